@@ -1,0 +1,3 @@
+from ssap.cli.app import main
+
+main()

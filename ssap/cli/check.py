@@ -1,0 +1,29 @@
+"""ssap check"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ssap.cli.common import Exit, InstanceArgument, MapOption, UnitOption
+from ssap.cli.reading import read_instance
+
+
+def check(
+    source: InstanceArgument,
+    plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json or plan.csv.")],
+    unit: UnitOption = None,
+    mapping: MapOption = None,
+) -> None:
+    """Check a plan against every rule."""
+    from ssap.io.load import load_plan
+    from ssap.model import rules
+    from ssap.model.profit import plan_profit
+
+    instance = read_instance(source, unit, mapping)
+    plan = load_plan(plan_file, instance)
+    if broken := rules.check(instance, plan):
+        print(*broken, sep="\n")
+        print(f"invalid: {len(broken)} broken rule{'s' if len(broken) > 1 else ''}")
+        raise typer.Exit(Exit.FAILED)
+    print(f"valid: profit {plan_profit(instance, plan):.12g}")

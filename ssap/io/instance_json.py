@@ -1,0 +1,31 @@
+"""Instances as JSON."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ssap.io.atomic import write_text
+from ssap.io.formats import tag, untagged
+from ssap.io.text import read_json
+from ssap.model.instance import Instance
+from ssap.model.parsing import parse_instance
+
+
+def read_instance_json(path: Path) -> Instance:
+    return parse_instance({"name": path.stem, **untagged(read_json(path), "instance", path)}, path)
+
+
+def write_instance_json(instance: Instance, path: Path) -> None:
+    content = instance.model_dump(mode="json", exclude_defaults=True)
+    write_text(path, record_per_line({"format": tag("instance"), "name": instance.name, **content}))
+
+
+def record_per_line(content: dict[str, Any]) -> str:
+    """JSON that people can read and compare: each record of a list on a line of its own."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, list) and value:
+            return "[\n" + ",\n".join(f"  {text(record)}" for record in value) + "\n ]"
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    return "{\n" + ",\n".join(f" {text(k)}: {text(v)}" for k, v in content.items()) + "\n}\n"

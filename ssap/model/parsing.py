@@ -1,0 +1,97 @@
+"""From plain data to an instance, with every problem listed at once."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from ssap import limits
+from ssap.errors import InputError, brief, cause, suggestion
+from ssap.model.instance import Category, Instance, Product, Shelf
+
+# (table, index of the record, field or None) -> the place in the user's terms
+Locate = Callable[[str, int, str | None], str]
+
+TABLES: dict[str, type[BaseModel]] = {
+    "shelves": Shelf,
+    "categories": Category,
+    "products": Product,
+}
+_MOST = {
+    "shelves": limits.MAX_SHELVES,
+    "categories": limits.MAX_CATEGORIES,
+    "products": limits.MAX_PRODUCTS,
+}
+
+
+def parse_instance(data: dict[str, Any], source: object, locate: Locate | None = None) -> Instance:
+    """Validate ``{"name", "shelves", "categories", "products"}``, or raise InputError."""
+    locate = locate or _by_position(data)
+    known = ["name", *TABLES]
+    problems = [f"'{key}' is unknown{suggestion(key, known)}" for key in data if key not in known]
+    name = data.get("name")
+    if name is not None and not (isinstance(name, str) and name):
+        problems.append(f"name should be some text, not {brief(name)}")
+
+    tables: dict[str, list[BaseModel]] = {}
+    for table, model in TABLES.items():
+        rows = data.get(table)
+        if rows is None and table == "categories":
+            continue
+        if problem := _table_problem(table, rows):
+            problems.append(problem)
+            continue
+        tables[table] = []
+        for index, row in enumerate(data[table]):
+            try:
+                tables[table].append(model.model_validate(row))
+            except ValidationError as error:
+                problems += _record_problems(error, table, index, locate)
+        problems += _repeated_ids(data[table], table, locate)
+
+    if problems:
+        raise InputError(source, *problems)
+    return Instance.model_validate({"name": name, **tables})
+
+
+def _table_problem(table: str, rows: object) -> str | None:
+    if rows is None:
+        return f"{table} is missing"
+    if not isinstance(rows, list | tuple):
+        return f"{table} should be a list, not {brief(rows)}"
+    if not rows and table != "categories":
+        return f"{table} is empty"
+    if len(rows) > _MOST[table]:
+        return f"{len(rows):,} {table} exceed the limit of {_MOST[table]:,}"
+    return None
+
+
+def _record_problems(
+    failure: ValidationError, table: str, index: int, locate: Locate
+) -> Iterator[str]:
+    for error in failure.errors():
+        if not error["loc"]:
+            record = brief(error["input"])
+            yield f"{locate(table, index, None)} should be a record of fields, not {record}"
+        elif error["type"] != "default_factory_not_called":
+            place = locate(table, index, str(error["loc"][0]))
+            yield f"{place} {cause(error, TABLES[table].model_fields)}"
+
+
+def _repeated_ids(rows: list[Any], table: str, locate: Locate) -> Iterator[str]:
+    first_use: dict[str, int] = {}
+    for index, row in enumerate(rows):
+        name = row.get("id") if isinstance(row, dict) else None
+        if isinstance(name, str) and first_use.setdefault(name, index) != index:
+            first = locate(table, first_use[name], None)
+            yield f"{locate(table, index, 'id')} {brief(name)} is a duplicate of {first}"
+
+
+def _by_position(data: dict[str, Any]) -> Locate:
+    def locate(table: str, index: int, field: str | None) -> str:
+        row = data[table][index]
+        name = row.get("id") if isinstance(row, dict) else None
+        place = f"{table}[{index}]" + (f" ({name})" if isinstance(name, str) and name else "")
+        return f"{place}: {field}" if field else place
+
+    return locate

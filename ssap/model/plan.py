@@ -1,0 +1,46 @@
+"""A plan: which product stands on which shelf, and with how many items."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from ssap.model.instance import Product
+from ssap.model.lengths import micrometres
+
+Orientation = Literal["front", "side"]
+
+
+class Placement(NamedTuple):
+    """One product on one shelf, both by id."""
+
+    product: str
+    shelf: str
+    orientation: Orientation
+    facings: int
+    caps: int = 0
+    nests: int = 0
+
+    @property
+    def items(self) -> int:
+        return self.facings + self.caps + self.nests
+
+
+@dataclass(frozen=True)
+class Plan:
+    placements: tuple[Placement, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "placements", tuple(self.placements))
+
+    def by_product(self) -> dict[str, list[Placement]]:
+        """The placements of each placed product."""
+        grouped = defaultdict(list)
+        for placement in self.placements:
+            grouped[placement.product].append(placement)
+        return dict(grouped)
+
+
+def footprint(product: Product, orientation: Orientation) -> tuple[int, int]:
+    """The length and the depth, in micrometres, that one facing takes."""
+    width, depth = micrometres(product.width), micrometres(product.depth)
+    return (width, depth) if orientation == "front" else (depth, width)

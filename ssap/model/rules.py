@@ -1,0 +1,167 @@
+"""The plain checker: each rule once, in readable Python, sharing nothing with the kernels."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from numbers import Integral
+from typing import NamedTuple
+
+from ssap.errors import InputError, suggestion
+from ssap.model.instance import Instance, Product, Shelf
+from ssap.model.lengths import in_cm, micrometres, share_length
+from ssap.model.plan import Placement, Plan, footprint
+
+Broken = Iterator[tuple[str, str]]  # the name of a rule, and the numbers that break it
+
+
+class Violation(NamedTuple):
+    rule: str
+    product: str | None
+    shelf: str | None
+    detail: str
+
+    def __str__(self) -> str:
+        place = " on ".join(name for name in (self.product, self.shelf) if name)
+        return f"{self.rule}: {place}: {self.detail}"
+
+
+def check(instance: Instance, plan: Plan) -> list[Violation]:
+    """Every rule that the plan breaks; an empty list for a valid plan.
+
+    Raises InputError when the plan does not describe this instance at all.
+    """
+    require_readable(instance, plan, "plan")
+    products = {product.id: product for product in instance.products}
+    shelves = {shelf.id: shelf for shelf in instance.shelves}
+    level = {name: index for index, name in enumerate(shelves)}
+    placed = plan.by_product()
+
+    found = [
+        Violation(rule, one.product, one.shelf, detail)
+        for one in plan.placements
+        for rule, detail in _placement_rules(products[one.product], shelves[one.shelf], one)
+    ]
+    for product in instance.products:
+        spread = sorted(placed.get(product.id, ()), key=lambda one: level[one.shelf])
+        broken = _product_rules(product, spread, level)
+        found += [Violation(rule, product.id, None, detail) for rule, detail in broken]
+    return [*found, *_shelf_rules(instance, plan, products), *_cluster_rule(instance, placed)]
+
+
+def require_valid(instance: Instance, plan: Plan) -> Plan:
+    """The gate for every plan that leaves the program. Failing it is a fault in ssap."""
+    if broken := check(instance, plan):
+        raise RuntimeError(f"a solver produced an invalid plan: {'; '.join(map(str, broken[:5]))}")
+    return plan
+
+
+def require_readable(instance: Instance, plan: Plan, source: object) -> None:
+    """Raise InputError unless each placement names a product and a shelf, once, with counts."""
+    products = {product.id for product in instance.products}
+    shelves = {shelf.id for shelf in instance.shelves}
+    seen = set()
+    problems: list[str] = []
+    for index, one in enumerate(plan.placements):
+        causes = []
+        for kind, name, known in ("product", one.product, products), ("shelf", one.shelf, shelves):
+            if name not in known:
+                # Suggestions take time in proportion to the assortment, so only a few get one.
+                hint = suggestion(name, sorted(known)) if len(problems) < 5 else ""
+                causes.append(f"the instance has no {kind} '{name}'{hint}")
+        if (one.product, one.shelf) in seen:
+            causes.append(f"{one.product} is listed twice on {one.shelf}")
+        if one.orientation not in ("front", "side"):
+            causes.append(f"orientation should be 'front' or 'side', not {one.orientation!r}")
+        if not all(isinstance(n, Integral) and n >= 0 for n in (one.facings, one.caps, one.nests)):
+            causes.append("facings, caps and nests should be whole numbers, 0 or more")
+        seen.add((one.product, one.shelf))
+        problems += [f"placements[{index}]: {text}" for text in causes]
+    if problems:
+        raise InputError(source, *problems)
+
+
+def _placement_rules(product: Product, shelf: Shelf, placement: Placement) -> Broken:
+    _, _, orientation, facings, caps, nests = placement
+    width, depth = footprint(product, orientation)
+    height = micrometres(product.height)
+    groups = facings * width // height
+
+    if not (product.front if orientation == "front" else product.side):
+        yield "orientation", f"{orientation} is not allowed"
+    if depth > micrometres(shelf.depth):
+        yield "shelf_depth", f"needs {in_cm(depth)}, the shelf has {shelf.depth:g} cm"
+    if shelf.price_tier is not None and shelf.price_tier < product.price_tier:
+        yield "price_tier", f"tier {product.price_tier} on a shelf of tier {shelf.price_tier}"
+    if facings < 1:
+        yield "facings", "0 facings; a placement needs at least 1"
+    if not product.min_caps <= caps <= product.max_caps * groups:
+        allowed = f"at least {product.min_caps} and at most {product.max_caps * groups}"
+        yield "caps", f"{caps} caps on {groups} groups; {allowed} are allowed"
+    if not product.min_nests <= nests <= product.max_nests * facings:
+        allowed = f"at least {product.min_nests} and at most {product.max_nests * facings}"
+        yield "nests", f"{nests} nests in {facings} facings; {allowed} are allowed"
+
+    stack = height + _layers(caps, groups) * width
+    stack += _layers(nests, facings) * micrometres(product.nest_height)
+    if stack > micrometres(shelf.height):
+        yield "shelf_height", f"needs {in_cm(stack)}, the shelf has {shelf.height:g} cm"
+
+
+def _layers(items: int, per_layer: int) -> int:
+    return -(-items // max(per_layer, 1))
+
+
+def _product_rules(product: Product, spread: list[Placement], level: dict[str, int]) -> Broken:
+    facings = sum(one.facings for one in spread)
+    if facings < product.min_facings:
+        yield "facings", f"{facings} facings, at least {product.min_facings} are needed"
+    if product.max_facings is not None and facings > product.max_facings:
+        yield "facings", f"{facings} facings, at most {product.max_facings} are allowed"
+    if not spread:
+        return
+
+    items = sum(one.items for one in spread)
+    if product.supply is not None and items > product.supply:
+        yield "supply", f"{items} items, the supply is {product.supply}"
+    if not product.min_shelves <= len(spread) <= product.max_shelves:
+        allowed = f"{product.min_shelves} to {product.max_shelves} are allowed"
+        yield "shelf_count", f"stands on {len(spread)} shelves ({_names(spread)}), {allowed}"
+    if level[spread[-1].shelf] - level[spread[0].shelf] >= len(spread):
+        yield "adjacent_shelves", f"{_names(spread)} are not consecutive"
+    if len({one.orientation for one in spread}) > 1:
+        yield "same_orientation", ", ".join(f"{one.orientation} on {one.shelf}" for one in spread)
+    if len({one.facings for one in spread}) > 1:
+        yield "equal_facings", ", ".join(f"{one.facings} on {one.shelf}" for one in spread)
+
+
+def _shelf_rules(
+    instance: Instance, plan: Plan, products: dict[str, Product]
+) -> Iterator[Violation]:
+    taken: defaultdict[str, Counter[str | None]] = defaultdict(Counter)
+    for one in plan.placements:
+        product = products[one.product]
+        taken[one.shelf][product.category] += one.facings * footprint(product, one.orientation)[0]
+
+    shares: dict[str | None, float] = {each.id: each.min_share for each in instance.categories}
+    for shelf in instance.shelves:
+        if (used := taken[shelf.id].total()) > micrometres(shelf.length):
+            detail = f"facings take {in_cm(used)}, the shelf has {shelf.length:g} cm"
+            yield Violation("shelf_length", None, shelf.id, detail)
+        for category, length in taken[shelf.id].items():
+            if 0 < length < (need := share_length(shelf.length, shares.get(category, 0.0))):
+                detail = f"{category} takes {in_cm(length)}, at least {in_cm(need)} are needed"
+                yield Violation("category_share", None, shelf.id, detail)
+
+
+def _cluster_rule(instance: Instance, placed: dict[str, list[Placement]]) -> Iterator[Violation]:
+    leaders: dict[str, str] = {}
+    for product in instance.products:
+        if product.cluster is not None:
+            leader = leaders.setdefault(product.cluster, product.id)
+            own, theirs = placed.get(product.id, []), placed.get(leader, [])
+            if {one.shelf for one in own} != {one.shelf for one in theirs}:
+                detail = f"stands on {_names(own)}, but {leader} of cluster {product.cluster}"
+                yield Violation("cluster", product.id, None, f"{detail} on {_names(theirs)}")
+
+
+def _names(spread: list[Placement]) -> str:
+    return ", ".join(one.shelf for one in spread) or "no shelf"

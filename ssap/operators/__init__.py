@@ -1,0 +1,1 @@
+"""Genetic operators: plain functions of individuals and a random generator, around kernels."""

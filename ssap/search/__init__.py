@@ -1,0 +1,1 @@
+"""Settings, the toolbox, the evolution loop and its result."""

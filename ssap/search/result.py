@@ -1,0 +1,48 @@
+"""What a run found, and what it cost."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ssap.model.instance import Instance
+from ssap.model.plan import Plan
+from ssap.search.settings import Settings
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(slots=True)
+class Account:
+    """What one operator did in a run."""
+
+    calls: int = 0
+    valid: int = 0  # children that obeyed every rule, after repair if that is on
+    better: int = 0  # children better than all their parents
+    new_best: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True)
+class Result:
+    instance: Instance = field(repr=False)
+    settings: Settings = field(repr=False)  # with every default filled in
+    status: Status
+    plan: Plan | None = field(repr=False)  # has passed the plain checker
+    profit: float | None
+    seconds: float
+    bound: float | None = None  # no valid plan earns more
+    fitness: float | None = None  # the plan's value under an own `evaluate`, else its profit
+    generations: int = 0
+    evaluations: int = 0
+    # A row per generation or new best plan, with at least `seconds` and `best`.
+    history: list[dict[str, float]] = field(default_factory=list, repr=False)
+    accounts: dict[str, Account] = field(default_factory=dict, repr=False)
+    interrupted: bool = False
+
+    @property
+    def gap(self) -> float | None:
+        """How far below the bound the profit is at most, as a share of the bound."""
+        if self.profit is None or self.bound is None:
+            return None
+        if self.profit >= self.bound:
+            return 0.0
+        return (self.bound - self.profit) / abs(self.bound or self.profit)
