@@ -1,0 +1,145 @@
+"""The mixed-integer model over the option table, or over a part of it.
+
+| Columns, all binary | Key | 1 when |
+|---|---|---|
+| ``option`` | option | its product stands that way |
+| ``run`` | unit, first, stop | the cluster stands on these shelves |
+| ``open`` | category, shelf | the category is on the shelf |
+
+| Rows | Key | Say that |
+|---|---|---|
+| ``product`` | product | it takes one option, or at most one if it is optional |
+| ``length`` | shelf | the facings fit |
+| ``cluster`` | product, first, stop | it is on a run exactly when its cluster is |
+| ``share`` | category, shelf | an open category takes its minimum length |
+| ``presence`` | product, shelf | it stands only where its category is open |
+
+A key is its parts as the digits of one number to the base ``radix(table)``.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.exact.program import Builder, Program, spread
+from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+
+
+class Cells(NamedTuple):
+    """Options taken apart by shelf."""
+
+    column: Ints  # the option's position among those given
+    product: Ints
+    category: Ints
+    shelf: Ints
+    length: Ints
+
+
+class Formulation(NamedTuple):
+    table: Table
+    options: Ints  # ascending; they are the first columns
+    program: Program
+    grain: int  # micrometres in the rows' unit of length
+    scale: float  # the program's gain for one unit of profit
+
+    def choice(self, values: Floats) -> Ints:
+        """The choice that values of the columns stand for."""
+        taken = self.options[values[: len(self.options)] > 0.5]
+        choice = np.full(len(self.table.products), ABSENT, np.int32)
+        choice[self.table.options.product[taken]] = taken
+        return choice
+
+    def values(self, choice: Ints) -> Floats:
+        """All columns' values for a valid choice among the model's options."""
+        values = np.zeros(len(self.program.gain))
+        values[np.searchsorted(self.options, choice[choice != ABSENT])] = 1
+        # Every other column is an indicator, with negative coefficients in the rows it serves.
+        matrix = self.program.matrix
+        values[matrix.T @ (matrix @ values) < 0] = 1
+        return values
+
+
+def formulate(table: Table, options: Ints | None = None) -> Formulation:
+    """The model over all options, or over the given ones, in which ABSENT and repeats may occur."""
+    options = np.arange(len(table.options)) if options is None else np.unique(options)
+    options = options[options != ABSENT]
+    picked = table.options[options]
+    scale = profit_scale(picked.profit)
+    builder = Builder()
+    builder.columns("option", options, gain=picked.profit * scale)
+    grain = add_rules(builder, table, picked)
+    return Formulation(table, options, builder.program(), grain, scale)
+
+
+def add_rules(builder: Builder, table: Table, picked: Records) -> int:
+    """Add all rows to a builder whose first columns are ``picked``. Returns the grain."""
+    cells = cells_of(table, picked)
+    # In the coarsest unit that keeps them whole, lengths differ by far more than any tolerance.
+    grain = int(np.gcd.reduce(picked.length)) or 1
+
+    mandatory = ~table.units.optional[table.products.unit]
+    rows = builder.rows("product", np.arange(len(mandatory)), np.where(mandatory, 1, -np.inf), 1)
+    builder.put(rows[picked.product], np.arange(len(picked)), 1)
+
+    rows = builder.rows("length", np.arange(len(table.lengths)), upper=table.lengths // grain)
+    builder.put(rows[cells.shelf], cells.column, cells.length // grain)
+
+    _add_clusters(builder, table, picked)
+    _add_shares(builder, table, cells, grain)
+    return grain
+
+
+def cells_of(table: Table, picked: Records) -> Cells:
+    column, shelf = spread(picked.first, picked.stop)
+    product = picked.product[column].astype(np.int64)
+    category = table.products.category[product].astype(np.int64)
+    return Cells(column, product, category, shelf, picked.length[column])
+
+
+def radix(table: Table) -> int:
+    return len(table.lengths) + 1
+
+
+def profit_scale(profits: Floats) -> float:
+    """A power of two that brings the largest profit to where HiGHS's tolerances are harmless."""
+    _, exponent = math.frexp(np.abs(profits).max(initial=0.0) or 1.0)
+    return math.ldexp(1.0, min(min(max(exponent, 5), 20) - exponent, 1000))
+
+
+def _add_clusters(builder: Builder, table: Table, picked: Records) -> None:
+    unit = table.products.unit[picked.product].astype(np.int64)
+    column = np.flatnonzero((table.units.stop - table.units.start)[unit] > 1)
+    runs = radix(table) ** 2
+    run = picked.first[column].astype(np.int64) * radix(table) + picked.stop[column]
+    # Each member gets a row for each run of its cluster, even a run where it has no option.
+    keys = np.unique(unit[column] * runs + run)
+    clusters = table.units[keys // runs]
+    owner, member = spread(clusters.start, clusters.stop)
+    row_keys = table.members[member].astype(np.int64) * runs + keys[owner] % runs
+    option_keys = picked.product[column].astype(np.int64) * runs + run
+    rows = builder.rows("cluster", np.concatenate([row_keys, option_keys]), 0, 0)
+    builder.put(rows[: len(owner)], builder.columns("run", keys)[owner], -1)
+    builder.put(rows[len(owner) :], column, 1)
+
+
+def _add_shares(builder: Builder, table: Table, cells: Cells, grain: int) -> None:
+    need = table.need[cells.category, cells.shelf]
+    place = cells.category * radix(table) + cells.shelf
+    # Where every option alone is long enough, the rule cannot be broken.
+    at_risk = np.zeros(len(table.need) * radix(table), bool)
+    at_risk[place[cells.length < need]] = True
+    kept = at_risk[place]
+    cells, place, need = Cells(*(part[kept] for part in cells)), place[kept], need[kept]
+    need = -(-need // grain)
+
+    is_open = builder.columns("open", place)
+    rows = builder.rows("share", place, lower=0)
+    # Length beyond the minimum counts for nothing, or a sliver of a long option would meet it.
+    builder.put(rows, cells.column, np.minimum(cells.length // grain, need))
+    builder.put_once(rows, is_open, -need)
+
+    # A row for each product, rather than one for the category, is what makes the bound tight.
+    rows = builder.rows("presence", cells.product * radix(table) + cells.shelf, upper=0)
+    builder.put(rows, cells.column, 1)
+    builder.put_once(rows, is_open, -1)

@@ -1,0 +1,76 @@
+"""Runs HiGHS silently, on one core, and so that Ctrl-C and errors in callbacks stop it."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ssap.exact.program import Program
+from ssap.model.table import Floats
+
+Highs = Any
+State = highspy.HighsModelStatus
+
+
+def load(program: Program, **options: object) -> Highs:
+    """A solver that holds the program, with HiGHS options by name."""
+    highs = highspy.Highs()
+    configure(highs, output_flag=False, threads=1, **options)
+    matrix = program.matrix
+    outcome = highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz),
+        *(highspy.MatrixFormat.kColwise, highspy.ObjSense.kMaximize, 0.0),
+        *(program.gain, np.zeros_like(program.most), program.most, program.lower, program.upper),
+        *(matrix.indptr, matrix.indices, matrix.data, program.whole),
+    )
+    if outcome == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the model")
+    return highs
+
+
+def configure(highs: Highs, **options: object) -> None:
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise RuntimeError(f"HiGHS refused the option {name} = {value!r}")
+
+
+def suggest(highs: Highs, values: Floats) -> None:
+    """Give the next run a solution to start from."""
+    highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+
+def run(highs: Highs, seconds: float, on_solution: Callable[[Floats], None] | None = None) -> None:
+    """Solve for at most about ``seconds``, and pass on each improving solution.
+
+    HiGHS works in a thread of its own, since Python handles no signal while a call into it lasts.
+    """
+    configure(highs, time_limit=float(seconds))
+    found: SimpleQueue[Floats | None] = SimpleQueue()
+    if on_solution is not None:
+        highs.cbMipImprovingSolution += lambda event: found.put(
+            np.array(event.data_out.mip_solution)
+        )
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                work = pool.submit(highs.run)
+                work.add_done_callback(lambda _: found.put(None))
+                while (values := _next(found)) is not None and on_solution is not None:
+                    on_solution(values)
+                work.result()
+            except BaseException:
+                # Presolve calls no interrupt callback, but it does watch the time limit.
+                configure(highs, time_limit=0.0)
+                raise
+    finally:
+        highs.cbMipImprovingSolution.clear()
+
+
+def _next(found: SimpleQueue[Floats | None]) -> Floats | None:
+    while True:
+        with suppress(Empty):  # a wait without end would miss a signal sent to the other thread
+            return found.get(timeout=0.1)
