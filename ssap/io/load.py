@@ -1,5 +1,6 @@
 """One door for each thing that users hand in, whatever its form."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +12,12 @@ from ssap.model.plan import Plan
 from ssap.model.rules import require_readable
 
 
-def load(source: str | PathLike[str]) -> Instance:
+def load(
+    source: str | PathLike[str],
+    *,
+    unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Instance:
     """The instance in a JSON file, or a built-in one such as ``paper:p30_l500``."""
     if str(source).startswith(suite.PREFIX):
         return suite.builtin(str(source))

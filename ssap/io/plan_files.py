@@ -1,14 +1,12 @@
 """Plans as JSON and CSV."""
 
-import csv
-import io
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from ssap.errors import InputError, brief, cause
-from ssap.io.atomic import write_text
+from ssap.io.csv_text import write_csv
 from ssap.io.formats import untagged
 from ssap.io.text import read_json
 from ssap.model.arrangement import arrange
@@ -50,8 +48,4 @@ def placement_rows(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
 
 
 def write_plan_csv(instance: Instance, plan: Plan, path: Path) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(_Row.model_fields))
-    writer.writeheader()
-    writer.writerows(placement_rows(instance, plan))
-    write_text(path, text.getvalue())
+    write_csv(path, _Row.model_fields, (row.values() for row in placement_rows(instance, plan)))
