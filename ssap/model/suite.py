@@ -10,7 +10,7 @@ LENGTHS = (250, 375, 500, 625, 750)
 SUITE = {f"{PREFIX}p{p}_l{length}": (p, length) for p in PRODUCT_COUNTS for length in LENGTHS}
 
 # For each product set, the first seed that leaves the same cells without a plan as Table 4 does.
-_SEEDS = {10: 1, 20: 1, 30: 1, 40: 1, 50: 1}
+_SEEDS = {10: 1, 20: 31, 30: 2, 40: 1, 50: 2}
 
 
 def builtin(name: str) -> Instance:
