@@ -1,0 +1,82 @@
+"""The items of one placement as shapes, in cm from the left end of the shelf's surface."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.model.arrangement import arrange
+from ssap.model.instance import Instance, Product
+from ssap.model.lengths import centimetres, micrometres
+from ssap.model.plan import Placement, Plan, footprint
+from ssap.plotting.sheet import Layer, Quads, quads
+
+_TUB_TAPER, _RIM_TAPER = 0.13, 0.07
+
+
+class Block(NamedTuple):
+    """A placement where it stands."""
+
+    product: Product
+    placement: Placement
+    level: int
+    left: float
+    facing: float  # the length that one facing takes
+    groups: int  # caps to a layer
+
+    @property
+    def length(self) -> float:
+        return self.placement.facings * self.facing
+
+    @property
+    def right(self) -> float:
+        return self.left + self.length
+
+    @property
+    def top(self) -> float:
+        cap_layers = -(-self.placement.caps // max(self.groups, 1))
+        nest_layers = -(-self.placement.nests // self.placement.facings)
+        stacked = cap_layers * self.facing + nest_layers * self.product.nest_height
+        return self.product.height + stacked
+
+
+def blocks_of(instance: Instance, plan: Plan) -> list[Block]:
+    """Shelf by shelf from the bottom, and from the left."""
+    products = {product.id: product for product in instance.products}
+    level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
+    blocks = []
+    for one, left in arrange(instance, plan):
+        product = products[one.product]
+        facing = footprint(product, one.orientation)[0]
+        groups = one.facings * facing // micrometres(product.height)
+        blocks.append(Block(product, one, level[one.shelf], left, centimetres(facing), groups))
+    return blocks
+
+
+def item_shapes(block: Block, finest: float) -> dict[Layer, Quads]:
+    """A shape for each item. Those thinner than ``finest`` cm merge with their neighbours."""
+    _, _, _, facings, caps, nests = block.placement
+    height, facing = block.product.height, block.facing
+    taper = _TUB_TAPER if nests else 0
+    shapes = {Layer.FACINGS: _pile(facings, facings, (facing, height), finest, taper)}
+    if caps:
+        centred = (block.length - block.groups * height) / 2
+        pile = _pile(caps, block.groups, (height, facing), finest, 0)
+        shapes[Layer.CAPS] = pile + np.array([centred, height])
+    if nests:
+        # All that shows of a nested item is the rim above the one that holds it.
+        pile = _pile(nests, facings, (facing, block.product.nest_height), finest, _RIM_TAPER)
+        shapes[Layer.NESTS] = pile + np.array([0, height])
+    return {layer: pile + np.array([block.left, 0]) for layer, pile in shapes.items()}
+
+
+def _pile(
+    count: int, per_layer: int, size: tuple[float, float], finest: float, taper: float
+) -> Quads:
+    width, height = size
+    layers, rest = divmod(count, per_layer)
+    if width >= finest and (height >= finest or count <= per_layer):
+        layer, column = np.divmod(np.arange(count), per_layer)
+        return quads(column * width, layer * height, width, height, taper)
+    full = layers * height
+    merged = quads(0, [0, full], [per_layer * width, rest * width], [full, height])
+    return merged[[layers > 0, rest > 0]]

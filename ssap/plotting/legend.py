@@ -1,0 +1,127 @@
+"""The text around the shelves: heading, legend and key."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.model.instance import Instance
+from ssap.plotting.blocks import Block
+from ssap.plotting.colours import GREY, Palette, outline, tint
+from ssap.plotting.labels import MOST_KEYED, SIDEWAYS, counts
+from ssap.plotting.sheet import FAINT, INK, MARGIN, Layer, Quads, Sheet, Style, Text, quads
+from ssap.plotting.text import TIMES, clean, counted, number, shorten, width
+
+_SIZE, _ROW, _INDENT, _ICON = 8.0, 16.0, 62.0, 19.0
+_MOST_CATEGORIES, _MOST_TIERS = 100, 10
+_KEY_SIZE, _KEY_ROW, _KEY_COLUMN = 7.0, 10.0, 400.0
+
+_SWATCH = quads(0, 0, 15, 10)
+_FACING = quads([0, 5, 10], 0, 5, 10)
+_CAP = np.concatenate([quads([0, 5, 10], -1, 5, 7.5), quads([0, 7.5], 6.5, 7.5, 5)])
+_NEST = np.concatenate([quads(2, -1, 11, 7, 0.13), quads(2, [6, 8.7], 11, 2.7, 0.07)])
+
+
+class _Entry(NamedTuple):
+    text: str
+    icon: Quads | None = None
+    hue: str = GREY
+    shade: float = 0.4
+
+
+def draw_heading(
+    sheet: Sheet, instance: Instance, blocks: list[Block], title: str, profit: float
+) -> None:
+    amount = f"profit {profit:,.2f}" if abs(profit) >= 1 else f"profit {profit:.3g}"
+    room = sheet.width - 2 * MARGIN
+    if title:
+        heading = shorten(clean(title), room - width(amount, 15) - 20, 15, bold=True)
+        sheet.texts.append(Text(MARGIN, -31, heading, 15, bold=True))
+    sheet.texts.append(Text(sheet.width - MARGIN, -31, amount, 15, align="right"))
+
+    placed = len({block.product.id for block in blocks})
+    used = sum(block.length for block in blocks) / sum(shelf.length for shelf in instance.shelves)
+    facts = [
+        f"{placed:,} of {counted(len(instance.products), 'product')}",
+        counted(sum(block.placement.facings for block in blocks), "facing"),
+        counted(sum(block.placement.items for block in blocks), "item"),
+        f"{used:.1%} of the shelf length",
+    ]
+    sheet.texts.append(Text(MARGIN, -47, shorten(" · ".join(facts), room, 9), 9, FAINT))
+
+
+def draw_legend(sheet: Sheet, blocks: list[Block], palette: Palette) -> None:
+    """Explains what the picture has, below what is on the sheet so far."""
+    shown = {block.product.category for block in blocks}
+    categories = [
+        _Entry(clean(name) if name else "no category", _SWATCH, hue, 0.6)
+        for name, hue in palette.hues.items()
+        if name in shown and shown != {None}
+    ]
+    _row(sheet, "Category", _capped(categories, _MOST_CATEGORIES))
+    if len(palette.shades) > 1:
+        tiers = [_Entry(str(tier), _SWATCH, GREY, shade) for tier, shade in palette.shades.items()]
+        _row(sheet, "Price tier", [*_capped(tiers, _MOST_TIERS), _Entry("darker is dearer")])
+    items = [_Entry(f"{TIMES}3: three facings", _FACING)] if blocks else []
+    if any(block.placement.caps for block in blocks):
+        items.append(_Entry("caps lie on top", _CAP))
+    if any(block.placement.nests for block in blocks):
+        items.append(_Entry("nests stand inside", _NEST))
+    if any(block.placement.orientation == "side" for block in blocks):
+        items.append(_Entry(f"{SIDEWAYS} turned sideways"))
+    _row(sheet, "Items", items)
+
+
+def _capped(entries: list[_Entry], most: int) -> list[_Entry]:
+    if len(entries) <= most:
+        return entries
+    return [*entries[:most], _Entry(f"and {len(entries) - most:,} more")]
+
+
+def _row(sheet: Sheet, heading: str, entries: Sequence[_Entry]) -> None:
+    if not entries:
+        return
+    sheet.height += _ROW
+    sheet.texts.append(Text(MARGIN, -sheet.height, heading, _SIZE, bold=True))
+    x = MARGIN + _INDENT
+    for entry in entries:
+        text = shorten(entry.text, 280, _SIZE)
+        indent = 0 if entry.icon is None else _ICON
+        if x + indent + width(text, _SIZE) > sheet.width - MARGIN:
+            x, sheet.height = MARGIN + _INDENT, sheet.height + _ROW
+        if entry.icon is not None:
+            style = Style(Layer.LEGEND, tint(entry.hue, entry.shade), outline(entry.hue))
+            sheet.shapes[style].append(entry.icon + np.array([x, -sheet.height - 2]))
+        sheet.texts.append(Text(x + indent, -sheet.height, text, _SIZE))
+        x += indent + width(text, _SIZE) + 14
+
+
+def draw_key(sheet: Sheet, keyed: list[Block]) -> None:
+    """Spells out the tags that had no room."""
+    if not keyed:
+        return
+    sheet.height += _ROW
+    sheet.texts.append(Text(MARGIN, -sheet.height, "Key", _SIZE, bold=True))
+    room = sheet.width - 2 * MARGIN - _INDENT
+    listed = keyed[:MOST_KEYED]
+    columns = max(1, min(int(room / _KEY_COLUMN), len(listed) // 3))
+    rows = -(-len(listed) // columns)
+    for index, block in enumerate(listed):
+        column, row = divmod(index, rows)
+        x, y = MARGIN + _INDENT + column * room / columns, -sheet.height - row * _KEY_ROW
+        sheet.texts.append(Text(x, y, f"#{index + 1}", _KEY_SIZE, INK, bold=True))
+        sheet.texts.append(Text(x + 25, y, _spelt_out(block, room / columns - 35), _KEY_SIZE))
+    sheet.height += (rows - 1) * _KEY_ROW
+    if len(keyed) > len(listed):
+        sheet.height += _ROW
+        more = f"{len(keyed) - len(listed):,} more have no room for a full tag; plan.csv lists all."
+        sheet.texts.append(Text(MARGIN + _INDENT, -sheet.height, more, _KEY_SIZE, FAINT))
+
+
+def _spelt_out(block: Block, room: float) -> str:
+    product, one = block.product, block.placement
+    shelf, code = (shorten(clean(name), room / 4, _KEY_SIZE) for name in (one.shelf, product.id))
+    facts = f" · {counts(one)} · {shelf} at {number(block.left)} cm"
+    if product.name != product.id:
+        facts = f" · {code}{facts}"
+    return shorten(clean(product.name), room - width(facts, _KEY_SIZE), _KEY_SIZE) + facts
