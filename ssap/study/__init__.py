@@ -1,0 +1,1 @@
+"""Experiments: their files, their runs and the folder that keeps the results."""

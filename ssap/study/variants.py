@@ -1,0 +1,66 @@
+"""The variants of an experiment: those written out, and those of its ablations."""
+
+from collections import Counter
+from typing import Any
+
+from ssap.errors import InputError, brief, suggestion
+from ssap.search.settings import parse_settings
+from ssap.study.design import Variant, combine
+from ssap.study.schema import ExperimentFile
+
+FULL = "full"
+
+
+def written_variants(file: ExperimentFile, source: object) -> list[Variant]:
+    variants = []
+    for number, table in enumerate(file.variant, start=1):
+        name = table.get("name")
+        if not isinstance(name, str) or not name.strip():
+            fault = "is missing" if name is None else f"should be text, not {brief(name)}"
+            raise InputError(source, f"variant[{number}]: name {fault}")
+        variants.append(Variant(name, {k: v for k, v in table.items() if k != "name"}))
+    return variants
+
+
+def with_ablations(file: ExperimentFile, written: list[Variant], source: object) -> list[Variant]:
+    """All variants. Ablations compare with the one that changes nothing, added if need be."""
+    variants = list(written)
+    baseline = next((variant.name for variant in written if not variant.settings), None)
+    if baseline is None and (file.leave_one_out or file.only_one or not written):
+        baseline = FULL
+        variants.insert(0, Variant(FULL, {}))
+    left_out = [op for name in file.leave_one_out for op in _members(name, file, source)]
+    for operator in dict.fromkeys(left_out):
+        settings = {"without": [operator]}
+        variants.append(
+            Variant(f"without {operator}", settings, "leave_one_out", operator, baseline)
+        )
+    for group in dict.fromkeys(file.only_one):
+        members = _members(group, file, source)
+        if len(members) < 2:
+            raise InputError(source, f"only_one: '{group}' is no group with two operators in use")
+        for operator in members:
+            settings = {"without": [other for other in members if other != operator]}
+            variants.append(Variant(f"only {operator}", settings, "only_one", operator, baseline))
+    if twice := [name for name, uses in Counter(v.name for v in variants).items() if uses > 1]:
+        raise InputError(source, *(f"two variants are named '{name}'" for name in twice))
+    return variants
+
+
+def _members(name: str, file: ExperimentFile, source: object) -> list[str]:
+    """The operators in use that a group or operator stands for."""
+    from ssap.search.catalog import GROUPS, operators_in_use
+
+    def in_use(layer: dict[str, Any]) -> tuple[str, ...]:
+        return operators_in_use(parse_settings(combine(file.base, layer), source))
+
+    layers = [{"algorithm": algorithm} for algorithm in file.grid.get("algorithm", ())] or [{}]
+    used = dict.fromkeys(operator for layer in layers for operator in in_use(layer))
+    if name in GROUPS:
+        members = [op for op in used if op in GROUPS[name] or op.startswith(f"{name}.")]
+    else:
+        members = [name] if name in used else []
+    if not members:
+        hint = suggestion(name, {*GROUPS, *used} - {name})
+        raise InputError(source, f"'{name}' names no operator that [base] uses{hint}")
+    return members
