@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from matplotlib import rcParams
+from matplotlib import rc_context, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -45,7 +45,9 @@ class _SheetArtist(Artist):
         (left, _), (right, _) = self.get_transform().transform([(0, 0), (1, 0)])
         zoom = float((right - left) / renderer.points_to_pixels(1.0))
         self._draw_shapes(renderer, zoom)
-        complete = [self._draw_text(renderer, text, zoom) for text in self._sheet.texts]
+        # Hinting would widen small text beyond its tag.
+        with rc_context({"text.hinting": "no_hinting"}):
+            complete = [self._draw_text(renderer, text, zoom) for text in self._sheet.texts]
         if not all(complete):
             self._draw_text(
                 renderer, Text(MARGIN, 8 - self._sheet.height, _NO_FONT, 7, FAINT), zoom

@@ -69,6 +69,12 @@ def item_shapes(block: Block, finest: float) -> dict[Layer, Quads]:
     return {layer: pile + np.array([block.left, 0]) for layer, pile in shapes.items()}
 
 
+def cap_stripes(caps: Quads) -> Quads:
+    """A stripe along each cap, which would otherwise pass for a row of facings."""
+    centres = caps.mean(axis=1, keepdims=True)
+    return centres + (caps - centres) * np.array([0.62, 0.08])
+
+
 def _pile(
     count: int, per_layer: int, size: tuple[float, float], finest: float, taper: float
 ) -> Quads:

@@ -22,10 +22,11 @@ from ssap.plotting.colours import Palette
 from ssap.plotting.labels import draw_labels
 from ssap.plotting.layout import Layout
 from ssap.plotting.legend import draw_heading, draw_key, draw_legend
-from ssap.plotting.sheet import MARGIN, PAPER, Sheet
+from ssap.plotting.sheet import MARGIN, PAPER, Layer, Sheet, Style
 from ssap.plotting.shelving import draw_goods, draw_shelves
 
 _POINTS_PER_INCH = 72
+_SHRINK = 0.8  # in given axes, smaller text leaves more of them to the shelves
 _DPI, _MOST_PIXELS = 144, 20e6
 # No dates, so that the same plan gives the same bytes.
 _FORMATS: dict[str, dict[str, Any]] = {
@@ -42,7 +43,6 @@ _SETTINGS: dict[Any, Any] = {
     "savefig.transparent": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "ssap",
-    "text.hinting": "no_hinting",
 }
 
 
@@ -59,7 +59,7 @@ def planogram(
     ``title`` is by default the instance's name, and ``profit`` the model's: pass the result's
     when it comes from an own profit function. Raises InputError for a plan that breaks a rule.
     """
-    room = None if ax is None else ax.bbox.width / ax.figure.dpi * _POINTS_PER_INCH
+    room = None if ax is None else ax.bbox.width / ax.figure.dpi * _POINTS_PER_INCH / _SHRINK
     sheet = compose(instance, plan, room, title, profit)
     if ax is None:
         inches = sheet.width / _POINTS_PER_INCH, sheet.height / _POINTS_PER_INCH
@@ -111,11 +111,12 @@ def compose(
     profit = plan_profit(instance, plan) if profit is None else profit
     draw_heading(sheet, instance, blocks, instance.name if title is None else title, profit)
     draw_shelves(sheet, layout, instance.shelves, blocks, palette)
-    draw_goods(sheet, layout, blocks, palette)
+    apart = draw_goods(sheet, layout, blocks, palette)
     keyed = draw_labels(sheet, layout, instance, blocks)
-    draw_legend(sheet, blocks, palette)
+    draw_legend(sheet, instance, blocks, palette, apart)
     draw_key(sheet, keyed)
     sheet.height += MARGIN
+    sheet.box(Style(Layer.PAPER, PAPER), 0, -sheet.height, sheet.width, sheet.height)
     return sheet
 
 

@@ -18,6 +18,7 @@ MOST_KEYED = 240
 _MOST_TAGS = 3000
 _SIZES = (8.0, 7.0, 6.0)
 _PAD = 1.2
+_MOST_TURNED_LINES = 4
 
 
 class _Cell(NamedTuple):
@@ -75,7 +76,7 @@ def draw_labels(
             _put(sheet, cell, [*hinted, [mark, amount], [mark]])
             name = mark
         for other in rest:
-            _put(sheet, other, [[name, "(rest)"], [code, "(rest)"]])
+            _put(sheet, other, [[name, "(part)"], [code, "(part)"]])
     return keyed
 
 
@@ -95,13 +96,15 @@ def _put(sheet: Sheet, cell: _Cell, wordings: list[list[str]]) -> bool:
         tags = list(_tags(wording, cell))
         clear = [tag for tag in tags if tag.width * tag.height < 0.62 * cell.width * cell.facings]
         on_facings = [
-            (t, (cell.facings - t.height) / 2) for t in clear if t.height + 2 < cell.facings
+            (t, (cell.facings - t.height) / 2)
+            for t in clear
+            if t.height + 2 < cell.facings and t.width + 2.5 < cell.width
         ]
         above = [(t, cell.top + 1.5) for t in tags if cell.top + t.height + 2.5 < cell.height]
         # Upright text before turned text; among equals the larger size, which comes first.
         places = sorted(on_facings + above, key=lambda place: place[0].turned)
         if tags:
-            least = min(tags, key=lambda tag: tag.width * tag.height)
+            least = min(tags, key=lambda tag: (tag.turned, tag.width * tag.height))
             over = min(max((cell.facings - least.height) / 2, 3), cell.height - least.height)
             _draw(sheet, cell, *(places[0] if places else (least, over)))
             return True
@@ -118,7 +121,7 @@ def _tags(wording: list[str], cell: _Cell) -> Iterator[_Tag]:
                 for part, text in enumerate(wording)
                 for line in wrap(text, room - 2 * _PAD - 1, size)
             ]
-            settings = [lines]
+            settings = [] if turned and len(lines) > _MOST_TURNED_LINES else [lines]
             if len(wording) > 1 and size == _SIZES[-1]:
                 settings.append([(" ".join(wording), INK)])
             for setting in settings:

@@ -15,6 +15,8 @@ CAPTION, GAUGE = 104.0, 78.0  # left and right of the shelves
 _HEADING, _RULER = 62.0, 34.0
 _USUAL_WIDTH, _LEAST_WIDTH = 1000.0, 460.0
 _LABEL_WIDTH, _SHELF_HEIGHT = 17.0, 62.0  # what most products and shelves should get
+_ROOMIEST = 190.0  # a taller shelf would dwarf its tags
+_LETTER_AREA = 55.0  # square points of facings for each letter on their tag
 _LONGEST_SECTION, _LONGEST_SIDE, _LARGEST_AREA = 1500.0, 6000.0, 9e6
 
 
@@ -26,15 +28,15 @@ class Layout:
         height = sum(shelf.height for shelf in shelves)
         frame = 2 * MARGIN + CAPTION + GAUGE
         room = max(width or _USUAL_WIDTH, _LEAST_WIDTH) - frame
-        roomy = min(room / self.length, 0.8 * room / height)
-        scale = max(roomy, _readable_scale(shelves, blocks) * (0.75 if width else 1))
+        roomy = min(room / self.length, 0.8 * room / height, _ROOMIEST * len(shelves) / height)
+        scale = max(roomy, _readable_scale(shelves, blocks))
         scale = min(
             scale, math.sqrt(_LARGEST_AREA / (self.length * height)), _LONGEST_SIDE / height
         )
 
         boards = len(shelves) * BOARD + _RULER
         run = min(self.length * scale, _LARGEST_AREA / boards)
-        like_a_page = math.sqrt(run / (1.5 * (height * scale + boards)))
+        like_a_page = math.sqrt(run / (2.2 * (height * scale + boards)))
         self.sections = math.ceil(min(run / _LONGEST_SECTION, like_a_page))
         self.section_length = self.length / self.sections
         if self.sections > 1:  # cut at a round figure
@@ -71,5 +73,13 @@ def _readable_scale(shelves: Sequence[Shelf], blocks: list[Block]) -> float:
     if not blocks:
         return scale
     narrow = sorted(block.length for block in blocks)[len(blocks) // 20]
+    crowding = sorted(map(_letters_per_area, blocks))[len(blocks) * 3 // 4]
+    for_tags = max(_LABEL_WIDTH / narrow, math.sqrt(_LETTER_AREA * crowding))
     # A sliver of a product is no reason for a poster: the key names it.
-    return min(max(scale, _LABEL_WIDTH / narrow), 3 * scale)
+    return min(max(scale, for_tags), 2.5 * scale)
+
+
+def _letters_per_area(block: Block) -> float:
+    name, code = block.product.name, block.product.id
+    letters = min(len(name), 60) + (len(code) if code != name else 0) + 3
+    return letters / (block.length * block.product.height)

@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.model.instance import Instance
-from ssap.plotting.blocks import Block
+from ssap.plotting.blocks import Block, cap_stripes
 from ssap.plotting.colours import GREY, Palette, outline, tint
 from ssap.plotting.labels import MOST_KEYED, SIDEWAYS, counts
-from ssap.plotting.sheet import FAINT, INK, MARGIN, Layer, Quads, Sheet, Style, Text, quads
+from ssap.plotting.sheet import FAINT, INK, MARGIN, PAPER, Layer, Quads, Sheet, Style, Text, quads
 from ssap.plotting.text import TIMES, clean, counted, number, shorten, width
 
 _SIZE, _ROW, _INDENT, _ICON = 8.0, 16.0, 62.0, 19.0
-_MOST_CATEGORIES, _MOST_TIERS = 100, 10
+_MOST_CATEGORIES, _MOST_TIERS, _MOST_ABSENT = 100, 10, 40
 _KEY_SIZE, _KEY_ROW, _KEY_COLUMN = 7.0, 10.0, 400.0
 
 _SWATCH = quads(0, 0, 15, 10)
 _FACING = quads([0, 5, 10], 0, 5, 10)
-_CAP = np.concatenate([quads([0, 5, 10], -1, 5, 7.5), quads([0, 7.5], 6.5, 7.5, 5)])
+_CAP = quads(0, 1.5, 15, 7)
 _NEST = np.concatenate([quads(2, -1, 11, 7, 0.13), quads(2, [6, 8.7], 11, 2.7, 0.07)])
 
 
@@ -50,7 +50,9 @@ def draw_heading(
     sheet.texts.append(Text(MARGIN, -47, shorten(" · ".join(facts), room, 9), 9, FAINT))
 
 
-def draw_legend(sheet: Sheet, blocks: list[Block], palette: Palette) -> None:
+def draw_legend(
+    sheet: Sheet, instance: Instance, blocks: list[Block], palette: Palette, apart: bool
+) -> None:
     """Explains what the picture has, below what is on the sheet so far."""
     shown = {block.product.category for block in blocks}
     categories = [
@@ -69,7 +71,12 @@ def draw_legend(sheet: Sheet, blocks: list[Block], palette: Palette) -> None:
         items.append(_Entry("nests stand inside", _NEST))
     if any(block.placement.orientation == "side" for block in blocks):
         items.append(_Entry(f"{SIDEWAYS} turned sideways"))
+    if not apart:
+        items.append(_Entry("items too fine or too many to draw apart form one block"))
     _row(sheet, "Items", items)
+    placed = {block.product.id for block in blocks}
+    absent = [_Entry(clean(each.name)) for each in instance.products if each.id not in placed]
+    _row(sheet, "Left out", _capped(absent, _MOST_ABSENT))
 
 
 def _capped(entries: list[_Entry], most: int) -> list[_Entry]:
@@ -91,7 +98,10 @@ def _row(sheet: Sheet, heading: str, entries: Sequence[_Entry]) -> None:
             x, sheet.height = MARGIN + _INDENT, sheet.height + _ROW
         if entry.icon is not None:
             style = Style(Layer.LEGEND, tint(entry.hue, entry.shade), outline(entry.hue))
-            sheet.shapes[style].append(entry.icon + np.array([x, -sheet.height - 2]))
+            icon = entry.icon + np.array([x, -sheet.height - 2])
+            sheet.shapes[style].append(icon)
+            if entry.icon is _CAP:
+                sheet.shapes[Style(Layer.STRIPES, PAPER)].append(cap_stripes(icon))
         sheet.texts.append(Text(x + indent, -sheet.height, text, _SIZE))
         x += indent + width(text, _SIZE) + 14
 

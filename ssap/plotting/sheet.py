@@ -21,13 +21,15 @@ MARGIN = 20.0
 class Layer(IntEnum):
     """From the back to the front."""
 
+    PAPER = auto()
     FIXTURE = auto()
     FACINGS = auto()
     CAPS = auto()
     NESTS = auto()
+    LEGEND = auto()
+    STRIPES = auto()
     MARKS = auto()
     TAGS = auto()
-    LEGEND = auto()
 
 
 class Style(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ssap.model.instance import Shelf
-from ssap.plotting.blocks import Block, item_shapes
+from ssap.plotting.blocks import Block, cap_stripes, item_shapes
 from ssap.plotting.colours import Palette, outline, tint
 from ssap.plotting.layout import BOARD, CAPTION, GAUGE, Layout
 from ssap.plotting.sheet import FAINT, INK, PAPER, Layer, Sheet, Style, Text
@@ -22,12 +22,15 @@ _MOST_ITEMS = 60_000
 _LINE = 9.5
 
 
-def draw_goods(sheet: Sheet, layout: Layout, blocks: list[Block], palette: Palette) -> None:
+def draw_goods(sheet: Sheet, layout: Layout, blocks: list[Block], palette: Palette) -> bool:
+    """Returns whether every item has a shape of its own."""
+    apart = True
     finest = _FINEST / layout.scale
     crowded = _crowded(blocks)
     for block in blocks:
         fill, edge = palette.fill(block.product), palette.edge(block.product)
         piles = item_shapes(block, math.inf if block.placement.items >= crowded else finest)
+        apart &= sum(map(len, piles.values())) == block.placement.items
         for section, x, width in layout.pieces(block.left, block.right):
             origin = np.array([layout.x(section, 0), layout.surface(section, block.level)])
             for layer, pile in piles.items():
@@ -35,10 +38,13 @@ def draw_goods(sheet: Sheet, layout: Layout, blocks: list[Block], palette: Palet
                 shapes = shapes[(shapes[:, 2, 0] > layout.left) & (shapes[:, 3, 0] < layout.right)]
                 shapes[..., 0] = shapes[..., 0].clip(layout.left, layout.right)
                 sheet.shapes[Style(layer, fill, edge, 0.45)].append(shapes)
+                if layer == Layer.CAPS:
+                    sheet.shapes[Style(Layer.STRIPES, PAPER)].append(cap_stripes(shapes))
             # A heavier frame tells neighbours of one colour apart.
             frame = Style(Layer.MARKS, None, edge, min(1.1, width / 4))
             if not block.placement.nests and width > 4.4:
                 sheet.box(frame, x, origin[1], width, block.product.height * layout.scale)
+    return apart
 
 
 def _crowded(blocks: list[Block]) -> float:
@@ -57,21 +63,26 @@ def draw_shelves(
     unequal = len({shelf.visibility for shelf in shelves}) > 1
     for level, shelf in enumerate(shelves):
         height = shelf.height * layout.scale
-        for section, x, width in layout.pieces(0, shelf.length):
+        pieces = list(layout.pieces(0, shelf.length))
+        for section, x, width in pieces:
             y = layout.surface(section, level)
             sheet.box(_WALL, x, y, width, height)
             sheet.box(_BOARD, x, y - BOARD, width, BOARD)
             _caption(sheet, shelf, unequal, x - 8, y, height)
-        # The gauge stands at the end of the shelf, in the last of its sections.
-        _gauge(sheet, shelf, used.get(level, 0.0), layout.right + 8, y, height)
+            if section == pieces[-1][0]:
+                _gauge(sheet, shelf, used.get(level, 0.0), layout.right + 8, y, height)
+            else:
+                onward = f"→ part {section + 2}"
+                sheet.texts.append(Text(layout.right + 8, y - BOARD + 2, onward, 7, FAINT))
     for (level, category), run in groupby(blocks, lambda b: (b.level, b.product.category)):
         members = list(run)
         hue = palette.hues[category]
         for section, x, width in layout.pieces(members[0].left, members[-1].right):
             y = layout.surface(section, level) - BOARD
             sheet.box(Style(Layer.MARKS, outline(hue), PAPER), x, y, width, BOARD - 0.5)
-            if category and width > 8 and (name := shorten(clean(category), width - 2, 7)):
-                sheet.texts.append(Text(x + width / 2, y + 2.7, name, 7, PAPER, "center"))
+            size = 7 if width > 30 else 6
+            if category and width > 8 and (name := shorten(clean(category), width - 1, size)):
+                sheet.texts.append(Text(x + width / 2, y + 2.8, name, size, PAPER, "center"))
     for section in range(layout.sections):
         _ruler(sheet, layout, section)
 
@@ -102,9 +113,11 @@ def _gauge(sheet: Sheet, shelf: Shelf, used: float, x: float, y: float, height: 
     y -= BOARD - 2
     if height > 2 * _LINE:
         sheet.texts.append(Text(x, y, f"{number(free)} cm free", 7, FAINT))
-        sheet.box(Style(Layer.FIXTURE, tint(FAINT, 0.2)), x, y + 9, GAUGE - 14, 3)
-        sheet.box(_STROKE, x, y + 9, (GAUGE - 14) * percent / 100, 3)
-        y += 15.5
+        sheet.box(Style(Layer.TAGS, None, FAINT), x, y + 8.5, GAUGE - 14, 4.5)
+        sheet.box(
+            Style(Layer.MARKS, tint(FAINT, 0.5)), x, y + 8.5, (GAUGE - 14) * percent / 100, 4.5
+        )
+        y += 16.5
     sheet.texts.append(Text(x, y, f"{percent:g}% full", 9))
 
 
