@@ -72,8 +72,13 @@ def formulate(table: Table, options: Ints | None = None) -> Formulation:
     return Formulation(table, options, builder.program(), grain, scale)
 
 
-def add_rules(builder: Builder, table: Table, picked: Records) -> int:
-    """Add all rows to a builder whose first columns are ``picked``. Returns the grain."""
+def add_rules(
+    builder: Builder, table: Table, picked: Records, most_need: Ints | None = None
+) -> int:
+    """Add all rows to a builder whose first columns are ``picked``, and return the grain.
+
+    ``most_need`` is for a caller whose own rows may ask more of a category than the table does.
+    """
     cells = cells_of(table, picked)
     # In the coarsest unit that keeps them whole, lengths differ by far more than any tolerance.
     grain = int(np.gcd.reduce(picked.length)) or 1
@@ -86,7 +91,7 @@ def add_rules(builder: Builder, table: Table, picked: Records) -> int:
     builder.put(rows[cells.shelf], cells.column, cells.length // grain)
 
     _add_clusters(builder, table, picked)
-    _add_shares(builder, table, cells, grain)
+    _add_shares(builder, table, cells, grain, table.need if most_need is None else most_need)
     return grain
 
 
@@ -123,12 +128,12 @@ def _add_clusters(builder: Builder, table: Table, picked: Records) -> None:
     builder.put(rows[len(owner) :], column, 1)
 
 
-def _add_shares(builder: Builder, table: Table, cells: Cells, grain: int) -> None:
+def _add_shares(builder: Builder, table: Table, cells: Cells, grain: int, most_need: Ints) -> None:
     need = table.need[cells.category, cells.shelf]
     place = cells.category * radix(table) + cells.shelf
     # Where every option alone is long enough, the rule cannot be broken.
     at_risk = np.zeros(len(table.need) * radix(table), bool)
-    at_risk[place[cells.length < need]] = True
+    at_risk[place[cells.length < most_need[cells.category, cells.shelf]]] = True
     kept = at_risk[place]
     cells, place, need = Cells(*(part[kept] for part in cells)), place[kept], need[kept]
     need = -(-need // grain)

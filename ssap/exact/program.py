@@ -19,6 +19,10 @@ class Block(NamedTuple):
     def span(self) -> slice:
         return slice(self.start, self.start + len(self.keys))
 
+    @property
+    def indices(self) -> Ints:
+        return self.start + np.arange(len(self.keys))
+
 
 class Program(NamedTuple):
     """Maximise ``gain @ x`` with ``lower <= matrix @ x <= upper`` and ``0 <= x <= most``."""
@@ -37,8 +41,8 @@ class Builder:
     """Collects blocks. Both methods that add one return the row or column of each given key."""
 
     def __init__(self) -> None:
-        self._columns: dict[str, Block] = {}
-        self._rows: dict[str, Block] = {}
+        self.column_blocks: dict[str, Block] = {}
+        self.row_blocks: dict[str, Block] = {}
         self._column_data: list[list[Floats]] = []
         self._row_data: list[list[Floats]] = []
         self._entries: list[tuple[Ints, ...]] = []
@@ -47,13 +51,13 @@ class Builder:
         self, kind: str, keys: Ints, gain: ArrayLike = 0, most: ArrayLike = 1, whole: bool = True
     ) -> Ints:
         """A column for each distinct key. Keys that repeat must repeat their data."""
-        return _add(self._columns, self._column_data, kind, keys, gain, most, whole)
+        return _add(self.column_blocks, self._column_data, kind, keys, gain, most, whole)
 
     def rows(
         self, kind: str, keys: Ints, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> Ints:
         """A row for each distinct key. Keys that repeat must repeat their data."""
-        return _add(self._rows, self._row_data, kind, keys, lower, upper)
+        return _add(self.row_blocks, self._row_data, kind, keys, lower, upper)
 
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Add coefficients. Those that meet in one place are summed."""
@@ -71,7 +75,14 @@ class Builder:
         places = rows.astype(np.int32), columns.astype(np.int32)
         matrix = sparse.csc_array((values, places), shape=(len(lower), len(gain)))
         return Program(
-            gain, most, whole.astype(np.int32), matrix, lower, upper, self._columns, self._rows
+            gain,
+            most,
+            whole.astype(np.int32),
+            matrix,
+            lower,
+            upper,
+            self.column_blocks,
+            self.row_blocks,
         )
 
 

@@ -1,0 +1,58 @@
+"""A profit that no plan exceeds, for the gap of any algorithm."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ssap.clock import Clock
+from ssap.exact.formulation import formulate
+from ssap.exact.relaxation import relax
+from ssap.exact.solver import solve_among
+from ssap.model.instance import Instance
+from ssap.model.problem import Problem
+from ssap.model.profit import ProfitFunction
+from ssap.model.table import Floats
+
+# On few products the relaxation is loose, and HiGHS's cutting planes are cheap.
+_MOST_OPTIONS_FOR_CUTS = 1000
+_CUTS_ALONE: dict[str, Any] = {
+    "mip_max_nodes": 1,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+def upper_bound(instance: Instance, profit_function: ProfitFunction | None = None) -> float | None:
+    """No valid plan earns more than this. None means that no plan exists.
+
+    A number does not prove that a plan exists. The same instance always gives the same bound.
+    """
+    return problem_bound(Problem(instance, profit_function))
+
+
+def problem_bound(problem: Problem) -> float | None:
+    table = problem.table
+    bound = relax(formulate(table), Clock(), gap=1e-5).bound
+    if bound > -math.inf and len(table.options) <= _MOST_OPTIONS_FOR_CUTS:
+        root = solve_among(table, None, Clock(), **_CUTS_ALONE)
+        if root.interrupted:
+            raise KeyboardInterrupt
+        if root.status in ("optimal", "infeasible"):
+            return root.bound
+        bound = bound if root.bound is None else min(bound, root.bound)
+    return None if bound == -math.inf else round_down(bound, table.options.profit)
+
+
+def round_down(bound: float, profits: Floats) -> float:
+    """Where all profits are whole cents, say, so is the best plan's."""
+    for digits in range(5):
+        steps = profits * 10**digits
+        if np.allclose(steps, steps.round(), rtol=1e-14, atol=0) and abs(bound) < 1e7:
+            return float(math.floor(bound * 10**digits + 1e-3) / 10**digits)
+    return float(f"{bound:.12g}")

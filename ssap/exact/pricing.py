@@ -1,0 +1,57 @@
+"""Upper bounds from prices on the model's rows.
+
+Any prices give a bound: let each product take the option that earns most after paying for the rows
+it uses, and add what the rows are worth. So a bound holds wherever the search for good prices
+stopped, and whatever a solver's tolerances did to them.
+"""
+
+import math
+
+import numpy as np
+
+from ssap.exact.formulation import Formulation, radix
+from ssap.model.table import Floats, Ints
+
+
+class Pricing:
+    """What each product would choose for itself. Options count by their column."""
+
+    def __init__(self, model: Formulation) -> None:
+        self._program, self._count = model.program, len(model.options)
+        picked = model.table.options[model.options]
+        self._run = picked.first.astype(np.int64) * radix(model.table) + picked.stop
+        owners, self._starts, self._owner = np.unique(
+            picked.product, return_index=True, return_inverse=True
+        )
+        self.mandatory = np.flatnonzero(~model.table.units.optional[model.table.products.unit])
+        self.stranded = not np.isin(self.mandatory, owners).all()
+        self._absence = np.where(np.isin(owners, self.mandatory), -np.inf, 0)
+        self.reach = np.maximum.reduceat(np.abs(picked.profit), self._starts).sum() * model.scale
+        self.floor = -self.reach - 1  # no plan earns this little
+
+    def evaluate(self, prices: Floats) -> tuple[float, Floats]:
+        """The bound at these prices, and how far each option is from its product's best."""
+        program = self._program
+        limit = np.where(prices > 0, program.upper, program.lower)
+        prices = np.where(np.isfinite(limit), prices, 0)
+        prices[program.rows["product"].span] = 0
+        net = program.gain - program.matrix.T @ prices
+        options, indicators = net[: self._count], net[self._count :]
+        best = np.maximum(np.maximum.reduceat(options, self._starts), self._absence)
+        terms = np.concatenate([best, indicators.clip(0), prices * np.where(prices, limit, 0)])
+        rounding = 1e-14 * np.abs(terms).sum()
+        return math.fsum(terms) + rounding, best[self._owner] - options
+
+    def least(self, regret: Floats) -> Ints:
+        """For each product that does not rather stay out, its first option without regret."""
+        tied = np.flatnonzero(regret == 0)
+        return tied[np.diff(self._owner[tied], prepend=-1) > 0]
+
+    def shortlist(self, regret: Floats, length: int) -> Ints:
+        """Each product's best options, on different runs of shelves."""
+        chosen = []
+        for _ in range(length):
+            best = self.least(regret - np.minimum.reduceat(regret, self._starts)[self._owner])
+            regret = np.where(self._run == self._run[best][self._owner], 1e300, regret)
+            chosen.append(best)
+        return np.unique(np.concatenate(chosen))

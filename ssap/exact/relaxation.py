@@ -1,0 +1,129 @@
+"""The linear relaxation, solved over the few options that prices on the rows call for."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ssap.clock import Clock
+from ssap.exact import highs
+from ssap.exact.formulation import Formulation
+from ssap.exact.pricing import Pricing
+from ssap.model.table import Floats, Ints
+
+_WARM_UP_STEPS = 40
+_FIRST_OPTIONS = 3  # of each product
+_MOST_ROUNDS = 100
+# Simplex iterations times rows: a limit on work that, unlike one on time, repeats exactly.
+_MOST_WORK = 3_000_000_000
+_PRIMAL_SIMPLEX = 4
+
+
+class Relaxation(NamedTuple):
+    """In units of profit. The arrays follow the formulation's options."""
+
+    bound: float  # minus infinity when no plan can exist
+    regret: Floats  # a plan earns at most the bound less the regrets of its options
+    weights: Floats  # the last fractional solution
+
+
+def relax(model: Formulation, clock: Clock, gap: float = 1e-6) -> Relaxation:
+    """Price options in until the bound is within a share ``gap`` of the relaxation's optimum."""
+    pricing = Pricing(model)
+    count = len(model.options)
+    if pricing.stranded or not count:
+        return Relaxation(-math.inf if pricing.stranded else 0.0, np.zeros(count), np.zeros(count))
+
+    bound, regret = pricing.evaluate(_shelf_prices(model, pricing, clock))
+    master = _Master(model, pricing)
+    master.add(pricing.shortlist(regret, _FIRST_OPTIONS))
+    for _ in range(_MOST_ROUNDS):
+        if not clock.remaining or (solved := master.solve(clock)) is None:
+            break
+        value, prices = solved
+        new_bound, new_regret = pricing.evaluate(prices)
+        if new_bound < bound:
+            bound, regret = new_bound, new_regret
+        if bound < pricing.floor:
+            break
+        settled = bound - value <= gap * abs(bound) or not master.add(pricing.least(new_regret))
+        if settled and not master.raise_penalty():
+            break
+    bound = -math.inf if bound < pricing.floor else bound / model.scale
+    return Relaxation(bound, regret / model.scale, master.weights)
+
+
+def _shelf_prices(model: Formulation, pricing: Pricing, clock: Clock) -> Floats:
+    """Rough prices for length alone: dearer where the products' own choices overfill a shelf."""
+    program = model.program
+    shelves = program.rows["length"].span
+    room = program.upper[shelves].clip(1)
+    prices = np.zeros(len(program.upper))
+    prices[shelves] = 0.3 * pricing.reach / room.sum()
+    for step in range(_WARM_UP_STEPS):
+        if not clock.remaining:
+            break
+        taken = pricing.least(pricing.evaluate(prices)[1])
+        excess = program.matrix[:, taken].sum(axis=1)[shelves] / room - 1
+        prices[shelves] *= np.exp(0.5 * 0.88**step * excess.clip(-1, 1))
+    return prices
+
+
+class _Master:
+    """The linear program over the options priced in so far."""
+
+    def __init__(self, model: Formulation, pricing: Pricing) -> None:
+        self._program = program = model.program
+        count = len(model.options)
+        self._holds, self.weights = np.zeros(count, bool), np.zeros(count)
+        self._options = np.zeros(0, np.int64)
+        self._iterations_left = _MOST_WORK // max(len(program.upper), 1000)
+
+        # For a penalty a product may stay out, so that any set of options has a solution.
+        rows = pricing.mandatory
+        self._excuses = np.arange(len(rows), dtype=np.int32)
+        self._excused, self._penalty = False, np.abs(program.gain).max() + 1
+        shape = len(program.upper), len(rows)
+        excuses = sparse.csc_array((np.ones(len(rows)), (rows, self._excuses)), shape)
+        matrix = sparse.hstack([excuses, program.matrix[:, count:]], format="csc")
+        self._fixed = width = matrix.shape[1]
+        gain = np.where(np.arange(width) < len(rows), -self._penalty, 0)
+        most, whole = np.ones(width), np.zeros(width, np.int32)
+        self._highs = highs.load(program._replace(gain=gain, most=most, whole=whole, matrix=matrix))
+
+    def add(self, options: Ints) -> bool:
+        """Whether any of the options was new."""
+        options = options[~self._holds[options]]
+        part = self._program.matrix[:, options]
+        bounds = np.zeros(len(options)), np.full(len(options), np.inf)
+        entries = part.nnz, part.indptr[:-1], part.indices, part.data
+        self._highs.addCols(len(options), self._program.gain[options], *bounds, *entries)
+        self._holds[options] = True
+        self._options = np.concatenate([self._options, options])
+        return len(options) > 0
+
+    def raise_penalty(self) -> bool:
+        """Whether a product still stayed out. A mild penalty at first keeps the prices calm."""
+        if not self._excused or self._penalty > 1e12:
+            return False
+        self._penalty *= 30
+        gain = np.full(len(self._excuses), -self._penalty)
+        self._highs.changeColsCost(len(gain), self._excuses, gain)
+        return True
+
+    def solve(self, clock: Clock) -> tuple[float, Floats] | None:
+        """The optimum and the rows' prices, or None when stopped short."""
+        highs.configure(self._highs, simplex_iteration_limit=self._iterations_left)
+        # For a linear program, HiGHS counts the time of all runs against the limit.
+        highs.run(self._highs, self._highs.getRunTime() + clock.remaining)
+        if self._highs.getModelStatus() != highs.State.kOptimal:
+            return None
+        spent = self._highs.getInfo().simplex_iteration_count
+        self._iterations_left = max(self._iterations_left - spent, 0)
+        highs.configure(self._highs, simplex_strategy=_PRIMAL_SIMPLEX)  # new columns suit it
+        solution = self._highs.getSolution()
+        values = np.array(solution.col_value)
+        self.weights[self._options] = values[self._fixed :]
+        self._excused = values[self._excuses].sum() > 1e-6
+        return self._highs.getObjectiveValue(), np.array(solution.row_dual)
