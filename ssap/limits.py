@@ -13,3 +13,14 @@ MAX_LENGTH_CM = 1_000_000
 MAX_COUNT = 1_000_000_000
 MAX_PROFIT = 1e12
 MAX_RUNS = 1_000_000
+
+MAX_FILE_BYTES = 64_000_000
+# TOML is written by hand, and its parser is slow.
+MAX_TOML_BYTES = 1_000_000
+MAX_UNPACKED_BYTES = 256_000_000
+# Cells of one table, or values of one JSON file.
+MAX_CELLS = 5_000_000
+MAX_COLUMNS = 1_000
+MAX_NESTING = 64
+# Rows of a plan's table.
+MAX_PLACEMENTS = 1_000_000

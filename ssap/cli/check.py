@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ssap.cli.common import Exit, InstanceArgument, MapOption, UnitOption
-from ssap.cli.reading import read_instance
+from ssap.cli.reading import read_instance, read_plan
 
 
 def check(
@@ -16,12 +16,11 @@ def check(
     mapping: MapOption = None,
 ) -> None:
     """Check a plan against every rule."""
-    from ssap.io.load import load_plan
     from ssap.model import rules
     from ssap.model.profit import plan_profit
 
     instance = read_instance(source, unit, mapping)
-    plan = load_plan(plan_file, instance)
+    plan = read_plan(plan_file, instance)
     if broken := rules.check(instance, plan):
         print(*broken, sep="\n")
         print(f"invalid: {len(broken)} broken rule{'s' if len(broken) > 1 else ''}")

@@ -22,9 +22,18 @@ InstanceArgument = Annotated[
     ),
 ]
 UnitOption = Annotated[
-    str | None, typer.Option("--unit", metavar="mm|cm|m|in", help="Unit of lengths in tables.")
+    str | None,
+    typer.Option(
+        "--unit",
+        metavar="mm|cm|m|in",
+        help="Unit of lengths in tables, where a header names none. Default: cm.",
+    ),
 ]
 MapOption = Annotated[
     list[str] | None,
-    typer.Option("--map", metavar="TABLE.FIELD=COLUMN", help="Read a field from this column."),
+    typer.Option(
+        "--map",
+        metavar="TABLE.FIELD=COLUMN",
+        help="Read a field from this column; shelves.id=#row numbers the shelves. Repeatable.",
+    ),
 ]

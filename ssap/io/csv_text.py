@@ -11,12 +11,13 @@ from pathlib import Path
 
 from ssap.io.atomic import write_text
 
+INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 _FORMULA_STARTS = tuple("=+-@")
 
 
 def _is_padded(text: str) -> bool:
     core = text.strip("'")
-    return core != core.strip()
+    return core != core.strip().strip(INVISIBLE)
 
 
 def keep_padding(text: str) -> str:

@@ -1,10 +1,12 @@
 """Plans as JSON and CSV."""
 
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from ssap import limits
 from ssap.errors import InputError, brief, cause
 from ssap.io.csv_text import write_csv
 from ssap.io.formats import untagged
@@ -12,6 +14,7 @@ from ssap.io.text import read_json
 from ssap.model.arrangement import arrange
 from ssap.model.instance import Count, Instance, Number, Text
 from ssap.model.plan import Orientation, Placement, Plan
+from ssap.model.rules import require_readable
 
 
 class _Row(BaseModel):
@@ -26,21 +29,55 @@ class _Row(BaseModel):
     x: Number | None = None
 
 
-def read_plan_json(path: Path) -> Plan:
+def read_plan_json(path: Path, instance: Instance) -> Plan:
     rows = untagged(read_json(path), "plan", path).get("placements")
+    if rows is None:
+        raise InputError(path, "placements is missing")
     if not isinstance(rows, list):
         raise InputError(path, f"placements should be a list, not {brief(rows)}")
-    placements, problems = [], []
+    if len(rows) > limits.MAX_PLACEMENTS:
+        raise InputError(path, f"the placements exceed the limit of {limits.MAX_PLACEMENTS:,}")
+    return parse_plan(rows, instance, path, _by_position, {})
+
+
+def _by_position(index: int, field: str | None) -> str:
+    return f"placements[{index}]" + (f": {field}" if field else "")
+
+
+def parse_plan(
+    rows: Sequence[Any],
+    instance: Instance,
+    source: object,
+    locate: Callable[[int, str | None], str],
+    unreadable: Mapping[tuple[int, str], str],
+) -> Plan:
+    """Validate placements. ``unreadable`` has the cause for each field that a row had to omit."""
+    problems = [(cell[0], f"{locate(*cell)} {why}") for cell, why in unreadable.items()]
+    placements = {}
     for index, row in enumerate(rows):
         try:
-            placements.append(Placement(**_Row.model_validate(row).model_dump(exclude={"x"})))
+            placements[index] = Placement(**_Row.model_validate(row).model_dump(exclude={"x"}))
         except ValidationError as failure:
             for error in failure.errors():
-                place = ": ".join([f"placements[{index}]", *map(str, error["loc"])])
-                problems.append(f"{place} {cause(error, _Row.model_fields)}")
+                field = str(error["loc"][0]) if error["loc"] else None
+                why = (
+                    cause(error, _Row.model_fields)
+                    if field
+                    else f"should be a record of fields, not {brief(row)}"
+                )
+                if (index, field) not in unreadable:
+                    problems.append((index, f"{locate(index, field)} {why}"))
+    plan = Plan(tuple(placements.values()))
+    try:
+        require_readable(instance, plan, source)
+    except InputError as error:
+        # The checker counts the placements that it was given, and knows no rows.
+        indices = {_by_position(at, None): index for at, index in enumerate(placements)}
+        for place, _, why in (problem.partition(": ") for problem in error.problems):
+            problems.append((indices[place], f"{locate(indices[place], None)}: {why}"))
     if problems:
-        raise InputError(path, *problems)
-    return Plan(tuple(placements))
+        raise InputError(source, *(problem for _, problem in sorted(problems)))
+    return plan
 
 
 def placement_rows(instance: Instance, plan: Plan) -> list[dict[str, Any]]:

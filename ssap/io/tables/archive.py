@@ -1,0 +1,114 @@
+"""A first, light pass over a workbook: it enforces the limits and finds what openpyxl hides."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from openpyxl.utils.cell import coordinate_to_tuple
+
+from ssap import limits
+from ssap.errors import InputError
+
+# openpyxl keeps a part's elements in memory, but for the cells of rows that it is done with.
+_MOST_ELEMENTS = 2_000_000
+_NEVER_READ = ("pivotCacheRecords", "calcChain", "externalLink", "drawings/")
+
+
+@dataclass
+class Survey:
+    """What one sheet holds. Cells that have only a style do not count."""
+
+    rows: int = 0
+    last_row: int = 0
+    last_column: int = 0
+    merged: list[str] = field(default_factory=list)
+    # The formulas whose result was never stored, by row and column.
+    uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
+
+
+def survey_archive(archive: ZipFile, path: Path) -> dict[str, Survey]:
+    """By the name of the part. ZipFile unpacks no more of a part than its stated size."""
+    size = sum(part.file_size for part in archive.infolist())
+    if size > limits.MAX_UNPACKED_BYTES:
+        most = limits.MAX_UNPACKED_BYTES // 10**6
+        raise InputError(path, f"unpacked, its {size // 10**6:,} MB exceed the limit of {most} MB")
+    surveys = {}
+    for name in archive.namelist():
+        if name.endswith((".xml", ".rels")) and not any(word in name for word in _NEVER_READ):
+            scanner = _Scanner(path)
+            with archive.open(name) as part:
+                scanner.parser.ParseFile(part)
+            surveys[name] = scanner.survey
+    return surveys
+
+
+class _Scanner:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.survey = Survey()
+        self.depth = self.held = self.held_before_row = self.row = self.skipped = 0
+        self.cell: dict[str, str] = {}
+        self.last_filled: tuple[str | None, int] | None = None
+        self.reference: str | None = None
+        self.formula: list[str] | None = None
+        self.result: list[str] = []
+        self.parser = expat.ParserCreate()
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.StartDoctypeDeclHandler = self._refuse_doctype
+
+    def _refuse_doctype(self, *_: object) -> None:
+        raise InputError(self.path, "declares XML entities, which no spreadsheet does")
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.depth += 1
+        self.held += 1
+        if self.depth > limits.MAX_NESTING:
+            raise InputError(
+                self.path, f"the nesting exceeds the limit of {limits.MAX_NESTING} levels"
+            )
+        if self.held > _MOST_ELEMENTS:
+            raise InputError(self.path, f"a part exceeds the limit of {_MOST_ELEMENTS:,} elements")
+        if ":" in tag:
+            tag = tag.partition(":")[2]
+        if tag == "c":
+            self.cell = attributes
+            # A cell may leave out its reference, and then follows the one before it.
+            if "r" in attributes:
+                self.reference, self.skipped = attributes["r"], 0
+            else:
+                self.skipped += 1
+        elif tag == "v" or tag == "is":
+            self.last_filled = self.reference, self.skipped
+            if self.formula is not None:
+                self.parser.CharacterDataHandler = self.result.append
+        elif tag == "f" and self.depth == 5:  # worksheet, sheetData, row, c, f
+            self.last_filled = self.reference, self.skipped
+            self.formula, self.result = [], []
+            self.parser.CharacterDataHandler = self.formula.append
+        elif tag == "row":
+            self.row = int(float(attributes.get("r", self.row + 1)))
+            self.held_before_row, self.last_filled = self.held, None
+            self.reference, self.skipped = None, 0
+        elif tag == "mergeCell":
+            self.survey.merged.append(attributes["ref"])
+
+    def _end(self, tag: str) -> None:
+        self.depth -= 1
+        if self.formula is not None and self.depth == 3:
+            # An empty result of the type "str" is the empty text, which was computed.
+            if not "".join(self.result).strip() and self.cell.get("t") != "str":
+                place = self.row, _column(self.reference, self.skipped)
+                self.survey.uncomputed[place] = "=" + "".join(self.formula).strip()
+            self.formula = self.parser.CharacterDataHandler = None
+        elif self.depth == 2 and tag.endswith("row"):
+            self.held = self.held_before_row
+            if self.last_filled:
+                survey = self.survey
+                survey.rows, survey.last_row = survey.rows + 1, max(survey.last_row, self.row)
+                survey.last_column = max(survey.last_column, _column(*self.last_filled))
+
+
+def _column(reference: str | None, skipped: int) -> int:
+    return int(coordinate_to_tuple(reference)[1] if reference else 0) + skipped

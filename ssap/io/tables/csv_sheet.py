@@ -1,0 +1,111 @@
+"""Reads a CSV file, whatever its encoding and separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from ssap.errors import InputError, brief
+from ssap.io.csv_text import plain_text
+from ssap.io.tables.code_pages import code_page
+from ssap.io.tables.columns import HEADER_ROWS, fields_named
+from ssap.io.tables.fields import Schema
+from ssap.io.tables.sheet import Cell, Sheet, Unreadable, filled_rows, size_problem, trimmed
+from ssap.io.text import decode, marked_encoding, read_bytes
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_SEPARATORS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.I)
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from turning 007 into 7
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
+_SAMPLE = 100_000
+
+
+def read_csv_sheet(source: Path, path: Path, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
+    """``source`` is what the user named: the file itself, or its folder."""
+    sheet = Sheet(str(source), schema.name if source == path else path.name, iter(()))
+    try:
+        text = _read_text(path, sheet)
+    except InputError as error:
+        raise sheet.refusal(*error.problems) from None
+    if declared := _SEP_LINE.match(text):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each, schema, chosen))
+    text = text.rstrip(f"{separator}\r\n")  # Excel may save a million empty rows
+    if problem := size_problem(text.count(separator) + max(map(text.count, "\r\n"))):
+        raise sheet.refusal(problem)
+    return sheet._replace(rows=filled_rows(_rows(text, separator, sheet)), separator=separator)
+
+
+def _read_text(path: Path, sheet: Sheet) -> str:
+    content = read_bytes(path)
+    if content.startswith(_WORKBOOK_STARTS):
+        raise InputError(path, "this is a workbook under another name; save it as CSV")
+    try:
+        return decode(content, marked_encoding(content) or "utf-8", path)
+    except InputError:
+        # Some UTF-8 in a file that is not all UTF-8 means that it is damaged or pieced together.
+        if marked_encoding(content) or _is_mostly_utf8(content):
+            raise
+    page = code_page(content)
+    text = decode(content, page, path)
+    if special := re.search(r"[^\0-\x7f]", text):
+        at = special.start()
+        before = re.split(r'[,;\t\r\n"]', text[max(at - 20, 0) : at])[-1]
+        after = re.split(r'[,;\t\r\n"]', text[at : at + 20])[0]
+        row = text.count("\n", 0, at) + 1
+        sheet.warn(
+            f"not UTF-8, so read in the code page {page}, in which row {row} holds "
+            f"{brief(before + after)}; if that is wrong, save the file as CSV UTF-8"
+        )
+    return text
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode(errors="replace")
+    special = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") <= special / 3
+
+
+def _fit(sample: str, separator: str, schema: Schema, chosen: Mapping[str, str]) -> tuple[int, int]:
+    """The right separator lays bare the most fields of a header, or else the most cells."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        lines = io.StringIO(sample, newline="")
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        rows.extend(islice(filter(any, reader), HEADER_ROWS))
+    return max(((fields_named(row, schema, chosen), len(row)) for row in rows), default=(0, 0))
+
+
+def _rows(text: str, separator: str, sheet: Sheet) -> Iterator[tuple[int, list[Cell]]]:
+    # Strict, or a quote that is never closed would swallow the rows after it. But a strict reader
+    # also stops at spaces after a closing quote.
+    mark = re.escape(separator)
+    if re.search(rf'" +(?:{mark}|\r|\n|$)', text):
+        quoted = rf'((?:^|(?<={mark})|(?<=[\r\n])) *+"(?:[^"]++|"")*+") *'
+        text = re.sub(quoted, r"\1", text)
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, [_cell(cell) for cell in cells]
+            number = reader.line_num + 1
+    except csv.Error as error:
+        remedy = 'close each quote, and write a quote within quotes as ""'
+        raise sheet.refusal(f"row {number}: broken CSV ({error}); {remedy}") from None
+
+
+def _cell(text: str) -> Cell:
+    text = trimmed(text)
+    if not text or text[0] not in "'=#":
+        return text or None
+    if text in _ERRORS:
+        return Unreadable(f"holds the spreadsheet error {text}", text)
+    kept = _KEPT_AS_TEXT.fullmatch(text)
+    return (kept[1] or None) if kept else plain_text(text)

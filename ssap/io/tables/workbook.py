@@ -1,0 +1,105 @@
+"""Reads the sheets of an .xlsx workbook."""
+
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from openpyxl import load_workbook
+from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.escape import unescape
+
+from ssap.errors import InputError
+from ssap.io.csv_text import restore_padding
+from ssap.io.tables.archive import Survey, survey_archive
+from ssap.io.tables.sheet import Cell, Sheet, Unreadable, filled_rows, size_problem, trimmed
+from ssap.io.text import read_bytes
+
+_LITERALS = re.compile(r'"[^"]*"|\\.')  # in a number format
+
+
+class Workbook:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        content = io.BytesIO(read_bytes(path))
+        with self._reading():
+            self._surveys = survey_archive(ZipFile(content), path)
+            book = load_workbook(content, read_only=True, data_only=True, keep_links=False)
+        self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+        self.titles: list[str] = list(self._sheets)
+
+    def sheet(self, title: str) -> Sheet:
+        # openpyxl has no public way from a sheet to its part of the archive.
+        survey = self._surveys.get(self._sheets[title]._worksheet_path, Survey())
+        rows = filled_rows(self._rows(title, survey))
+        sheet = Sheet(str(self._path), f"sheet '{title}'", rows, row_count=survey.rows)
+        if problem := size_problem(survey.last_row * survey.last_column, survey.last_column):
+            raise sheet.refusal(problem)
+        return sheet
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
+                yield
+        except InputError:
+            raise
+        except Exception as error:  # a damaged file makes openpyxl raise errors of any type
+            remedy = "save it from a spreadsheet as .xlsx, with no password"
+            raise InputError(self._path, f"not a readable workbook ({error}); {remedy}") from None
+
+    def _rows(self, title: str, survey: Survey) -> Iterator[tuple[int, list[Cell]]]:
+        if not survey.rows:
+            return
+        # The size that a sheet states is often wrong, so the survey's is used.
+        found = self._sheets[title].iter_rows(max_row=survey.last_row, max_col=survey.last_column)
+        merged_down: dict[int, list[tuple[int, int]]] = {}
+        for column, top, _, bottom in map(range_boundaries, survey.merged):
+            if bottom > top and column <= survey.last_column:
+                merged_down.setdefault(top, []).append((column - 1, bottom))
+        above: dict[int, tuple[Cell, int]] = {}
+        for number in range(1, survey.last_row + 1):
+            with self._reading():
+                cells = [_cell(cell) for cell in next(found, ())]
+            for column in range(len(cells)) if survey.uncomputed else ():
+                if formula := survey.uncomputed.get((number, column + 1)):
+                    cause = "holds a formula with no stored result; open and save the workbook"
+                    cells[column] = Unreadable(cause, formula)
+            # A cell merged over several rows, such as a category, speaks for each of them.
+            if any(cell is not None for cell in cells):
+                for column, (value, bottom) in above.items():
+                    cells[column] = value if number <= bottom else cells[column]
+            for column, bottom in merged_down.get(number, ()):
+                above[column] = cells[column], bottom
+            yield number, cells
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
+    if value is None or isinstance(value, bool):
+        return value
+    if cell.data_type == "e":
+        return Unreadable(f"holds the spreadsheet error {value}")
+    if isinstance(value, str):
+        return restore_padding(trimmed(unescape(value))) or None
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Unreadable(f"holds the date or time {value}; format the cell as text or a number")
+    return _as_shown(value, cell.number_format or "")
+
+
+def _as_shown(value: float, number_format: str) -> Cell:
+    """Where the format is part of the meaning, as in 007 and 20%, the cell is read as text."""
+    if number_format == "General":
+        return value
+    if re.fullmatch("00+", number_format) and value >= 0 and value == int(value):
+        return str(int(value)).zfill(len(number_format))
+    if "%" in _LITERALS.sub("", number_format):
+        return f"{Decimal(repr(value)).scaleb(2):f}%"
+    return value
