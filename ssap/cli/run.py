@@ -63,6 +63,9 @@ def run(
     except KeyboardInterrupt:
         print("interrupted; finished runs are saved, and the same command goes on", file=sys.stderr)
         raise typer.Exit(Exit.INTERRUPTED) from None
+    except ChildProcessError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise typer.Exit(Exit.FAILED) from None
     new = state.finished - state.failed
     counts = f"{new} done, {state.stored} already stored, {state.failed} failed"
     print(f"{out / 'results.csv'}: {state.total} runs ({counts})")

@@ -45,7 +45,7 @@ def _read(file: ExperimentFile, folder: Path, source: object) -> Iterator[tuple[
             shared = not built_in and not written.lower().endswith(".json")
             unit = entry.unit or (file.unit if shared else None)
             columns = {**(file.map if shared else {}), **entry.map}
-            instance = load(path, unit=unit, columns=columns) if unit or columns else load(path)
+            instance = load(path, unit=unit, columns=columns or None)
             instance = instance.model_copy(update={"name": entry.name or instance.name})
             yield entry.name or Path(written).as_posix(), instance
 

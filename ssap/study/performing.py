@@ -29,13 +29,14 @@ def perform(job: Job) -> Done:
     try:
         return Done(_text(job, _outcome(solve(_instance(job.instance), **job.settings))))
     except (Exception, SystemExit) as error:
-        summary = f"{type(error).__name__}: {error}".splitlines()[0]
-        return failure(job, summary, traceback.format_exc())
+        return failure(job, error)
 
 
-def failure(job: Job, error: str, details: str) -> Done:
-    fields = {"status": FAILED, "error": error, "traceback": details, "settings": job.settings}
-    return Done(_text(job, {**fields, "placements": None, "trace": {}, "accounts": {}}), error)
+def failure(job: Job, error: BaseException) -> Done:
+    summary = f"{type(error).__name__}: {error}".splitlines()[0]
+    details = "".join(traceback.format_exception(error))
+    fields = {"status": FAILED, "error": summary, "traceback": details, "settings": job.settings}
+    return Done(_text(job, {**fields, "placements": None, "trace": {}, "accounts": {}}), summary)
 
 
 @lru_cache(maxsize=4)

@@ -1,14 +1,19 @@
 """Runs an experiment, or any batches of its runs, and saves each run as it ends."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ssap.study.design import Run
+from ssap.parallel.hosts import choose_hosts
+from ssap.parallel.pool import Pool
+from ssap.parallel.workers import load_kernels
+from ssap.search.settings import Settings
+from ssap.study.design import Design, Run
 from ssap.study.experiment import Experiment, ExperimentSource, load_experiment, modules_from
-from ssap.study.performing import Done, Job, perform
+from ssap.study.performing import Done, Job, failure, perform
 from ssap.study.results import describe, frame
 from ssap.study.shards import parse_shard
 from ssap.study.store import Store, open_store
@@ -33,10 +38,13 @@ Watcher = Callable[[Progress], None]
 class Study:
     """An experiment with its folder and its workers, as `open_study` gives it."""
 
-    def __init__(self, experiment: Experiment, store: Store, watcher: Watcher | None) -> None:
+    def __init__(
+        self, experiment: Experiment, store: Store, pool: Pool | None, watcher: Watcher | None
+    ) -> None:
         self.experiment = experiment
         self.design = experiment.design
         self.store = store
+        self._pool = pool
         self._watcher = watcher or (lambda _: None)
         self._contents = [
             instance.model_dump_json(exclude_defaults=True)
@@ -54,23 +62,29 @@ class Study:
                 missing.append(run)
         state = Progress(total, total - len(missing), 0, 0)
         self._watcher(state)
-        for run, done in self._perform(missing):
-            self.store.add(run, done)
-            state = state._replace(
-                finished=state.finished + 1,
-                failed=state.failed + (done.error is not None),
-                failure=done.error and f"{describe(self.design.labels(run))}: {done.error}",
-            )
-            self._watcher(state)
+        with closing(self._perform(missing)) as finished:
+            for run, done in finished:
+                self.store.add(run, done)
+                state = state._replace(
+                    finished=state.finished + 1,
+                    failed=state.failed + (done.error is not None),
+                    failure=done.error and f"{describe(self.design.labels(run))}: {done.error}",
+                )
+                self._watcher(state)
         return state
 
     def results(self, runs: Iterable[Run] | None = None) -> "DataFrame":
         """A row for each of these stored runs, in their order; by default for all."""
         return frame(self.design, self.store.records(runs))
 
-    def _perform(self, runs: list[Run]) -> Iterator[tuple[Run, Done]]:
-        for run in runs:
-            yield run, perform(self._job(run))
+    def _perform(self, runs: list[Run]) -> Generator[tuple[Run, Done], None, None]:
+        if self._pool is None or not runs:
+            yield from ((run, perform(self._job(run))) for run in runs)
+            return
+        with closing(self._pool.outcomes(perform, map(self._job, runs))) as outcomes:
+            for index, (done, error, _) in outcomes:
+                run = runs[index]
+                yield run, done if error is None else failure(self._job(run), error)
 
     def _job(self, run: Run) -> Job:
         return Job(self.design.labels(run), self._contents[run.instance], self.design.settings(run))
@@ -81,7 +95,7 @@ def open_study(
     experiment: ExperimentSource,
     out: str | PathLike[str],
     *,
-    workers: int | None = 1,
+    workers: int | None = None,
     hostfile: str | PathLike[str] | None = None,
     shard: str | None = None,
     progress: Watcher | None = None,
@@ -96,24 +110,38 @@ def open_study(
     """
     part = parse_shard(shard)
     loaded = load_experiment(experiment)
+    pool = _pool(loaded.design, workers, hostfile)
     with ExitStack() as stack:
         stack.enter_context(modules_from(loaded.folder))
-        yield Study(loaded, stack.enter_context(open_store(Path(out), loaded, part)), progress)
+        store = stack.enter_context(open_store(Path(out), loaded, part))
+        if pool is not None:
+            stack.callback(pool.close)
+        yield Study(loaded, store, pool, progress)
+
+
+def _pool(design: Design, workers: int | None, hostfile: str | PathLike[str] | None) -> Pool | None:
+    """None where this process can do the runs itself."""
+    hosts = choose_hosts(workers, hostfile)
+    if sum(host.workers for host in hosts) <= 1 and all(host.via == "local" for host in hosts):
+        return None
+    default = Settings().algorithm
+    algorithms = {one.settings.get("algorithm", default) for one in design.configurations}
+    return Pool(hosts, partial(load_kernels, sorted(algorithms)))
 
 
 def run_experiment(
     experiment: ExperimentSource,
     out: str | PathLike[str],
     *,
-    workers: int | None = 1,
+    workers: int | None = None,
     hostfile: str | PathLike[str] | None = None,
     shard: str | None = None,
     progress: Watcher | None = None,
 ) -> "DataFrame":
     """Do the runs of an experiment that the folder ``out`` lacks, and return a row for each run.
 
-    ``experiment`` is a TOML file or a mapping of the same shape. ``workers`` and ``hostfile`` are
-    those of `Workers`, except that one local worker is this process. ``shard`` is "I/N".
+    ``experiment`` is a TOML file or a mapping of the same shape. ``workers`` defaults to all of
+    ``hostfile`` or of the SLURM allocation, else to this process alone. ``shard`` is "I/N".
     A run that raises gets the status "failed", and is tried again by the next call.
     """
     with open_study(

@@ -1,0 +1,147 @@
+"""The program that keeps one host's workers.
+
+The agent only watches, so it can end them whatever they are doing. Its child, the nursery, loads
+the kernels once and forks the workers, and forks another for each that dies.
+"""
+
+import base64
+import itertools
+import json
+import os
+import pickle
+import platform
+import select
+import signal
+import socket
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NoReturn
+
+MARK = b"@ssap-agent "  # sets reports apart from what login scripts and users' code print
+BEAT_SECONDS = 5.0
+_SILENT_BEATS = 24  # after these, the hub counts as cut off
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def main(orders: dict[str, Any]) -> NoReturn:
+    os.dup2(1, 2)  # one stream keeps its order
+    _report("hello")
+    with suppress(OSError):
+        os.chdir(orders["folder"])
+    for name, value in {**dict.fromkeys(_THREAD_LIMITS, "1"), **orders["environment"]}.items():
+        os.environ.setdefault(name, value)
+    lifeline, held = os.pipe()
+
+    def nursery() -> None:
+        os.setpgid(0, 0)
+        os.close(held)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        _nurse(orders, lifeline)
+
+    child = _fork(nursery)
+    with suppress(OSError):
+        os.setpgid(child, child)  # both set it, since either may be first
+    alarm = _alarm_on(signal.SIGCHLD, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
+    silent = 0
+    # Beats are counted rather than timed, so that a suspended job goes on when it is resumed.
+    while silent < _SILENT_BEATS and not os.waitpid(child, os.WNOHANG)[0]:
+        ready = select.select([0, alarm], [], [], BEAT_SECONDS)[0]
+        if 0 in ready and not os.read(0, 4096):
+            break
+        if alarm in ready and set(os.read(alarm, 4096)) != {signal.SIGCHLD}:
+            break
+        silent = 0 if ready else silent + 1
+    with suppress(OSError):
+        os.kill(child, signal.SIGTERM)  # it ends its workers and collects them
+        select.select([alarm], [], [], 1.0)
+    with suppress(OSError):
+        os.killpg(child, signal.SIGKILL)
+    with suppress(OSError):
+        os.waitpid(child, 0)
+    os._exit(0)
+
+
+def _nurse(orders: dict[str, Any], lifeline: int) -> None:
+    endpoint = _find_hub(orders)
+    if prepare := pickle.loads(base64.b64decode(orders["prepare"])):
+        prepare()
+    from ssap.parallel import member, tasks  # noqa: F401 (loaded once, for all workers)
+
+    names = (f"{orders['name']}/{number}" for number in itertools.count(1))
+    workers: dict[int, str] = {}
+    alarm = _alarm_on(signal.SIGCHLD, signal.SIGTERM)
+
+    def work(name: str) -> None:
+        signal.set_wakeup_fd(-1)
+        for number in signal.SIGCHLD, signal.SIGTERM:
+            signal.signal(number, signal.SIG_DFL)
+        member.work(name, endpoint, member.Key(*orders["key"]), lifeline)
+
+    try:
+        while True:
+            for name in itertools.islice(names, orders["workers"] - len(workers)):
+                _report("born", name)
+                workers[_fork(work, name)] = name
+            ready = select.select([lifeline, alarm], [], [])[0]
+            if lifeline in ready or signal.SIGTERM in os.read(alarm, 4096):
+                break
+            for pid in list(workers):
+                if (ended := os.waitpid(pid, os.WNOHANG))[0]:
+                    _report("died", workers.pop(pid), _cause(ended[1]))
+    finally:
+        for pid in workers:
+            os.kill(pid, signal.SIGKILL)
+        for pid in workers:
+            os.waitpid(pid, 0)
+    os.killpg(0, signal.SIGKILL)  # and whatever the workers have started
+
+
+def _find_hub(orders: dict[str, Any]) -> str:
+    """The first of the hub's addresses that this host can reach."""
+    port = orders["port"]
+    if orders["via"] == "local":
+        return f"tcp://127.0.0.1:{port}"
+    seen_as = "SSH_CONNECTION" if orders["via"] == "ssh" else "SLURM_LAUNCH_NODE_IPADDR"
+    guesses = [*os.environ.get(seen_as, "").split()[:1], orders["hub"]]
+    if orders["hub"] == platform.node():
+        guesses[-1] = "127.0.0.1"
+    addresses = [orders["address"]] if orders["address"] else guesses
+    for address in addresses:
+        with suppress(OSError), socket.create_connection((address, port), timeout=10) as probe:
+            found = probe.getpeername()[0]
+            return f"tcp://[{found}]:{port}" if ":" in found else f"tcp://{found}:{port}"
+    tried = " or ".join(addresses)
+    raise ConnectionError(f"cannot connect back to port {port} of {tried}; set SSAP_ADDRESS")
+
+
+def _fork(function: Callable[..., None], *arguments: str) -> int:
+    sys.stdout.flush()
+    if pid := os.fork():
+        return pid
+    try:
+        function(*arguments)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
+
+
+def _alarm_on(*signals: int) -> int:
+    """A pipe that receives the number of each of these signals."""
+    alarm, bell = os.pipe()
+    os.set_blocking(bell, False)
+    signal.set_wakeup_fd(bell)
+    for number in signals:
+        signal.signal(number, lambda *_: None)
+    return alarm
+
+
+def _cause(status: int) -> str:
+    code = os.waitstatus_to_exitcode(status)
+    return f"exit code {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
+
+
+def _report(*event: str) -> None:
+    os.write(1, MARK + json.dumps(event).encode() + b"\n")

@@ -1,0 +1,66 @@
+"""A task as it travels: opaque bytes to SCOOP, which hangs on whatever it cannot unpickle."""
+
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from ssap.parallel.launch import search_path
+
+
+class WorkerError(ChildProcessError):
+    """Workers kept dying on a task, or none is left."""
+
+
+class Outcome(NamedTuple):
+    value: Any = None
+    error: BaseException | None = None
+    seconds: float = 0.0
+
+
+def pack_function(function: Callable[[Any], Any]) -> bytes:
+    return pickle.dumps((search_path(), cloudpickle.dumps(function)))
+
+
+def pack(function: bytes, item: Any) -> bytes:
+    return pickle.dumps((function, cloudpickle.dumps(item)))
+
+
+def execute(task: bytes) -> bytes:
+    """Runs on a worker, and never raises."""
+    start = time.perf_counter()
+    try:
+        packed, item = pickle.loads(task)
+        path, function = pickle.loads(packed)
+        sys.path.extend(entry for entry in path if entry not in sys.path)
+        value = pickle.loads(function)(pickle.loads(item))
+        outcome = Outcome(value, None, time.perf_counter() - start)
+        return bytes(cloudpickle.dumps(outcome))
+    except BaseException as error:
+        return _pack_error(error)
+    finally:
+        sys.stdout.flush()
+
+
+def _pack_error(error: BaseException) -> bytes:
+    note = "On the worker:\n" + "".join(traceback.format_exception(error)).rstrip()
+    try:
+        error.add_note(note)
+        packed = bytes(cloudpickle.dumps(Outcome(error=error)))
+        pickle.loads(packed)
+    except Exception:  # many exceptions do not survive pickling
+        stand_in = RuntimeError(f"{type(error).__name__}: {error}")
+        stand_in.add_note(note)
+        return pickle.dumps(Outcome(error=stand_in))
+    return packed
+
+
+def unpack(reply: bytes) -> Outcome:
+    try:
+        return Outcome(*pickle.loads(reply))
+    except Exception as error:
+        return Outcome(error=error)
