@@ -23,6 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.exact.program import Builder, Program, spread
+from ssap.model.lengths import PER_CM
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table
 
 
@@ -40,8 +41,14 @@ class Formulation(NamedTuple):
     table: Table
     options: Ints  # ascending; they are the first columns
     program: Program
-    grain: int  # micrometres in the rows' unit of length
+    grain: int  # micrometres in the rows' unit of length, which divides 1 cm
     scale: float  # the program's gain for one unit of profit
+
+    @property
+    def exactness(self) -> dict[str, float]:
+        """HiGHS options: no gap, and no grain of length hidden in a column that is nearly whole."""
+        tolerance = min(max(0.1 / self.program.matrix.data.max(initial=1), 1e-9), 1e-6)
+        return {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": tolerance}
 
     def choice(self, values: Floats) -> Ints:
         """The choice that values of the columns stand for."""
@@ -81,7 +88,7 @@ def add_rules(
     """
     cells = cells_of(table, picked)
     # In the coarsest unit that keeps them whole, lengths differ by far more than any tolerance.
-    grain = int(np.gcd.reduce(picked.length)) or 1
+    grain = int(np.gcd.reduce(picked.length, initial=PER_CM))
 
     mandatory = ~table.units.optional[table.products.unit]
     rows = builder.rows("product", np.arange(len(mandatory)), np.where(mandatory, 1, -np.inf), 1)
@@ -100,6 +107,14 @@ def cells_of(table: Table, picked: Records) -> Cells:
     product = picked.product[column].astype(np.int64)
     category = table.products.category[product].astype(np.int64)
     return Cells(column, product, category, shelf, picked.length[column])
+
+
+def taken_lengths(table: Table, choice: Ints) -> Ints:
+    """[category, shelf]: the length that a choice takes."""
+    cells = cells_of(table, table.options[choice[choice != ABSENT]])
+    taken = np.zeros_like(table.need)
+    np.add.at(taken, (cells.category, cells.shelf), cells.length)
+    return taken
 
 
 def radix(table: Table) -> int:
@@ -135,8 +150,7 @@ def _add_shares(builder: Builder, table: Table, cells: Cells, grain: int, most_n
     at_risk = np.zeros(len(table.need) * radix(table), bool)
     at_risk[place[cells.length < most_need[cells.category, cells.shelf]]] = True
     kept = at_risk[place]
-    cells, place, need = Cells(*(part[kept] for part in cells)), place[kept], need[kept]
-    need = -(-need // grain)
+    cells, place, need = Cells(*(part[kept] for part in cells)), place[kept], need[kept] // grain
 
     is_open = builder.columns("open", place)
     rows = builder.rows("share", place, lower=0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssap.clock import Clock
 from ssap.exact import highs
-from ssap.exact.formulation import Formulation, cells_of, formulate
+from ssap.exact.formulation import Formulation, cells_of, formulate, taken_lengths
 from ssap.model.problem import Problem
 from ssap.model.table import ABSENT, Floats, Ints, Table
 
@@ -94,10 +94,7 @@ def _search(model: Formulation, clock: Clock, best: _Best, **highs_options: obje
         best.bound = best.profit
         return
 
-    # A column that is nearly whole must not hide a grain of length.
-    tolerance = min(max(0.1 / model.program.matrix.data.max(), 1e-9), 1e-6)
-    settings = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": tolerance}
-    solver = highs.load(model.program, **(settings | highs_options))
+    solver = highs.load(model.program, **(model.exactness | highs_options))
     while clock.remaining > 0:
         if best.choice is not None:
             highs.suggest(solver, model.values(best.choice))
@@ -123,9 +120,7 @@ def _search(model: Formulation, clock: Clock, best: _Best, **highs_options: obje
 
 def _broken_place(table: Table, choice: Ints) -> tuple[int | None, int] | None:
     """In exact arithmetic, a (category, shelf) below its share or a (None, shelf) overfilled."""
-    cells = cells_of(table, table.options[choice[choice != ABSENT]])
-    taken = np.zeros_like(table.need)
-    np.add.at(taken, (cells.category, cells.shelf), cells.length)
+    taken = taken_lengths(table, choice)
     for shelf in np.flatnonzero(taken.sum(axis=0) > table.lengths):
         return None, int(shelf)
     for category, shelf in np.argwhere((taken > 0) & (taken < table.need)):

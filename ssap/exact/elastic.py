@@ -1,0 +1,174 @@
+"""The least relaxation of each kind: the option model, with one rule that gives way at a cost."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ssap.clock import Clock
+from ssap.exact import highs
+from ssap.exact.formulation import Formulation, add_rules, cells_of, radix, taken_lengths
+from ssap.exact.program import Builder
+from ssap.exact.remedy import Change, changed
+from ssap.exact.shortages import least_lengths
+from ssap.model.instance import Instance
+from ssap.model.lengths import PER_CM, centimetres, share_length
+from ssap.model.plan import Plan
+from ssap.model.problem import Problem
+from ssap.model.table import ABSENT, Floats, Ints, Table
+
+Relaxed = tuple[list[Change], Plan] | None
+Relax = Callable[[Problem, Clock], Relaxed]
+
+# Proving that no remedy is a centimetre smaller can take far longer than finding it.
+_MOST_NODES = 200
+
+
+def lean_options(table: Table, need: Ints | None = None, facings: Ints | None = None) -> Ints:
+    """The options that matter when profit does not.
+
+    A further facing only helps to reach a category's ``need`` or a product's ``facings``.
+    """
+    options, spots = table.options, table.spots[table.options.spot]
+    most_need = (table.need if need is None else need).max(axis=1)[table.products.category]
+    kept = options.facings == spots.min_facings
+    kept |= options.length - spots.width < most_need[options.product]
+    if facings is not None:
+        kept |= (options.facings - 1) * (spots.stop - spots.first) < facings[options.product]
+    return np.flatnonzero(kept)
+
+
+class _Elastic:
+    """The rules over some options. A caller adds the columns that let one give way."""
+
+    def __init__(
+        self, table: Table, options: Ints, gain: Floats | int = 0, most_need: Ints | None = None
+    ) -> None:
+        self._table, self._options, self.builder = table, options, Builder()
+        self.builder.columns("option", options, gain)
+        self.grain = add_rules(self.builder, table, table.options[options], most_need)
+        self.category, self.shelf = np.divmod(self.builder.row_blocks["share"].keys, radix(table))
+
+    def solve(self, clock: Clock) -> Ints | None:
+        model = Formulation(self._table, self._options, self.builder.program(), self.grain, 1.0)
+        if not len(self._options):
+            return model.choice(np.zeros(0)) if self._table.units.optional.all() else None
+        solver = highs.load(model.program, mip_max_nodes=_MOST_NODES, **model.exactness)
+        highs.run(solver, clock.remaining)
+        stopped = solver.getModelStatus() == highs.State.kSolutionLimit
+        if stopped and not solver.getSolution().value_valid:
+            highs.configure(solver, mip_max_nodes=2**31 - 1, mip_max_improving_sols=1)
+            highs.run(solver, clock.remaining)
+        solution = solver.getSolution()
+        return model.choice(np.array(solution.col_value)) if solution.value_valid else None
+
+
+def longer_shelves(problem: Problem, clock: Clock) -> Relaxed:
+    """The fewest whole cm to add."""
+    table = problem.table
+    reach = math.ceil(centimetres(table.lengths.max()))
+    while (found := _lengthened(problem, reach, clock)) is None:
+        if not clock.remaining or reach > 2 * centimetres(least_lengths(table).sum()):
+            break
+        reach *= 4
+    return found
+
+
+def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
+    instance, lengths = problem.instance, problem.table.lengths
+    # Longer shelves allow further options, so the table is that of the longest ones.
+    longest = Problem(changed(instance, _lengthening(instance, [reach] * len(lengths))))
+    most_need = longest.table.need
+    table = longest.table._replace(lengths=lengths, need=problem.table.need)
+    options = lean_options(table, most_need)
+    model = _Elastic(table, options, most_need=most_need)
+    builder, per_cm = model.builder, PER_CM / model.grain
+    added = builder.columns("added", np.arange(len(lengths)), gain=-1, most=reach)
+    builder.put(builder.row_blocks["length"].indices, added, -per_cm)
+
+    # A longer shelf asks more of each category: minimum > share * length - 1/2, in whole cm.
+    places = builder.row_blocks["share"].keys
+    share = np.array([0, *(c.min_share for c in instance.categories if c.min_share > 0)])
+    share, most = share[model.category], most_need[model.category, model.shelf] // PER_CM
+    minimum = builder.columns("minimum", places, most=most + 1)
+    rows = builder.rows("rounding", places, lower=share * lengths[model.shelf] / PER_CM - 0.4999)
+    builder.put(rows, minimum, 1)
+    builder.put(rows, added[model.shelf], -share)
+
+    rows = builder.rows("grown_share", places, lower=-(most + 1))
+    builder.put(rows, minimum, -1)
+    builder.put(rows, builder.column_blocks["open"].indices, -(most + 1))
+    cells = cells_of(table, table.options[options])
+    place = cells.category * radix(table) + cells.shelf
+    there = np.isin(place, places)
+    rows = rows[np.searchsorted(places, place[there])]
+    builder.put(rows, cells.column[there], cells.length[there] / PER_CM)
+
+    if (choice := model.solve(clock)) is None:
+        return None
+    excess = (taken_lengths(table, choice).sum(axis=0) - lengths).clip(0)
+    return _lengthening(instance, (-(-excess // PER_CM)).tolist()), longest.plan(choice)
+
+
+def _lengthening(instance: Instance, added: list[int]) -> list[Change]:
+    return [
+        Change("shelves", shelf.id, "length", shelf.length, round(shelf.length + cm, 4))
+        for shelf, cm in zip(instance.shelves, added, strict=True)
+    ]
+
+
+def fewer_products(problem: Problem, clock: Clock) -> Relaxed:
+    """The fewest products to drop. A cluster goes whole."""
+    table, units = problem.table, problem.table.units.copy()
+    wanted = ~units.optional[table.products.unit]
+    units.optional[:] = True
+    options = lean_options(table)
+    gain = wanted[table.options.product[options]].astype(float)
+    if (choice := _Elastic(table._replace(units=units), options, gain).solve(clock)) is None:
+        return None
+    left_out = [problem.instance.products[index] for index in np.flatnonzero(choice == ABSENT)]
+    changes = [Change("products", p.id, "min_facings", p.min_facings, 0) for p in left_out]
+    return changes, problem.plan(choice)
+
+
+def fewer_facings(problem: Problem, clock: Clock) -> Relaxed:
+    """The fewest facings to take off the minimums, with every product kept."""
+    products = problem.instance.products
+    wanted = np.array([product.min_facings for product in products])
+    if wanted.max() <= 1:
+        return None
+
+    def lowering(facings: Ints) -> list[Change]:
+        pairs = zip(products, np.minimum(wanted, facings).tolist(), strict=True)
+        return [Change("products", p.id, "min_facings", p.min_facings, new) for p, new in pairs]
+
+    loose = Problem(changed(problem.instance, lowering(np.ones_like(wanted))))
+    table = loose.table
+    facings = table.options.facings.astype(np.int64) * (table.options.stop - table.options.first)
+    options = lean_options(table, facings=wanted)
+    gain = np.minimum(facings - wanted[table.options.product], 0)[options]
+    if (choice := _Elastic(table, options, gain).solve(clock)) is None:
+        return None
+    return lowering(np.where(choice == ABSENT, 0, facings[choice])), loose.plan(choice)
+
+
+def smaller_shares(problem: Problem, clock: Clock) -> Relaxed:
+    """The fewest percentage points to take off the categories' minimum shares."""
+    instance, table = problem.instance, problem.table
+    model = _Elastic(table, lean_options(table))
+    if not len(model.category):
+        return None
+    points = model.builder.columns("points", model.category, gain=-1, most=101)
+    per_point = table.lengths[model.shelf] / 100 / model.grain
+    model.builder.put(model.builder.row_blocks["share"].indices, points, per_point)
+    if (choice := model.solve(clock)) is None:
+        return None
+
+    changes = []
+    bounded = [category for category in instance.categories if category.min_share > 0]
+    for category, taken in zip(bounded, taken_lengths(table, choice)[1:], strict=True):
+        share, pairs = category.min_share, list(zip(instance.shelves, taken, strict=True))
+        while any(0 < length < share_length(shelf.length, share) for shelf, length in pairs):
+            share = max(round(share - 0.01, 12), 0.0)
+        changes.append(Change("categories", category.id, "min_share", category.min_share, share))
+    return changes, problem.plan(choice)

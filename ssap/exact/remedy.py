@@ -1,0 +1,76 @@
+"""Changes to an instance, as data and in a planner's words."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ssap.model.instance import Instance
+from ssap.model.parsing import parse_instance
+from ssap.model.plan import Plan
+
+_MOST_NAMED = 12
+
+
+class Change(NamedTuple):
+    """One field of one record, by id."""
+
+    table: Literal["shelves", "categories", "products"]
+    id: str
+    field: str
+    old: float
+    new: float
+
+    def words(self) -> tuple[str, str]:
+        """The action, and what it applies to. A product is dropped by making it optional."""
+        if self.field == "min_facings" and self.new == 0:
+            return "drop", self.id
+        if self.field == "length":
+            return "lengthen", f"{self.id} by {round(self.new - self.old, 4):.12g} cm"
+        verb = "raise" if self.new > self.old else "lower"
+        unit = " cm" if self.field in ("height", "depth") else ""
+        return f"{verb} {self.field} of", f"{self.id} to {self.new:.12g}{unit}"
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Changes that together make a plan possible, and a checked plan that shows it."""
+
+    changes: tuple[Change, ...]
+    plan: Plan = field(repr=False)
+
+    def apply(self, instance: Instance) -> Instance:
+        """The instance with all changes made."""
+        return changed(instance, self.changes)
+
+    def __str__(self) -> str:
+        steps = defaultdict(list)
+        for action, target in map(Change.words, self.changes):
+            steps[action].append(target)
+        return "; also ".join(f"{action} {listed(steps[action], None)}" for action in steps)
+
+
+def changed(instance: Instance, changes: Iterable[Change]) -> Instance:
+    """Raises InputError when a new value is beyond the limits on input."""
+    updates: defaultdict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    for change in changes:
+        updates[change.table, change.id][change.field] = change.new
+    data = instance.model_dump()
+    for table in "shelves", "categories", "products":
+        data[table] = [row | updates.get((table, row["id"]), {}) for row in data[table]]
+    return parse_instance(data, instance.name)
+
+
+def merged(changes: Iterable[Change]) -> tuple[Change, ...]:
+    """Successive changes to one field as a single one."""
+    net: dict[tuple[str, ...], Change] = {}
+    for change in changes:
+        net[change[:3]] = net.get(change[:3], change)._replace(new=change.new)
+    return tuple(change for change in net.values() if change.old != change.new)
+
+
+def listed(words: Sequence[str], most: int | None = _MOST_NAMED) -> str:
+    """As in "A, B and C"."""
+    if most is not None and len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

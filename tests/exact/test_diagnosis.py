@@ -1,0 +1,173 @@
+import pytest
+
+import ssap
+from ssap.clock import Clock
+from ssap.exact.remedy import Change, changed
+from ssap.exact.solver import solve_among
+from ssap.model.problem import Problem
+from tests.builders import brute_force, instance, product, random_instance, shelf
+
+TWO = [shelf("S1"), shelf("S2")]
+
+
+def solvable(case):
+    outcome = solve_among(Problem(case).table, None, Clock(), mip_max_improving_sols=1)
+    return outcome.choice is not None
+
+
+def assert_remedies_work(case, diagnosis):
+    assert diagnosis.status == "infeasible"
+    assert diagnosis.causes
+    assert diagnosis.remedies
+    for remedy in diagnosis.remedies:
+        assert ssap.check(remedy.apply(case), remedy.plan) == []
+
+
+@pytest.mark.parametrize("name", ["p20_l250", "p30_l250", "p40_l250", "p50_l250", "p50_l375"])
+def test_each_remedy_makes_an_impossible_cell_of_the_suite_solvable(name):
+    case = ssap.load(f"paper:{name}")
+    diagnosis = ssap.diagnose(case, None)
+    assert_remedies_work(case, diagnosis)
+    assert [str(remedy).split()[0] for remedy in diagnosis.remedies[:2]] == ["lengthen", "drop"]
+    assert all(solvable(remedy.apply(case)) for remedy in diagnosis.remedies)
+
+
+CASES = {
+    "height": (
+        instance([product(height=35)]),
+        "A fits no shelf; at best, on S1: A is 35 cm high, S1 has 30 cm",
+        "raise height of S1 to 35 cm",
+    ),
+    "depth": (instance([product(depth=41)]), "A is 41 cm deep", "raise depth of S1 to 41 cm"),
+    "tier": (
+        instance([product(price_tier=3)], [shelf(price_tier=2)]),
+        "A is of tier 3, S1 takes up to tier 2",
+        "raise price_tier of S1 to 3",
+    ),
+    "wide": (
+        instance([product(min_facings=11)]),
+        "A takes 110 cm with 11 facings, S1 has 100 cm",
+        "lengthen S1 by 10 cm",
+    ),
+    "supply": (
+        instance([product(min_facings=3, supply=2)]),
+        "A needs 3 items, its supply is 2",
+        "raise supply of A to 3",
+    ),
+    "few shelves": (
+        instance([product(min_shelves=2)]),
+        "A must stand on at least 2 shelves",
+        "lower min_shelves of A to 1",
+    ),
+    "odd facings on two shelves": (
+        instance([product(min_shelves=2, min_facings=3, max_facings=3)], TWO),
+        "A needs 4 facings, its max_facings is 3",
+        "raise max_facings of A to 4",
+    ),
+    "no room for caps": (
+        instance([product(height=25, min_caps=1, max_caps=1)]),
+        "A with its caps is 35 cm high",
+        "raise height of S1 to 35 cm",
+    ),
+    "too few facings for nests": (
+        instance([product(min_nests=3, max_nests=1, nest_height=2, max_facings=2)]),
+        "A needs 3 facings with its nests",
+        "raise max_facings of A to 3",
+    ),
+    "cluster": (
+        instance(
+            [product(cluster="K", height=32), product("B", cluster="K", depth=50, min_facings=0)],
+            [shelf("S1", height=40), shelf("S2", depth=50)],
+        ),
+        "cluster K (A and B) has no shelves in common",
+        "raise height of S2 to 32 cm",
+    ),
+    "misfit on a full shelf": (
+        instance([product(height=31, width=60), product("B", width=60)]),
+        "with that put right, the products need at least 120 cm, the shelves have 100 cm",
+        "raise height of S1 to 31 cm; also lengthen S1 by 20 cm",
+    ),
+    "tier is full": (
+        instance(
+            [product(name, price_tier=2, width=60) for name in "AB"],
+            [shelf("S1", price_tier=1), shelf("S2", price_tier=2)],
+        ),
+        "products of tier 2 need at least 120 cm, their shelf S2 has 100 cm",
+        "lengthen S2 by 20 cm",
+    ),
+    "tall shelf is full": (
+        instance([product(n, width=60) for n in "AB"], [shelf("S1"), shelf("S2", height=10)]),
+        "products that fit only S1 (A and B) need at least 120 cm, there is 100 cm",
+        "lengthen S1 by 20 cm",
+    ),
+    "small category": (
+        instance([product(category="C", max_facings=2)], C=0.3),
+        "its products fill 20 cm of the 30 cm needed",
+        "lower min_share of C to 0.2",
+    ),
+    "shares beyond the whole": (
+        instance([product(name, category=name) for name in "AB"], A=0.6, B=0.6),
+        "cannot be arranged to meet the minimum shares of A and B",
+        "lower min_share of",
+    ),
+    "packing": (
+        instance([product(name, width=60) for name in "ABC"], TWO),
+        "however whole products are divided",
+        "by 20 cm",
+    ),
+    "minimum facings": (
+        instance([product(min_facings=6), product("B", width=50)]),
+        "need at least 110 cm",
+        "lower min_facings of A to 5",
+    ),
+}
+
+
+@pytest.mark.parametrize(("case", "cause", "remedy"), CASES.values(), ids=CASES)
+def test_each_kind_of_impossibility_is_named_with_a_remedy(case, cause, remedy):
+    diagnosis = ssap.diagnose(case)
+    assert_remedies_work(case, diagnosis)
+    assert cause in str(diagnosis)
+    assert remedy in str(diagnosis)
+
+
+def test_lengthening_allows_for_the_shares_that_grow_with_the_shelf():
+    # At 110 cm, which would do under the old minimum of 50 cm, C needs a sixth facing.
+    case = instance([product(category="C"), product("B", width=60)], C=0.5)
+    assert ssap.diagnose(case).remedies[0].changes == (Change("shelves", "S1", "length", 100, 120),)
+    for length in range(100, 120):
+        assert not solvable(changed(case, [Change("shelves", "S1", "length", 100, length)]))
+
+
+def test_agrees_with_brute_force_on_tiny_instances():
+    impossible = 0
+    for seed in range(80):
+        case = random_instance(seed, length=14)
+        diagnosis = ssap.diagnose(case, None)
+        if brute_force(case) is None:
+            impossible += 1
+            assert_remedies_work(case, diagnosis)
+        else:
+            assert diagnosis.status == "feasible"
+            assert ssap.check(case, diagnosis.plan) == []
+    assert 20 < impossible < 70
+
+
+def test_a_remedy_beyond_the_limits_on_input_is_left_out():
+    diagnosis = ssap.diagnose(instance([product(min_facings=10**9), product("B")]))
+    assert [str(remedy) for remedy in diagnosis.remedies] == ["drop A"]
+
+
+def test_nothing_is_claimed_without_the_time_to_prove_it():
+    diagnosis = ssap.diagnose(CASES["packing"][0], time_limit=1e-9)
+    assert diagnosis.status == "unknown"
+    assert "nor a proof" in str(diagnosis)
+
+
+def test_the_command_exits_with_3_when_there_is_no_plan(cli):
+    code, out, _ = cli("diagnose", "paper:p20_l250")
+    assert code == 3
+    assert "products of tier 3 need at least 304 cm, their shelf S3 has 250 cm" in out
+    assert "lengthen S3 by 54 cm" in out
+    assert cli("diagnose", "paper:p10_l250") == (0, "A plan exists.\n", "")
+    assert cli("diagnose", "paper:p10_l250", "--time-limit", "0").code == 2

@@ -1,0 +1,155 @@
+import math
+import signal
+
+import numpy as np
+import pytest
+
+import ssap
+from ssap.clock import Clock
+from ssap.exact.solver import solve_among, solve_exact
+from ssap.model.problem import Problem
+from ssap.model.table import ABSENT
+from tests.builders import brute_force, instance, product, random_instance, shelf
+
+
+def wavy_profit(item, display):
+    """Neither rising nor concave, and it depends on all that a display says."""
+    turn = 0.4 * (display.orientation == "side") + 0.3 * len(display.shelves)
+    return item.profit * math.sin(display.exposure) + turn + 0.1 * display.facings
+
+
+def solved(case, profit_function=None, **arguments):
+    problem = Problem(case, profit_function)
+    outcome = solve_exact(problem, Clock(), **arguments)
+    if outcome.choice is None:
+        return outcome, None
+    plan = problem.plan(outcome.choice)
+    assert ssap.check(case, plan) == []
+    return outcome, problem.profit(plan)
+
+
+@pytest.mark.parametrize(
+    ("elastic", "profit_function"), [(False, None), (True, None), (True, wavy_profit)]
+)
+def test_equals_brute_force_and_no_bound_is_below_it(elastic, profit_function):
+    solvable = 0
+    for seed in range(50):
+        case = random_instance(seed, elastic=elastic)
+        best = brute_force(case, profit_function)
+        outcome, profit = solved(case, profit_function)
+        if best is None:
+            assert outcome == ("infeasible", None, None, False)
+        else:
+            solvable += 1
+            assert outcome.status == "optimal"
+            assert profit == outcome.bound == pytest.approx(best, abs=1e-9)
+            assert ssap.upper_bound(case, profit_function) >= best - 1e-9
+    assert 15 < solvable < 50
+
+
+@pytest.mark.parametrize("unit_profit", [1e-12, 1e-3, 1e11])
+def test_the_currency_does_not_matter(unit_profit):
+    goods = [
+        product(name, width=width, profit=gain * unit_profit, min_facings=0)
+        for name, width, gain in [("A", 51, 6), ("B", 50, 3.001), ("C", 33, 1.99)]
+    ]
+    outcome, profit = solved(instance(goods))
+    assert outcome.status == "optimal"
+    assert profit == pytest.approx(7.99 * unit_profit, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("length", [100, 900_000])
+def test_one_micrometre_too_much_does_not_fit(length):
+    widths = {"A": length / 2, "B": length / 2 + 0.0001, "C": length / 2 - 7}
+    goods = [product(n, width=w, profit=w, min_facings=0, max_facings=1) for n, w in widths.items()]
+    outcome, profit = solved(instance(goods, [shelf(length=length)]))
+    assert (outcome.status, profit) == ("optimal", pytest.approx(length - 6.9999, abs=1e-6))
+
+
+def test_a_plan_that_only_the_tolerance_allows_is_cut_off():
+    widths = [30.0001, 30.0002, 39.9998, 29.9]
+    goods = [
+        product(f"P{index}", width=width, profit=width, min_facings=0, max_facings=1)
+        for index, width in enumerate(widths)
+    ]
+    problem = Problem(instance(goods))
+    sloppy = {"mip_feasibility_tolerance": 10.0, "primal_feasibility_tolerance": 10.0}
+    outcome = solve_among(problem.table, None, Clock(), **sloppy)
+    assert ssap.check(problem.instance, problem.plan(outcome.choice)) == []
+
+
+def test_one_micrometre_short_of_a_share_is_short():
+    case = instance([product(category="C", width=29.9999, max_facings=1)], C=0.3)
+    assert solved(case)[0].status == "infeasible"
+
+
+@pytest.mark.parametrize("fields", [{"height": 99}, {"profit": -1}])
+def test_the_empty_plan_can_be_optimal(fields):
+    outcome, profit = solved(instance([product(min_facings=0, **fields)]))
+    assert (outcome.status, profit, outcome.bound) == ("optimal", 0, 0)
+
+
+@pytest.mark.parametrize("others", [[], [product("B")]])
+def test_a_product_with_no_option_makes_a_plan_impossible(others):
+    assert solved(instance([product(height=99), *others]))[0].status == "infeasible"
+
+
+@pytest.fixture(scope="module")
+def problem():
+    return Problem(ssap.load("paper:p20_l375"))
+
+
+@pytest.fixture(scope="module")
+def poor(problem):
+    return problem.choice(ssap.diagnose(problem.instance).plan)
+
+
+def test_plans_are_reported_from_the_start_upwards(problem, poor):
+    seen = []
+    outcome = solve_exact(problem, Clock(), start=poor, on_plan=seen.append)
+    profits = [problem.profit(problem.plan(choice)) for choice in seen]
+    assert seen[0] is poor
+    assert len(seen) > 1
+    assert profits == sorted(set(profits))
+    assert profits[-1] == outcome.bound
+
+
+def test_without_time_the_start_is_kept_and_nothing_is_claimed(problem, poor):
+    assert solve_exact(problem, Clock(0)) == ("unknown", None, None, False)
+    outcome = solve_exact(problem, Clock(0), start=poor)
+    assert (outcome.status, outcome.choice is poor, outcome.bound) == ("feasible", True, None)
+
+
+def test_a_bound_holds_wherever_the_time_runs_out(problem):
+    best = solve_exact(problem, Clock()).bound
+    for seconds in 0.002, 0.005, 0.01, 0.03, 0.1:
+        outcome = solve_exact(problem, Clock(seconds))
+        assert outcome.status != "infeasible"
+        assert outcome.bound is None or outcome.bound >= best
+
+
+def test_ctrl_c_returns_the_best_so_far(problem):
+    outcome = solve_exact(problem, Clock(), on_plan=lambda _: signal.raise_signal(signal.SIGINT))
+    assert (outcome.status, outcome.interrupted) == ("feasible", True)
+    assert ssap.check(problem.instance, problem.plan(outcome.choice)) == []
+
+
+def test_an_error_in_the_callback_reaches_the_caller(problem):
+    with pytest.raises(ZeroDivisionError):
+        solve_exact(problem, Clock(), on_plan=lambda _: 1 / 0)
+
+
+def test_a_subproblem_uses_only_the_given_options_and_the_start(problem, poor):
+    given = np.append(np.arange(0, len(problem.table.options), 7), ABSENT)
+    outcome = solve_among(problem.table, given, Clock(), start=poor)
+    plan = problem.plan(outcome.choice)
+    assert set(outcome.choice) <= {*given, *poor}
+    assert ssap.check(problem.instance, plan) == []
+    assert problem.profit(plan) > problem.profit(problem.plan(poor))
+
+
+def test_a_subproblem_keeps_a_cluster_whole_when_a_member_lacks_the_run():
+    goods = [product(name, cluster="K", min_facings=0) for name in "AB"]
+    table = Problem(instance(goods)).table
+    outcome = solve_among(table, np.flatnonzero(table.options.product == 0), Clock())
+    assert outcome.choice.tolist() == [ABSENT, ABSENT]
