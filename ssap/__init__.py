@@ -24,36 +24,53 @@ if TYPE_CHECKING:
     from ssap.model.profit import plan_profit as plan_profit
     from ssap.model.rules import Violation as Violation
     from ssap.model.rules import check as check
+    from ssap.operators.chromosome import Individual as Individual
+    from ssap.saving import save as save
+    from ssap.search.assembly import make_toolbox as make_toolbox
+    from ssap.search.evolution import Evolution as Evolution
+    from ssap.search.result import Interrupted as Interrupted
     from ssap.search.result import Result as Result
     from ssap.search.settings import Settings as Settings
+    from ssap.search.toolbox import Toolbox as Toolbox
+    from ssap.solving import solve as solve
+    from ssap.study.results import load_results as load_results
+    from ssap.study.running import run_experiment as run_experiment
 
 # Names load on first use, so that `ssap --help` imports no numerical library.
 _HOMES = {
-    "Category": "model.instance",
-    "Display": "model.profit",
     "InputError": "errors",
-    "Instance": "model.instance",
-    "Placement": "model.plan",
-    "Plan": "model.plan",
-    "Product": "model.instance",
-    "Result": "search.result",
-    "Settings": "search.settings",
-    "Shelf": "model.instance",
-    "Violation": "model.rules",
-    "check": "model.rules",
-    "generate": "model.generator",
-    "load": "io.load",
-    "load_plan": "io.load",
-    "plan_profit": "model.profit",
+    "upper_bound": "exact.bound",
     "Diagnosis": "exact.diagnosis",
-    "Workers": "parallel.workers",
     "diagnose": "exact.diagnosis",
     "export_model": "exact.export",
     "from_frames": "io.load",
+    "load": "io.load",
+    "load_plan": "io.load",
+    "save_instance": "io.save_instance",
+    "generate": "model.generator",
+    "Category": "model.instance",
+    "Instance": "model.instance",
+    "Product": "model.instance",
+    "Shelf": "model.instance",
+    "Placement": "model.plan",
+    "Plan": "model.plan",
+    "Display": "model.profit",
+    "plan_profit": "model.profit",
+    "Violation": "model.rules",
+    "check": "model.rules",
+    "Individual": "operators.chromosome",
+    "Workers": "parallel.workers",
+    "save": "saving",
+    "make_toolbox": "search.assembly",
+    "Evolution": "search.evolution",
+    "Interrupted": "search.result",
+    "Result": "search.result",
+    "Settings": "search.settings",
+    "Toolbox": "search.toolbox",
+    "solve": "solving",
     "load_results": "study.results",
     "run_experiment": "study.running",
-    "save_instance": "io.save_instance",
-    "upper_bound": "exact.bound",
+    "tune": "study.tuning",
 }
 
 __all__ = list(_HOMES)

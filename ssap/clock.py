@@ -1,7 +1,8 @@
 """The time that a run has spent, as a time limit counts it."""
 
 import math
-from time import perf_counter
+from time import perf_counter, time
+from typing import Any
 
 from numba.core import event
 
@@ -48,3 +49,15 @@ class Clock:
     @property
     def remaining(self) -> float:
         return max(0.0, self.limit - self.seconds)
+
+    def stop(self) -> None:
+        """Leave no time."""
+        self.limit = 0.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Another process has its own counter, but shares the time of day.
+        return _until, (time() + self.remaining,)
+
+
+def _until(deadline: float) -> Clock:
+    return Clock(deadline - time())

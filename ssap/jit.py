@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -30,7 +30,12 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
-def _compile(function: Function, **flags: bool) -> Function:
+def view(function: Function) -> Function:
+    """Compile a function that returns a slice, which ``inner`` can only do by inlining it."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Function, **flags: object) -> Function:
     # Numba notices a change to a kernel's own file but not to the kernels that it calls, so the
     # folder is named after all of them. It lies outside the package, which may be read-only.
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ssap")
@@ -42,7 +47,15 @@ def _compile(function: Function, **flags: bool) -> Function:
         compiled = numba.njit(error_model="numpy", **flags)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if hasattr(compiled, "get_call_template"):
+        compiled.get_call_template = partial(_widened, compiled.get_call_template)
     return cast(Function, compiled)
+
+
+def _widened(template: Callable[..., Any], args: Any, keywords: Any) -> Any:
+    """Call with 64-bit integers. Else Numba compiles anew for each literal and each width."""
+    wide = [numba.int64 if isinstance(arg, numba.types.Integer) else arg for arg in args]
+    return template(wide, keywords)
 
 
 @cache

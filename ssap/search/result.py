@@ -1,6 +1,6 @@
 """What a run found, and what it cost."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ssap.model.instance import Instance
@@ -19,6 +19,13 @@ class Account:
     better: int = 0  # children better than all their parents
     new_best: int = 0
     seconds: float = 0.0
+
+    def add(self, other: "Account") -> None:
+        self.calls += other.calls
+        self.valid += other.valid
+        self.better += other.better
+        self.new_best += other.new_best
+        self.seconds += other.seconds
 
 
 @dataclass(frozen=True)
@@ -46,3 +53,19 @@ class Result:
         if self.profit >= self.bound:
             return 0.0
         return (self.bound - self.profit) / abs(self.bound or self.profit)
+
+    def bounded(self, bound: float | None) -> "Result":
+        """This result with an upper bound, and optimal if its profit meets the bound."""
+        if bound is None or self.profit is None or self.status == "optimal":
+            return self
+        if self.profit >= bound - 1e-9 * abs(bound):
+            return replace(self, status="optimal", bound=self.profit)
+        return replace(self, bound=bound)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. ``result`` holds the best plan so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

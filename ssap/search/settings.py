@@ -1,15 +1,46 @@
 """Everything that steers one run, as one validated object."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+)
 
-from ssap.errors import InputError, cause
+from ssap.errors import InputError, brief, cause
+from ssap.search import catalog
 
-Rate = Annotated[float, Field(strict=True, ge=0, le=1)]
-Count = Annotated[int, Field(strict=True, ge=0)]
-Positive = Annotated[int, Field(strict=True, ge=1)]
+
+def _plain(value: Any) -> Any:
+    # Grids and seeds made with NumPy hold its scalars.
+    return value.item() if type(value).__module__ == "numpy" and value.ndim == 0 else value
+
+
+def _listed(value: Any) -> Any:
+    return [name.strip() for name in value.split(",") if name] if isinstance(value, str) else value
+
+
+def _code(reference: str) -> str:
+    if not re.fullmatch(r"\w[\w.]*:\w[\w.]*", reference):
+        raise ValueError(f"should look like 'module:function', not {brief(reference)}")
+    return reference
+
+
+Rate = Annotated[float, Field(strict=True, ge=0, le=1), BeforeValidator(_plain)]
+Seconds = Annotated[float, Field(strict=True, gt=0), BeforeValidator(_plain)]
+Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_plain)]
+Positive = Annotated[Count, Field(ge=1)]
+Size = Annotated[Count, Field(ge=1, le=100_000)]
+Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Code = Annotated[str, AfterValidator(_code)]
 
 
 class Settings(BaseModel):
@@ -20,19 +51,57 @@ class Settings(BaseModel):
     algorithm: Literal["hybrid", "paper", "exact"] = "paper"
     seed: Count = 1
 
-    time_limit: Annotated[float, Field(strict=True, gt=0)] | None = None
+    time_limit: Seconds | None = None
     generations: Count | None = None
     evaluations: Positive | None = None
-    stall_generations: Count | None = None
+    stall_generations: Count | None = None  # 0 never stops on a stall
 
+    population_size: Size | None = None
     selection: Literal["two_rankings", "roulette", "tournament"] | None = None
     crossover_rate: Rate | None = None
     mutation_rate: Rate | None = None
+    mutation_repeats: Size | None = None
 
-    without: tuple[str, ...] = ()
-    also: tuple[str, ...] = ()
-    operators: dict[str, str] = Field(default_factory=dict)
-    profit_function: str | None = None
+    # The improvement procedure, in the order of Table 3.
+    products_moved: Size | None = None
+    products_paired: Size | None = None
+    improved: Size | None = None
+    stall_step: Size | None = None
+    max_improved: Size | None = None
+    improvement_tries: Size | None = None
+
+    operators: dict[str, Code] = Field(default_factory=dict)
+    without: Names = ()
+    also: Names = ()
+    profit_function: Code | None = None
+
+    @field_validator("operators", mode="before")
+    @classmethod
+    def _flatten(cls, own: Any) -> Any:
+        # Unquoted, the TOML key mutation.shake is a table within a table.
+        if not isinstance(own, Mapping):
+            return own
+        flat: dict[Any, Any] = {}
+        for key, value in own.items():
+            if isinstance(value, Mapping):
+                flat |= {f"{key}.{name}": code for name, code in value.items()}
+            else:
+                flat[key] = value
+        return flat
+
+    @field_validator("operators")
+    @classmethod
+    def _keys_are_known(cls, own: dict[str, str]) -> dict[str, str]:
+        if problems := [problem for key in own if (problem := catalog.own_key_problem(key))]:
+            raise ValueError(f"has a wrong key: {'; '.join(problems)}")
+        return own
+
+    @field_validator("without", "also")
+    @classmethod
+    def _names_are_known(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
+        if problems := list(catalog.name_problems(names, info.data.get("operators", {}))):
+            raise ValueError(f"has a wrong name: {'; '.join(problems)}")
+        return names
 
 
 def parse_settings(values: Mapping[str, Any], source: object) -> Settings:
@@ -42,3 +111,10 @@ def parse_settings(values: Mapping[str, Any], source: object) -> Settings:
     except ValidationError as failure:
         problems = [f"{e['loc'][0]} {cause(e, Settings.model_fields)}" for e in failure.errors()]
         raise InputError(source, *problems) from None
+
+
+def overridden(
+    settings: Settings | Mapping[str, Any] | None, overrides: Mapping[str, Any]
+) -> Settings:
+    given = settings.model_dump(exclude_unset=True) if isinstance(settings, Settings) else settings
+    return parse_settings({**(given or {}), **overrides}, "settings")

@@ -1,0 +1,60 @@
+"""What ``ssap solve`` shows while it runs, and afterwards."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from ssap.saving import PICTURES
+from ssap.search.evolution import Evolution
+from ssap.search.result import Result
+
+_LOG_EVERY = 5.0
+
+
+@contextmanager
+def watching(name: str) -> Iterator[Callable[[Evolution], None]]:
+    """A callback that shows a live line on a terminal, or else logs a line now and then."""
+    console = Console(stderr=True)
+    due = _LOG_EVERY
+
+    def show(run: Evolution) -> None:
+        nonlocal due
+        line = Text(
+            f"{name}: generation {run.generation}, best {run.best:.8g}, {run.seconds:.1f} s"
+        )
+        status.update(line)
+        if not console.is_terminal and run.seconds >= due:
+            console.print(line, soft_wrap=True)
+            due = run.seconds + _LOG_EVERY
+
+    opening = Text(f"{name}: working (the first run also compiles, for about a minute)")
+    with console.status(opening) as status:
+        yield show
+
+
+def summary(result: Result, out: Path, why: str) -> str:
+    settings = result.settings
+    effort = [settings.algorithm, f"seed {settings.seed}", f"{result.seconds:.2f} s"]
+    if settings.algorithm != "exact":
+        effort.insert(2, f"{result.generations} generations")
+    rows = {
+        "instance": result.instance.name,
+        "status": result.status + (", interrupted" if result.interrupted else ""),
+        "profit": "no plan" if result.profit is None else f"{result.profit:.10g}{_gap(result)}",
+        "fitness": f"{result.fitness:.10g}" if result.fitness != result.profit else "",
+        "run": ", ".join(effort),
+        "plan": out / "plan.json",
+        "planogram": "" if result.plan is None else out / PICTURES[0],
+    }
+    return "\n".join([*(f"{key:<10}{row}" for key, row in rows.items() if row), why]).rstrip()
+
+
+def _gap(result: Result) -> str:
+    if result.gap is None or result.status == "optimal":
+        return ""
+    percent = math.ceil(result.gap * 10_000) / 100  # rounded up, since it is a promise
+    return f", at most {percent:.2f}% below the best possible (bound {result.bound:.8g})"

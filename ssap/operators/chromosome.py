@@ -1,0 +1,154 @@
+"""The chromosome of section 5.1: a gene for each product on each shelf."""
+
+from typing import Any, Self
+
+import numpy as np
+from deap import base
+
+from ssap.jit import inner, kernel
+from ssap.model.instance import Instance
+from ssap.model.plan import Placement, Plan
+from ssap.model.table import ABSENT, Ints, Table, extras_index, option_at
+from ssap.operators.layout import Layout, lay_out
+from ssap.operators.placing import carry, members_of
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    # Not made by deap.creator, whose classes lose their identity when unpickled.
+    weights = (1.0,)
+
+
+class Individual:
+    """A plan under evolution. Change ``facings``, ``extras`` or ``side`` in place to mutate it."""
+
+    __slots__ = ("fitness", "genes")
+
+    def __init__(self, genes: Ints) -> None:
+        self.genes = genes  # the rows of facings, then those of extras, then side
+        self.fitness = Fitness()
+
+    @property
+    def facings(self) -> Ints:
+        """[shelf, product]"""
+        return self.genes[: len(self.genes) // 2]
+
+    @property
+    def extras(self) -> Ints:
+        """[shelf, product]: caps or nests, whichever the product has."""
+        return self.genes[len(self.genes) // 2 : -1]
+
+    @property
+    def side(self) -> Ints:
+        """[product]: 1 when it faces sideways."""
+        side: Ints = self.genes[-1]
+        return side
+
+    @property
+    def placed(self) -> Ints:
+        """[shelf, product]: derived from the facings, so that the two cannot disagree."""
+        return self.facings > 0
+
+    def clone(self) -> Self:
+        twin = type(self)(self.genes.copy())
+        twin.fitness.wvalues = self.fitness.wvalues
+        return twin
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self.clone()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Individual) and self.genes.tobytes() == other.genes.tobytes()
+
+    def __repr__(self) -> str:
+        return f"Individual(facings={self.facings.sum()}, fitness={self.fitness.values})"
+
+
+def worth(individual: Individual) -> float:
+    return float(individual.fitness.wvalues[0])
+
+
+def to_plan(instance: Instance, individual: Individual) -> Plan:
+    """The plan that the genes spell, valid or not."""
+    products, shelves = np.nonzero(individual.facings.T > 0)
+    facings = individual.facings[shelves, products].tolist()
+    extras = individual.extras[shelves, products].tolist()
+    side = individual.side.tolist()
+    placements = []
+    for index, level, count, more in zip(products, shelves, facings, extras, strict=True):
+        product, shelf = instance.products[index], instance.shelves[level]
+        caps, nests = (more, 0) if product.max_caps else (0, more)
+        placements.append(
+            Placement(product.id, shelf.id, "side" if side[index] else "front", count, caps, nests)
+        )
+    return Plan(tuple(placements))
+
+
+def from_plan(instance: Instance, plan: Plan) -> Individual:
+    column = {product.id: index for index, product in enumerate(instance.products)}
+    level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
+    individual = Individual(np.zeros((2 * len(level) + 1, len(column)), np.int32))
+    for one in plan.placements:
+        gene = level[one.shelf], column[one.product]
+        individual.facings[gene], individual.extras[gene] = one.facings, one.caps + one.nests
+        individual.side[gene[1]] = one.orientation == "side"
+    return individual
+
+
+@kernel
+def encode(table: Table, choice: Ints) -> Ints:
+    genes = np.zeros((2 * len(table.lengths) + 1, len(choice)), np.int32)
+    _write(table, choice, genes)
+    return genes
+
+
+@inner
+def _write(table: Table, choice: Ints, genes: Ints) -> None:
+    for product in range(len(choice)):
+        if choice[product] != ABSENT:
+            option = table.options[choice[product]]
+            cell = extras_index(table, choice[product]) - option.first
+            for shelf in range(option.first, option.stop):
+                genes[shelf, product] = option.facings
+                genes[len(table.lengths) + shelf, product] = table.extras[cell + shelf]
+            genes[-1, product] = table.spots[option.spot].side
+
+
+@kernel
+def decode(table: Table, genes: Ints) -> Layout:
+    """The layout nearest to any genes. It may be faulty, and may have lost products."""
+    choice = np.empty(genes.shape[1], np.int32)
+    for product in range(len(choice)):
+        choice[product] = _nearest_option(table, genes, product)
+    layout = lay_out(table, choice)
+    _unite_clusters(table, layout)
+    return layout
+
+
+@inner
+def _nearest_option(table: Table, genes: Ints, product: int) -> int:
+    """The longest allowed run within the product's shelves, with the least facings found there."""
+    row = table.products[product]
+    best, best_score, best_facings = ABSENT, 0, 0
+    for index in range(row.spot_start, row.spot_stop):
+        spot = table.spots[index]
+        facings = genes[spot.first, product]
+        if facings <= 0:
+            continue
+        for shelf in range(spot.first + 1, spot.stop):
+            facings = min(facings, genes[shelf, product])
+        score = 2 * (spot.stop - spot.first) + (spot.side == (genes[-1, product] != 0))
+        if facings > 0 and score > best_score:
+            best, best_score, best_facings = index, score, facings
+    return ABSENT if best == ABSENT else option_at(table, best, best_facings)
+
+
+@inner
+def _unite_clusters(table: Table, layout: Layout) -> None:
+    """A cluster follows its first member that is placed."""
+    for unit in range(len(table.units)):
+        if table.units[unit].stop - table.units[unit].start > 1:
+            for member in members_of(table, unit):
+                if layout.choice[member] != ABSENT:
+                    option = table.options[layout.choice[member]]
+                    carry(table, layout, unit, option.first, option.stop)
+                    break

@@ -1,0 +1,51 @@
+"""The profit of an individual."""
+
+import math
+
+import numpy as np
+
+from ssap.jit import inner, kernel
+from ssap.model.rules import check
+from ssap.model.table import ABSENT, Ints, Table
+from ssap.operators.chromosome import Individual, decode, encode, to_plan
+from ssap.operators.context import Context
+from ssap.operators.layout import Layout, profit_of
+from ssap.operators.placing import leader_of
+
+
+def evaluate(context: Context, individual: Individual) -> tuple[float]:
+    """The profit, or minus infinity for an individual that breaks a rule."""
+    profit = _look_up(context.table, individual.genes)
+    if not math.isnan(profit):
+        return (profit,)
+    if (individual.genes < 0).any() or individual.extras[~individual.placed].any():
+        return (-math.inf,)
+    plan = to_plan(context.problem.instance, individual)
+    return (-math.inf if check(context.problem.instance, plan) else context.problem.profit(plan),)
+
+
+@kernel
+def _look_up(table: Table, genes: Ints) -> float:
+    """NaN when only caps or nests differ from the table's, which cannot then judge them."""
+    layout = decode(table, genes)
+    if not is_valid(table, layout):
+        return -np.inf
+    listed, shelves = encode(table, layout.choice), len(table.lengths)
+    known = True
+    for product in range(len(layout.choice)):
+        if layout.choice[product] != ABSENT and genes[-1, product] != listed[-1, product]:
+            return -np.inf
+        for shelf in range(shelves):
+            if genes[shelf, product] != listed[shelf, product]:
+                return -np.inf
+            known &= genes[shelves + shelf, product] == listed[shelves + shelf, product]
+    return profit_of(table, layout.choice) if known else np.nan
+
+
+@inner
+def is_valid(table: Table, layout: Layout) -> bool:
+    """For a layout whose clusters stand together."""
+    for unit in range(len(table.units)):
+        if layout.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional:
+            return False
+    return bool(layout.fault[0] == 0)

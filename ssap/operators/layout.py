@@ -1,0 +1,111 @@
+"""The working form of a plan inside kernels: a choice of options, and what it does to shelves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.jit import inner, kernel
+from ssap.model.table import ABSENT, Floats, Ints, Table
+
+
+class Layout(NamedTuple):
+    choice: Ints
+    free: Ints  # on each shelf; negative when it is overfull
+    taken: Ints  # [category, shelf]
+    fault: Ints  # one number: the length by which shelves are overfull and shares are missed
+
+
+@kernel
+def lay_out(table: Table, choice: Ints) -> Layout:
+    layout = Layout(
+        np.full(len(choice), ABSENT, np.int32),
+        table.lengths.copy(),
+        np.zeros(table.need.shape, np.int64),
+        np.zeros(1, np.int64),
+    )
+    adopt(table, layout, choice)
+    return layout
+
+
+@inner
+def adopt(table: Table, layout: Layout, choice: Ints) -> None:
+    for product in range(len(choice)):
+        if layout.choice[product] != choice[product]:
+            assign(table, layout, product, choice[product])
+
+
+@inner
+def assign(table: Table, layout: Layout, product: int, option: int) -> None:
+    category = table.products[product].category
+    for index, sign in ((np.int64(layout.choice[product]), -1), (np.int64(option), 1)):
+        if index == ABSENT:
+            continue
+        row = table.options[index]
+        change = sign * row.length
+        for shelf in range(row.first, row.stop):
+            free, taken = layout.free[shelf], layout.taken[category, shelf]
+            need = table.need[category, shelf]
+            layout.free[shelf], layout.taken[category, shelf] = free - change, taken + change
+            layout.fault[0] += max(0, change - free) - max(0, -free)
+            layout.fault[0] += shortfall(taken + change, need) - shortfall(taken, need)
+    layout.choice[product] = option
+
+
+@inner
+def shortfall(taken: int, need: int) -> int:
+    """How far a category is from its share of a shelf, or from leaving it if that is nearer."""
+    return max(0, min(taken, need - taken))
+
+
+@inner
+def attempt(table: Table, layout: Layout, product: int, option: int) -> bool:
+    """Assign an option, unless that adds to the fault."""
+    before, fault = layout.choice[product], layout.fault[0]
+    assign(table, layout, product, option)
+    if layout.fault[0] <= fault:
+        return True
+    assign(table, layout, product, before)
+    return False
+
+
+@inner
+def stepped(table: Table, layout: Layout, product: int, step: int) -> int:
+    """The product's option with ``step`` more facings on each shelf, or ABSENT if none has."""
+    option: int = layout.choice[product]
+    if option == ABSENT:
+        return ABSENT
+    row = table.options[option]
+    spot = table.spots[row.spot]
+    return option + step if spot.min_facings <= row.facings + step <= spot.max_facings else ABSENT
+
+
+@inner
+def stands_on(table: Table, layout: Layout, product: int, shelf: int) -> bool:
+    option = layout.choice[product]
+    if option == ABSENT:
+        return False
+    return bool(table.options[option].first <= shelf < table.options[option].stop)
+
+
+@inner
+def facing_width(table: Table, layout: Layout, product: int) -> int:
+    """The length of one facing as the product stands, or as it first could."""
+    option, row = layout.choice[product], table.products[product]
+    if option != ABSENT:
+        return int(table.spots[table.options[option].spot].width)
+    return int(table.spots[row.spot_start].width) if row.spot_start < row.spot_stop else 1
+
+
+@inner
+def profit_of(table: Table, choice: Ints) -> float:
+    profit = 0.0
+    for option in choice:
+        if option != ABSENT:
+            profit += table.options[option].profit
+    return profit
+
+
+@kernel
+def descending(keys: Floats) -> Ints:
+    """The indices from the highest key to the lowest, ties in their order."""
+    return np.argsort(-keys, kind="mergesort")

@@ -1,0 +1,14 @@
+"""Who may enter the next generation (section 5.5). Candidates arrive best first."""
+
+from collections.abc import Sequence
+
+from ssap.operators.chromosome import Individual
+from ssap.operators.context import Context
+
+
+def distinct(context: Context, ranked: Sequence[Individual], size: int) -> list[Individual]:
+    """Drop duplicates."""
+    unique: dict[bytes, Individual] = {}
+    for individual in ranked:
+        unique.setdefault(individual.genes.tobytes(), individual)
+    return list(unique.values())

@@ -1,0 +1,57 @@
+"""Writes the files of a result."""
+
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+
+from ssap import __version__
+from ssap.io.atomic import write_text
+from ssap.io.csv_text import write_csv
+from ssap.io.formats import tag
+from ssap.io.instance_json import record_per_line
+from ssap.io.plan_files import placement_rows, write_plan_csv
+from ssap.model.plan import Plan
+from ssap.model.rules import require_valid
+from ssap.search.result import Result
+
+PICTURES = ("planogram.svg", "planogram.png")
+
+
+def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True) -> None:
+    """Write plan.json, plan.csv, history.csv and the planogram as SVG and PNG into a folder."""
+    folder, instance = Path(folder), result.instance
+    plan = Plan() if result.plan is None else require_valid(instance, result.plan)
+    content = {
+        "format": tag("plan"),
+        "instance": instance.name,
+        "status": result.status,
+        "profit": result.profit,
+        "bound": result.bound,
+        "placements": placement_rows(instance, plan),
+        "run": _run(result),
+    }
+    write_text(folder / "plan.json", record_per_line(content))
+    write_plan_csv(instance, plan, folder / "plan.csv")
+    columns = list(result.history[0]) if result.history else ["seconds", "best"]
+    write_csv(folder / "history.csv", columns, (row.values() for row in result.history))
+
+    for name in PICTURES:  # an earlier run's picture would pass for this one's
+        (folder / name).unlink(missing_ok=True)
+    if planogram and result.plan is not None:
+        from ssap.plotting import save_planogram
+
+        save_planogram(instance, plan, *(folder / name for name in PICTURES), profit=result.profit)
+
+
+def _run(result: Result) -> dict[str, object]:
+    return {
+        "algorithm": result.settings.algorithm,
+        "seed": result.settings.seed,
+        "seconds": round(result.seconds, 6),
+        "settings": result.settings.model_dump(mode="json", exclude_none=True),
+        "version": __version__,
+        "generations": result.generations,
+        "evaluations": result.evaluations,
+        "interrupted": result.interrupted,
+        "operators": {name: asdict(account) for name, account in result.accounts.items()},
+    }
