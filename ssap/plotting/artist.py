@@ -68,11 +68,7 @@ class _SheetArtist(Artist):
 
     def _draw_text(self, renderer: RendererBase, text: Text, zoom: float) -> bool:
         """Returns whether there was a font for every character."""
-        # A vector renderer comes wrapped, hence no isinstance on the renderer itself.
-        as_text = isinstance(getattr(renderer.draw_text, "__self__", None), RendererSVG)
-        runs = (
-            [("", text.text)] if as_text and _svg_keeps_text() else font_runs(text.text, text.bold)
-        )
+        runs = [("", text.text)] if _viewer_has_fonts(renderer) else font_runs(text.text, text.bold)
         along = -_SHIFT[text.align] * width(text.text, text.size, text.bold)
         self._anchor.set_transform(self.get_transform())
         pen = renderer.new_gc()
@@ -94,13 +90,22 @@ class _SheetArtist(Artist):
         return all(path is not None for path, _ in runs)
 
 
-def _svg_keeps_text() -> bool:
-    return bool(rcParams["svg.fonttype"] == "none")
+def _viewer_has_fonts(renderer: RendererBase) -> bool:
+    """Whether text is stored as text in an SVG file."""
+    # A vector renderer comes wrapped, hence no isinstance on the renderer itself.
+    svg = isinstance(getattr(renderer.draw_text, "__self__", None), RendererSVG)
+    return svg and rcParams["svg.fonttype"] == "none"
 
 
 @lru_cache(maxsize=256)
 def _font(path: str | None, size: float, bold: bool) -> FontProperties:
     # The file draws the glyphs; the families are what an SVG file asks of its viewer.
-    families = ["DejaVu Sans", "sans-serif"]
-    weight = "bold" if bold else "normal"
-    return FontProperties(families, "normal", "normal", weight, "normal", size, path or REGULAR)
+    return FontProperties(
+        fname=path or REGULAR,
+        family=["DejaVu Sans", "sans-serif"],
+        size=size,
+        weight="bold" if bold else "normal",
+        style="normal",
+        variant="normal",
+        stretch="normal",
+    )

@@ -10,7 +10,7 @@ from ssap.plotting.blocks import Block, cap_stripes
 from ssap.plotting.colours import GREY, Palette, outline, tint
 from ssap.plotting.labels import MOST_KEYED, SIDEWAYS, counts
 from ssap.plotting.sheet import FAINT, INK, MARGIN, PAPER, Layer, Quads, Sheet, Style, Text, quads
-from ssap.plotting.text import TIMES, clean, counted, number, shorten, width
+from ssap.plotting.text import TIMES, clean, counted, number, percent, shorten, width
 
 _SIZE, _ROW, _INDENT, _ICON = 8.0, 16.0, 62.0, 19.0
 _MOST_CATEGORIES, _MOST_TIERS, _MOST_ABSENT = 100, 10, 40
@@ -45,7 +45,7 @@ def draw_heading(
         f"{placed:,} of {counted(len(instance.products), 'product')}",
         counted(sum(block.placement.facings for block in blocks), "facing"),
         counted(sum(block.placement.items for block in blocks), "item"),
-        f"{used:.1%} of the shelf length",
+        f"{percent(used)} of the shelf length",
     ]
     sheet.texts.append(Text(MARGIN, -47, shorten(" · ".join(facts), room, 9), 9, FAINT))
 

@@ -12,7 +12,7 @@ from ssap.plotting.blocks import Block, cap_stripes, item_shapes
 from ssap.plotting.colours import Palette, outline, tint
 from ssap.plotting.layout import BOARD, CAPTION, GAUGE, Layout
 from ssap.plotting.sheet import FAINT, INK, PAPER, Layer, Sheet, Style, Text
-from ssap.plotting.text import TIMES, clean, number, shorten
+from ssap.plotting.text import TIMES, clean, number, percent, shorten
 
 _WALL = Style(Layer.FIXTURE, "#f3f4f6", "#c3c8cf")
 _BOARD = Style(Layer.FIXTURE, "#c3c8cf", "#c3c8cf")
@@ -94,7 +94,7 @@ def _caption(sheet: Sheet, shelf: Shelf, unequal: bool, x: float, y: float, heig
     if unequal:
         notes.append(f"visibility {shelf.visibility:g}")
     notes.append(
-        f" {TIMES} ".join(f"{cm:g}" for cm in (shelf.length, shelf.height, shelf.depth)) + " cm"
+        f" {TIMES} ".join(f"{cm:.10g}" for cm in (shelf.length, shelf.height, shelf.depth)) + " cm"
     )
     notes = notes[: int(height / _LINE)]
     y += len(notes) * _LINE - BOARD + 3
@@ -108,17 +108,19 @@ def _caption(sheet: Sheet, shelf: Shelf, unequal: bool, x: float, y: float, heig
 
 def _gauge(sheet: Sheet, shelf: Shelf, used: float, x: float, y: float, height: float) -> None:
     free = round(shelf.length - used, 4) + 0.0
-    # Rounded down, so that only a shelf with no room left reads 100%.
-    percent = math.floor(round(1000 * (1 - free / shelf.length), 6)) / 10
     y -= BOARD - 2
     if height > 2 * _LINE:
         sheet.texts.append(Text(x, y, f"{number(free)} cm free", 7, FAINT))
         sheet.box(Style(Layer.TAGS, None, FAINT), x, y + 8.5, GAUGE - 14, 4.5)
         sheet.box(
-            Style(Layer.MARKS, tint(FAINT, 0.5)), x, y + 8.5, (GAUGE - 14) * percent / 100, 4.5
+            Style(Layer.MARKS, tint(FAINT, 0.5)),
+            x,
+            y + 8.5,
+            (GAUGE - 14) * used / shelf.length,
+            4.5,
         )
         y += 16.5
-    sheet.texts.append(Text(x, y, f"{percent:g}% full", 9))
+    sheet.texts.append(Text(x, y, f"{percent(used / shelf.length)} full", 9))
 
 
 def _ruler(sheet: Sheet, layout: Layout, section: int) -> None:

@@ -1,5 +1,6 @@
 """Makes users' text safe to draw, and fits it to a width. Widths and sizes are in points."""
 
+import math
 import unicodedata
 
 from ssap.plotting.fonts import advance
@@ -54,6 +55,11 @@ def wrap(text: str, room: float, size: float) -> list[str]:
 
 def number(value: float) -> str:
     return f"{value:,.10g}"
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that only a shelf with no room left reads 100%."""
+    return f"{math.floor(round(1000 * share, 8)) / 10:g}%"
 
 
 def counted(count: int, noun: str) -> str:
