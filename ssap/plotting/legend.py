@@ -13,7 +13,7 @@ from ssap.plotting.sheet import FAINT, INK, MARGIN, PAPER, Layer, Quads, Sheet, 
 from ssap.plotting.text import TIMES, clean, counted, number, percent, shorten, width
 
 _SIZE, _ROW, _INDENT, _ICON = 8.0, 16.0, 62.0, 19.0
-_MOST_CATEGORIES, _MOST_TIERS, _MOST_ABSENT = 100, 10, 40
+_MOST_CATEGORIES, _MOST_TIERS, _MOST_ABSENT = 100, 10, 150
 _KEY_SIZE, _KEY_ROW, _KEY_COLUMN = 7.0, 10.0, 400.0
 
 _SWATCH = quads(0, 0, 15, 10)

@@ -18,6 +18,7 @@ _WALL = Style(Layer.FIXTURE, "#f3f4f6", "#c3c8cf")
 _BOARD = Style(Layer.FIXTURE, "#c3c8cf", "#c3c8cf")
 _STROKE = Style(Layer.MARKS, FAINT)
 _FINEST = 1.2  # points; outlines that lie closer blot out the colour
+_LEAST_FRAMED = 4.5
 _MOST_ITEMS = 60_000
 _LINE = 9.5
 
@@ -33,16 +34,17 @@ def draw_goods(sheet: Sheet, layout: Layout, blocks: list[Block], palette: Palet
         apart &= sum(map(len, piles.values())) == block.placement.items
         for section, x, width in layout.pieces(block.left, block.right):
             origin = np.array([layout.x(section, 0), layout.surface(section, block.level)])
+            framed = width > _LEAST_FRAMED
             for layer, pile in piles.items():
                 shapes = pile * layout.scale + origin
                 shapes = shapes[(shapes[:, 2, 0] > layout.left) & (shapes[:, 3, 0] < layout.right)]
                 shapes[..., 0] = shapes[..., 0].clip(layout.left, layout.right)
-                sheet.shapes[Style(layer, fill, edge, 0.45)].append(shapes)
+                line = tint(edge, 0.65, fill) if layer == Layer.FACINGS and framed else edge
+                sheet.shapes[Style(layer, fill, line, 0.45)].append(shapes)
                 if layer == Layer.CAPS:
                     sheet.shapes[Style(Layer.STRIPES, PAPER)].append(cap_stripes(shapes))
-            # A heavier frame tells neighbours of one colour apart.
-            frame = Style(Layer.MARKS, None, edge, min(1.1, width / 4))
-            if not block.placement.nests and width > 4.4:
+            if framed:  # a heavier line tells neighbours of one colour apart
+                frame = Style(Layer.MARKS, None, edge, 1.2)
                 sheet.box(frame, x, origin[1], width, block.product.height * layout.scale)
     return apart
 
