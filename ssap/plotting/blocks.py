@@ -72,7 +72,8 @@ def item_shapes(block: Block, finest: float) -> dict[Layer, Quads]:
 def cap_stripes(caps: Quads) -> Quads:
     """A stripe along each cap, which would otherwise pass for a row of facings."""
     centres = caps.mean(axis=1, keepdims=True)
-    return centres + (caps - centres) * np.array([0.62, 0.08])
+    stripes: Quads = centres + (caps - centres) * np.array([0.62, 0.08])
+    return stripes
 
 
 def _pile(
