@@ -22,8 +22,9 @@ def watching() -> Iterator["Watcher"]:
     """A watcher for `open_study`: a bar on a terminal, else a plain line now and then."""
     with ExitStack() as stack:
         stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
-        logging.getLogger("ssap").addHandler(warnings := _Warnings(logging.WARNING))
-        stack.callback(logging.getLogger("ssap").removeHandler, warnings)
+        for log in map(logging.getLogger, ("ssap.parallel", "ssap.study")):
+            log.addHandler(warnings := _Warnings(logging.WARNING))
+            stack.callback(log.removeHandler, warnings)
         yield _Bar(stack) if sys.stderr.isatty() else _Lines()
 
 

@@ -77,6 +77,8 @@ def _nurse(orders: dict[str, Any], lifeline: int) -> None:
         signal.set_wakeup_fd(-1)
         for number in signal.SIGCHLD, signal.SIGTERM:
             signal.signal(number, signal.SIG_DFL)
+        if legacy := sys.modules.get("numpy.random"):
+            legacy.seed()  # forks would all draw the same numbers; `random` sees to this itself
         member.work(name, endpoint, member.Key(*orders["key"]), lifeline)
 
     try:

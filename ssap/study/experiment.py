@@ -10,15 +10,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from ssap import limits
-from ssap.errors import InputError, brief, cause
+from ssap.errors import InputError, brief
 from ssap.io.text import read_toml
 from ssap.model.instance import Instance
-from ssap.search.settings import Settings, parse_settings
-from ssap.study.design import ADDITIVE, Design, Variant, canonical
+from ssap.search.own_code import resolve
+from ssap.search.settings import parse_settings
+from ssap.study.design import Design
 from ssap.study.instances import load_instances
+from ssap.study.layers import layer_problems
 from ssap.study.schema import ExperimentFile, parse_experiment
 from ssap.study.variants import with_ablations, written_variants
 
@@ -46,7 +46,7 @@ def load_experiment(experiment: ExperimentSource) -> Experiment:
         content = read_toml(path)
     file = parse_experiment(content, source)
     written = written_variants(file, source)
-    if problems := list(_layer_problems(file, written)):
+    if problems := list(layer_problems(file, written)):
         raise InputError(source, *problems)
     with modules_from(folder):
         variants = with_ablations(file, written, source)
@@ -80,36 +80,6 @@ def own_functions(design: Design) -> list[str]:
     return [name for name in dict.fromkeys(names) if name]
 
 
-def _layer_problems(file: ExperimentFile, variants: list[Variant]) -> Iterator[str]:
-    """Faults of single values, each named once and where it stands."""
-    yield from _value_problems("[base]", file.base)
-    for key, values in file.grid.items():
-        if not isinstance(values, list) or not values:
-            yield f"[grid]: {key} should be a list of values, not {brief(values)}"
-            continue
-        yield from dict.fromkeys(p for v in values for p in _value_problems("[grid]", {key: v}))
-        if len({canonical(value) for value in values}) < len(values):
-            yield f"[grid]: {key} lists a value twice"
-    for variant in variants:
-        yield from _value_problems(f"variant '{variant.name}'", variant.settings)
-        for key in variant.settings:
-            if key in file.grid and key not in ADDITIVE:
-                yield f"variant '{variant.name}': {key} is also a key of [grid]; keep one of them"
-
-
-def _value_problems(place: str, values: Mapping[str, Any]) -> Iterator[str]:
-    try:
-        Settings.model_validate(values)
-    except ValidationError as failure:
-        # Rules between settings have no location; they are checked once the layers are combined.
-        for error in (error for error in failure.errors() if error["loc"]):
-            key = str(error["loc"][0])
-            if key in ExperimentFile.model_fields and error["type"] == "extra_forbidden":
-                yield f"{place}: {key} belongs at the top of the file, above every [table]"
-            else:
-                yield f"{place}: {key} {cause(error, Settings.model_fields)}"
-
-
 def _require_within_limit(
     file: ExperimentFile, variants: int, instances: int, source: object
 ) -> None:
@@ -127,8 +97,6 @@ def _require_runnable(design: Design, source: object) -> None:
             problems = [f"variant '{variant}'{where}: {problem}" for problem in error.problems]
             raise InputError(source, *problems) from None
     for name in own_functions(design):
-        from ssap.search.own_code import resolve
-
         try:
             resolve(name)
         except InputError as error:

@@ -24,7 +24,7 @@ class Done(NamedTuple):
 
 
 def perform(job: Job) -> Done:
-    from ssap.solving import solve
+    from ssap.solving import solve  # a coordinator has no use for the kernels
 
     try:
         return Done(_text(job, _outcome(solve(_instance(job.instance), **job.settings))))

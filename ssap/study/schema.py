@@ -54,16 +54,26 @@ def _json_like(value: Any) -> Any:
     return json.loads(json.dumps(value, default=convert))
 
 
-def _own_operators(layer: dict[str, Any]) -> dict[str, Any]:
-    if "operators" not in layer:
-        return layer
-    own = layer["operators"]
-    return {**layer, "operators": [*map(_dotted, own)] if isinstance(own, list) else _dotted(own)}
+def _one_form(key: str, value: Any) -> Any:
+    if key in ("without", "also") and isinstance(value, str):
+        return value.replace(",", " ").split()
+    return _dotted(value) if key == "operators" else value
 
 
 def _layer(value: Any) -> Any:
-    value = _json_like(value)
-    return _own_operators(value) if isinstance(value, dict) else value
+    """Settings in the one form in which layers can be combined and compared."""
+    if not isinstance(value := _json_like(value), dict):
+        return value
+    return {key: _one_form(key, item) for key, item in value.items()}
+
+
+def _axes(value: Any) -> Any:
+    if not isinstance(value := _json_like(value), dict):
+        return value
+    return {
+        key: [_one_form(key, item) for item in axis] if isinstance(axis, list) else axis
+        for key, axis in value.items()
+    }
 
 
 Names = Annotated[list[Text], BeforeValidator(_listed)]
@@ -92,7 +102,7 @@ class ExperimentFile(_Reading):
     repeats: int = Field(default=1, strict=True, ge=1)
     seed: int = Field(default=1, strict=True, ge=0)
     base: Layer = {}
-    grid: Layer = {}
+    grid: Annotated[dict[str, Any], BeforeValidator(_axes)] = {}
     variant: Annotated[list[Layer], BeforeValidator(_listed)] = []
     leave_one_out: Names = []
     only_one: Names = []

@@ -1,9 +1,9 @@
 """The variants of an experiment: those written out, and those of its ablations."""
 
 from collections import Counter
-from typing import Any
 
 from ssap.errors import InputError, brief, suggestion
+from ssap.search.catalog import members_in_use
 from ssap.search.settings import parse_settings
 from ssap.study.design import Variant, combine
 from ssap.study.schema import ExperimentFile
@@ -49,18 +49,15 @@ def with_ablations(file: ExperimentFile, written: list[Variant], source: object)
 
 def _members(name: str, file: ExperimentFile, source: object) -> list[str]:
     """The operators in use that a group or operator stands for."""
-    from ssap.search.catalog import GROUPS, operators_in_use
-
-    def in_use(layer: dict[str, Any]) -> tuple[str, ...]:
-        return operators_in_use(parse_settings(combine(file.base, layer), source))
-
-    layers = [{"algorithm": algorithm} for algorithm in file.grid.get("algorithm", ())] or [{}]
-    used = dict.fromkeys(operator for layer in layers for operator in in_use(layer))
-    if name in GROUPS:
-        members = [op for op in used if op in GROUPS[name] or op.startswith(f"{name}.")]
-    else:
-        members = [name] if name in used else []
-    if not members:
-        hint = suggestion(name, {*GROUPS, *used} - {name})
-        raise InputError(source, f"'{name}' names no operator that [base] uses{hint}")
-    return members
+    if name == "selection":
+        raise InputError(source, "a run has one selection method; compare them under [grid]")
+    groups: dict[str, list[str]] = {}
+    for layer in [{"algorithm": one} for one in file.grid.get("algorithm", ())] or [{}]:
+        settings = parse_settings(combine(file.base, layer), source)
+        for group, members in members_in_use(settings).items():
+            groups[group] = list(dict.fromkeys([*groups.get(group, ()), *members]))
+    used = [operator for members in groups.values() for operator in members]
+    if members := groups.get(name, [name] if name in used else []):
+        return members
+    hint = "" if name in groups else suggestion(name, [*groups, *used])
+    raise InputError(source, f"'{name}' names no operator that [base] uses{hint}")
