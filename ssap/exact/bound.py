@@ -3,16 +3,14 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from ssap.clock import Clock
 from ssap.exact.formulation import formulate
+from ssap.exact.pricing import round_down
 from ssap.exact.relaxation import relax
 from ssap.exact.solver import solve_among
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
-from ssap.model.table import Floats
 
 # On few products the relaxation is loose, and HiGHS's cutting planes are cheap.
 _MOST_OPTIONS_FOR_CUTS = 1000
@@ -46,13 +44,4 @@ def problem_bound(problem: Problem) -> float | None:
         if root.status in ("optimal", "infeasible"):
             return root.bound
         bound = bound if root.bound is None else min(bound, root.bound)
-    return None if bound == -math.inf else round_down(bound, table.options.profit)
-
-
-def round_down(bound: float, profits: Floats) -> float:
-    """Where all profits are whole cents, say, so is the best plan's."""
-    for digits in range(5):
-        steps = profits * 10**digits
-        if np.allclose(steps, steps.round(), rtol=1e-14, atol=0) and abs(bound) < 1e7:
-            return float(math.floor(bound * 10**digits + 1e-3) / 10**digits)
-    return float(f"{bound:.12g}")
+    return None if bound == -math.inf else float(f"{round_down(bound, table.options.profit):.12g}")

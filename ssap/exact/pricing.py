@@ -55,3 +55,12 @@ class Pricing:
             regret = np.where(self._run == self._run[best][self._owner], 1e300, regret)
             chosen.append(best)
         return np.unique(np.concatenate(chosen))
+
+
+def round_down(bound: float, profits: Floats) -> float:
+    """Where all profits are whole cents, say, so is the best plan's."""
+    for digits in range(5):
+        steps = profits * 10**digits
+        if np.allclose(steps, steps.round(), rtol=1e-14, atol=0) and abs(bound) < 1e7:
+            return float(math.floor(bound * 10**digits + 1e-3) / 10**digits)
+    return bound

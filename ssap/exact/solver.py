@@ -1,4 +1,4 @@
-"""Branch and cut on the option model."""
+"""The exact solver: the linear relaxation, then branch and cut on ever more of the options."""
 
 import math
 from collections.abc import Callable
@@ -7,18 +7,22 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ssap.clock import Clock
-from ssap.exact import highs
-from ssap.exact.formulation import Formulation, cells_of, formulate, taken_lengths
+from ssap.exact.branching import Best, OnPlan, branch
+from ssap.exact.formulation import formulate
+from ssap.exact.pricing import round_down
+from ssap.exact.relaxation import relax
 from ssap.model.problem import Problem
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.model.table import Ints, Table
 
-OnPlan = Callable[[Ints], None]
+_FIRST_CORE = 4  # options for each product
+_GROWTH = 3
+_NODES_IN_A_CORE = 50
 
 
 class ExactOutcome(NamedTuple):
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     choice: Ints | None
-    bound: float | None  # no plan among the model's options earns more
+    bound: float | None
     interrupted: bool = False
 
 
@@ -34,7 +38,8 @@ def solve_exact(
 
     ``start`` is a valid choice. ``on_plan`` gets it, and then each valid choice that earns more.
     """
-    return solve_among(problem.table, None, clock, seed=seed, start=start, on_plan=on_plan)
+    best = Best(problem.table, on_plan)
+    return _outcome(best, start, lambda: _grow_cores(problem.table, clock, best, _seeded(seed)))
 
 
 def solve_among(
@@ -47,93 +52,58 @@ def solve_among(
     on_plan: OnPlan | None = None,
     **highs_options: object,
 ) -> ExactOutcome:
-    """As ``solve_exact``, among the given options and those of ``start``.
+    """Plain branch and cut among the given options (None: all) and those of ``start``.
 
     Status and bound speak of those options alone. A limit such as ``mip_max_nodes=1`` gives the
     same result on every run, which a time limit does not.
     """
-    best = _Best(table, on_plan)
+    if options is not None and start is not None:
+        options = np.concatenate([options, start])
+    best, settings = Best(table, on_plan), _seeded(seed) | highs_options
+    return _outcome(
+        best, start, lambda: branch(formulate(table, options), clock, best, -math.inf, settings)
+    )
+
+
+def _grow_cores(table: Table, clock: Clock, best: Best, settings: dict[str, object]) -> None:
+    """A core is the options of least regret. Small ones give good plans soon.
+
+    A good plan in turn rules out each option whose regret exceeds the plan's gap, so the last
+    core, which holds all the others and gives the proof, is still far smaller than the table.
+    """
+    if not clock.remaining:
+        return
+    bound, regret, weights = relax(formulate(table), clock)
+    best.limit(round_down(bound, table.options.profit))
+    ranked, size = np.argsort(regret, kind="stable"), _FIRST_CORE * len(table.products)
+    while clock.remaining and not best.proven:
+        useful = np.count_nonzero(regret <= bound - best.profit + 1e-9 * abs(bound))
+        last = useful <= 2 * size
+        size = int(useful) if last else size
+        outside = -math.inf if last else bound - regret[ranked[size]]
+        incumbent = [] if best.choice is None else [best.choice]
+        core = np.concatenate([ranked[:size], np.flatnonzero(weights), *incumbent])
+        limit = {} if last else {"mip_max_nodes": _NODES_IN_A_CORE}
+        branch(formulate(table, core), clock, best, outside, settings | limit)
+        if last:
+            return
+        size *= _GROWTH
+
+
+def _seeded(seed: int) -> dict[str, object]:
+    return {"random_seed": seed % 2**31}
+
+
+def _outcome(best: Best, start: Ints | None, search: Callable[[], None]) -> ExactOutcome:
+    interrupted = False
     try:
         if start is not None:
             best.offer(start)
-            options = None if options is None else np.concatenate([options, start])
-        _search(formulate(table, options), clock, best, random_seed=seed % 2**31, **highs_options)
+        search()
     except KeyboardInterrupt:
-        return best.outcome()._replace(interrupted=True)
-    return best.outcome()
-
-
-class _Best:
-    """The best valid choice so far, and the least bound."""
-
-    def __init__(self, table: Table, on_plan: OnPlan | None) -> None:
-        self._table, self._on_plan = table, on_plan
-        self.choice: Ints | None = None
-        self.profit, self.bound = -math.inf, math.inf
-
-    def offer(self, choice: Ints) -> None:
-        profit = math.fsum(self._table.options.profit[choice[choice != ABSENT]])
-        if profit > self.profit and _broken_place(self._table, choice) is None:
-            self.choice, self.profit = choice, profit
-            if self._on_plan is not None:
-                self._on_plan(choice)
-
-    def outcome(self) -> ExactOutcome:
-        bound = max(self.bound, self.profit)
-        known = float(f"{bound:.12g}") if math.isfinite(bound) else None
-        closed = self.bound <= self.profit
-        if self.choice is None:
-            return ExactOutcome("infeasible" if closed else "unknown", None, known)
-        return ExactOutcome("optimal" if closed else "feasible", self.choice, known)
-
-
-def _search(model: Formulation, clock: Clock, best: _Best, **highs_options: object) -> None:
-    if not len(model.options):  # HiGHS calls such a model empty, whatever its rows demand
-        if model.table.units.optional.all():
-            best.offer(model.choice(np.zeros(0)))
-        best.bound = best.profit
-        return
-
-    solver = highs.load(model.program, **(model.exactness | highs_options))
-    while clock.remaining > 0:
-        if best.choice is not None:
-            highs.suggest(solver, model.values(best.choice))
-        try:
-            highs.run(solver, clock.remaining, lambda values: best.offer(model.choice(values)))
-        finally:
-            if solver.getInfo().mip_node_count >= 0 and solver.getInfo().valid:
-                best.bound = min(best.bound, solver.getInfo().mip_dual_bound / model.scale)
-        state = solver.getModelStatus()
-        if state == highs.State.kInfeasible and best.choice is None:
-            best.bound = -math.inf
-        if not solver.getSolution().value_valid:
-            return
-        values = np.array(solver.getSolution().col_value)
-        choice = model.choice(values)
-        best.offer(choice)
-        if (place := _broken_place(model.table, choice)) is None:
-            if state == highs.State.kOptimal:
-                best.bound = best.profit
-            return
-        _forbid(solver, model, values, *place)
-
-
-def _broken_place(table: Table, choice: Ints) -> tuple[int | None, int] | None:
-    """In exact arithmetic, a (category, shelf) below its share or a (None, shelf) overfilled."""
-    taken = taken_lengths(table, choice)
-    for shelf in np.flatnonzero(taken.sum(axis=0) > table.lengths):
-        return None, int(shelf)
-    for category, shelf in np.argwhere((taken > 0) & (taken < table.need)):
-        return int(category), int(shelf)
-    return None
-
-
-def _forbid(
-    solver: highs.Highs, model: Formulation, values: Floats, category: int | None, shelf: int
-) -> None:
-    """Cut off the filling of a place that met a rule only within the solver's tolerance."""
-    cells = cells_of(model.table, model.table.options[model.options])
-    there = (cells.shelf == shelf) & (category is None or cells.category == category)
-    columns = cells.column[there].astype(np.int32)
-    signs = np.where(values[columns] > 0.5, 1.0, -1.0)
-    solver.addRow(-math.inf, (signs > 0).sum() - 1, len(columns), columns, signs)
+        interrupted = True
+    bound = max(best.bound, best.profit)
+    known = float(f"{bound:.12g}") if math.isfinite(bound) else None
+    if best.choice is None:
+        return ExactOutcome("infeasible" if best.proven else "unknown", None, known, interrupted)
+    return ExactOutcome("optimal" if best.proven else "feasible", best.choice, known, interrupted)

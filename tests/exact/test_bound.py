@@ -6,9 +6,8 @@ import pytest
 import ssap
 from ssap.clock import Clock
 from ssap.exact import highs
-from ssap.exact.bound import round_down
 from ssap.exact.formulation import formulate
-from ssap.exact.pricing import Pricing
+from ssap.exact.pricing import Pricing, round_down
 from ssap.exact.relaxation import relax
 from ssap.model.problem import Problem
 from tests.builders import brute_force, instance, product, random_instance
