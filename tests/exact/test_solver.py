@@ -1,15 +1,20 @@
 import math
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ssap
 from ssap.clock import Clock
+from ssap.exact.branching import Best, branch
+from ssap.exact.formulation import formulate
 from ssap.exact.solver import solve_among, solve_exact
 from ssap.model.problem import Problem
 from ssap.model.table import ABSENT
 from tests.builders import brute_force, instance, product, random_instance, shelf
+
+OPTIMA = {"r00": 128.9, "r04": 68.75, "r09": 307.04, "e20": 146.393869}
 
 
 def wavy_profit(item, display):
@@ -66,16 +71,32 @@ def test_one_micrometre_too_much_does_not_fit(length):
     assert (outcome.status, profit) == ("optimal", pytest.approx(length - 6.9999, abs=1e-6))
 
 
-def test_a_plan_that_only_the_tolerance_allows_is_cut_off():
-    widths = [30.0001, 30.0002, 39.9998, 29.9]
+@pytest.mark.parametrize("kind", ["length", "share"])
+def test_a_plan_that_only_a_tolerance_allows_is_cut_off(kind):
+    # A and B overfill the shelf by a micrometre, and D alone is one short of its share.
     goods = [
-        product(f"P{index}", width=width, profit=width, min_facings=0, max_facings=1)
-        for index, width in enumerate(widths)
+        product(name, width=width, profit=gain, min_facings=0, max_facings=1, category=name)
+        for name, width, gain in [("A", 50, 9), ("B", 50.0001, 8), ("C", 49, 2), ("D", 29.9999, 7)]
     ]
-    problem = Problem(instance(goods))
-    sloppy = {"mip_feasibility_tolerance": 10.0, "primal_feasibility_tolerance": 10.0}
-    outcome = solve_among(problem.table, None, Clock(), **sloppy)
-    assert ssap.check(problem.instance, problem.plan(outcome.choice)) == []
+    model = formulate(Problem(instance(goods, D=0.3)).table)
+    model.program.upper[model.program.rows[kind].span] += 1
+    model.program.lower[model.program.rows[kind].span] -= 1
+    best = Best(model.table, None)
+    branch(model, Clock(), best, -math.inf, {})
+    assert (best.profit, best.proven) == (11, True)
+
+
+@pytest.mark.parametrize(("name", "optimum"), OPTIMA.items())
+def test_reaches_optima_that_an_independent_model_proved(name, optimum):
+    outcome, profit = solved(ssap.load(Path(__file__).parent / "instances" / f"{name}.json"))
+    assert (outcome.status, profit) == ("optimal", pytest.approx(optimum, abs=1e-6))
+
+
+def test_growing_cores_prove_what_the_whole_model_does():
+    for seed in range(12):
+        problem = Problem(random_instance(seed, 6, 3, 70, elastic=seed % 2))
+        whole, grown = solve_among(problem.table, None, Clock()), solve_exact(problem, Clock())
+        assert (grown.status, grown.bound) == (whole.status, pytest.approx(whole.bound))
 
 
 def test_one_micrometre_short_of_a_share_is_short():
