@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ssap.io.atomic import write_text
 
-INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
+INVISIBLE = "\0\u200b\u200e\u200f\u2060\ufeff"
 _FORMULA_STARTS = tuple("=+-@")
 
 

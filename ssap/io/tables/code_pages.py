@@ -7,12 +7,13 @@ Central European. So the European pages are tried against their alphabets, and i
 import re
 from itertools import islice, pairwise
 
-# Likelier pages come first and win a tie.
+# Likelier pages come first and win a tie. Spaces separate the languages of a page; the Western
+# ones count as one, since their words share any shelf.
 _ALPHABETS = {
     "cp1252": "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœ",
-    "cp1250": "áâăäąćčçďđéěëęíîĺľłńňóôöőŕřśšşťţúůüűýźžżß",
-    "cp1254": "âçğıîöşûüİ",
-    "cp1257": "āąäčēėęģīįķļņõöšūųüž",
+    "cp1250": "ąćęłńóśźżé áäčďéěíĺľňóôŕřšťúůüýž áéíóöőúüű ăâîşţé čćđšžé",
+    "cp1254": "âçğıîöşûüİé",
+    "cp1257": "ąčęėįšųūž āčēģīķļņšūž äõöüšž",
     "cp1251": "абвгґдеёєжзиіїйјклљмнњопрстћуўфхцчџшщъыьэюяђ",
     "cp1253": "αάβγδεέζηήθιίϊΐκλμνξοόπρσςτυύϋφχψωώ",
 }
@@ -28,8 +29,11 @@ _MOST_WORDS = 2000
 def code_page(content: bytes) -> str:
     words = {found[0][:50] for found in islice(_WORD.finditer(content), _MOST_WORDS)}
     misspelt = {
-        page: sum(not _is_word(word.decode(page, "replace"), page) for word in words)
-        for page in _ALPHABETS
+        page: min(
+            sum(not _is_word(word.decode(page, "replace"), page, alphabet) for word in words)
+            for alphabet in alphabets.split()
+        )
+        for page, alphabets in _ALPHABETS.items()
     }
     best = min(misspelt, key=misspelt.__getitem__)
     if misspelt[best] <= len(words) / 4 or not re.search(rb"[\x80-\xff]{3}", content):
@@ -40,12 +44,10 @@ def code_page(content: bytes) -> str:
     return match.encoding if match else best
 
 
-def _is_word(word: str, page: str) -> bool:
+def _is_word(word: str, page: str, alphabet: str) -> bool:
     letters = re.sub(f"[{_SIGNS}]|(?<=m)³$", "", word)
     special = [letter for letter in letters if not letter.isascii()]
-    if not all(
-        letter in _ALPHABETS[page] or letter.lower() in _ALPHABETS[page] for letter in special
-    ):
+    if not all(letter in alphabet or letter.lower() in alphabet for letter in special):
         return False
     if any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(letters)):
         return False

@@ -8,6 +8,7 @@ from ssap.errors import InputError
 from ssap.io.formats import untagged
 from ssap.io.tables.columns import Table, find_table, report_columns
 from ssap.io.tables.fields import ABOUT, ALL_TABLES, MODEL_TABLES, Schema
+from ssap.io.tables.groups import check_groups
 from ssap.io.tables.marks import Marks
 from ssap.io.tables.options import ROW_NUMBER, Options
 from ssap.io.tables.records import Records, read_records
@@ -48,7 +49,7 @@ def read_instance(
     if problems:
         raise InputError(source, *_with_remedy(problems, read["shelves"]))
     check_units(read["products"], read["shelves"])
-    _check_categories(instance, read)
+    check_groups(read)
     return instance
 
 
@@ -100,13 +101,3 @@ def _with_remedy(problems: list[str], shelves: Records) -> list[str]:
         problem + remedy * (problem.startswith(start) and " is a duplicate of " in problem)
         for problem in problems
     ]
-
-
-def _check_categories(instance: Instance, read: dict[str, Records]) -> None:
-    """A share that matches no product binds nothing, as when 01 became 1 in one of the tables."""
-    used = {product.category for product in instance.products}
-    for index, category in enumerate(instance.categories):
-        if category.min_share > 0 and category.id not in used:
-            table = read["categories"].table
-            table.sheet.warn(f"{table.place(index, 'id')}: no product is in '{category.id}'")
-            return

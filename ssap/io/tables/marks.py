@@ -41,8 +41,8 @@ class Marks:
         value = number.readings[mark]
         if mark not in cell and column not in self._told:
             self._told.add(column)
-            title = brief(table.title(field))
-            table.sheet.note(f"column {title}: read {brief(cell)} as {value}, since {reason}")
+            place = table.place([table.cell(row, field) for row in table.rows].index(cell), field)
+            table.sheet.note(f"{place}: read {brief(cell)} as {value}, since {reason}")
         return value
 
     def _search(self, table: Table, field: str) -> Evidence:

@@ -13,6 +13,7 @@ _SHAPE = re.compile(
     re.ASCII,
 )
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
+_IN_BRACKETS = re.compile(r"(\D*)\((.*\d.*)\)(\D*)")  # an accountant's minus
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2033": '"'})
 # Digits are grouped in threes or, in India, in twos before the last three.
 _WRITTEN_WITH = {
@@ -34,14 +35,14 @@ def parse_number(text: str) -> Number | None:
     if _PLAIN.fullmatch(text) and text[-4:-3] != ".":
         return Number(dict.fromkeys("." if "." in text else ".,", Decimal(text)), "")
     text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
-    in_brackets = text.startswith("(") and text.endswith(")")  # an accountant's minus
-    shape = _SHAPE.fullmatch(text[1:-1].strip() if in_brackets else text)
+    in_brackets = _IN_BRACKETS.fullmatch(text)
+    shape = _SHAPE.fullmatch(in_brackets.expand(r"\1\2\3").strip() if in_brackets else text)
     if not shape or (shape["before"] and shape["after"]):
         return None
     digits = shape["digits"]
     # "5,-" is a price of five, and "5-" a loss.
     last_sign = "" if digits.endswith((".", ",")) else shape["last_sign"]
-    sign = "-" * in_brackets + shape["sign"] + shape["late_sign"] + last_sign
+    sign = "-" * bool(in_brackets) + shape["sign"] + shape["late_sign"] + last_sign
     if len(sign) > 1:
         return None
     readings = {

@@ -3,7 +3,8 @@
 import re
 
 from ssap.io.tables.columns import Table
-from ssap.io.tables.fields import Kind
+from ssap.io.tables.fields import NUMERIC, Kind
+from ssap.io.tables.headers import unit_in
 from ssap.io.tables.numbers import parse_number
 from ssap.io.tables.sheet import Cell, Row
 
@@ -12,6 +13,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totaal|totale|suma|raze
 
 def data_rows(table: Table) -> Table:
     """The table without comments, repeats of the header and a last row of totals."""
+    table = _with_units_row(table)
     kept: list[Row] = []
     skipped: list[Row] = []
     for row in table.rows:
@@ -25,6 +27,28 @@ def data_rows(table: Table) -> Table:
     if table.sheet.separator:
         _refuse_long_rows(table, kept)
     return table._replace(rows=kept)
+
+
+def _with_units_row(table: Table) -> Table:
+    """A row of units below the header becomes part of it."""
+    if not table.rows:
+        return table
+    titles = list(table.header.cells)
+    for field, column in table.columns.items():
+        kind, cell = table.schema.fields[field].kind, table.cell(table.rows[0], field)
+        if kind not in NUMERIC or cell is None:
+            continue
+        if parse_number(str(cell)):
+            return table
+        title = f"{table.title(field)} ({str(cell).strip('()[]')})"
+        unit, stated = unit_in(title, kind), unit_in(table.title(field), kind)
+        if unit and stated not in (None, unit):
+            return table  # a contradiction, which reading the row as data reports
+        titles[column] = title if unit else titles[column]
+    if titles == table.header.cells:
+        return table
+    table.sheet.note(f"read row {table.rows[0].number} as the columns' units")
+    return table._replace(header=table.header._replace(cells=titles), rows=table.rows[1:])
 
 
 def _is_comment(row: Row, table: Table) -> bool:

@@ -14,6 +14,7 @@ _IF_MIXED = f"if units are mixed, {_REMEDY}"
 _FITS = {"height": "height", "depth": "depth", "width": "length"}
 # Millimetres for centimetres are a factor of 10. Real assortments seldom come close to it.
 _SLIP = 7
+_ODD = 5  # is enough where a slip would add to the sizes' own spread
 _TALLEST_SHELF_CM = 150
 
 
@@ -70,19 +71,19 @@ def _product_doubts(
         others = [other.usual for other in goods.values() if other is not size]
         if size.usual > max(space.sizes):
             yield f"{size.said()} and fits no shelf ({space.largest()}); {_IF_MIXED}"
-        elif size.usual > _SLIP * max(others) or size.usual * _SLIP < min(others):
+        elif size.usual > _ODD * max(others) or size.usual * _SLIP < min(others):
             yield f"{size.said()}, far from the other sizes; {_IF_MIXED}"
 
     columns = list(goods.values())
     odd = [
         index
         for index in range(len(columns[0].sizes))
-        if all(each.sizes[index] > _SLIP * 0.7 * each.usual for each in columns)
-        or all(each.sizes[index] * _SLIP * 0.7 < each.usual for each in columns)
+        if all(each.sizes[index] > _ODD * each.usual for each in columns)
+        or all(each.sizes[index] * _ODD < each.usual for each in columns)
     ]
     slips = [(columns[0], index) for index in odd[:1]]
     for size, space in unsure:
-        most = max(*space.sizes, _SLIP * 0.7 * size.usual)
+        most = max(*space.sizes, _ODD * size.usual)
         slips += [(size, index) for index, cm in enumerate(size.sizes) if cm > most][:1]
     if slips and not (size := slips[0][0]).stated:
         yield _odd_cell(size, slips[0][1])
