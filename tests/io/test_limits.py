@@ -17,11 +17,18 @@ from tests.io.shop import PRODUCTS_PART, folder, rewrite_part, workbook
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 
+# Runs one command for each line of its input, so that the tests share the imports.
 CAPPED = """
-import resource
+import contextlib, io, json, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
 from ssap.cli.app import main
-main()
+for line in sys.stdin:
+    with contextlib.redirect_stderr(io.StringIO()) as said, contextlib.redirect_stdout(said):
+        try:
+            main(json.loads(line))
+        except SystemExit as stop:
+            code = stop.code or 0
+    print(json.dumps([code, said.getvalue()]), flush=True)
 """
 HEADERS = {
     "products": "id,width,height,depth,profit",
@@ -30,11 +37,20 @@ HEADERS = {
 }
 
 
-def capped(*arguments):
+@pytest.fixture(scope="module")
+def capped():
     # Each thread of the linear algebra library reserves address space, which the cap counts.
     variables = {"PYTHONPATH": str(Path(ssap.__file__).parents[1]), "OPENBLAS_NUM_THREADS": "1"}
-    command = [sys.executable, "-c", CAPPED, *map(str, arguments)]
-    return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, "-c", CAPPED], env=os.environ | variables, **pipes
+    ) as child:
+
+        def run(*arguments):
+            print(json.dumps(list(map(str, arguments))), file=child.stdin, flush=True)
+            return json.loads(child.stdout.readline())
+
+        yield run
 
 
 def converting(source):
@@ -113,14 +129,14 @@ CASES = {
     ),
     "shelves": (partial(csv_rows, "shelves", 501), "shelves exceed the limit of 500"),
     "categories": (partial(csv_rows, "categories", 10_001), "exceed the limit of 10,000"),
-    "placements": (long_plan, "placements exceed the limit of 1,000,000"),
+    "placements": (long_plan, "placements exceed the limit of 500,000"),
     "size of json": (partial(huge_file, "a.json"), "exceeds the limit of 64 MB"),
     "size of csv": (partial(huge_file, "products.csv"), "exceeds the limit of 64 MB"),
     "size of a workbook": (partial(huge_file, "a.xlsx"), "exceeds the limit of 64 MB"),
     "size of toml": (partial(toml_text, "#" * 1_000_001), "exceeds the limit of 1 MB"),
     "size unpacked": (huge_when_unpacked, "exceed the limit of 256 MB"),
     "values of json": (partial(json_text, "[" + "[]," * 2_500_000 + "0]"), "limit of 5,000,000"),
-    "cells of csv": (partial(csv_text, "," * 5_000_001 + "x"), "limit of 5,000,000"),
+    "cells of csv": (partial(csv_text, "x,y\n" * 2_500_001), "limit of 5,000,000"),
     "cells of a sheet": (
         partial(sheet_xml, '<row r="999999"><c r="Z999999"><v>1</v></c></row>'),
         "limit of 5,000,000",
@@ -138,16 +154,16 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_input_beyond_a_limit_is_refused(tmp_path, case):
+def test_input_beyond_a_limit_is_refused(capped, tmp_path, case):
     prepare, message = CASES[case]
-    outcome = capped(*prepare(tmp_path))
-    assert outcome.returncode == 2, outcome.stderr
-    assert message in outcome.stderr
+    code, said = capped(*prepare(tmp_path))
+    assert code == 2, said
+    assert message in said
 
 
-def test_a_millimetre_product_on_a_hundred_metre_shelf_is_solved(tmp_path):
-    outcome = capped(*solving(1, 1, tmp_path, "--algorithm", "exact", width=0.1))
-    assert outcome.returncode == 0, outcome.stderr
+def test_a_millimetre_product_on_a_hundred_metre_shelf_is_solved(capped, tmp_path):
+    code, said = capped(*solving(1, 1, tmp_path, "--generations", 1, width=0.1))
+    assert code == 0, said
     assert json.loads((tmp_path / "out" / "plan.json").read_text())["profit"] == 100_000
 
 

@@ -37,8 +37,11 @@ def read_csv_sheet(source: Path, path: Path, schema: Schema, chosen: Mapping[str
     else:
         separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each, schema, chosen))
     text = text.rstrip(f"{separator}\r\n")  # Excel may save a million empty rows
-    if problem := size_problem(text.count(separator) + max(map(text.count, "\r\n"))):
+    lines = max(map(text.count, "\r\n"))
+    if problem := size_problem(text.count(separator) + lines):
         raise sheet.refusal(problem)
+    if lines > schema.most_rows:  # counting rows is far quicker than reading them
+        sheet = sheet._replace(row_count=sum(1 for _ in _loose_rows(text, separator)))
     return sheet._replace(rows=filled_rows(_rows(text, separator, sheet)), separator=separator)
 
 
@@ -74,12 +77,15 @@ def _is_mostly_utf8(content: bytes) -> bool:
 
 def _fit(sample: str, separator: str, schema: Schema, chosen: Mapping[str, str]) -> tuple[int, int]:
     """The right separator lays bare the most fields of a header, or else the most cells."""
-    rows: list[list[str]] = []
-    with suppress(csv.Error):
-        lines = io.StringIO(sample, newline="")
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        rows.extend(islice(filter(any, reader), HEADER_ROWS))
+    rows = islice(_loose_rows(sample, separator), HEADER_ROWS)
     return max(((fields_named(row, schema, chosen), len(row)) for row in rows), default=(0, 0))
+
+
+def _loose_rows(text: str, separator: str) -> Iterator[list[str]]:
+    """The rows that are not blank, as far as they can be read."""
+    lines = io.StringIO(text, newline="")
+    with suppress(csv.Error):
+        yield from filter(any, csv.reader(lines, delimiter=separator, skipinitialspace=True))
 
 
 def _rows(text: str, separator: str, sheet: Sheet) -> Iterator[tuple[int, list[Cell]]]:
