@@ -162,7 +162,7 @@ def test_input_beyond_a_limit_is_refused(capped, tmp_path, case):
 
 
 def test_a_millimetre_product_on_a_hundred_metre_shelf_is_solved(capped, tmp_path):
-    code, said = capped(*solving(1, 1, tmp_path, "--generations", 1, width=0.1))
+    code, said = capped(*solving(1, 1, tmp_path, "--algorithm", "exact", width=0.1))
     assert code == 0, said
     assert json.loads((tmp_path / "out" / "plan.json").read_text())["profit"] == 100_000
 
