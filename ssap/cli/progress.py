@@ -20,17 +20,26 @@ _LINE_SECONDS = 10.0
 @contextmanager
 def watching() -> Iterator["Watcher"]:
     """A watcher for `open_study`: a bar on a terminal, else a plain line now and then."""
+    terminated = False
+
+    def terminate(number: int, frame: FrameType | None) -> None:
+        nonlocal terminated
+        terminated = True
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(number, frame)
+
+    def watcher(state: "Progress") -> None:
+        if terminated:  # and compiled code swallowed the exception
+            raise KeyboardInterrupt
+        display(state)
+
     with ExitStack() as stack:
-        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
+        stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, terminate))
         for log in map(logging.getLogger, ("ssap.parallel", "ssap.study")):
             log.addHandler(warnings := _Warnings(logging.WARNING))
             stack.callback(log.removeHandler, warnings)
-        yield _Bar(stack) if sys.stderr.isatty() else _Lines()
-
-
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    handler = signal.getsignal(signal.SIGINT)
-    (handler if callable(handler) else signal.default_int_handler)(number, frame)
+        display = _Bar(stack) if sys.stderr.isatty() else _Lines()
+        yield watcher
 
 
 class _Warnings(logging.Handler):

@@ -39,10 +39,12 @@ def run(
 ) -> None:
     """Do the runs of an experiment that the results folder lacks."""
     from ssap.cli.progress import watching
+    from ssap.parallel.hosts import choose_hosts
     from ssap.study.running import open_study
     from ssap.study.shards import parse_shard
 
     if dry_run:
+        choose_hosts(workers, hostfile)  # for its complaints
         _count(experiment_file, out, shard)
         return
     if out is None:

@@ -17,10 +17,10 @@ Value = TypeVar("Value")
 _CHUNK_SECONDS = 0.02  # long enough to hide the cost of sending a chunk
 
 
-def load_kernels(algorithms: Iterable[str] = ("hybrid", "paper")) -> None:
+def load_kernels() -> None:
     from ssap.solving import precompile
 
-    precompile(algorithms)
+    precompile(["hybrid", "paper"])
 
 
 class Workers:

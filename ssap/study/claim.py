@@ -40,16 +40,17 @@ def claimed(folder: Path, shard: Shard) -> Iterator[None]:
             finally:
                 released.set()
                 heart.join()
-    except OSError as error:
-        error.filename = error.filename or str(path)
-        raise
     finally:
         path.unlink(missing_ok=True)
 
 
 def _announce(file: IO[bytes], mark: dict[str, Any]) -> None:
-    file.seek(0)
-    file.write(json.dumps({**mark, "beat": f"{time.time():020.6f}"}).encode())
+    try:
+        file.seek(0)
+        file.write(json.dumps({**mark, "beat": f"{time.time():020.6f}"}).encode())
+    except OSError as error:
+        error.filename = file.name
+        raise
 
 
 def _beat(file: IO[bytes], mark: dict[str, Any], released: threading.Event) -> None:

@@ -69,7 +69,10 @@ def write_manifest(folder: Path, design: Design, *, extra_repeats: bool = False)
         "grid_columns": {key: grid_column(key) for key in design.grid},
         "variants": [variant._asdict() for variant in design.variants],
     }
-    write_text(folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False) + "\n")
+    path, text = folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False) + "\n"
+    # On a network file system, replacing a file can fail another shard's read of it.
+    if not path.exists() or path.read_bytes() != text.encode():
+        write_text(path, text)
 
 
 def conflicts(old: Design, new: Design) -> Iterator[str]:

@@ -2,8 +2,9 @@
 
 import json
 import platform
+import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,11 +12,14 @@ from ssap.model.instance import Instance
 from ssap.search.result import Result
 from ssap.study.results import FAILED
 
+_SAMPLE = "paper:p10_l500"
+
 
 class Job(NamedTuple):
     labels: dict[str, Any]
     instance: str  # as JSON, since hosts need not share the results folder
     settings: dict[str, Any]
+    scripted: dict[str, Any]  # own functions of the caller's script or notebook, by name
 
 
 class Done(NamedTuple):
@@ -26,10 +30,22 @@ class Done(NamedTuple):
 def perform(job: Job) -> Done:
     from ssap.solving import solve  # a coordinator has no use for the kernels
 
+    vars(sys.modules["__main__"]).update(job.scripted)
     try:
         return Done(_text(job, _outcome(solve(_instance(job.instance), **job.settings))))
     except (Exception, SystemExit) as error:
         return failure(job, error)
+
+
+def rehearse(kinds: Iterable[tuple[str, tuple[str, ...]]]) -> None:
+    """A tiny run of each algorithm with its `also`, to compile or load the kernels it needs."""
+    from ssap.solving import solve
+
+    for algorithm, also in kinds:
+        if algorithm == "exact":
+            solve(_SAMPLE, algorithm=algorithm, time_limit=0.01)
+        else:
+            solve(_SAMPLE, algorithm=algorithm, also=also, generations=3, mutation_rate=1)
 
 
 def failure(job: Job, error: BaseException) -> Done:

@@ -1,25 +1,34 @@
 """Runs an experiment, or any batches of its runs, and saves each run as it ends."""
 
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ssap.parallel.hosts import choose_hosts
 from ssap.parallel.pool import Pool
-from ssap.parallel.workers import load_kernels
+from ssap.search.catalog import ENTRIES, GROUPS
 from ssap.search.settings import Settings
 from ssap.study.design import Design, Run
-from ssap.study.experiment import Experiment, ExperimentSource, load_experiment, modules_from
-from ssap.study.performing import Done, Job, failure, perform
+from ssap.study.experiment import (
+    Experiment,
+    ExperimentSource,
+    load_experiment,
+    modules_from,
+    own_functions,
+)
+from ssap.study.performing import Done, Job, failure, perform, rehearse
 from ssap.study.results import describe, frame
 from ssap.study.shards import parse_shard
 from ssap.study.store import Store, open_store
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_BUILT_IN = {*ENTRIES, *GROUPS}
 
 
 class Progress(NamedTuple):
@@ -46,6 +55,7 @@ class Study:
         self.store = store
         self._pool = pool
         self._watcher = watcher or (lambda _: None)
+        self._scripted = _scripted(self.design)
         self._contents = [
             instance.model_dump_json(exclude_defaults=True)
             for instance in experiment.instances.values()
@@ -87,7 +97,8 @@ class Study:
                 yield run, done if error is None else failure(self._job(run), error)
 
     def _job(self, run: Run) -> Job:
-        return Job(self.design.labels(run), self._contents[run.instance], self.design.settings(run))
+        labels, settings = self.design.labels(run), self.design.settings(run)
+        return Job(labels, self._contents[run.instance], settings, self._scripted)
 
 
 @contextmanager
@@ -125,8 +136,18 @@ def _pool(design: Design, workers: int | None, hostfile: str | PathLike[str] | N
     if sum(host.workers for host in hosts) <= 1 and all(host.via == "local" for host in hosts):
         return None
     default = Settings().algorithm
-    algorithms = {one.settings.get("algorithm", default) for one in design.configurations}
-    return Pool(hosts, partial(load_kernels, sorted(algorithms)))
+    kinds = {
+        (settings.get("algorithm", default), tuple(sorted(_BUILT_IN & {*settings.get("also", ())})))
+        for _, _, settings in design.configurations
+    }
+    return Pool(hosts, partial(rehearse, sorted(kinds)))
+
+
+def _scripted(design: Design) -> dict[str, Any]:
+    """What "__main__:name" stands for. Workers cannot import that, so it travels with each job."""
+    references = (name.partition(":") for name in own_functions(design))
+    names = [path.partition(".")[0] for module, _, path in references if module == "__main__"]
+    return {name: getattr(sys.modules["__main__"], name) for name in names}
 
 
 def run_experiment(

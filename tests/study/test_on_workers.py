@@ -67,6 +67,32 @@ def test_results_do_not_depend_on_the_workers(expected, tmp_path, workers):
     assert records(tmp_path) == expected
 
 
+def test_workers_start_with_their_kernels_and_know_the_scripts_functions(tmp_path, monkeypatch):
+    def count_kernels(one):
+        from numba.core.dispatcher import Dispatcher
+
+        modules = [m for name, m in sys.modules.items() if name.startswith("ssap.")]
+        kernels = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
+        (tmp_path / f"kernels{sum(len(kernel.signatures) for kernel in kernels)}").touch()
+        return (one,)
+
+    monkeypatch.setattr(sys.modules["__main__"], "count_kernels", count_kernels, raising=False)
+    operators = {"local_search.count": "__main__:count_kernels"}
+    base = {**SMALL["base"], "also": ["random_facing"], "operators": operators}
+    frame = ssap.run_experiment({**SMALL, "base": base}, tmp_path / "out", workers=2)
+    assert set(frame["status"]) == {"feasible"}
+    # From the first individual to the last, no worker has compiled or loaded another kernel.
+    assert len(list(tmp_path.glob("kernels*"))) == 1
+
+
+def test_a_sweep_whose_only_host_fails_says_so(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("SSAP_SSH", "sh -c 'echo no route >&2'")
+    (tmp_path / "hosts").write_text("far 2")
+    done = cli("run", write(tmp_path), "--out", tmp_path, "--hostfile", tmp_path / "hosts")
+    assert done.code == 1
+    assert done.err.endswith("error: cannot start workers on far: no route\n")
+
+
 @pytest.mark.usefixtures("module")
 def test_runs_that_raise_or_kill_their_worker_stop_no_other(cli, tmp_path):
     names = ["keep", "raises", "dies", "dies_once"]
