@@ -5,7 +5,7 @@ from typing import Any
 
 from ssap.errors import InputError, brief
 
-VERSIONS = {"instance": 1, "plan": 1, "settings": 1, "experiment": 1, "results": 1}
+VERSIONS = {"instance": 1, "plan": 1, "settings": 1, "experiment": 1, "results": 1, "references": 1}
 
 
 def tag(kind: str) -> str:

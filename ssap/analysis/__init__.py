@@ -1,0 +1,43 @@
+"""From runs to conclusions: gaps, tests, charts and the report.
+
+``load_gaps`` reads a results folder, and the other functions take its frame or any rows of it.
+"""
+
+from ssap.analysis.accounts import ablation_table, operator_table
+from ssap.analysis.charts.ablation import plot_losses
+from ssap.analysis.charts.gaps import plot_effects, plot_gaps, plot_heatmap, plot_variance
+from ssap.analysis.charts.progress import plot_convergence, plot_time_to_target
+from ssap.analysis.charts.ranks import plot_critical_difference
+from ssap.analysis.comparison import Comparison, compare
+from ssap.analysis.conclusion import conclusion
+from ssap.analysis.effects import effect_table, variance_table
+from ssap.analysis.gaps import add_gaps, gap_table, instance_table
+from ssap.analysis.latex import to_latex
+from ssap.analysis.references import load_gaps
+from ssap.analysis.report.writing import write_report
+from ssap.analysis.traces import load_traces
+
+__all__ = [
+    "Comparison",
+    "ablation_table",
+    "add_gaps",
+    "compare",
+    "conclusion",
+    "effect_table",
+    "gap_table",
+    "instance_table",
+    "load_gaps",
+    "load_traces",
+    "operator_table",
+    "plot_convergence",
+    "plot_critical_difference",
+    "plot_effects",
+    "plot_gaps",
+    "plot_heatmap",
+    "plot_losses",
+    "plot_time_to_target",
+    "plot_variance",
+    "to_latex",
+    "variance_table",
+    "write_report",
+]

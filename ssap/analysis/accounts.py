@@ -1,0 +1,84 @@
+"""What the operators did, and what is lost without them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ssap.analysis.comparison import Comparison
+from ssap.errors import InputError
+from ssap.study.design import ADDITIVE, Design, Variant
+from ssap.study.manifest import design_of
+from ssap.study.results import FAILED, Folder, iter_runs, read_manifest
+
+COUNTS = ["calls", "valid", "better", "new_best"]
+
+
+def operator_table(folder: Folder) -> pd.DataFrame:
+    """For each variant and operator: its counts per run, and its percentage of the runs' time."""
+    sums: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    for record in iter_runs(folder):
+        if record["status"] != FAILED:
+            totals[record["variant"]].update(runs=1, seconds=record["seconds"])
+            for operator, account in record["accounts"].items():
+                sums[record["variant"], operator].update(account)
+    rows = [
+        [variant, operator]
+        + [account[count] / totals[variant]["runs"] for count in COUNTS]
+        + [100 * account["seconds"] / (totals[variant]["seconds"] or 1)]
+        for (variant, operator), account in sums.items()
+    ]
+    return pd.DataFrame(rows, columns=["variant", "operator", *COUNTS, "time_share"])
+
+
+def baseline_of(design: Design) -> str | None:
+    """In an ablation, the variant that the others are compared with; else None."""
+    changing = [v.name for v in design.variants if any(key in v.settings for key in ADDITIVE)]
+    intact = [v for v in design.variants if v.name not in changing]
+    if not changing or not intact:
+        return None
+    return next((v.name for v in intact if not v.settings), intact[0].name)
+
+
+def ablation_table(folder: Folder, comparison: Comparison) -> pd.DataFrame:
+    """Each variant's loss against the baseline, beside the accounts of the operators it is about.
+
+    Those are the operators that it lacks, as they did in the baseline. If it adds or isolates
+    operators, they are these, as they did in the variant itself.
+    """
+    if comparison.losses is None or comparison.baseline is None:
+        raise InputError("comparison", "has no baseline; pass one to compare")
+    design = design_of(read_manifest(folder))
+    variants = {variant.name: variant for variant in design.variants}
+    operators = operator_table(folder)
+    no_plan = comparison.runs["profit"].isna().groupby(comparison.runs["variant"]).sum()
+    rows = []
+    for name in comparison.losses["variant"]:
+        where, names = _subject(variants[name], variants[comparison.baseline])
+        members = _members(names, design.base.get("operators", ()))
+        accounts = operators[(operators["variant"] == where) & operators["operator"].isin(members)]
+        sums = accounts[["time_share", "calls", "better", "new_best"]].sum(min_count=1)
+        rows.append({"no_plan": no_plan[name], "operators": " + ".join(names), **sums})
+    return pd.concat([comparison.losses, pd.DataFrame(rows)], axis=1)
+
+
+def _subject(variant: Variant, baseline: Variant) -> tuple[str, list[str]]:
+    """The operators and groups that a variant is about, and the variant in which they ran."""
+
+    def new(key: str) -> list[str]:
+        before = baseline.settings.get(key, ())
+        return [name for name in variant.settings.get(key, ()) if name not in before]
+
+    if variant.ablation == "only_one" and variant.operator:
+        return variant.name, [variant.operator]
+    added = new("also") + new("operators")
+    return (variant.name, added) if added else (baseline.name, new("without"))
+
+
+def _members(names: list[str], own: Iterable[str]) -> set[str]:
+    """The accounts that these names stand for. ``own`` has the keys of the base's own operators."""
+    from ssap.search.catalog import GROUPS
+
+    names = [*names, *(key for key in own if key.partition(".")[0] in names)]
+    return {member for name in names for member in (name.split(".")[-1], *GROUPS.get(name, ()))}

@@ -1,0 +1,131 @@
+"""Which configurations differ, at an error rate that holds for all claims together.
+
+A few tests, Holm-corrected as one family, ask whether anything differs at all. Their least p-value
+is a gate: no other adjusted p-value is below it. So when configurations are identical, the chance
+that any table or sentence calls two of them different is at most alpha.
+"""
+
+from dataclasses import dataclass, field
+from itertools import combinations
+from math import comb
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ssap.analysis.gaps import axes_of, generator, over_seeds
+from ssap.analysis.pairing import by_instance, gap_matrix, instances_of, is_full_grid, paired_runs
+from ssap.errors import InputError, suggestion
+from ssap.stats.friedman import block_ranks, friedman_p, friedman_statistic
+from ssap.stats.wilcoxon import holm, signed_rank
+
+ALL = "all configurations"
+SEEDS, INSTANCES = "paired seeds", "instances"
+MOST_FOR_ALL_PAIRS = 7
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What ``compare`` found. Every p-value in it is adjusted, except the ``p_raw`` columns."""
+
+    alpha: float
+    p: float  # of "nothing differs"
+    best: str  # the configuration of least mean gap, which alone says nothing of significance
+    baseline: str | None
+    runs: pd.DataFrame = field(repr=False)  # the paired runs that the tests used
+    tests: pd.DataFrame = field(repr=False)
+    ranks: pd.DataFrame = field(repr=False)  # mean Friedman ranks, a column for each unit
+    pairs: pd.DataFrame = field(repr=False)
+    losses: pd.DataFrame | None = field(repr=False)  # each variant against the baseline
+
+    @property
+    def distinguishable(self) -> bool:
+        return self.p < self.alpha
+
+
+def can_compare(paired: pd.DataFrame) -> bool:
+    configurations = paired["configuration"].nunique()
+    return bool(configurations > 1 and len(paired) > configurations)
+
+
+def compare(runs: pd.DataFrame, *, baseline: str | None = None, alpha: float = 0.05) -> Comparison:
+    """Test the configurations against each other, and the variants against ``baseline``."""
+    if not 0 < alpha < 1:
+        raise InputError("alpha", f"should be between 0 and 1, not {alpha}")
+    paired = paired_runs(runs)
+    if not can_compare(paired):
+        raise InputError("results", "a comparison needs two configurations on two shared seeds")
+    gaps = gap_matrix(paired)
+    order = list(by_instance(gaps).mean().sort_values(kind="stable").index)
+    # The best was chosen by looking at the data, so all pairs count, even those not listed.
+    listed = [(order[0], other) for other in order[1:]]
+    if len(order) <= MOST_FOR_ALL_PAIRS:
+        listed += combinations(order[1:], 2)
+    pairs = _contrasts(gaps, listed, comb(len(order), 2), alpha)
+    losses = None if baseline is None else _losses(paired, baseline, alpha)
+
+    tests = pd.DataFrame(_first_tests(paired, gaps, pairs, losses))
+    tests["p"] = holm(tests["p_raw"])
+    gate = float(tests["p"].min())
+    ranks = {SEEDS: block_ranks(gaps.to_numpy()).mean(axis=0)}
+    if len(means := by_instance(gaps)) > 1:
+        general = _friedman(ALL, means, INSTANCES)
+        tests.loc[len(tests)] = general | {"p": max(general["p_raw"], gate)}
+        ranks[INSTANCES] = block_ranks(means.to_numpy()).mean(axis=0)
+    for table in (pairs, losses):
+        if table is not None:
+            table[["p_seeds", "p_instances"]] = table[["p_seeds", "p_instances"]].clip(lower=gate)
+    ranked = pd.DataFrame(ranks, index=gaps.columns).sort_values(SEEDS, kind="stable")
+    return Comparison(alpha, gate, order[0], baseline, paired, tests, ranked, pairs, losses)
+
+
+def _first_tests(
+    paired: pd.DataFrame, gaps: pd.DataFrame, pairs: pd.DataFrame, losses: pd.DataFrame | None
+) -> list[dict[str, Any]]:
+    def wilcoxon(subject: str, contrasts: pd.DataFrame) -> dict[str, Any]:
+        shape = {"unit": SEEDS, "units": len(gaps), "statistic": np.nan}
+        return {"subject": subject, "test": "Wilcoxon", **shape, "p_raw": contrasts.p_seeds.min()}
+
+    if gaps.shape[1] == 2:  # Friedman's would be the weaker sign test
+        return [wilcoxon(ALL, pairs)]
+    tests = [_friedman(ALL, gaps, SEEDS)]
+    # Averaged over the other axes, a small effect shows that is lost among hundreds of columns.
+    if len(axes := axes_of(paired)) > 1 and is_full_grid(paired):
+        tests += [_friedman(axis, gap_matrix(paired, axis), SEEDS) for axis in axes]
+    if losses is not None:
+        tests.append(wilcoxon("variants against the baseline", losses))
+    return tests
+
+
+def _friedman(subject: str, gaps: pd.DataFrame, unit: str) -> dict[str, Any]:
+    ranks = block_ranks(gaps.to_numpy())
+    outcome = {"statistic": friedman_statistic(ranks), "p_raw": friedman_p(ranks, generator())}
+    return {"subject": subject, "test": "Friedman", "unit": unit, "units": len(gaps), **outcome}
+
+
+def _losses(paired: pd.DataFrame, baseline: str, alpha: float) -> pd.DataFrame:
+    names = list(paired["variant"].unique())
+    if baseline not in names:
+        hint = suggestion(baseline, names)
+        raise InputError("baseline", f"no variant '{baseline}' has paired runs{hint}")
+    if len(names) < 2 or not is_full_grid(paired):
+        raise InputError("baseline", "needs other variants that have run on the same grid")
+    others = [(baseline, name) for name in names if name != baseline]
+    table = _contrasts(gap_matrix(paired, "variant"), others, len(others), alpha)
+    table = table.drop(columns="first").rename(columns={"second": "variant", "behind": "loss"})
+    return table.sort_values("loss", ascending=False, kind="stable", ignore_index=True)
+
+
+def _contrasts(
+    gaps: pd.DataFrame, pairs: list[tuple[str, str]], family: int, alpha: float
+) -> pd.DataFrame:
+    """For each pair, how many points the second is behind the first, and Wilcoxon's tests."""
+    table = pd.DataFrame(pairs, columns=["first", "second"])
+    behind = (gaps[table["second"]].to_numpy() - gaps[table["first"]].to_numpy()).round(9)
+    table["behind"], table["low"], table["high"] = over_seeds(behind, instances_of(gaps), alpha)
+    table["lost"], table["won"] = (behind > 0).sum(axis=0), (behind < 0).sum(axis=0)
+    p_raw, table["effect"] = np.transpose([signed_rank(column) for column in behind.T])
+    table["p_raw"], table["p_seeds"] = p_raw, holm(p_raw, family)
+    means = by_instance(pd.DataFrame(behind, index=gaps.index)).to_numpy()
+    table["p_instances"] = holm([signed_rank(column).p for column in means.T], family)
+    return table

@@ -1,0 +1,82 @@
+"""What each axis of a full grid does to the gap."""
+
+import math
+from itertools import combinations
+
+import pandas as pd
+
+from ssap.analysis.gaps import axes_of, over_seeds
+from ssap.analysis.pairing import (
+    BLOCK,
+    by_instance,
+    gap_matrix,
+    instances_of,
+    is_full_grid,
+    paired_runs,
+)
+from ssap.errors import InputError
+
+NOISE = "run-to-run noise"
+
+
+def _grid_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    paired = paired_runs(runs)
+    if not axes_of(paired) or not is_full_grid(paired):
+        raise InputError("results", "effects need runs of every combination of the axes' values")
+    return paired
+
+
+def effect_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
+    """The mean gap at each value of each axis, and its distance from the mean of all runs.
+
+    The interval is that of the distance, which pairing makes much tighter than that of the gap.
+    """
+    paired = _grid_runs(runs)
+    tables = []
+    for axis in axes_of(paired):
+        gaps = gap_matrix(paired, axis)
+        if pd.api.types.is_numeric_dtype(gaps.columns):
+            gaps = gaps.sort_index(axis=1)
+        centred = gaps.sub(gaps.mean(axis=1), axis=0).to_numpy()
+        effect, low, high = over_seeds(centred, instances_of(gaps), alpha)
+        values = {"axis": axis, "value": [str(value) for value in gaps.columns]}
+        means = {"mean_gap": by_instance(gaps).mean().to_numpy(), "effect": effect}
+        tables.append(pd.DataFrame(values | means | {"low": low, "high": high}))
+    return pd.concat(tables, ignore_index=True)
+
+
+def variance_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """An analysis of variance: the percentage of the variance within instances, by its source.
+
+    ``by_chance`` is what a source with no effect would get from its degrees of freedom alone.
+    """
+    paired = _grid_runs(runs)
+    axes = axes_of(paired)
+    gap = paired["gap"] - paired.groupby("instance")["gap"].transform("mean")
+
+    def between(*keys: str) -> float:
+        means = gap.groupby([paired[key] for key in keys], dropna=False).transform("mean")
+        return float((means**2).sum())
+
+    sizes = {axis: paired[axis].nunique(dropna=False) for axis in axes}
+    cells, instances = math.prod(sizes.values()), paired["instance"].nunique()
+    seeds = len(paired) // cells
+    sources = {axis: (between(axis), sizes[axis] - 1) for axis in axes}
+    for one, other in combinations(axes, 2):
+        squares = between(one, other) - sources[one][0] - sources[other][0]
+        sources[f"{one} x {other}"] = (squares, sources[one][1] * sources[other][1])
+    squares, freedom = map(sum, zip(*sources.values(), strict=True))
+    sources["higher interactions"] = (between(*axes) - squares, cells - 1 - freedom)
+    specific = between("instance", *axes) - between(*axes)
+    sources["configuration x instance"] = (specific, (cells - 1) * (instances - 1))
+    sources["seed"] = (between(*BLOCK), seeds - instances)
+    total = float((gap**2).sum())
+    noise, noise_freedom = total - sum(s for s, _ in sources.values()), seeds - instances
+    sources[NOISE] = (noise, noise_freedom * (cells - 1))
+
+    rows = [(name, df, max(squares, 0.0)) for name, (squares, df) in sources.items() if df]
+    table = pd.DataFrame(rows, columns=["source", "freedom", "share"])
+    table["share"] *= 100 / total if total > 1e-15 else 0
+    per_freedom = (table["share"] / table["freedom"])[table["source"] == NOISE].mean()
+    table["by_chance"] = (table["freedom"] * per_freedom).where(table["source"] != NOISE)
+    return table

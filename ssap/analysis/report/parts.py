@@ -1,0 +1,33 @@
+"""What a report is made of."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # of its files
+    caption: str
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    caption: str
+    height: float  # in inches
+    draw: Callable[[Figure], object]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: str
+    items: list[Table | Chart] = field(default_factory=list)
+
+
+def rows_high(rows: int) -> float:
+    return 0.8 + 0.27 * rows

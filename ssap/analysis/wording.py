@@ -1,0 +1,60 @@
+"""Numbers and names as tables and sentences show them."""
+
+import re
+from collections.abc import Iterable
+
+import pandas as pd
+
+_MOST_NAMED = 6
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
+
+
+def printable(name: object) -> str:
+    """A name on one line, without the control characters that SVG and LaTeX reject."""
+    return _CONTROLS.sub(" ", str(name))
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def decimal(value: float) -> str:
+    """Two decimals, or two digits for what these would blur: gaps near the optimum are tiny."""
+    if abs(value) < 5e-6:
+        return "0.00"
+    return f"{value:.2f}" if abs(value) >= 0.01 else f"{value:.5f}".rstrip("0")
+
+
+def listing(items: Iterable[str]) -> str:
+    names = list(items)
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, ["; ".join(names[:-1]), *names[-1:]]))
+
+
+def is_numeric(column: pd.Series) -> bool:
+    return bool(pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column))
+
+
+def cells(table: pd.DataFrame) -> list[list[str]]:
+    """The table as text, row by row."""
+    texts = [[_cell(str(name), value) for value in table[name]] for name in table.columns]
+    return [list(row) for row in zip(*texts, strict=True)]
+
+
+def heading(column: object) -> str:
+    return printable(column).replace("_", " ")
+
+
+def _cell(column: str, value: object) -> str:
+    if pd.isna(value):
+        return ""
+    if not isinstance(value, float):
+        return printable(value)
+    if column == "p" or column.startswith("p_"):
+        return "<0.001" if value < 0.001 else f"{value:.3f}"
+    return decimal(value)

@@ -1,0 +1,50 @@
+"""ssap tune"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ssap.cli.common import Exit
+from ssap.cli.run import ExperimentArgument, HostfileOption, WorkersOption
+
+
+def tune(
+    experiment_file: ExperimentArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")],
+    budget: Annotated[
+        int, typer.Option(metavar="RUNS", help="Most runs, with those that confirm the winner.")
+    ],
+    workers: WorkersOption = None,
+    hostfile: HostfileOption = None,
+) -> None:
+    """Race an experiment's configurations, and write the winner's settings to best.toml."""
+    from ssap.analysis.conclusion import confirmation
+    from ssap.cli.progress import watching
+    from ssap.study import tuning
+
+    try:
+        with watching() as watcher:
+            found = tuning.tune(
+                experiment_file,
+                out,
+                budget=budget,
+                workers=workers,
+                hostfile=hostfile,
+                progress=watcher,
+            )
+    except KeyboardInterrupt:
+        print("interrupted; finished runs are saved, and the same command goes on", file=sys.stderr)
+        raise typer.Exit(Exit.INTERRUPTED) from None
+    print(f"tried {found.tried} configurations in {found.runs} runs")
+    if found.confirmation is None:
+        print("no run found a plan, so there is no winner")
+    else:
+        print(f"winner: {found.winner}", *confirmation(found.confirmation), sep="\n")
+        print(out / tuning.BEST)
+    if found.failed:
+        print(f"{found.failed} runs failed; see failures.log in {out}", file=sys.stderr)
+        raise typer.Exit(Exit.FAILED)
+    if found.confirmation is None:
+        raise typer.Exit(Exit.NO_PLAN)
