@@ -32,7 +32,7 @@ class Best:
         profit = math.fsum(self._table.options.profit[choice[choice != ABSENT]])
         # Plans of equal profit may differ in the last bits of the sum.
         better = profit - 1e-14 * abs(profit) > self.profit
-        if better and _broken_place(self._table, choice) is None:
+        if better and broken_place(self._table, choice) is None:
             self.choice, self.profit = choice, profit
             if self._on_plan is not None:
                 self._on_plan(choice)
@@ -70,14 +70,14 @@ def branch(
             return
         values = np.array(solution.col_value)
         best.offer(choice := model.choice(values))
-        if (place := _broken_place(model.table, choice)) is None:
+        if (place := broken_place(model.table, choice)) is None:
             if state == highs.State.kOptimal:
                 best.limit(max(best.profit, outside))
             return
         _forbid(solver, model, values, *place)
 
 
-def _broken_place(table: Table, choice: Ints) -> tuple[int | None, int] | None:
+def broken_place(table: Table, choice: Ints) -> tuple[int | None, int] | None:
     """In exact arithmetic, a (category, shelf) below its share or a (None, shelf) overfilled."""
     taken = taken_lengths(table, choice)
     for shelf in np.flatnonzero(taken.sum(axis=0) > table.lengths):

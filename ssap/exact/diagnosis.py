@@ -7,11 +7,14 @@ from typing import Literal
 from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.exact import elastic
+from ssap.exact.branching import broken_place
+from ssap.exact.lean import LeanModel, lean_options
 from ssap.exact.misfits import misfits
 from ssap.exact.remedy import Change, Remedy, changed, listed, merged
 from ssap.exact.shortages import shortages
 from ssap.exact.solver import ExactOutcome, solve_among
 from ssap.model.instance import Instance
+from ssap.model.lengths import PER_CM
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.model.rules import check, require_valid
@@ -111,9 +114,19 @@ def _crowding(problem: Problem, clock: Clock) -> tuple[list[str], Plan | None]:
 
 
 def _any_plan(table: Table, clock: Clock) -> ExactOutcome:
+    lean = lean_options(table)
+    picked = table.options[lean]
+    # On a large instance, the prices of a wish for free space lead to a plan far sooner.
+    thrifty = LeanModel(table, lean, picked.length / PER_CM * (picked.first - picked.stop))
+    if (
+        thrifty.is_large
+        and (choice := thrifty.solve(_part(clock, 2))) is not None
+        and not broken_place(table, choice)
+    ):
+        return ExactOutcome("feasible", choice, None)
     options = table.options.copy()
     options.profit[:] = 0
-    outcome = solve_among(table._replace(options=options), elastic.lean_options(table), clock)
+    outcome = solve_among(table._replace(options=options), lean, clock)
     if outcome.interrupted:
         raise KeyboardInterrupt
     return outcome

@@ -6,61 +6,18 @@ from collections.abc import Callable
 import numpy as np
 
 from ssap.clock import Clock
-from ssap.exact import highs
-from ssap.exact.formulation import Formulation, add_rules, cells_of, radix, taken_lengths
-from ssap.exact.program import Builder
+from ssap.exact.formulation import cells_of, radix, taken_lengths
+from ssap.exact.lean import LeanModel, lean_options
 from ssap.exact.remedy import Change, changed
 from ssap.exact.shortages import least_lengths
 from ssap.model.instance import Instance
 from ssap.model.lengths import PER_CM, centimetres, share_length
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.model.table import ABSENT, Ints
 
 Relaxed = tuple[list[Change], Plan] | None
 Relax = Callable[[Problem, Clock], Relaxed]
-
-# Proving that no remedy is a centimetre smaller can take far longer than finding it.
-_MOST_NODES = 200
-
-
-def lean_options(table: Table, need: Ints | None = None, facings: Ints | None = None) -> Ints:
-    """The options that matter when profit does not.
-
-    A further facing only helps to reach a category's ``need`` or a product's ``facings``.
-    """
-    options, spots = table.options, table.spots[table.options.spot]
-    most_need = (table.need if need is None else need).max(axis=1)[table.products.category]
-    kept = options.facings == spots.min_facings
-    kept |= options.length - spots.width < most_need[options.product]
-    if facings is not None:
-        kept |= (options.facings - 1) * (spots.stop - spots.first) < facings[options.product]
-    return np.flatnonzero(kept)
-
-
-class _Elastic:
-    """The rules over some options. A caller adds the columns that let one give way."""
-
-    def __init__(
-        self, table: Table, options: Ints, gain: Floats | int = 0, most_need: Ints | None = None
-    ) -> None:
-        self._table, self._options, self.builder = table, options, Builder()
-        self.builder.columns("option", options, gain)
-        self.grain = add_rules(self.builder, table, table.options[options], most_need)
-        self.category, self.shelf = np.divmod(self.builder.row_blocks["share"].keys, radix(table))
-
-    def solve(self, clock: Clock) -> Ints | None:
-        model = Formulation(self._table, self._options, self.builder.program(), self.grain, 1.0)
-        if not len(self._options):
-            return model.choice(np.zeros(0)) if self._table.units.optional.all() else None
-        solver = highs.load(model.program, mip_max_nodes=_MOST_NODES, **model.exactness)
-        highs.run(solver, clock.remaining)
-        stopped = solver.getModelStatus() == highs.State.kSolutionLimit
-        if stopped and not solver.getSolution().value_valid:
-            highs.configure(solver, mip_max_nodes=2**31 - 1, mip_max_improving_sols=1)
-            highs.run(solver, clock.remaining)
-        solution = solver.getSolution()
-        return model.choice(np.array(solution.col_value)) if solution.value_valid else None
 
 
 def longer_shelves(problem: Problem, clock: Clock) -> Relaxed:
@@ -81,7 +38,7 @@ def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
     most_need = longest.table.need
     table = longest.table._replace(lengths=lengths, need=problem.table.need)
     options = lean_options(table, most_need)
-    model = _Elastic(table, options, most_need=most_need)
+    model = LeanModel(table, options, most_need=most_need)
     builder, per_cm = model.builder, PER_CM / model.grain
     added = builder.columns("added", np.arange(len(lengths)), gain=-1, most=reach)
     builder.put(builder.row_blocks["length"].indices, added, -per_cm)
@@ -124,7 +81,7 @@ def fewer_products(problem: Problem, clock: Clock) -> Relaxed:
     units.optional[:] = True
     options = lean_options(table)
     gain = wanted[table.options.product[options]].astype(float)
-    if (choice := _Elastic(table._replace(units=units), options, gain).solve(clock)) is None:
+    if (choice := LeanModel(table._replace(units=units), options, gain).solve(clock)) is None:
         return None
     left_out = [problem.instance.products[index] for index in np.flatnonzero(choice == ABSENT)]
     changes = [Change("products", p.id, "min_facings", p.min_facings, 0) for p in left_out]
@@ -147,7 +104,7 @@ def fewer_facings(problem: Problem, clock: Clock) -> Relaxed:
     facings = table.options.facings.astype(np.int64) * (table.options.stop - table.options.first)
     options = lean_options(table, facings=wanted)
     gain = np.minimum(facings - wanted[table.options.product], 0)[options]
-    if (choice := _Elastic(table, options, gain).solve(clock)) is None:
+    if (choice := LeanModel(table, options, gain).solve(clock)) is None:
         return None
     return lowering(np.where(choice == ABSENT, 0, facings[choice])), loose.plan(choice)
 
@@ -155,7 +112,7 @@ def fewer_facings(problem: Problem, clock: Clock) -> Relaxed:
 def smaller_shares(problem: Problem, clock: Clock) -> Relaxed:
     """The fewest percentage points to take off the categories' minimum shares."""
     instance, table = problem.instance, problem.table
-    model = _Elastic(table, lean_options(table))
+    model = LeanModel(table, lean_options(table))
     if not len(model.category):
         return None
     points = model.builder.columns("points", model.category, gain=-1, most=101)

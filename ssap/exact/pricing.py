@@ -26,8 +26,9 @@ class Pricing:
         self.mandatory = np.flatnonzero(~model.table.units.optional[model.table.products.unit])
         self.stranded = not np.isin(self.mandatory, owners).all()
         self._absence = np.where(np.isin(owners, self.mandatory), -np.inf, 0)
-        self.reach = np.maximum.reduceat(np.abs(picked.profit), self._starts).sum() * model.scale
-        self.floor = -self.reach - 1  # no plan earns this little
+        stakes = np.abs(model.program.gain) * model.program.most
+        self.reach = np.maximum.reduceat(stakes[: self._count], self._starts).sum()
+        self.floor = -self.reach - stakes[self._count :].sum() - 1  # no plan earns this little
 
     def evaluate(self, prices: Floats) -> tuple[float, Floats]:
         """The bound at these prices, and how far each option is from its product's best."""
@@ -36,9 +37,9 @@ class Pricing:
         prices = np.where(np.isfinite(limit), prices, 0)
         prices[program.rows["product"].span] = 0
         net = program.gain - program.matrix.T @ prices
-        options, indicators = net[: self._count], net[self._count :]
+        options, others = net[: self._count], (net * program.most)[self._count :]
         best = np.maximum(np.maximum.reduceat(options, self._starts), self._absence)
-        terms = np.concatenate([best, indicators.clip(0), prices * np.where(prices, limit, 0)])
+        terms = np.concatenate([best, others.clip(0), prices * np.where(prices, limit, 0)])
         rounding = 1e-14 * np.abs(terms).sum()
         return math.fsum(terms) + rounding, best[self._owner] - options
 

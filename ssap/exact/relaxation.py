@@ -88,8 +88,9 @@ class _Master:
         excuses = sparse.csc_array((np.ones(len(rows)), (rows, self._excuses)), shape)
         matrix = sparse.hstack([excuses, program.matrix[:, count:]], format="csc")
         self._fixed = width = matrix.shape[1]
-        gain = np.where(np.arange(width) < len(rows), -self._penalty, 0)
-        most, whole = np.ones(width), np.zeros(width, np.int32)
+        gain = np.concatenate([np.full(len(rows), -self._penalty), program.gain[count:]])
+        most = np.concatenate([np.ones(len(rows)), program.most[count:]])
+        whole = np.zeros(width, np.int32)
         self._highs = highs.load(program._replace(gain=gain, most=most, whole=whole, matrix=matrix))
 
     def add(self, options: Ints) -> bool:

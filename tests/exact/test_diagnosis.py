@@ -2,8 +2,11 @@ import pytest
 
 import ssap
 from ssap.clock import Clock
+from ssap.exact.lean import LeanModel, lean_options
 from ssap.exact.remedy import Change, changed
+from ssap.exact.shortages import least_lengths
 from ssap.exact.solver import solve_among
+from ssap.model.lengths import PER_CM
 from ssap.model.problem import Problem
 from tests.builders import brute_force, instance, product, random_instance, shelf
 
@@ -151,6 +154,18 @@ def test_agrees_with_brute_force_on_tiny_instances():
             assert diagnosis.status == "feasible"
             assert ssap.check(case, diagnosis.plan) == []
     assert 20 < impossible < 70
+
+
+def test_a_large_instance_gets_a_plan_or_remedies_near_the_least():
+    roomy, tight = ssap.generate(120, 5), ssap.generate(120, 5, 500)
+    table = Problem(tight).table
+    assert LeanModel(table, lean_options(table)).is_large
+    assert ssap.check(roomy, ssap.diagnose(roomy, None).plan) == []
+    diagnosis = ssap.diagnose(tight, None)
+    assert_remedies_work(tight, diagnosis)
+    added = sum(change.new - change.old for change in diagnosis.remedies[0].changes)
+    lacking = (least_lengths(table).sum() - table.lengths.sum()) / PER_CM
+    assert lacking <= added <= 1.05 * lacking
 
 
 def test_a_remedy_beyond_the_limits_on_input_is_left_out():
