@@ -157,7 +157,7 @@ def test_agrees_with_brute_force_on_tiny_instances():
 
 
 def test_a_large_instance_gets_a_plan_or_remedies_near_the_least():
-    roomy, tight = ssap.generate(120, 5), ssap.generate(120, 5, 500)
+    roomy, tight = ssap.generate(200, 6), ssap.generate(200, 6, 700)
     table = Problem(tight).table
     assert LeanModel(table, lean_options(table)).is_large
     assert ssap.check(roomy, ssap.diagnose(roomy, None).plan) == []
