@@ -1,6 +1,6 @@
 """From which size `ssap solve --workers 2` pays. Needs two idle cores.
 
-    python benchmarks/solve_workers.py [--products 50 200] [--seconds 5]
+    python benchmarks/solve_workers.py [--products 50 200] [--seconds 4]
 
 One process runs whole generations until the seconds are up; two workers then do the same ones.
 """
@@ -9,13 +9,26 @@ import argparse
 import time
 
 import ssap
+from ssap.operators.chromosome import to_plan
 from ssap.solving import precompile
 
-ALGORITHMS = ("paper", "hybrid")
+CASES = {
+    "`hybrid`": {"algorithm": "hybrid"},
+    "`paper`": {"algorithm": "paper"},
+    "`paper`, slow `evaluate`": {"algorithm": "paper", "operators": {"evaluate": "__main__:slow"}},
+}
 
 
-def speed_up(instance, algorithm, seconds, workers):
-    settings = {"algorithm": algorithm, "generations": 10**6, "stall_generations": 0}
+def slow(individual, instance):
+    """Stands for a user's simulation: 5 ms of work, and then the profit in plain Python."""
+    until = time.process_time() + 0.005
+    while time.process_time() < until:
+        pass
+    return (ssap.plan_profit(instance, to_plan(instance, individual)),)
+
+
+def speed_up(instance, case, seconds, workers):
+    settings = {**case, "generations": 10**6, "stall_generations": 0}
     alone = ssap.solve(instance, settings, callback=lambda run: run.seconds > seconds)
     shared = ssap.solve(
         instance,
@@ -24,25 +37,25 @@ def speed_up(instance, algorithm, seconds, workers):
         callback=lambda run: run.generation >= alone.generations,
     )
     if (shared.plan, shared.evaluations) != (alone.plan, alone.evaluations):
-        raise SystemExit(f"{algorithm} on {instance.name}: the two runs differ")
+        raise SystemExit(f"{case} on {instance.name}: the two runs differ")
     return f"{alone.seconds / shared.seconds:.2f} ({alone.generations} in {alone.seconds:.1f} s)"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--products", type=int, nargs="+", default=[50, 100, 200, 500, 1000])
-    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--products", type=int, nargs="+", default=[50, 200, 500, 1000, 2000])
+    parser.add_argument("--seconds", type=float, default=4)
     options = parser.parse_args()
-    precompile(ALGORITHMS)
+    precompile(["hybrid", "paper"])
     start = time.perf_counter()
     with ssap.Workers(2) as workers:
         print(f"Starting the workers took {time.perf_counter() - start:.1f} s more.\n")
-        titles = " | ".join(f"`{name}`: speed-up (generations alone)" for name in ALGORITHMS)
-        print(f"| Products | Shelves | {titles} |\n|---|---|---|---|")
+        print("Speed-up of two workers (generations, and their seconds in one process):\n")
+        print(f"| Products | Shelves | {' | '.join(CASES)} |\n|---|---|---|---|---|")
         for products in options.products:
             shelves = min(10, max(3, products // 40))
             instance = ssap.generate(products, shelves, None, 1)
-            cells = [speed_up(instance, name, options.seconds, workers) for name in ALGORITHMS]
+            cells = [speed_up(instance, case, options.seconds, workers) for case in CASES.values()]
             print(f"| {products:,} | {shelves} | {' | '.join(cells)} |", flush=True)
 
 

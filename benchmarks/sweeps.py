@@ -23,7 +23,7 @@ for settings in json.load(open(sys.argv[2])):
 """
 INSTANCE = "paper:p30_l500"
 RATES = [0.1, 0.3, 0.5, 0.7, 0.9]
-SHORT = {"algorithm": "paper", "generations": 12, "stall_generations": 0}
+SHORT = {"algorithm": "paper", "generations": 20, "stall_generations": 0}
 TINY = {"algorithm": "paper", "generations": 1, "population_size": 4, "improvement_tries": 1}
 
 
