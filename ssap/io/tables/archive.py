@@ -1,5 +1,6 @@
 """A first, light pass over a workbook: it enforces the limits and finds what openpyxl hides."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.parsers import expat
@@ -12,6 +13,7 @@ from ssap.errors import InputError
 
 # openpyxl keeps a part's elements in memory, but for the cells of rows that it is done with.
 _MOST_ELEMENTS = 2_000_000
+_FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*+</row>")
 _NEVER_READ = ("pivotCacheRecords", "calcChain", "externalLink", "drawings/")
 
 
@@ -27,12 +29,21 @@ class Survey:
     uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
 
 
-def survey_archive(archive: ZipFile, path: Path) -> dict[str, Survey]:
-    """By the name of the part. ZipFile unpacks no more of a part than its stated size."""
+def require_small(archive: ZipFile, path: Path) -> None:
+    """ZipFile unpacks no more of a part than its stated size, so that size can be trusted."""
     size = sum(part.file_size for part in archive.infolist())
     if size > limits.MAX_UNPACKED_BYTES:
         most = limits.MAX_UNPACKED_BYTES // 10**6
         raise InputError(path, f"unpacked, its {size // 10**6:,} MB exceed the limit of {most} MB")
+
+
+def least_rows(archive: ZipFile, name: str) -> int:
+    """The rows of a sheet that surely hold a value, counted without parsing it."""
+    return len(_FILLED_ROW.findall(archive.read(name)))
+
+
+def survey_archive(archive: ZipFile, path: Path) -> dict[str, Survey]:
+    """By the name of the part."""
     surveys = {}
     for name in archive.namelist():
         if name.endswith((".xml", ".rels")) and not any(word in name for word in _NEVER_READ):

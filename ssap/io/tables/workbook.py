@@ -12,12 +12,15 @@ from typing import Any
 from zipfile import ZipFile
 
 from openpyxl import load_workbook
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.escape import unescape
 
+from ssap import limits
 from ssap.errors import InputError
 from ssap.io.csv_text import restore_padding
-from ssap.io.tables.archive import Survey, survey_archive
+from ssap.io.tables.archive import Survey, least_rows, require_small, survey_archive
+from ssap.io.tables.headers import key
 from ssap.io.tables.sheet import Cell, Sheet, Unreadable, filled_rows, size_problem, trimmed
 from ssap.io.text import read_bytes
 
@@ -29,7 +32,10 @@ class Workbook:
         self._path = path
         content = io.BytesIO(read_bytes(path))
         with self._reading():
-            self._surveys = survey_archive(ZipFile(content), path)
+            archive = ZipFile(content)
+            require_small(archive, path)
+            _refuse_long_products(content, archive, path)
+            self._surveys = survey_archive(archive, path)
             book = load_workbook(content, read_only=True, data_only=True, keep_links=False)
         self._sheets = {sheet.title: sheet for sheet in book.worksheets}
         self.titles: list[str] = list(self._sheets)
@@ -79,6 +85,18 @@ class Workbook:
             for column, bottom in merged_down.get(number, ()):
                 above[column] = cells[column], bottom
             yield number, cells
+
+
+def _refuse_long_products(content: io.BytesIO, archive: ZipFile, path: Path) -> None:
+    """Parsing so many rows only to refuse them would take seconds."""
+    reader = ExcelReader(content, read_only=True, keep_links=False)
+    reader.read_manifest()
+    reader.read_workbook()
+    most = limits.MAX_PRODUCTS
+    for sheet, part in reader.parser.find_sheets():
+        if key(sheet.name) == "products" and least_rows(archive, part.target) > most + 1:
+            cause = f"the products exceed the limit of {most:,} rows"
+            raise InputError(path, f"sheet '{sheet.name}': {cause}")
 
 
 def _cell(cell: Any) -> Cell:
