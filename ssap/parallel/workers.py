@@ -9,18 +9,13 @@ from os import PathLike
 from typing import Self, TypeVar
 
 from ssap.parallel.hosts import Host, choose_hosts, usable_cores
+from ssap.parallel.kernels import load_kernels
 from ssap.parallel.pool import TASKS_PER_WORKER, Pool
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _CHUNK_SECONDS = 0.02  # long enough to hide the cost of sending a chunk
-
-
-def load_kernels() -> None:
-    from ssap.solving import precompile
-
-    precompile(["hybrid", "paper"])
 
 
 class Workers:

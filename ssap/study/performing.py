@@ -4,15 +4,13 @@ import json
 import platform
 import sys
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ssap.model.instance import Instance
 from ssap.search.result import Result
 from ssap.study.results import FAILED
-
-_SAMPLE = "paper:p10_l500"
 
 
 class Job(NamedTuple):
@@ -35,17 +33,6 @@ def perform(job: Job) -> Done:
         return Done(_text(job, _outcome(solve(_instance(job.instance), **job.settings))))
     except (Exception, SystemExit) as error:
         return failure(job, error)
-
-
-def rehearse(kinds: Iterable[tuple[str, tuple[str, ...]]]) -> None:
-    """A tiny run of each algorithm with its `also`, to compile or load the kernels it needs."""
-    from ssap.solving import solve
-
-    for algorithm, also in kinds:
-        if algorithm == "exact":
-            solve(_SAMPLE, algorithm=algorithm, time_limit=0.01)
-        else:
-            solve(_SAMPLE, algorithm=algorithm, also=also, generations=3, mutation_rate=1)
 
 
 def failure(job: Job, error: BaseException) -> Done:

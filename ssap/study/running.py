@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ssap.parallel.hosts import choose_hosts
+from ssap.parallel.kernels import load_kernels
 from ssap.parallel.pool import Pool
 from ssap.search.catalog import ENTRIES, GROUPS
 from ssap.search.settings import Settings
@@ -20,7 +21,7 @@ from ssap.study.experiment import (
     modules_from,
     own_functions,
 )
-from ssap.study.performing import Done, Job, failure, perform, rehearse
+from ssap.study.performing import Done, Job, failure, perform
 from ssap.study.results import describe, frame
 from ssap.study.shards import parse_shard
 from ssap.study.store import Store, open_store
@@ -140,7 +141,7 @@ def _pool(design: Design, workers: int | None, hostfile: str | PathLike[str] | N
         (settings.get("algorithm", default), tuple(sorted(_BUILT_IN & {*settings.get("also", ())})))
         for _, _, settings in design.configurations
     }
-    return Pool(hosts, partial(rehearse, sorted(kinds)))
+    return Pool(hosts, partial(load_kernels, sorted(kinds)))
 
 
 def _scripted(design: Design) -> dict[str, Any]:

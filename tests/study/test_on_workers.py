@@ -78,9 +78,10 @@ def test_workers_start_with_their_kernels_and_know_the_scripts_functions(tmp_pat
 
     monkeypatch.setattr(sys.modules["__main__"], "count_kernels", count_kernels, raising=False)
     operators = {"local_search.count": "__main__:count_kernels"}
-    base = {**SMALL["base"], "also": ["random_facing"], "operators": operators}
-    frame = ssap.run_experiment({**SMALL, "base": base}, tmp_path / "out", workers=2)
-    assert set(frame["status"]) == {"feasible"}
+    base = {**SMALL["base"], "also": ["random_facing"], "operators": operators, "time_limit": 0.3}
+    changes = {"base": base, "instances": ["paper:p10_l500", "paper:p50_l250"], "repeats": 2}
+    frame = ssap.run_experiment({**SMALL, **changes}, tmp_path / "out", workers=2)
+    assert set(frame["status"]) == {"feasible", "unknown"}
     # From the first individual to the last, no worker has compiled or loaded another kernel.
     assert len(list(tmp_path.glob("kernels*"))) == 1
 
