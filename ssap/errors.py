@@ -46,6 +46,8 @@ def cause(error: Mapping[str, Any], known: Iterable[str]) -> str:
             return f"is unknown{suggestion(error['loc'][-1], known)}"
         case "value_error":
             return str(error["ctx"]["error"])
+        case "string_too_short":
+            return "should not be empty"
         case "tuple_type":
             return f"should be a list, not {brief(error['input'])}"
         case _:

@@ -20,8 +20,8 @@ def generate(
     ] = False,
 ) -> None:
     """Write a random instance."""
-    from ssap.io.instance_json import write_instance_json
+    from ssap.io.save_instance import save_instance
     from ssap.model import generator
 
-    write_instance_json(generator.generate(products, shelves, length, seed, elastic=elastic), out)
+    save_instance(generator.generate(products, shelves, length, seed, elastic=elastic), out)
     print(out)

@@ -14,11 +14,15 @@ def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
     named = [category.id for category in instance.categories]
     categories = dict.fromkeys([*named, *(product.category for product in instance.products)])
     column = {name: index for index, name in enumerate(categories)}
-    leaders: dict[object, tuple[int, int]] = {}
-    rank = {}
+    units: dict[object, list[tuple[int, int]]] = {}
     for index, product in enumerate(instance.products):
-        own = (column[product.category], index)
-        rank[product.id] = (leaders.setdefault(product.cluster or index, own), own)
+        units.setdefault(product.cluster or index, []).append((column[product.category], index))
+    rank = {}
+    for members in units.values():
+        # A cluster of several categories closes the first of them, and so leads into the next.
+        (first, leader), is_mixed = min(members), min(members)[0] != max(members)[0]
+        for own in members:
+            rank[instance.products[own[1]].id] = (first, is_mixed, leader, own)
 
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
     edge = dict.fromkeys(level, 0)

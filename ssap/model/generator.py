@@ -1,5 +1,6 @@
 """Seeded random instances with normally distributed product data."""
 
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,9 @@ def generate(
     """
     sizes = ("products", products, limits.MAX_PRODUCTS), ("shelves", shelves, limits.MAX_SHELVES)
     problems = [
-        f"{n} should be 1 to {most:,}, not {v}" for n, v, most in sizes if not 0 < v <= most
+        f"{n} should be 1 to {most:,}, not {v}"
+        for n, v, most in sizes
+        if not (isinstance(v, Integral) and 0 < int(v) <= most)
     ]
     if length is not None and not 0 < length <= limits.MAX_LENGTH_CM:
         problems.append(f"length should be above 0 and at most {limits.MAX_LENGTH_CM:,} cm")

@@ -20,6 +20,11 @@ from ssap import limits
 from ssap.model.lengths import micrometres
 
 
+def plain(value: Any) -> Any:
+    """Python's number or truth value for one of NumPy's."""
+    return value.item() if type(value).__module__ == "numpy" and value.ndim == 0 else value
+
+
 def _whole(value: Any) -> Any:
     # Tables and NumPy hand over counts as 5.0 or int64.
     if isinstance(value, Real) and not isinstance(value, bool | int) and float(value).is_integer():
@@ -34,7 +39,7 @@ def _measurable(cm: float) -> float:
 
 
 Text = Annotated[str, Field(strict=True, min_length=1)]
-Flag = Annotated[bool, Field(strict=True)]
+Flag = Annotated[bool, Field(strict=True), BeforeValidator(plain)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Length = Annotated[Number, Field(gt=0, le=limits.MAX_LENGTH_CM), AfterValidator(_measurable)]
 Gap = Annotated[Number, Field(ge=0, le=limits.MAX_LENGTH_CM), AfterValidator(_measurable)]
@@ -50,7 +55,8 @@ class _Record(BaseModel):
     def _none_means_default(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        return {key: value for key, value in data.items() if value is not None}
+        known = cls.model_fields
+        return {key: value for key, value in data.items() if value is not None or key not in known}
 
 
 class Shelf(_Record):

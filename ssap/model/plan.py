@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from numbers import Integral
+from typing import Any, Literal, NamedTuple
 
 from ssap.model.instance import Product
 from ssap.model.lengths import micrometres
@@ -30,7 +31,7 @@ class Plan:
     placements: tuple[Placement, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "placements", tuple(self.placements))
+        object.__setattr__(self, "placements", tuple(map(_unbounded, self.placements)))
 
     def by_product(self) -> dict[str, list[Placement]]:
         """The placements of each placed product."""
@@ -38,6 +39,14 @@ class Plan:
         for placement in self.placements:
             grouped[placement.product].append(placement)
         return dict(grouped)
+
+
+def _unbounded(one: Placement) -> Placement:
+    """With Python's integers for NumPy's, which would overflow in micrometres."""
+    if type(one.facings) is type(one.caps) is type(one.nests) is int:
+        return one
+    counts: list[Any] = [int(n) if isinstance(n, Integral) else n for n in one[3:]]
+    return Placement(*one[:3], *counts)
 
 
 def footprint(product: Product, orientation: Orientation) -> tuple[int, int]:

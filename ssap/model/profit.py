@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ssap.model.instance import Instance, Product, Shelf
 from ssap.model.plan import Orientation, Plan
+from ssap.model.rules import require_readable
 
 
 class Display(NamedTuple):
@@ -34,6 +35,7 @@ def plan_profit(
     instance: Instance, plan: Plan, profit_function: ProfitFunction | None = None
 ) -> float:
     """The sum over placed products of ``profit_function``, by default the model's."""
+    require_readable(instance, plan, "plan")
     earn = profit_function or model_profit
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
     placed = plan.by_product()

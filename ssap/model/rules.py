@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from numbers import Integral
 from typing import NamedTuple
 
-from ssap.errors import InputError, suggestion
+from ssap.errors import InputError, brief, suggestion
 from ssap.model.instance import Instance, Product, Shelf
 from ssap.model.lengths import in_cm, micrometres, share_length
 from ssap.model.plan import Placement, Plan, footprint
@@ -56,6 +56,8 @@ def require_valid(instance: Instance, plan: Plan) -> Plan:
 
 def require_readable(instance: Instance, plan: Plan, source: object) -> None:
     """Raise InputError unless each placement names a product and a shelf, once, with counts."""
+    if not isinstance(plan, Plan):
+        raise InputError(source, f"should be a Plan, not {brief(plan)}")
     products = {product.id for product in instance.products}
     shelves = {shelf.id for shelf in instance.shelves}
     seen = set()
@@ -88,7 +90,7 @@ def _placement_rules(product: Product, shelf: Shelf, placement: Placement) -> Br
     if not (product.front if orientation == "front" else product.side):
         yield "orientation", f"{orientation} is not allowed"
     if depth > micrometres(shelf.depth):
-        yield "shelf_depth", f"needs {in_cm(depth)}, the shelf has {shelf.depth:g} cm"
+        yield "shelf_depth", f"needs {in_cm(depth)}, the shelf has {shelf.depth:.12g} cm"
     if shelf.price_tier is not None and shelf.price_tier < product.price_tier:
         yield "price_tier", f"tier {product.price_tier} on a shelf of tier {shelf.price_tier}"
     if facings < 1:
@@ -103,7 +105,7 @@ def _placement_rules(product: Product, shelf: Shelf, placement: Placement) -> Br
     stack = height + _layers(caps, groups) * width
     stack += _layers(nests, facings) * micrometres(product.nest_height)
     if stack > micrometres(shelf.height):
-        yield "shelf_height", f"needs {in_cm(stack)}, the shelf has {shelf.height:g} cm"
+        yield "shelf_height", f"needs {in_cm(stack)}, the shelf has {shelf.height:.12g} cm"
 
 
 def _layers(items: int, per_layer: int) -> int:
@@ -144,7 +146,7 @@ def _shelf_rules(
     shares: dict[str | None, float] = {each.id: each.min_share for each in instance.categories}
     for shelf in instance.shelves:
         if (used := taken[shelf.id].total()) > micrometres(shelf.length):
-            detail = f"facings take {in_cm(used)}, the shelf has {shelf.length:g} cm"
+            detail = f"facings take {in_cm(used)}, the shelf has {shelf.length:.12g} cm"
             yield Violation("shelf_length", None, shelf.id, detail)
         for category, length in taken[shelf.id].items():
             if 0 < length < (need := share_length(shelf.length, shares.get(category, 0.0))):
