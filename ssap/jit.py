@@ -30,6 +30,11 @@ def inner(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def hot(function: Function) -> Function:
+    """As ``inner``, and copied into each caller: quicker to run, but slower to compile."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def view(function: Function) -> Function:
     """Compile a function that returns a slice, which ``inner`` can only do by inlining it."""
     return _compile(function, inline="always")

@@ -53,7 +53,7 @@ class LeanModel:
             return model.choice(np.zeros(0)) if self._table.units.optional.all() else None
         if not self.is_large:
             return _solve(model, clock, 0.0)
-        bound, regret, weights = relax(model, clock, gap=_CORE_GAP / 10)
+        _, bound, regret, weights = relax(model, clock, gap=_CORE_GAP / 10)
         if bound == -np.inf:
             return None
         core = np.union1d(Pricing(model).shortlist(regret, _CORE_RUNS), np.flatnonzero(weights))

@@ -1,18 +1,17 @@
 """The linear relaxation, solved over the few options that prices on the rows call for."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ssap.clock import Clock
 from ssap.exact import highs
+from ssap.exact.estimate import Relaxation, estimate_prices
 from ssap.exact.formulation import Formulation
 from ssap.exact.pricing import Pricing
 from ssap.model.table import Floats, Ints
 
-_WARM_UP_STEPS = 40
 _FIRST_OPTIONS = 3  # of each product
 _MOST_ROUNDS = 100
 # Simplex iterations times rows: a limit on work that, unlike one on time, repeats exactly.
@@ -20,22 +19,24 @@ _MOST_WORK = 3_000_000_000
 _PRIMAL_SIMPLEX = 4
 
 
-class Relaxation(NamedTuple):
-    """In units of profit. The arrays follow the formulation's options."""
+def relax(
+    model: Formulation, clock: Clock, gap: float = 1e-6, estimate: Floats | None = None
+) -> Relaxation:
+    """Price options in until the bound is within a share ``gap`` of the relaxation's optimum.
 
-    bound: float  # minus infinity when no plan can exist
-    regret: Floats  # a plan earns at most the bound less the regrets of its options
-    weights: Floats  # the last fractional solution
-
-
-def relax(model: Formulation, clock: Clock, gap: float = 1e-6) -> Relaxation:
-    """Price options in until the bound is within a share ``gap`` of the relaxation's optimum."""
-    pricing = Pricing(model)
-    count = len(model.options)
+    The arrays follow the formulation's options. ``estimate`` gives shelf prices to start from.
+    """
+    pricing, count = Pricing(model), len(model.options)
     if pricing.stranded or not count:
-        return Relaxation(-math.inf if pricing.stranded else 0.0, np.zeros(count), np.zeros(count))
+        bound = -math.inf if pricing.stranded else 0.0
+        return Relaxation(np.zeros(len(model.table.lengths)), bound, *np.zeros((2, count)))
 
-    bound, regret = pricing.evaluate(_shelf_prices(model, pricing, clock))
+    shelves, unit = model.program.rows["length"].span, model.grain * model.scale
+    best = np.zeros(len(model.program.upper))
+    best[shelves] = unit * (
+        estimate_prices(model.table, clock).prices if estimate is None else estimate
+    )
+    bound, regret = pricing.evaluate(best)
     master = _Master(model, pricing)
     master.add(pricing.shortlist(regret, _FIRST_OPTIONS))
     for _ in range(_MOST_ROUNDS):
@@ -44,30 +45,14 @@ def relax(model: Formulation, clock: Clock, gap: float = 1e-6) -> Relaxation:
         value, prices = solved
         new_bound, new_regret = pricing.evaluate(prices)
         if new_bound < bound:
-            bound, regret = new_bound, new_regret
+            best, bound, regret = prices, new_bound, new_regret
         if bound < pricing.floor:
             break
         settled = bound - value <= gap * abs(bound) or not master.add(pricing.least(new_regret))
         if settled and not master.raise_penalty():
             break
     bound = -math.inf if bound < pricing.floor else bound / model.scale
-    return Relaxation(bound, regret / model.scale, master.weights)
-
-
-def _shelf_prices(model: Formulation, pricing: Pricing, clock: Clock) -> Floats:
-    """Rough prices for length alone: dearer where the products' own choices overfill a shelf."""
-    program = model.program
-    shelves = program.rows["length"].span
-    room = program.upper[shelves].clip(1)
-    prices = np.zeros(len(program.upper))
-    prices[shelves] = 0.3 * pricing.reach / room.sum()
-    for step in range(_WARM_UP_STEPS):
-        if not clock.remaining:
-            break
-        taken = pricing.least(pricing.evaluate(prices)[1])
-        excess = program.matrix[:, taken].sum(axis=1)[shelves] / room - 1
-        prices[shelves] *= np.exp(0.5 * 0.88**step * excess.clip(-1, 1))
-    return prices
+    return Relaxation(best[shelves].clip(0) / unit, bound, regret / model.scale, master.weights)
 
 
 class _Master:

@@ -73,7 +73,7 @@ def _grow_cores(table: Table, clock: Clock, best: Best, settings: dict[str, obje
     """
     if not clock.remaining:
         return
-    bound, regret, weights = relax(formulate(table), clock)
+    _, bound, regret, weights = relax(formulate(table), clock)
     best.limit(round_down(bound, table.options.profit))
     ranked, size = np.argsort(regret, kind="stable"), _FIRST_CORE * len(table.products)
     while clock.remaining and not best.proven:
