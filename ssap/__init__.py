@@ -11,8 +11,14 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from ssap.errors import InputError as InputError
+    from ssap.exact.bound import upper_bound as upper_bound
+    from ssap.exact.diagnosis import Diagnosis as Diagnosis
+    from ssap.exact.diagnosis import diagnose as diagnose
+    from ssap.exact.export import export_model as export_model
+    from ssap.io.load import from_frames as from_frames
     from ssap.io.load import load as load
     from ssap.io.load import load_plan as load_plan
+    from ssap.io.save_instance import save_instance as save_instance
     from ssap.model.generator import generate as generate
     from ssap.model.instance import Category as Category
     from ssap.model.instance import Instance as Instance
@@ -25,6 +31,7 @@ if TYPE_CHECKING:
     from ssap.model.rules import Violation as Violation
     from ssap.model.rules import check as check
     from ssap.operators.chromosome import Individual as Individual
+    from ssap.parallel.workers import Workers as Workers
     from ssap.saving import save as save
     from ssap.search.assembly import make_toolbox as make_toolbox
     from ssap.search.evolution import Evolution as Evolution
@@ -35,6 +42,7 @@ if TYPE_CHECKING:
     from ssap.solving import solve as solve
     from ssap.study.results import load_results as load_results
     from ssap.study.running import run_experiment as run_experiment
+    from ssap.study.tuning import tune as tune
 
 # Names load on first use, so that `ssap --help` imports no numerical library.
 _HOMES = {

@@ -18,9 +18,16 @@ from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
 from ssap.model.rules import require_valid
 from ssap.model.table import Ints
-from ssap.search.assembly import Source, as_instance, assemble, make_problem, rerun_with
+from ssap.search.assembly import (
+    Source,
+    as_instance,
+    assemble,
+    make_problem,
+    rerun_with,
+)
+from ssap.search.catalog import ENTRIES, GROUPS
 from ssap.search.evolution import Evolution
-from ssap.search.result import Interrupted, Result
+from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings, overridden
 from ssap.search.starting import valid_start
 from ssap.search.toolbox import Toolbox
@@ -65,7 +72,7 @@ def solve(
     toolbox = toolbox or assemble(make_problem(instance, settings, profit_function), settings)
     with toolbox._borrowed(settings, map):
         result = _evolve(Evolution(toolbox, plan, _clock=clock), clock, callback)
-    if bound and result.plan is not None and toolbox.is_builtin("evaluate"):
+    if bound and result.status == "feasible" and toolbox.is_builtin("evaluate"):
         return _with_bound(result, toolbox._context.problem)
     return result
 
@@ -114,9 +121,10 @@ def _with_bound(result: Result, problem: Problem) -> Result:
     from ssap.exact.bound import problem_bound
 
     try:
-        return result.bounded(problem_bound(problem))
+        bound = problem_bound(problem)
     except KeyboardInterrupt:
         raise Interrupted(replace(result, interrupted=True)) from None
+    return result if bound is None else bounded(result, bound)
 
 
 def _solve_exactly(
@@ -150,11 +158,13 @@ def _solve_exactly(
     return result
 
 
-def precompile(algorithms: Iterable[str]) -> None:
-    """Compile the kernels of these algorithms into the disk cache, for workers to load."""
-    sample = generate(10, 3, 80)
+def precompile(algorithms: Iterable[str], also: Iterable[str] = ()) -> None:
+    """Compile or load the kernels of these algorithms, so that forked workers need not."""
+    sample = generate(20, 3, 375, 31)
     for algorithm in set(algorithms):
         if algorithm == "exact":
             solve(sample, algorithm=algorithm, time_limit=0.01)
-        else:
-            solve(sample, algorithm=algorithm, generations=3, mutation_rate=1)
+            continue
+        known = [name for name in also if name in ENTRIES or name in GROUPS]
+        effort = {"generations": 2, "population_size": 13, "mutation_rate": 1, "anneal_steps": 1}
+        solve(sample, effort, algorithm=algorithm, also=known, selection="two_rankings")

@@ -1,21 +1,41 @@
 """The ``ssap`` command."""
 
+import io
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from ssap import __version__
+from ssap.cli.check import check
 from ssap.cli.common import Exit
+from ssap.cli.convert import convert
+from ssap.cli.diagnose import diagnose
+from ssap.cli.export import export
+from ssap.cli.generate import generate
+from ssap.cli.merge import merge
+from ssap.cli.operators import operators
+from ssap.cli.report import report
+from ssap.cli.run import run
+from ssap.cli.solve import solve
+from ssap.cli.tune import tune
 from ssap.errors import InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-# Each command is the function of its name in the module of its name.
-for _name in "solve check generate convert diagnose export operators run merge tune report".split():  # noqa: SIM905
-    if find_spec(f"ssap.cli.{_name}"):
-        app.command()(getattr(import_module(f"ssap.cli.{_name}"), _name))
+for _command in (
+    solve,
+    check,
+    generate,
+    convert,
+    diagnose,
+    export,
+    operators,
+    run,
+    merge,
+    tune,
+    report,
+):
+    app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -34,6 +54,8 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be beyond a pipe's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="ssap")
     except InputError as error:

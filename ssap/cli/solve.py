@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,8 +59,8 @@ def solve(
         if workers > 1 and settings.algorithm != "exact":
             from ssap.parallel.workers import Workers
 
-            solving.precompile([settings.algorithm])
-            spread = stack.enter_context(Workers(workers)).map
+            prepare = partial(solving.precompile, [settings.algorithm], settings.also)
+            spread = stack.enter_context(Workers(workers, prepare=prepare)).map
         try:
             result = solving.solve(
                 instance, settings, start=plan, callback=callback, map=spread, bound=bound

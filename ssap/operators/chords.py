@@ -8,7 +8,7 @@ from ssap.operators.chromosome import Individual, decode, encode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, adopt, attempt, profit_of, stepped
-from ssap.operators.placing import members_of
+from ssap.operators.placing import is_alone
 
 # Table 2: the notes that gain a facing, and those of the resolution, which lose one.
 CHORDS = {
@@ -87,6 +87,6 @@ def _shaken(table: Table, genes: Ints, repeats: int, dice: Dice) -> Ints:
 @inner
 def _change_facing(table: Table, layout: Layout, product: int, step: int) -> None:
     option, unit = stepped(table, layout, product, step), table.products[product].unit
-    may_leave = step < 0 and table.units[unit].optional and len(members_of(table, unit)) == 1
+    may_leave = step < 0 and table.units[unit].optional and is_alone(table, product)
     if option != ABSENT or may_leave:
         attempt(table, layout, product, option)

@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from deap import base
 
-from ssap.jit import inner, kernel
+from ssap.jit import hot, inner, kernel
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.model.table import ABSENT, Ints, Table, extras_index, option_at
@@ -56,11 +56,25 @@ class Individual:
     def __deepcopy__(self, memo: Any) -> Self:
         return self.clone()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Counts nearly always fit a byte, which quarters what workers are sent.
+        narrow = self.genes.astype(np.int8)
+        return _unpacked, (
+            narrow if (narrow == self.genes).all() else self.genes,
+            self.fitness.wvalues,
+        )
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Individual) and self.genes.tobytes() == other.genes.tobytes()
 
     def __repr__(self) -> str:
         return f"Individual(facings={self.facings.sum()}, fitness={self.fitness.values})"
+
+
+def _unpacked(genes: Ints, fitness: tuple[float, ...]) -> Individual:
+    individual = Individual(genes.astype(np.int32))
+    individual.fitness.wvalues = fitness
+    return individual
 
 
 def worth(individual: Individual) -> float:
@@ -124,7 +138,7 @@ def decode(table: Table, genes: Ints) -> Layout:
     return layout
 
 
-@inner
+@hot
 def _nearest_option(table: Table, genes: Ints, product: int) -> int:
     """The longest allowed run within the product's shelves, with the least facings found there."""
     row = table.products[product]

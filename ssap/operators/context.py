@@ -51,5 +51,8 @@ class Context:
         finding: Finding = self._findings[find]
         return finding
 
+    def knows(self, find: Callable[..., Any]) -> bool:
+        return find in self._findings
+
     def individual(self, choice: Ints) -> Individual:
         return Individual(encode(self.table, choice))

@@ -7,7 +7,7 @@ word from the generator instead, and stretches it by Marsaglia's xorshift (2003)
 import numpy as np
 from numpy.typing import NDArray
 
-from ssap.jit import inner
+from ssap.jit import hot
 
 Dice = NDArray[np.uint64]
 
@@ -16,7 +16,7 @@ def dice_from(rng: np.random.Generator) -> Dice:
     return rng.bit_generator.random_raw(1)
 
 
-@inner
+@hot
 def chance(dice: Dice) -> float:
     """Uniform from 0 up to 1."""
     state = dice[0]
@@ -27,7 +27,7 @@ def chance(dice: Dice) -> float:
     return float(np.int64(state >> np.uint64(11))) * 2.0**-53
 
 
-@inner
+@hot
 def below(dice: Dice, count: int) -> int:
     """A whole number from 0 up to ``count``."""
     return int(chance(dice) * count)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.jit import inner, kernel
+from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, assign, descending, facing_width, stepped
@@ -155,7 +155,7 @@ def _add_item(table: Table, layout: Layout, owed: Ints, product: int) -> bool:
     return True
 
 
-@inner
+@hot
 def _can_widen(table: Table, layout: Layout, product: int) -> bool:
     wider = stepped(table, layout, product, 1)
     if wider == ABSENT or table.options[wider].profit <= table.options[wider - 1].profit:
@@ -163,7 +163,7 @@ def _can_widen(table: Table, layout: Layout, product: int) -> bool:
     return _has_room(layout, table.spots[table.options[wider].spot])
 
 
-@inner
+@hot
 def _has_room(layout: Layout, spot: np.record) -> bool:
     for shelf in range(spot.first, spot.stop):  # noqa: SIM110 (kernels have no generators)
         if layout.free[shelf] < spot.width:

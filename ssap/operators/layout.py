@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.jit import inner, kernel
+from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table
 
 
@@ -51,7 +51,7 @@ def assign(table: Table, layout: Layout, product: int, option: int) -> None:
     layout.choice[product] = option
 
 
-@inner
+@hot
 def shortfall(taken: int, need: int) -> int:
     """How far a category is from its share of a shelf, or from leaving it if that is nearer."""
     return max(0, min(taken, need - taken))
@@ -68,7 +68,7 @@ def attempt(table: Table, layout: Layout, product: int, option: int) -> bool:
     return False
 
 
-@inner
+@hot
 def stepped(table: Table, layout: Layout, product: int, step: int) -> int:
     """The product's option with ``step`` more facings on each shelf, or ABSENT if none has."""
     option: int = layout.choice[product]
@@ -79,7 +79,7 @@ def stepped(table: Table, layout: Layout, product: int, step: int) -> int:
     return option + step if spot.min_facings <= row.facings + step <= spot.max_facings else ABSENT
 
 
-@inner
+@hot
 def stands_on(table: Table, layout: Layout, product: int, shelf: int) -> bool:
     option = layout.choice[product]
     if option == ABSENT:
@@ -87,7 +87,7 @@ def stands_on(table: Table, layout: Layout, product: int, shelf: int) -> bool:
     return bool(table.options[option].first <= shelf < table.options[option].stop)
 
 
-@inner
+@hot
 def facing_width(table: Table, layout: Layout, product: int) -> int:
     """The length of one facing as the product stands, or as it first could."""
     option, row = layout.choice[product], table.products[product]

@@ -19,8 +19,13 @@ def lower_bound_choice(context: Context) -> Ints | None:
     foundation = context.once(_foundation)
     if foundation is None:
         return None
-    fresh = _search(context, context.rng, _STEPS_PER_PRODUCT * len(foundation))
+    fresh = quick_choice(context)
     return foundation if fresh is None else fresh
+
+
+def quick_choice(context: Context) -> Ints | None:
+    """For an instance in which every product that must be placed has an option."""
+    return _search(context, context.rng, _STEPS_PER_PRODUCT * len(context.table.products))
 
 
 def _foundation(context: Context, rng: np.random.Generator) -> Ints | None:

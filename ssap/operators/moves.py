@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.jit import inner, kernel
+from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Ints, Table, option_at
 from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
@@ -166,7 +166,7 @@ def _shortlist(
     return count
 
 
-@inner
+@hot
 def _landing(table: Table, layout: Layout, product: int, way: tuple[int, int]) -> int:
     """A spot on the target shelf and off the source, as near to the product's span as can be."""
     source, target = way

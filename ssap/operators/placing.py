@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssap.jit import inner, view
+from ssap.jit import hot, inner, view
 from ssap.model.table import ABSENT, Ints, Table, find_spot, option_at
 from ssap.operators.layout import Layout, assign, facing_width, stands_on, stepped
 
@@ -13,7 +13,13 @@ def members_of(table: Table, unit: int) -> Ints:
     return members
 
 
-@inner
+@hot
+def is_alone(table: Table, product: int) -> bool:
+    unit = table.units[table.products[product].unit]
+    return bool(unit.stop - unit.start == 1)
+
+
+@hot
 def leader_of(table: Table, unit: int) -> int:
     """The first member. All members have spots on the same runs, so its runs are the unit's."""
     return int(table.members[table.units[unit].start])
@@ -85,7 +91,7 @@ def _total(lengths: Ints) -> int:
     return total
 
 
-@inner
+@hot
 def is_short(table: Table, layout: Layout, category: int, shelf: int) -> bool:
     return bool(0 < layout.taken[category, shelf] < table.need[category, shelf])
 

@@ -27,6 +27,11 @@ def population(toolbox: Toolbox, n: int | None = None) -> list[Individual]:
     return [one for one in made if one is not None]
 
 
+def last_resort(toolbox: Toolbox) -> Individual | None:
+    attempts = (getattr(toolbox, name)() for name in _members(toolbox, "rescue"))
+    return next((made for made in attempts if made is not None), None)
+
+
 def select(toolbox: Toolbox, individuals: Sequence[Individual], k: int) -> list[Individual]:
     if (name := toolbox.settings.selection) in _members(toolbox, "selection"):
         return list(getattr(toolbox, str(name))(individuals, k))
@@ -63,16 +68,17 @@ def move(toolbox: Toolbox, individual: Individual, assessment: Any, job: Any) ->
 
 
 def repair(toolbox: Toolbox, individual: Individual) -> Individual | None:
-    return _in_turn(toolbox, "repair", individual)
+    for name in _members(toolbox, "repair"):
+        if not (mended := as_children(getattr(toolbox, name)(individual), name)):
+            return None
+        individual = mended[0]
+    return individual
 
 
 def polish(toolbox: Toolbox, individual: Individual) -> Individual:
-    return _in_turn(toolbox, "local_search", individual) or individual
-
-
-def _in_turn(toolbox: Toolbox, group: str, individual: Individual | None) -> Individual | None:
-    for name in _members(toolbox, group):
-        individual = individual and getattr(toolbox, name)(individual)
+    for name in _members(toolbox, "local_search"):
+        if name != "climb" or not toolbox.is_builtin("evaluate"):
+            (individual,) = as_children(getattr(toolbox, name)(individual), name) or [individual]
     return individual
 
 

@@ -7,6 +7,16 @@ from typing import Any
 
 from ssap import limits
 from ssap.errors import InputError
+from ssap.hybrid import (
+    annealing,
+    categories,
+    climbing,
+    diversity,
+    packing,
+    recombination,
+    rescue,
+    rounding,
+)
 from ssap.io.load import load
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
@@ -16,16 +26,25 @@ from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import RULES
-from ssap.operators.initializers import initialize
+from ssap.operators.initializers import initialize, unfilled
 from ssap.search import aliases
 from ssap.search.catalog import ALIASES, members_in_use
 from ssap.search.own_code import resolve
+from ssap.search.rating import rate
 from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox, install
 
 Source = Instance | str | PathLike[str]
 
-_BUILT_IN = ("algorithm", "also", "without", "operators", "profit_function", "mutation_repeats")
+_BUILT_IN = (
+    "algorithm",
+    "also",
+    "without",
+    "operators",
+    "profit_function",
+    "mutation_repeats",
+    "anneal_steps",
+)
 
 
 def make_toolbox(
@@ -80,7 +99,7 @@ def assemble(problem: Problem, settings: Settings) -> Toolbox:
     for alias in (*ALIASES.values(), "population"):
         install(toolbox, alias, getattr(aliases, alias), toolbox)
 
-    builtin = _builtin_operators(toolbox.settings)
+    builtin = _builtin_operators(toolbox)
     toolbox._groups = members_in_use(settings)
     for names in toolbox._groups.values():
         for name in filter(builtin.__contains__, names):
@@ -90,14 +109,18 @@ def assemble(problem: Problem, settings: Settings) -> Toolbox:
     return toolbox
 
 
-def _builtin_operators(settings: Settings) -> dict[str, Callable[..., Any]]:
+def _builtin_operators(toolbox: Toolbox) -> dict[str, Callable[..., Any]]:
     """By name. Each takes the context first."""
+    settings = toolbox.settings
     repeats = settings.mutation_repeats or 1
     plain: list[Callable[..., Any]] = [
         *(selection.two_rankings, selection.roulette, selection.tournament),
         *(crossover.one_point, crossover.two_point),
         *(criteria.by_profit_ratio, criteria.by_profit, criteria.by_width),
         *(repair.two_phase, survival.distinct),
+        *(rounding.price_rounding, rounding.lp_rounding, rescue.first_milp_plan),
+        *(categories.by_category, categories.toggle_category, recombination.recombine),
+        *(packing.pack_shelves, diversity.spread),
     ]
     return {
         **{function.__name__: function for function in plain},
@@ -108,4 +131,7 @@ def _builtin_operators(settings: Settings) -> dict[str, Callable[..., Any]]:
             for name, score in chords.MUTATIONS.items()
         },
         "random_facing": partial(chords.random_facing, repeats=repeats),
+        "anneal": partial(annealing.anneal, steps=settings.anneal_steps or 1),
+        "climb": partial(climbing.climb, rate=partial(rate, toolbox)),
+        "lower_bound_search": unfilled,
     }

@@ -4,18 +4,16 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 from ssap.clock import now
-from ssap.errors import InputError, brief
 from ssap.operators.chromosome import Individual, worth
-from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import Rule
 from ssap.operators.moves import Job
 from ssap.search.aliases import as_children
+from ssap.search.rating import rate
 from ssap.search.result import Account
 from ssap.search.toolbox import Toolbox
 
@@ -48,9 +46,10 @@ class Breeder:
     def __init__(self, toolbox: Toolbox) -> None:
         self._toolbox, self._context = toolbox, toolbox._context
         self._repairs = toolbox.members("repair")
-        self._polishes = toolbox.members("local_search")
         self._moves = toolbox.members("moves")
         self._own_fitness = not toolbox.is_builtin("evaluate")
+        idle = "climb" if toolbox.is_builtin("climb") and not self._own_fitness else None
+        self._polishes = [name for name in toolbox.members("local_search") if name != idle]
         builtin_repair = self._repairs == ["two_phase"] and toolbox.is_builtin("two_phase")
         self._screen = builtin_repair and not self._own_fitness
 
@@ -132,22 +131,29 @@ class Breeder:
         helpers: list[str] = []
         for name in [] if repaired else self._repairs:
             child = self._apply(name, child, brood, helpers)
-        fitness = self.rate(child)
+        fitness = rate(self._toolbox, child)
         best_parent = max(map(worth, parents), default=math.inf)
         _credit(brood, helpers, fitness, best_parent)
 
+        # An unpolished child is worth keeping when it is new, not when it nearly is its parent.
+        floor = best_parent if parents and not self._own_fitness else -math.inf
+        kept = (child, (*credits, *helpers)) if fitness > floor else None
         for name in self._polishes:
-            if self._own_fitness and fitness > -math.inf:
-                # Local search climbs the profit, which may lead away from the user's measure.
-                brood.children.append((child, (*credits, *helpers)))
             polishers: list[str] = []
-            child, before = self._apply(name, child, brood, polishers), fitness
-            fitness = self.rate(child)
-            _credit(brood, polishers, fitness, before)
-            helpers += polishers if fitness > before else []
-        _credit(brood, credits, fitness, best_parent)
-        if fitness > -math.inf:
-            brood.children.append((child, (*credits, *helpers)))
+            polished = self._apply(name, child, brood, polishers)
+            after = rate(self._toolbox, polished)
+            _credit(brood, polishers, after, fitness)
+            if self._own_fitness and after < fitness:  # it climbed the profit, not that measure
+                continue
+            helpers += polishers if after > fitness else []
+            child, fitness = polished, after
+            if fitness > (worth(kept[0]) if kept else floor):
+                kept = child, (*credits, *helpers)
+        if fitness > (worth(kept[0]) if kept else -math.inf):
+            kept = child, (*credits, *helpers)
+        if kept:
+            brood.children.append(kept)
+            _credit(brood, credits, worth(kept[0]), best_parent)
 
     def _apply(self, name: str, child: Individual, brood: Brood, done: list[str]) -> Individual:
         """Repair or polish a child. It stays as it is when the operator gives up."""
@@ -157,19 +163,6 @@ class Breeder:
         account.seconds += now() - began
         done += [name] if made else []
         return made[0] if made else child
-
-    def rate(self, individual: Individual) -> float:
-        """Set the fitness and return it. A user's ``evaluate`` sees valid individuals only."""
-        (fitness,) = evaluate(self._context, individual)
-        if self._own_fitness and fitness > -math.inf:
-            values = self._toolbox.evaluate(individual)
-            value = values[0] if isinstance(values, tuple | list) and len(values) == 1 else values
-            if not isinstance(value, Real) or math.isnan(value) or value == math.inf:
-                raise InputError("evaluate", f"should return one number, not {brief(values)}")
-            fitness = float(value)
-        # Sums of the same profits differ in their last digits, which must not count as a gain.
-        individual.fitness.values = (float(f"{fitness:.12g}"),)
-        return worth(individual)
 
 
 def _credit(brood: Brood, names: Sequence[str], fitness: float, to_beat: float) -> None:

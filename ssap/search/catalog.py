@@ -32,6 +32,12 @@ CATALOG = {
         "lwd_fsf": Entry(PAPER, "as lwd_sf, counting the facings placed"),
         "hupwdcnr_sf": Entry(PAPER, "as hupwdr_sf, counting the items placed"),
         "random_fill": Entry(PAPER, "add items to random products"),
+        "price_rounding": Entry(HYBRID, "round what products choose at quick shelf prices"),
+        "lp_rounding": Entry(HYBRID, "round the linear program's solution at random"),
+    },
+    "rescue": {
+        "lower_bound_search": Entry(HYBRID, "with no valid plan yet, search long at lower bounds"),
+        "first_milp_plan": Entry(HYBRID, "with still none, take the first that HiGHS finds"),
     },
     "selection": {
         "two_rankings": Entry(BOTH, "pair the ranking by profit with that by free space"),
@@ -41,12 +47,15 @@ CATALOG = {
     "crossover": {
         "one_point": Entry(PAPER, "swap the genes after a cut", 2),
         "two_point": Entry(PAPER, "swap the genes between two cuts"),
+        "by_category": Entry(HYBRID, "each category whole from one parent", 12),
+        "recombine": Entry(HYBRID, "the best mix of both parents, by a small MILP"),
     },
     "mutation": {
         "triads": Entry(PAPER, "the best of the chords C, Cm, Csus2, Csus4"),
         "sevenths": Entry(PAPER, "the best of Cmaj7, Cm7, C7, Cdim7"),
         "inversions": Entry(PAPER, "the best of C7, C65, C43, C2"),
         "random_facing": Entry((), "add or remove a random facing: a control"),
+        "toggle_category": Entry(HYBRID, "open or close a category on a shelf"),
     },
     "improvement": {
         "by_profit_ratio": Entry(PAPER, "good is more profit per cm than the shelf"),
@@ -68,14 +77,24 @@ CATALOG = {
         "facings_by_one": Entry(PAPER, "good gain a facing, bad lose one"),
     },
     "repair": {"two_phase": Entry(BOTH, "raise to lower bounds, strip to upper bounds, refill")},
-    "local_search": {},
-    "survival": {"distinct": Entry(BOTH, "drop duplicates")},
+    "local_search": {
+        "anneal": Entry(HYBRID, "simulated annealing under shelf prices"),
+        "pack_shelves": Entry(HYBRID, "fill each shelf by dynamic programming"),
+        "climb": Entry(HYBRID, "only under an own evaluate: hill climbing on it"),
+    },
+    "survival": {
+        "distinct": Entry(BOTH, "drop duplicates"),
+        "spread": Entry(HYBRID, "prefer individuals unlike the better ones"),
+    },
 }
 GROUPS = {group: tuple(members) for group, members in CATALOG.items()}
 ENTRIES = {name: entry for members in CATALOG.values() for name, entry in members.items()}
+# These need shelf prices.
+PRICED = ("price_rounding", "lp_rounding", "recombine", "toggle_category", "anneal", "pack_shelves")
 # The name under which a toolbox holds a whole group. Registering it replaces the group.
 ALIASES = {
     "initializers": "individual",
+    "rescue": "last_resort",
     "selection": "select",
     "crossover": "mate",
     "mutation": "mutate",

@@ -22,9 +22,23 @@ def completed(settings: Settings, products: int) -> Settings:
     """The settings with every default filled in, for an instance of this many products."""
     if settings.algorithm == "exact":
         return settings
-    defaults = _paper(settings, products)
+    defaults = _paper(settings, products) | {"anneal_steps": 150}
+    if settings.algorithm == "hybrid":
+        defaults |= _hybrid(settings, products)
     open_keys = {key: value for key, value in defaults.items() if getattr(settings, key) is None}
     return settings.model_copy(update=open_keys)
+
+
+def _hybrid(settings: Settings, products: int) -> dict[str, Any]:
+    has_budget = settings.time_limit or settings.evaluations or settings.generations is not None
+    return {
+        "population_size": 12 if products <= 100 else 8,
+        "selection": "tournament",
+        "crossover_rate": 0.75,
+        "mutation_rate": 0.25,
+        "generations": None if has_budget else max(10, min(100, 20_000 // products)),
+        "stall_generations": 0 if has_budget else 20,
+    }
 
 
 def _paper(settings: Settings, products: int) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The evolution loop of both genetic algorithms."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from copy import copy
 from functools import partial
 from typing import Any, Self
@@ -8,15 +9,19 @@ from typing import Any, Self
 import numpy as np
 
 from ssap.clock import Clock
+from ssap.hybrid.guide import Guide, lp_guide, quick_guide
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
 from ssap.operators.chromosome import Individual, worth
+from ssap.operators.context import Context
 from ssap.operators.filling import RULES, Rule
 from ssap.operators.selection import at_random
 from ssap.search import aliases
 from ssap.search.breeding import Breeder, Brood, Task
+from ssap.search.catalog import PRICED
+from ssap.search.rating import rate
 from ssap.search.record import Record
-from ssap.search.result import Result
+from ssap.search.result import Result, bounded, meets
 from ssap.search.starting import valid_start
 from ssap.search.stopping import Progress, should_stop
 from ssap.search.toolbox import Toolbox, draw
@@ -40,6 +45,7 @@ class Evolution:
         self._start = None if start is None else valid_start(toolbox.instance, start)
         self._stall = self._idle = 0
         self._avoided_shelf = -1
+        self._bound = math.inf
         self._steps = self._run()
 
     def __iter__(self) -> Self:
@@ -79,7 +85,7 @@ class Evolution:
             plan = require_valid(problem.instance, self.toolbox.plan(self.hall_of_fame[0]))
         profit = None if plan is None else problem.profit(plan)
         own_fitness = plan is not None and not self.toolbox.is_builtin("evaluate")
-        return Result(
+        result = Result(
             instance=problem.instance,
             settings=self._settings,
             status="unknown" if plan is None else "feasible",
@@ -92,6 +98,7 @@ class Evolution:
             history=list(self._record.history),
             accounts={name: copy(one) for name, one in sorted(self._record.accounts.items())},
         )
+        return bounded(result, self._bound)
 
     def _run(self) -> Iterator[None]:
         self.toolbox._context.begin(self._settings.seed, self._clock)
@@ -105,6 +112,8 @@ class Evolution:
             progress = Progress(self.generation, self.evaluations, self._stall, self._idle)
             if should_stop(self._settings, progress) or not self._clock.remaining:
                 return
+            if meets(self.best, self._bound):
+                return
             self._breeder = Breeder(self.toolbox)  # the user may have changed it meanwhile
             self.generation += 1
             best, evaluations = self.best, self.evaluations
@@ -114,24 +123,39 @@ class Evolution:
             self._stall = 0 if self.best > best else self._stall + 1
             self._idle = 0 if self.evaluations > evaluations else self._idle + 1
 
+    def _learn(self, find: Callable[[Context, np.random.Generator], Guide]) -> None:
+        """Work out prices here, once, and not on each worker. They come with a bound."""
+        bound = self.toolbox._context.once(find).bound
+        if self.toolbox.is_builtin("evaluate") or bound == -math.inf:
+            self._bound = bound
+
     def _initial_population(self) -> list[Individual]:
         given = []
         if self._start is not None:
             given = [self.toolbox.encode(self._start)]
-            self._breeder.rate(given[0])
+            rate(self.toolbox, given[0])
             self._record.enter(Brood([(given[0], ())]), 0)
         numbers = range(self._settings.population_size)
         own = self.toolbox.members("initializers") == ["individual"]
         names = [None if own else aliases.turn(self.toolbox, number)[0] for number in numbers]
         tasks = [Task("initializers", names[n] or "individual", (), 1, n) for n in numbers]
-        return given + _children(self._breed(tasks))
+        if any(map(self.toolbox.is_builtin, PRICED)):
+            self._learn(quick_guide)
+        pool = given + _children(self._breed(tasks[:1]))  # a first plan, before the slow part
+        if self.toolbox.is_builtin("lp_rounding") and not meets(self.best, self._bound):
+            self._learn(lp_guide)
+        pool += _children(self._breed(tasks[1:]))
+        for name in self.toolbox.members("rescue"):
+            if not pool and self._bound > -math.inf:
+                pool = _children(self._breed([Task("rescue", name, (), 1)]))
+        return pool
 
     def _crossover(self) -> list[Individual]:
-        names, rate = self.toolbox.members("crossover"), self._settings.crossover_rate
-        if not names or rate == 0 or len(self.population) < 2:
+        names, share = self.toolbox.members("crossover"), self._settings.crossover_rate
+        if not names or share == 0 or len(self.population) < 2:
             return []
         self.toolbox._context.reseed(self._seed())
-        pairs = max(1, int(rate * len(self.population) / 2 + 0.5))
+        pairs = max(1, int(share * len(self.population) / 2 + 0.5))
         select = getattr(self.toolbox, "select", partial(at_random, self.toolbox._context))
         parents = select(self.population, 2 * pairs)
         couples = zip(parents[::2], parents[1::2], strict=False)
@@ -176,7 +200,8 @@ class Evolution:
                 funded.append(task._replace(tries=tries, seed=self._seed(), refill=refill))
                 left -= tries
         broods = []
-        for brood in self.toolbox.map(self._breeder, funded) if funded else ():
+        spread = self.toolbox.map if len(funded) > 1 else map  # one task is not worth the journey
+        for brood in spread(self._breeder, funded):
             self._record.enter(brood, self.generation)
             broods.append(brood)
         return broods

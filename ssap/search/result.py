@@ -1,5 +1,6 @@
 """What a run found, and what it cost."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -54,13 +55,19 @@ class Result:
             return 0.0
         return (self.bound - self.profit) / abs(self.bound or self.profit)
 
-    def bounded(self, bound: float | None) -> "Result":
-        """This result with an upper bound, and optimal if its profit meets the bound."""
-        if bound is None or self.profit is None or self.status == "optimal":
-            return self
-        if self.profit >= bound - 1e-9 * abs(bound):
-            return replace(self, status="optimal", bound=self.profit)
-        return replace(self, bound=bound)
+
+def bounded(result: Result, bound: float) -> Result:
+    """The result with an upper bound, and with the status that the bound proves."""
+    if result.profit is None:
+        return replace(result, status="infeasible") if bound == -math.inf else result
+    if meets(result.profit, bound):
+        return replace(result, status="optimal", bound=result.profit)
+    known = math.inf if result.bound is None else result.bound
+    return replace(result, bound=bound) if bound < known else result
+
+
+def meets(profit: float, bound: float) -> bool:
+    return profit >= bound or math.isclose(profit, bound, rel_tol=1e-9)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -16,12 +16,8 @@ from pydantic import (
 )
 
 from ssap.errors import InputError, brief, cause
+from ssap.model.instance import plain
 from ssap.search import catalog
-
-
-def _plain(value: Any) -> Any:
-    # Grids and seeds made with NumPy hold its scalars.
-    return value.item() if type(value).__module__ == "numpy" and value.ndim == 0 else value
 
 
 def _listed(value: Any) -> Any:
@@ -34,9 +30,9 @@ def _code(reference: str) -> str:
     return reference
 
 
-Rate = Annotated[float, Field(strict=True, ge=0, le=1), BeforeValidator(_plain)]
-Seconds = Annotated[float, Field(strict=True, gt=0), BeforeValidator(_plain)]
-Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(_plain)]
+Rate = Annotated[float, Field(strict=True, ge=0, le=1), BeforeValidator(plain)]
+Seconds = Annotated[float, Field(strict=True, gt=0), BeforeValidator(plain)]
+Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(plain)]
 Positive = Annotated[Count, Field(ge=1)]
 Size = Annotated[Count, Field(ge=1, le=100_000)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
@@ -48,7 +44,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    algorithm: Literal["hybrid", "paper", "exact"] = "paper"
+    algorithm: Literal["hybrid", "paper", "exact"] = "hybrid"
     seed: Count = 1
 
     time_limit: Seconds | None = None
@@ -69,6 +65,8 @@ class Settings(BaseModel):
     stall_step: Size | None = None
     max_improved: Size | None = None
     improvement_tries: Size | None = None
+
+    anneal_steps: Size | None = None  # for each product
 
     operators: dict[str, Code] = Field(default_factory=dict)
     without: Names = ()

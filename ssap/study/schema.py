@@ -83,8 +83,8 @@ Layer = Annotated[dict[str, Any], BeforeValidator(_layer)]
 class _Reading(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    unit: Literal["mm", "cm", "m", "in"] | None = None
-    map: Annotated[dict[str, Text], BeforeValidator(_dotted)] = {}
+    unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
+    map: Annotated[dict[str, str], BeforeValidator(_dotted)] = {}
 
 
 class InstanceEntry(_Reading):

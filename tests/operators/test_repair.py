@@ -93,6 +93,7 @@ def test_no_operator_changes_its_parents(seed):
         parent.fitness.values = toolbox.evaluate(parent)
     before = [(one.genes.tolist(), one.fitness.values) for one in parents]
     arguments = {
+        "rescue": (),
         "selection": (parents, 2),
         "crossover": parents,
         "moves": (parents[0], toolbox.assess(parents[0]), Job(seed % 3, 3, 4, 2, bool(seed % 2))),

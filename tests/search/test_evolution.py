@@ -16,7 +16,7 @@ from tests.builders import instance, product
 CASE = ssap.generate(20, seed=3)
 
 
-@pytest.fixture(params=["paper"])
+@pytest.fixture(params=["paper", "hybrid"])
 def algorithm(request):
     return request.param
 

@@ -1,0 +1,58 @@
+"""Hill climbing on a user's own ``evaluate``, which prices and packing know nothing of."""
+
+from collections.abc import Callable
+
+from ssap.jit import inner, kernel
+from ssap.model.table import ABSENT, Ints, Table
+from ssap.operators.chromosome import Individual, decode, encode
+from ssap.operators.context import Context
+from ssap.operators.dice import Dice, below, chance
+from ssap.operators.layout import Layout, assign, attempt, stands_on, stepped
+from ssap.operators.placing import carry, lift
+
+_TRIES_PER_PRODUCT = 4
+_MOST_TRIES = 100
+
+
+def climb(
+    context: Context, individual: Individual, rate: Callable[[Individual], float]
+) -> Individual:
+    """Try small random changes, and keep each that ``rate`` finds no worse."""
+    best, dice = rate(individual), context.dice()
+    for _ in range(min(_TRIES_PER_PRODUCT * len(context.table.products), _MOST_TRIES)):
+        if not context.clock.remaining:
+            break
+        neighbour = Individual(_nudged(context.table, individual.genes, dice))
+        if neighbour != individual and (fitness := rate(neighbour)) >= best > -float("inf"):
+            individual, best = neighbour, fitness
+    return individual
+
+
+@kernel
+def _nudged(table: Table, genes: Ints, dice: Dice) -> Ints:
+    layout = decode(table, genes)
+    product, kind = below(dice, len(layout.choice)), chance(dice)
+    row = table.products[product]
+    option = stepped(table, layout, product, 1 if kind < 0.5 else -1)
+    if kind < 0.75 and option != ABSENT:
+        assign(table, layout, product, option)
+    elif kind > 0.9 and table.units[row.unit].optional:
+        lift(table, layout, row.unit)
+    elif row.spot_start < row.spot_stop:
+        spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
+        carry(table, layout, row.unit, spot.first, spot.stop)
+    _settle(table, layout, product, chance(dice) < 0.8, dice)
+    return encode(table, layout.choice)
+
+
+@inner
+def _settle(table: Table, layout: Layout, spared: int, refill: bool, dice: Dice) -> None:
+    """Random other products give up facings on overfull shelves, and may take what is left."""
+    for _ in range(8 * len(layout.choice)):
+        other = below(dice, len(layout.choice))
+        crowded = False
+        for shelf in range(len(table.lengths)):
+            crowded |= layout.free[shelf] < 0 and stands_on(table, layout, other, shelf)
+        option = stepped(table, layout, other, -1 if crowded else 1)
+        if other != spared and option != ABSENT and (crowded or (refill and layout.fault[0] == 0)):
+            attempt(table, layout, other, option)

@@ -1,0 +1,60 @@
+"""Exact recombination: the best child that two parents' options allow, by a small MILP."""
+
+from typing import Any
+
+import numpy as np
+
+from ssap.exact.solver import solve_among
+from ssap.hybrid.guide import market_of
+from ssap.model.table import Ints
+from ssap.operators.chromosome import Individual, decode
+from ssap.operators.context import Context
+from ssap.operators.evaluation import is_valid
+from ssap.operators.layout import profit_of
+
+_MOST_FREE = 50
+_PROMISING = 3  # options for each free product
+# Limits on work, not on time, so that a seed fixes the result.
+_EFFORT: dict[str, Any] = {
+    "mip_max_nodes": 100,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+}
+
+
+def recombine(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
+    """Free some products of the better parent to take either parent's option or a promising one."""
+    table = context.table
+    layouts = [decode(table, parent.genes) for parent in (one, other)]
+    valid = [layout.choice for layout in layouts if is_valid(table, layout)]
+    if not valid:
+        return ()
+    base = max(valid, key=lambda choice: profit_of(table, choice))
+    free = _free_products(context)
+    core = market_of(context).core
+    promising = core[free[table.options.product[core]]][: _PROMISING * free.sum()]
+    options = np.concatenate([promising, *(layout.choice[free] for layout in layouts)])
+    seed = int(context.rng.integers(2**31))
+    found = solve_among(table, options, context.clock, seed=seed, start=base, **_EFFORT)
+    if found.interrupted:
+        raise KeyboardInterrupt
+    if found.choice is None or np.array_equal(found.choice, base):
+        return ()
+    return (context.individual(found.choice),)
+
+
+def _free_products(context: Context) -> Ints:
+    """A mask of random whole categories, so that they can open and close."""
+    table, rng = context.table, context.rng
+    category, unit = table.products.category, table.products.unit
+    order = np.lexsort((rng.random(len(table.units))[unit], rng.random(len(table.need))[category]))
+    free = np.zeros(len(order), bool)
+    free[order[:_MOST_FREE]] = True
+    return free
