@@ -1,0 +1,93 @@
+"""The instances of the solver benchmarks, each with an upper bound on its profit."""
+
+import csv
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import ssap
+
+
+class Case(NamedTuple):
+    group: str
+    name: str
+    instance: ssap.Instance
+    seconds: float
+    bound: float
+
+
+def _edited(instance, shelves, products, **parts):
+    return ssap.Instance(
+        shelves=[{**shelf.model_dump(), **shelves} for shelf in instance.shelves],
+        products=[{**item.model_dump(), **products(item)} for item in instance.products],
+        **{"categories": instance.categories, **parts},
+    )
+
+
+def plain(products, shelves, length, seed):
+    """Like a store's own export: shelves alike, no caps, clusters or shares, widths to 0.01 cm."""
+    rng = np.random.default_rng(seed)
+
+    def bare(item):
+        return {
+            **dict.fromkeys(["cluster", "supply", "max_caps", "max_nests", "side", "max_shelves"]),
+            "width": round(0.7 * item.width + 0.1 * rng.random(), 2),
+            "max_facings": int(rng.integers(3, 8)),
+        }
+
+    case = ssap.generate(products, shelves, length, seed)
+    return _edited(case, {"price_tier": None}, bare, categories=[])
+
+
+def tight(products, shelves, seed):
+    """The minimum facings alone fill 98% of the shelves."""
+    case = ssap.generate(products, shelves, seed=seed)
+    least = sum(item.min_facings * item.width for item in case.products)
+    sizes = {"length": round(least / shelves / 0.98, 1), "price_tier": None}
+    return _edited(case, sizes, lambda item: {"side": False})
+
+
+def blocked(products, shelves, length, seed):
+    """A category takes at least 15% of each shelf that it is on."""
+    case = ssap.generate(products, shelves, length, seed)
+    categories = [{"id": category.id, "min_share": 0.15} for category in case.categories]
+    return _edited(case, {}, lambda item: {}, categories=categories)
+
+
+# The hybrid was tuned on other seeds than these.
+OWN = {
+    "small": {f"p{n}": lambda n=n: ssap.load(f"paper:p{n}_l625") for n in (20, 30, 40, 50)},
+    "large": {
+        "p200": lambda: ssap.generate(200, 6, 1500, 11),
+        "p500": lambda: ssap.generate(500, 7, 3000, 11),
+        "p2000": lambda: ssap.generate(2000, 8, 10_000, 11),
+    },
+    "special": {
+        "plain190": lambda: plain(190, 10, 400, 11),
+        "elastic80": lambda: ssap.generate(80, 6, 625, 11, elastic=True),
+        "tight100": lambda: tight(100, 6, 11),
+        "blocked120": lambda: blocked(120, 6, 900, 11),
+    },
+}
+
+
+def own_cases(seconds=None, only=None):
+    """A small instance's bound is its optimum. The others' is the relaxation's."""
+    for group, makers in OWN.items():
+        for name, make in makers.items():
+            if not only or name in only or group in only:
+                case, small = make(), group == "small"
+                bound = (
+                    ssap.solve(case, algorithm="exact").bound if small else ssap.upper_bound(case)
+                )
+                yield Case(group, name, case, seconds or (2 if small else 10), bound)
+
+
+def folder_cases(folder, seconds, only=None):
+    """The JSON files of a folder that its reference.csv gives an `instance` and a `bound` for."""
+    folder = Path(folder)
+    for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
+        if row["bound"] and (not only or row["instance"] in only):
+            instance = ssap.load(folder / f"{row['instance']}.json")
+            yield Case(folder.name, row["instance"], instance, seconds, float(row["bound"]))

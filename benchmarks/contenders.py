@@ -1,0 +1,105 @@
+"""Runs one solver on one instance, in a process of its own on one core.
+
+Each has a process to itself so that its memory can be told, and because OR-Tools and highspy each
+bring their own copy of HiGHS.
+"""
+
+import multiprocessing
+import os
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import ssap
+from ssap.clock import Clock
+from ssap.model.problem import Problem
+
+SOLVERS = ("hybrid", "paper", "exact", "highs", "cp-sat")
+
+
+class Enough(Exception):
+    pass
+
+
+def run_apart(solver, instance, seconds, seeds, enough=None):
+    """A (trace, seconds) for each seed, and the peak megabytes. A trace lists (seconds, profit)."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_run_all, solver, instance, seconds, seeds, enough).result()
+
+
+def _run_all(solver, instance, seconds, seeds, enough):
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    run = {"highs": _highs, "cp-sat": _cp_sat}.get(solver, _ssap)
+    run(solver, ssap.generate(10), 0.2, 0, None)  # imports and kernels are loaded off the clock
+    runs = [run(solver, instance, seconds, seed, enough) for seed in seeds]
+    return runs, peak_megabytes()
+
+
+def peak_megabytes():
+    try:  # on Linux, getrusage would report the parent's peak if that were higher
+        with open("/proc/self/status") as status:  # noqa: PTH123
+            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+    except OSError:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def _ssap(solver, instance, seconds, seed, enough):
+    stop = enough and (lambda run: run.best >= enough)
+    result = ssap.solve(instance, algorithm=solver, time_limit=seconds, seed=seed, callback=stop)
+    return [(row["seconds"], row["best"]) for row in result.history], result.seconds
+
+
+def _highs(_, instance, seconds, seed, enough):
+    """HiGHS on the whole option model."""
+    from ssap.exact.solver import solve_among
+
+    clock, trace = Clock(seconds), []
+    table = Problem(instance).table
+
+    def note(choice):
+        trace.append((clock.seconds, float(table.options.profit[choice[choice >= 0]].sum())))
+        if enough and trace[-1][1] >= enough:
+            raise Enough
+
+    try:  # noqa: SIM105
+        solve_among(table, None, clock, seed=seed, on_plan=note)
+    except Enough:
+        pass
+    return trace, clock.seconds
+
+
+def _cp_sat(_, instance, seconds, seed, enough):
+    """CP-SAT on the same model. Building it in Python is slow, and is left off its clock."""
+    from ortools.sat.python import cp_model
+
+    from ssap.exact.formulation import formulate
+
+    formulation = formulate(Problem(instance).table)
+    program, model = formulation.program, cp_model.CpModel()
+    columns = [model.new_bool_var("") for _ in program.gain]
+    rows = program.matrix.tocsr()
+    for row, limits in enumerate(zip(program.lower, program.upper, strict=True)):
+        part = slice(rows.indptr[row], rows.indptr[row + 1])
+        terms = (
+            [columns[index] for index in rows.indices[part]],
+            rows.data[part].astype(int).tolist(),
+        )
+        lower, upper = (int(min(max(limit, -(2**50)), 2**50)) for limit in limits)
+        model.add_linear_constraint(cp_model.LinearExpr.weighted_sum(*terms), lower, upper)
+    gains = (program.gain / formulation.scale).tolist()
+    model.maximize(cp_model.LinearExpr.weighted_sum(columns, gains))
+
+    trace, began = [], time.perf_counter()
+
+    class Tracer(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            trace.append((time.perf_counter() - began, self.objective_value))
+            if enough and self.objective_value >= enough:
+                self.stop_search()
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
+    solver.parameters.num_workers = 8  # its whole portfolio does better on one core than one worker
+    solver.solve(model, Tracer())
+    return trace, time.perf_counter() - began
