@@ -73,7 +73,7 @@ def _walk(
             profit += earning(table, option) - earning(table, old)
         else:
             profit += _trade(
-                table, layout, market, forces, memory.undo, (product, option, other), dice
+                table, layout, market, forces, memory.undo, product, option, other, dice
             )
         if layout.fault[0] == 0 and profit > memory.best_profit[0] + 1e-9 * market.worth:
             memory.best_profit[0] = profit
@@ -118,11 +118,12 @@ def _trade(
     market: Market,
     forces: Forces,
     undo: Ints,
-    step: tuple[int, int, int],
+    product: int,
+    option: int,
+    other: int,
     dice: Dice,
 ) -> float:
     """Try moving a product's unit, and the other's to where it was. Returns the profit added."""
-    product, option, other = step
     gain, profit, count = 0.0, 0.0, 0
     back = ABSENT if other == ABSENT else best_beside(table, market, other, layout.choice[product])
     for mover, target in ((product, option), (other, back)):

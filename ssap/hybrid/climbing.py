@@ -18,7 +18,8 @@ def climb(
     context: Context, individual: Individual, rate: Callable[[Individual], float]
 ) -> Individual:
     """Try small random changes, and keep each that ``rate`` finds no worse."""
-    best, dice = rate(individual), context.dice()
+    individual, dice = individual.clone(), context.dice()
+    best = rate(individual)
     for _ in range(min(_TRIES_PER_PRODUCT * len(context.table.products), _MOST_TRIES)):
         if not context.clock.remaining:
             break

@@ -1,7 +1,7 @@
 import pytest
 
 from ssap import check, generate, solve
-from ssap.search.catalog import GROUPS
+from ssap.operators.filling import RULES
 from tests.builders import instance, product, shelf
 from tests.operators.helpers import facings, paper_toolbox
 
@@ -71,9 +71,8 @@ def test_optional_products_enter_only_if_they_earn():
 
 def test_the_population_is_thirteen_rules_by_three_starts():
     result = solve(generate(20), algorithm="paper", generations=0)
-    assert {name: one.calls for name, one in result.accounts.items()} == dict.fromkeys(
-        GROUPS["initializers"], 3
-    )
+    assert len(RULES) == 13
+    assert {name: one.calls for name, one in result.accounts.items()} == dict.fromkeys(RULES, 3)
 
 
 def test_a_plan_is_found_when_the_lower_bounds_fill_the_shelves_exactly():
