@@ -1,0 +1,18 @@
+"""The benchmarks still run. What they measure is not tested."""
+
+import pandas as pd
+
+from benchmarks import hybrid_ablation, solvers
+
+
+def test_the_solver_benchmark_writes_its_table_and_plot(tmp_path, capsys):
+    only = ["--only", "tight100", "--seconds", "0.2", "--solvers", "hybrid"]
+    solvers.main([*only, "--seeds", "2", "--out", str(tmp_path)])
+    assert pd.read_csv(tmp_path / "solvers.csv").seed.tolist() == [1, 2]
+    assert (tmp_path / "anytime.png").exists()
+    assert "| tight100 |" in capsys.readouterr().out
+
+
+def test_the_ablation_has_a_row_for_each_variant(capsys):
+    hybrid_ablation.main(["--only", "elastic80", "--seconds", "0.01", "--seeds", "2"])
+    assert len(capsys.readouterr().out.splitlines()) == 2 + len(hybrid_ablation.VARIANTS)
