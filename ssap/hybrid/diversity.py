@@ -1,6 +1,7 @@
 """Keeps the population from gathering around one plan."""
 
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -24,4 +25,5 @@ def spread(context: Context, ranked: Sequence[Individual], size: int) -> list[In
         else:
             kept.append(individual)
             places.append(placed)
-    return kept + crowded
+    # A population of few distinct plans would have few children, just when it needs new ones.
+    return list(islice(cycle(kept + crowded), size))

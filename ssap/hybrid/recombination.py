@@ -14,6 +14,7 @@ from ssap.operators.layout import profit_of
 
 _MOST_FREE = 50
 _PROMISING = 3  # options for each free product
+_LEAST_PROMISING = 120  # in all: on few products HiGHS can afford more for each
 # Limits on work, not on time, so that a seed fixes the result.
 _EFFORT: dict[str, Any] = {
     "mip_max_nodes": 100,
@@ -39,7 +40,8 @@ def recombine(context: Context, one: Individual, other: Individual) -> tuple[Ind
     base = max(valid, key=lambda choice: profit_of(table, choice))
     free = _free_products(context)
     core = market_of(context).core
-    promising = core[free[table.options.product[core]]][: _PROMISING * free.sum()]
+    count = max(_PROMISING * int(free.sum()), _LEAST_PROMISING)
+    promising = core[free[table.options.product[core]]][:count]
     options = np.concatenate([promising, *(layout.choice[free] for layout in layouts)])
     seed = int(context.rng.integers(2**31))
     found = solve_among(table, options, context.clock, seed=seed, start=base, **_EFFORT)

@@ -35,21 +35,25 @@ def _foundation(context: Context, rng: np.random.Generator) -> Ints | None:
         return None
     steps = _STEPS_PER_PRODUCT * len(table.products)
     longest = max(_LONGEST_SEARCH, 30 * steps)
-    while (choice := _search(context, rng, steps)) is None:
-        steps = 3 * steps // 2
+    stays = False
+    while (choice := _search(context, rng, steps, stays=stays)) is None:
+        steps, stays = 3 * steps // 2, not stays
         if steps > longest or not context.clock.remaining:
             break
     return choice
 
 
-def _search(context: Context, rng: np.random.Generator, steps: int) -> Ints | None:
+def _search(
+    context: Context, rng: np.random.Generator, steps: int, *, stays: bool = False
+) -> Ints | None:
+    """The fault draws a category far below its share off the shelf. With ``stays`` it grows."""
     dice = dice_from(rng)
     layout = _place_greedily(context.table, dice)
     if layout.fault[0] > 0:
         typical = float(context.table.spots.width.mean())
         memory = np.empty_like(layout.choice)
         for heat in typical * 0.3 * 0.8 ** np.arange(_STAGES):
-            _anneal(context.table, layout, memory, heat, steps // _STAGES, dice)
+            _anneal(context.table, layout, memory, heat, steps // _STAGES, stays, dice)
             if layout.fault[0] == 0 or not context.clock.remaining:
                 break
     return layout.choice if layout.fault[0] == 0 else None
@@ -83,24 +87,37 @@ def _freedom(table: Table, unit: int) -> int:
 
 @inner
 def _anneal(
-    table: Table, layout: Layout, memory: Ints, heat: float, steps: int, dice: Dice
+    table: Table, layout: Layout, memory: Ints, heat: float, steps: int, stays: bool, dice: Dice
 ) -> None:
     for _ in range(steps):
-        fault = layout.fault[0]
-        if fault == 0:
+        if layout.fault[0] == 0:
             return
         product, other = below(dice, len(memory)), below(dice, len(memory))
         units = table.products[product].unit, table.products[other].unit
         for unit in units:
             for member in members_of(table, unit):
                 memory[member] = layout.choice[member]
+        before = _distance(table, layout, product, other) if stays else layout.fault[0]
         _disturb(table, layout, product, other, dice)
-        rise = layout.fault[0] - fault
+        rise = (_distance(table, layout, product, other) if stays else layout.fault[0]) - before
         if rise > 0 and chance(dice) >= np.exp(-rise / heat):
             for unit in units:
                 for member in members_of(table, unit):
                     if layout.choice[member] != memory[member]:
                         assign(table, layout, member, memory[member])
+
+
+@inner
+def _distance(table: Table, layout: Layout, product: int, other: int) -> int:
+    """The fault, but with the two products' categories counted all the way up to their shares."""
+    distance: int = layout.fault[0]
+    one, two = table.products[product].category, table.products[other].category
+    for category in (one, two):
+        for shelf in range(len(table.lengths)):
+            if layout.taken[category, shelf]:
+                below_half = max(0, table.need[category, shelf] - 2 * layout.taken[category, shelf])
+                distance += below_half // 2 if one == two else below_half
+    return distance
 
 
 @inner

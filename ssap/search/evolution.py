@@ -102,6 +102,10 @@ class Evolution:
 
     def _run(self) -> Iterator[None]:
         self.toolbox._context.begin(self._settings.seed, self._clock)
+        yield from self._generations()
+        self.toolbox._context.clock = Clock()  # operators called afterwards have time again
+
+    def _generations(self) -> Iterator[None]:
         self._breeder = Breeder(self.toolbox)
         pool = self._initial_population()
         while pool:

@@ -85,3 +85,9 @@ def test_a_plan_is_found_when_the_lower_bounds_fill_the_shelves_exactly():
 
 def test_an_impossible_instance_gives_an_empty_population():
     assert paper_toolbox(instance([product(height=99)])).population() == []
+
+
+def test_optional_products_are_called_in_to_make_up_a_share():
+    goods = [product("A", category="C", max_facings=2), product("B", category="C", min_facings=0)]
+    case = instance(goods, [shelf("S1", length=400), shelf("S2", length=400)], C=0.5)
+    assert solve(case, algorithm="paper", generations=0).status == "feasible"
