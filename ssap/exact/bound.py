@@ -5,6 +5,7 @@ from typing import Any
 
 from ssap.clock import Clock
 from ssap.exact.formulation import formulate
+from ssap.exact.highs import BARE_SEARCH
 from ssap.exact.pricing import round_down
 from ssap.exact.relaxation import relax
 from ssap.exact.solver import solve_among
@@ -14,16 +15,7 @@ from ssap.model.profit import ProfitFunction
 
 # On few products the relaxation is loose, and HiGHS's cutting planes are cheap.
 _MOST_OPTIONS_FOR_CUTS = 1000
-_CUTS_ALONE: dict[str, Any] = {
-    "mip_max_nodes": 1,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
+_CUTS_ALONE: dict[str, Any] = {**BARE_SEARCH, "mip_max_nodes": 1}
 
 
 def upper_bound(instance: Instance, profit_function: ProfitFunction | None = None) -> float | None:

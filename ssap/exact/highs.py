@@ -14,6 +14,16 @@ from ssap.model.table import Floats
 
 Highs = Any
 State = highspy.HighsModelStatus
+# No restarts, strong branching or heuristics: on a search of few nodes they take most of the time.
+BARE_SEARCH: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def load(program: Program, **options: object) -> Highs:

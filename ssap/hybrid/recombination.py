@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ssap.exact.highs import BARE_SEARCH
 from ssap.exact.solver import solve_among
 from ssap.hybrid.guide import market_of
 from ssap.model.table import Ints
@@ -17,14 +18,8 @@ _PROMISING = 3  # options for each free product
 _LEAST_PROMISING = 120  # in all: on few products HiGHS can afford more for each
 # Limits on work, not on time, so that a seed fixes the result.
 _EFFORT: dict[str, Any] = {
+    **BARE_SEARCH,
     "mip_max_nodes": 100,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
 }

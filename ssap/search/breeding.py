@@ -128,16 +128,16 @@ class Breeder:
         repaired: bool,
     ) -> None:
         brood.evaluations += 1
-        helpers: list[str] = []
+        shapers: list[str] = []
         for name in [] if repaired else self._repairs:
-            child = self._apply(name, child, brood, helpers)
+            child = self._apply(name, child, brood, shapers)
         fitness = rate(self._toolbox, child)
         best_parent = max(map(worth, parents), default=math.inf)
-        _credit(brood, helpers, fitness, best_parent)
+        _credit(brood, shapers, fitness, best_parent)
 
         # An unpolished child is worth keeping when it is new, not when it nearly is its parent.
         floor = best_parent if parents and not self._own_fitness else -math.inf
-        kept = (child, (*credits, *helpers)) if fitness > floor else None
+        kept = (child, (*credits, *shapers)) if fitness > floor else None
         for name in self._polishes:
             polishers: list[str] = []
             polished = self._apply(name, child, brood, polishers)
@@ -145,12 +145,12 @@ class Breeder:
             _credit(brood, polishers, after, fitness)
             if self._own_fitness and after < fitness:  # it climbed the profit, not that measure
                 continue
-            helpers += polishers if after > fitness else []
+            shapers += polishers if after > fitness else []
             child, fitness = polished, after
             if fitness > (worth(kept[0]) if kept else floor):
-                kept = child, (*credits, *helpers)
+                kept = child, (*credits, *shapers)
         if fitness > (worth(kept[0]) if kept else -math.inf):
-            kept = child, (*credits, *helpers)
+            kept = child, (*credits, *shapers)
         if kept:
             brood.children.append(kept)
             _credit(brood, credits, worth(kept[0]), best_parent)
