@@ -99,7 +99,7 @@ def _in_general(comparison: Comparison, instances: int) -> str:
     if (least := 2 ** (1 - instances)) >= comparison.alpha:
         return (
             f"{text}; a Wilcoxon test on {instances} instances cannot give a p below {least:g}, "
-            "so no single pair can be shown to differ on instances in general."
+            "so it can part no pair."
         )
     table = comparison.pairs if comparison.losses is None else comparison.losses
     holding = (table["p_instances"] < comparison.alpha).sum()
@@ -113,13 +113,13 @@ def confirmation(results: pd.DataFrame) -> list[str]:
         return ["too few runs on fresh seeds found a plan to confirm it"]
     found = compare(runs, baseline=runs["variant"].iloc[0])
     assert found.losses is not None
-    lines = [f"on {found.tests['units'][0]} fresh seeds, in percent of the best profit found:"]
+    lines = [f"on {found.tests['units'][0]} fresh seeds, its lead in percent of profit:"]
     for row in found.losses.itertuples():
         verdict = "better" if row.effect > 0 else "worse"
         verdict = verdict if row.p_seeds < found.alpha else "not distinguishable"
         interval = "" if pd.isna(row.low) else f"{decimal(row.low)} to {decimal(row.high)}, "
         lines.append(
-            f"  leads “{row.variant}” by {decimal(row.loss)} ({interval}{p_value(row.p_seeds)}): "
+            f"  over “{row.variant}”: {decimal(row.loss)} ({interval}{p_value(row.p_seeds)}): "
             f"{verdict}"
         )
     return lines

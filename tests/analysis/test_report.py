@@ -76,7 +76,7 @@ def test_names_stay_text(folder):
 
 def test_the_opening_counts_runs_with_no_plan_and_names_the_reference(folder):
     text = " ".join(Page(folder / "report.html").texts)
-    assert "Of 64 runs, 32 found no plan. No plan is known for too tall" in text
+    assert "Of 64 runs, 32 found no plan. No plan is known for “too tall”" in text
     assert "Gaps are to the proven optimum on 1 instance" in text
     table = pd.read_csv(folder / "report" / "instances.csv")
     assert list(table.reference_kind) == ["optimum", "no plan exists"]

@@ -20,7 +20,8 @@ from ssap.analysis.report.progress import progress_section
 from ssap.analysis.report.subject import Subject
 from ssap.io.csv_text import plain_text
 
-_MOST_GAPS, _MOST_RANKS = 24, 14
+# Up to so many configurations are all drawn. Of more, a sample says as much.
+_MOST_WHOLE, _SAMPLED_GAPS, _SAMPLED_RANKS = 30, 24, 14
 _CONTRAST_COLUMNS = (
     "“Lost” and “won” count paired seeds; the effect size is the rank-biserial correlation, "
     "from -1 to 1. “P seeds” speaks of these instances and “p instances” of instances in general; "
@@ -40,7 +41,8 @@ def sections(subject: Subject, target: float | None) -> Iterator[Section]:
     if len(operators := operator_table(subject.folder)):
         text = (
             "Counts are per run: children that were valid, better than their parents, and the best "
-            "so far. The time share is a percentage of the variant's running time."
+            "so far. The time share is a percentage of the variant's running time. Shares can "
+            "overlap: a criterion's includes that of the moves made under it."
         )
         yield Section("Operators", text, [Table("operators", "Operator accounts.", operators)])
     if subject.race:
@@ -58,10 +60,11 @@ def _gaps(subject: Subject) -> Section:
     items: list[Table | Chart] = []
     if drawn := subject.gaps["mean_gap"].count():
         caption = "Mean gaps with their intervals."
-        if drawn > _MOST_GAPS:
+        most = drawn if drawn <= _MOST_WHOLE else _SAMPLED_GAPS
+        if drawn > most:
             caption += f" Of {drawn} configurations, the best and an even sample of the rest."
-        draw = lambda figure: plot_gaps(subject.gaps, figure.subplots(), most=_MOST_GAPS)  # noqa: E731
-        items.append(Chart("gaps", caption, rows_high(min(drawn, _MOST_GAPS)), draw))
+        draw = lambda figure: plot_gaps(subject.gaps, figure.subplots(), most=most)  # noqa: E731
+        items.append(Chart("gaps", caption, rows_high(most), draw))
     items.append(Table("gaps", "Gaps by configuration.", subject.gaps))
     items.append(
         Table("instances", "References and gaps by instance.", instance_table(subject.runs))
@@ -75,17 +78,18 @@ def _tests(comparison: Comparison) -> Section:
         "independent unit, it supports claims about these instances; the instance supports claims "
         "about instances in general. The tests over paired seeds in the first table are "
         "Holm-corrected together, and no other corrected p-value is allowed below their least. So "
-        "identical configurations are called different, anywhere in this report, with a chance of "
+        "if the configurations are all alike, the chance that this report calls any different is "
         f"at most {100 * comparison.alpha:g}%. Friedman's p-values come from permutations."
     )
     size = len(comparison.ranks)
+    most = size if size <= _MOST_WHOLE else _SAMPLED_RANKS
     items: list[Table | Chart] = [Table("tests", "Does anything differ?", comparison.tests)]
     for unit in comparison.ranks:
         caption = f"Mean ranks over {unit}; 1 is best. A bar joins what Nemenyi's test cannot part."
-        if size > _MOST_RANKS:
+        if size > most:
             caption += " It shows the best and an even sample of the rest."
-        height = 1.3 + 0.2 * min(size, _MOST_RANKS)
-        draw = partial(_draw_ranks, comparison, unit)
+        height = 1.3 + 0.17 * most
+        draw = partial(_draw_ranks, comparison, unit, most)
         items.append(Chart(f"ranks_{unit.split()[-1]}", caption, height, draw))
     ranks = comparison.ranks.add_prefix("mean rank over ").reset_index()
     which = "All pairs."
@@ -100,8 +104,8 @@ def _tests(comparison: Comparison) -> Section:
     return Section("Tests", text, items)
 
 
-def _draw_ranks(comparison: Comparison, unit: str, figure: Figure) -> None:
-    plot_critical_difference(comparison, figure.subplots(), unit=unit, most=_MOST_RANKS)
+def _draw_ranks(comparison: Comparison, unit: str, most: int, figure: Figure) -> None:
+    plot_critical_difference(comparison, figure.subplots(), unit=unit, most=most)
 
 
 def _ablation(subject: Subject, comparison: Comparison) -> Section:

@@ -94,7 +94,8 @@ def _basis(subject: Subject) -> Iterator[str]:
     if (runs["profit"].isna() & runs["gap"].notna()).any():
         yield "A run with no plan ranks last, and counts as a gap of 100%."
     if len(hopeless := runs.loc[runs["gap"].isna(), "instance"].unique()):
-        yield f"No plan is known for {listing(hopeless)}, so these runs have no gap."
+        names = listing(f"“{name}”" for name in hopeless)
+        yield f"No plan is known for {names}, so these runs have no gap."
     if subject.comparison and len(subject.comparison.runs) < runs["gap"].count():
         yield f"The tests use the {len(subject.comparison.runs):,} runs that are paired."
     kinds = runs.groupby("reference_kind")["instance"].nunique()

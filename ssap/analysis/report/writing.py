@@ -28,6 +28,7 @@ from ssap.study.results import Folder
 
 _WIDTH = 9.5  # inches
 _MOST_ROWS = 500
+_DETAILS = ["lost", "won", "p_raw", "operators"]  # too wide for a printed page
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -116,7 +117,7 @@ def _write_table(table: Table, folder: Path) -> dict[str, Any]:
     rows, csv, tex = table.rows, f"{table.name}.csv", f"{table.name}.tex"
     values = ([None if pd.isna(v) else v for v in row] for row in rows.itertuples(index=False))
     write_csv(folder / csv, rows.columns, values)
-    write_text(folder / tex, to_latex(rows))
+    write_text(folder / tex, to_latex(rows.drop(columns=_DETAILS, errors="ignore")))
     return {
         "files": [csv, tex],
         "columns": [(heading(name), is_numeric(rows[name])) for name in rows.columns],
