@@ -6,6 +6,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+import pandas as pd
+
 import ssap
 
 HERE = Path(__file__).parent
@@ -49,7 +51,13 @@ def keep(folder, names, chosen):
     """Copy files of a folder's report among the summaries."""
     for name in names:
         prefix = "" if name.startswith(folder.name) else f"{folder.name}_"
-        shutil.copyfile(folder / "report" / name, chosen.summaries / f"{prefix}{name}")
+        source, target = folder / "report" / name, chosen.summaries / f"{prefix}{name}"
+        if source.suffix == ".csv":
+            # Seconds say more about the machine than about the study.
+            table = pd.read_csv(source).drop(columns="mean_seconds", errors="ignore")
+            table.to_csv(target, index=False, float_format="%.5g")
+        else:
+            shutil.copyfile(source, target)
 
 
 def save_table(table, name, chosen):

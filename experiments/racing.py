@@ -31,7 +31,7 @@ def main(arguments=None):
         {"name": "published Table 3"},  # the algorithm's defaults
     ]
     fresh = {"name": "Winners on fresh seeds", "seed": content["seed"] + 1000, "grid": {}}
-    fresh |= {"variant": variants, "repeats": 2 if chosen.quick else 60}
+    fresh |= {"variant": variants, "repeats": 2 if chosen.quick else 50}
     folder = chosen.out / "winners"
     command.run(content | fresh, folder, chosen)
     print(*analysis.write_report(folder, baseline=GRID).conclusion, sep="\n")

@@ -23,7 +23,7 @@ def p_value(p: float) -> str:
 
 
 def decimal(value: float) -> str:
-    """Two decimals, or two digits for what these would blur: gaps near the optimum are tiny."""
+    """Two decimals, or five for what these would blur: gaps near the optimum are tiny."""
     if abs(value) < 5e-6:
         return "0.00"
     return f"{value:.2f}" if abs(value) >= 0.01 else f"{value:.5f}".rstrip("0")
@@ -42,7 +42,7 @@ def is_numeric(column: pd.Series) -> bool:
 
 def cells(table: pd.DataFrame) -> list[list[str]]:
     """The table as text, row by row."""
-    texts = [[_cell(str(name), value) for value in table[name]] for name in table.columns]
+    texts = [_column(table[name]) for name in table.columns]
     return [list(row) for row in zip(*texts, strict=True)]
 
 
@@ -50,11 +50,16 @@ def heading(column: object) -> str:
     return printable(column).replace("_", " ")
 
 
-def _cell(column: str, value: object) -> str:
+def _column(values: pd.Series) -> list[str]:
+    tiny = is_numeric(values) and 0 < values.abs().median() < 0.05  # as gaps near the optimum are
+    return [_cell(str(values.name), value, 4 if tiny else 2) for value in values]
+
+
+def _cell(column: str, value: object, decimals: int) -> str:
     if pd.isna(value):
         return ""
     if not isinstance(value, float):
         return printable(value)
     if column == "p" or column.startswith("p_"):
         return "<0.001" if value < 0.001 else f"{value:.3f}"
-    return decimal(value)
+    return f"{value:z.{decimals}f}"

@@ -18,6 +18,7 @@ from ssap.analysis.report.grid import grid_section
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 from ssap.analysis.report.progress import progress_section
 from ssap.analysis.report.subject import Subject
+from ssap.errors import InputError
 from ssap.io.csv_text import plain_text
 
 # Up to so many configurations are all drawn. Of more, a sample says as much.
@@ -136,5 +137,8 @@ def _race(path: Path) -> Section:
         "is the percentage of profit less than the leader's, on the seeds that both ran. These "
         "seeds chose the leader, so they flatter it."
     )
-    table = pd.read_csv(path, converters={"configuration": plain_text})
+    try:
+        table = pd.read_csv(path, converters={"configuration": plain_text})
+    except ValueError:
+        raise InputError(path, "is damaged; the same `ssap tune` command writes it again") from None
     return Section("Race", text, [Table("race", "The race.", table)])
