@@ -48,10 +48,10 @@ def tight(products, shelves, seed):
     return _edited(case, sizes, lambda item: {"side": False})
 
 
-def blocked(products, shelves, length, seed):
-    """A category takes at least 15% of each shelf that it is on."""
+def blocked(products, shelves, length, share, seed):
+    """A category takes a large share of each shelf that it is on."""
     case = ssap.generate(products, shelves, length, seed)
-    categories = [{"id": category.id, "min_share": 0.15} for category in case.categories]
+    categories = [{"id": category.id, "min_share": share} for category in case.categories]
     return _edited(case, {}, lambda item: {}, categories=categories)
 
 
@@ -67,7 +67,8 @@ OWN = {
         "plain190": lambda: plain(190, 10, 400, 11),
         "elastic80": lambda: ssap.generate(80, 6, 625, 11, elastic=True),
         "tight100": lambda: tight(100, 6, 11),
-        "blocked120": lambda: blocked(120, 6, 900, 11),
+        "blocked120": lambda: blocked(120, 6, 900, 0.15, 11),
+        "blocked300": lambda: blocked(300, 8, 1700, 0.08, 11),
     },
 }
 

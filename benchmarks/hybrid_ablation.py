@@ -1,58 +1,78 @@
 """What each of the hybrid's operators is worth, at equal time.
 
-    python -m benchmarks.hybrid_ablation [--seeds 4] [--seconds 1]
+    python -m benchmarks.hybrid_ablation [--seeds 6] [--seconds 1] [--coarse 120]
 
 Needs an idle machine. A loss is in points of the bound, against the full hybrid on the same seed.
 """
 
 import argparse
+from itertools import count, islice
 
 import numpy as np
 from scipy import stats
 
 import ssap
-from benchmarks.cases import own_cases
+from benchmarks.cases import Case, own_cases
 from ssap.solving import precompile
+from tests.builders import random_instance
 
-INSTANCES = "p50", "p500", "plain190", "elastic80", "tight100", "blocked120"
+INSTANCES = "p500", "plain190", "tight100", "blocked120", "blocked300"
 VARIANTS = {
     "full": {},
     # Fresh starts for as long as the time lasts, each with the same local search.
-    "no evolution": {"population_size": 5000, "generations": 0},
+    "no evolution": {"population_size": 3000, "generations": 0},
     "no MILP subproblems": {"without": ["recombine"]},
     "no linear program": {"without": ["lp_rounding"]},
+    "no crossover": {"without": ["crossover"]},
     **{
         f"no `{name}`": {"without": [name]}
-        for name in ("by_category", "toggle_category", "anneal", "pack_shelves", "spread")
+        for name in ("toggle_category", "anneal", "pack_shelves", "spread")
     },
 }
 
 
+def coarse_cases(seconds):
+    """Small instances with every rule and large shares, on which prices are a poor guide."""
+    for seed in count(5000):
+        instance = random_instance(seed, 10 + seed % 11, 3 + seed % 3, (70, 120)[seed % 2])
+        if (best := ssap.solve(instance, algorithm="exact").profit or 0) > 0:
+            yield Case("coarse", str(seed), instance, seconds, best)
+
+
+def gap(case, settings, seed):
+    def is_done(run):
+        return run.best >= case.bound - 1e-9
+
+    limits = {"time_limit": case.seconds, "seed": seed, "callback": is_done}
+    return 100 - 100 * (ssap.solve(case.instance, settings, **limits).profit or 0) / case.bound
+
+
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--coarse", type=int, default=120, help="each gets a tenth of the seconds")
     parser.add_argument("--only", nargs="+", default=INSTANCES)
     options = parser.parse_args(arguments)
     precompile(["hybrid"])
     cases = list(own_cases(options.seconds, options.only))
+    coarse = list(islice(coarse_cases(options.seconds / 10), options.coarse))
 
-    def gap(case, settings, seed):
-        result = ssap.solve(case.instance, settings, time_limit=case.seconds, seed=seed)
-        return 100 - 100 * (result.profit or 0) / case.bound
-
-    print(f"| Variant | {' | '.join(case.name for case in cases)} | Mean loss (95% interval) |")
-    print("|---" * (len(cases) + 2) + "|")
-    gaps = {}
+    titles = [*(case.name for case in cases), "Mean loss", "Coarse: missed", "Coarse: worst"]
+    print(f"| Variant | {' | '.join(titles)} |\n" + "|---" * (len(titles) + 1) + "|")
+    gaps, seeds = {}, range(1, options.seeds + 1)
     for name, settings in VARIANTS.items():
-        seeds = range(1, options.seeds + 1)
         gaps[name] = np.array([[gap(case, settings, seed) for seed in seeds] for case in cases])
         # The instances are fixed, so the independent unit is the seed.
         losses = (gaps[name] - gaps["full"]).mean(axis=0)
         margin = stats.sem(losses) * stats.t.ppf(0.975, len(losses) - 1)
-        loss = "" if name == "full" else f"{losses.mean():+.3f} ± {margin:.3f}"
-        cells = " | ".join(f"{mean:.3f}" for mean in gaps[name].mean(axis=1).clip(0))
-        print(f"| {name} | {cells} | {loss} |", flush=True)
+        misses = np.array([gap(case, settings, 1) for case in coarse])
+        cells = [
+            *(f"{mean:.3f}" for mean in gaps[name].mean(axis=1)),
+            "" if name == "full" else f"{losses.mean():+.3f} ± {margin:.3f}",
+            *(str((misses > 1e-6).sum()), f"{misses.max(initial=0):.1f}"),
+        ]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,5 +14,7 @@ def test_the_solver_benchmark_writes_its_table_and_plot(tmp_path, capsys):
 
 
 def test_the_ablation_has_a_row_for_each_variant(capsys):
-    hybrid_ablation.main(["--only", "elastic80", "--seconds", "0.01", "--seeds", "2"])
+    hybrid_ablation.main(
+        ["--only", "elastic80", "--seconds", "0.01", "--seeds", "2", "--coarse", "1"]
+    )
     assert len(capsys.readouterr().out.splitlines()) == 2 + len(hybrid_ablation.VARIANTS)

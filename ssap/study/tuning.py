@@ -49,7 +49,7 @@ def tune(
     out: str | PathLike[str],
     *,
     budget: int,
-    workers: int | None = 1,
+    workers: int | None = None,
     hostfile: str | PathLike[str] | None = None,
     progress: Watcher | None = None,
 ) -> Tuning:
