@@ -134,9 +134,11 @@ class Hub:
         post.stop(patience=1)
         for worker in post.workers:
             self._bury(worker, f"{post.host.name} was lost")
-        what = "lost the workers" if post.ready else "cannot start workers"
+        # A restarted host takes tasks with its first worker, before the others have joined.
+        has_worked = post.ready or self._restarts[post.host] > 0
+        what = "lost the workers" if has_worked else "cannot start workers"
         self._warn(f"{what} on {post.host.name}: {cause}")
-        if post.ready and self._restarts[post.host] < _RESTARTS:
+        if has_worked and self._restarts[post.host] < _RESTARTS:
             self._restarts[post.host] += 1
             self._open(post.host)
 

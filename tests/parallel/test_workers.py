@@ -106,6 +106,19 @@ def test_the_work_is_done_whichever_process_is_killed(workers, victim, tmp_path,
     assert caplog.records
 
 
+def test_a_host_that_is_lost_again_while_it_restarts_is_restarted_again(tmp_path):
+    def die_on_the_second_start():
+        (tmp_path / str(os.getpid())).touch()
+        if len(list(tmp_path.iterdir())) == 2:
+            os._exit(1)
+
+    with Workers(1, prepare=die_on_the_second_start) as fragile:
+        lineage(fragile)["nursery"].kill()
+        until(lambda: len(list(tmp_path.iterdir())) > 1)
+        assert fragile.map(abs, [-1, -2]) == [1, 2]
+    assert len(list(tmp_path.iterdir())) == 3
+
+
 def test_idle_workers_that_are_killed_are_replaced(workers):
     idle = lineage(workers)["nursery"].children()
     for worker in idle:
