@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
+from threadpoolctl import ThreadpoolController
 
 from ssap.clock import Clock
 from ssap.jit import hot, inner
@@ -15,6 +16,7 @@ from ssap.model.table import Floats, Table
 
 _SOFTNESS = (0.3, 0.06, 0.015)  # in turn, as shares of what a facing earns
 _ITERATIONS = 20
+_THREADS = ThreadpoolController()
 
 
 class Relaxation(NamedTuple):
@@ -50,10 +52,12 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     # The upper limit only matters when no plan exists, and prices would rise without end.
     scaled, limits = np.ones(shelves), [(0, 1e6)] * shelves
     for softness in _SOFTNESS:
-        scaled = minimize(
-            total, scaled, (softness,), jac=True, bounds=limits, callback=watch_clock,
-            options={"maxiter": _ITERATIONS, "ftol": 1e-6},
-        ).x  # fmt: skip
+        # On matrices this small BLAS's threads only wait for each other, long on a busy machine.
+        with _THREADS.limit(limits=1, user_api="blas"):
+            scaled = minimize(
+                total, scaled, (softness,), jac=True, bounds=limits, callback=watch_clock,
+                options={"maxiter": _ITERATIONS, "ftol": 1e-6},
+            ).x  # fmt: skip
         if not clock.remaining:
             break
     total(scaled, softness)
