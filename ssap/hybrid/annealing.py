@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.cooling import STAGES, cooling, narrowed
+from ssap.hybrid.cooling import STAGES, cooling, doubted, narrowed
 from ssap.hybrid.forces import Forces, gain_of
 from ssap.hybrid.guide import market_of
 from ssap.hybrid.market import Market, best_beside, earning, same_run
@@ -35,7 +35,7 @@ def anneal(context: Context, individual: Individual, *, steps: int) -> Individua
         return None
     undo = np.empty((len(layout.choice), 2), np.int64)
     memory = _Memory(undo, layout.choice.copy(), np.full(1, -np.inf))
-    market = narrowed(market, context.rng)
+    market = narrowed(doubted(market, context.rng), context.rng)
     for forces in cooling(market, layout, context.rng):
         _walk(table, layout, market, forces, memory, 1 + steps * market.movable // STAGES, dice)
         if not context.clock.remaining:

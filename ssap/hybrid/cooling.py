@@ -17,10 +17,23 @@ _STIFFNESS = 0.05, 0.75
 _FIRST_FINE, _LAST_FINE = (0.15, 1.2), 3.0
 _CORE_SHARE = 0.1, 1.0
 _PRICE_UPDATE = 0.3
+_FEW_PRODUCTS, _MOST_DOUBT, _MOST_STAKES = 20, 0.75, 8
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** rng.random())
+
+
+def doubted(market: Market, rng: np.random.Generator) -> Market:
+    """Now and then, a market that ranks its options at random and deals in larger sums.
+
+    On few products one cluster or share can outweigh all that prices know, and the way to the best
+    plan leads through options of high regret.
+    """
+    if rng.random() > min(_MOST_DOUBT, (_FEW_PRODUCTS / market.movable) ** 2):
+        return market
+    worth = log_uniform(rng, market.worth, max(market.worth, _MOST_STAKES * market.stake))
+    return market._replace(core=rng.permutation(market.core), worth=worth)
 
 
 def narrowed(market: Market, rng: np.random.Generator) -> Market:

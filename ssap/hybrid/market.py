@@ -20,12 +20,13 @@ class Market(NamedTuple):
     grain: int  # every option's length is a multiple of this
     width: float  # of a typical facing
     worth: float  # of the room for such a facing: the scale of all small changes in profit
+    stake: float  # what such a facing earns or loses: the scale of large ones
 
 
 def open_market(table: Table, prices: Floats, regret: Floats, typical: Ints) -> Market:
     """``regret`` is what each option loses against its product's best. ``typical`` sets scales."""
     if not len(regret):
-        return Market(prices, typical, typical, 0, 1, 1.0, 1.0)
+        return Market(prices, typical, typical, 0, 1, 1.0, 1.0, 1.0)
     options = table.options[typical if len(typical) else table.spots.option]
     width = float(table.spots.width[options.spot].mean())
     per_facing = np.abs(options.profit / options.facings / (options.stop - options.first)).mean()
@@ -38,7 +39,9 @@ def open_market(table: Table, prices: Floats, regret: Floats, typical: Ints) -> 
     movable = len(np.unique(table.options.product[near]))
     core = near[np.argsort(regret[near], kind="stable")[: _CORE_PER_PRODUCT * movable]]
     grain = int(np.gcd.reduce(table.spots.width))
-    return Market(prices, _best_of_spots(table, prices), core, movable, grain, width, worth)
+    least = table.options[table.spots.option]
+    stake = float(np.abs(least.profit / least.facings / (least.stop - least.first)).mean())
+    return Market(prices, _best_of_spots(table, prices), core, movable, grain, width, worth, stake)
 
 
 @hot

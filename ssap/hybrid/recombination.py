@@ -36,7 +36,10 @@ def recombine(context: Context, one: Individual, other: Individual) -> tuple[Ind
     free = _free_products(context)
     core = market_of(context).core
     count = max(_PROMISING * int(free.sum()), _LEAST_PROMISING)
-    promising = core[free[table.options.product[core]]][:count]
+    core = core[free[table.options.product[core]]]
+    # A blurred ranking, or a population that has gathered would pose the same problem each time.
+    blurred = np.arange(1, len(core) + 1) * context.rng.exponential(size=len(core))
+    promising = core[np.argsort(blurred)[:count]]
     options = np.concatenate([promising, *(layout.choice[free] for layout in layouts)])
     seed = int(context.rng.integers(2**31))
     found = solve_among(table, options, context.clock, seed=seed, start=base, **_EFFORT)

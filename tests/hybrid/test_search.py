@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import minimize
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import ssap
 from tests.builders import brute_force, instance, product, random_instance, shelf
@@ -97,3 +99,30 @@ def test_a_last_resort_steps_in_when_no_initializer_succeeds(rescuer):
 def test_operators_mix_across_the_algorithms(algorithm, also, used):
     result = ssap.solve("paper:p20_l500", algorithm=algorithm, also=also, generations=2)
     assert result.accounts[used].calls > 0
+
+
+@pytest.mark.parametrize(
+    ("seed", "size", "optimum"), [(7338, (19, 5, 70), 130), (7403, (21, 6, 200), 628.7)]
+)
+def test_it_comes_close_where_the_best_plan_needs_options_that_prices_scorn(seed, size, optimum):
+    case = random_instance(seed, *size)
+    assert ssap.solve(case, algorithm="exact").profit == pytest.approx(optimum)
+    assert ssap.solve(case, generations=100, stall_generations=0).profit > 0.97 * optimum
+
+
+def test_prices_are_sought_on_one_thread_and_the_callers_threads_come_back(monkeypatch):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    def watched(*args, **keywords):
+        seen.append(threads())
+        return minimize(*args, **keywords)
+
+    seen = []
+    monkeypatch.setattr("ssap.exact.estimate.minimize", watched)
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        ssap.solve("paper:p10_l250", generations=0)
+        assert threads() == before
+    assert seen
+    assert all(count <= {1} for count in seen)
