@@ -1,6 +1,6 @@
 """What each of the hybrid's operators is worth, at equal time.
 
-    python -m benchmarks.hybrid_ablation [--seeds 6] [--seconds 1] [--coarse 120]
+    python -m benchmarks.hybrid_ablation [--seeds 6] [--seconds 4] [--coarse 120]
 
 Needs an idle machine. A loss is in points of the bound, against the full hybrid on the same seed.
 """
@@ -50,7 +50,7 @@ def gap(case, settings, seed):
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=6)
-    parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--seconds", type=float, default=4)
     parser.add_argument("--coarse", type=int, default=120, help="each gets a tenth of the seconds")
     parser.add_argument("--only", nargs="+", default=INSTANCES)
     options = parser.parse_args(arguments)

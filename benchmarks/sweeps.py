@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import psutil
 import tomli_w
@@ -55,12 +56,19 @@ def sweep(folder, content, workers):
 def speed(folder, scale):
     from ssap.study.experiment import load_experiment
 
-    content = experiment(round(1000 * scale), SHORT)
+    content = experiment(round(2000 * scale), SHORT)
     design = load_experiment(content).design
     (folder / "runs.json").write_text(json.dumps([design.settings(run) for run in design.runs()]))
-    bare = timed("-c", BARE_LOOP, INSTANCE, folder / "runs.json")[0]
-    one, two = (sweep(folder, content, workers)[0] for workers in (1, 2))
-    print(f"\n| {design.size:,} runs | Seconds | Ratio |\n|---|---|---|")
+
+    def one_round():
+        loop = timed("-c", BARE_LOOP, INSTANCE, folder / "runs.json")[0]
+        return loop, *(sweep(folder, content, workers)[0] for workers in (1, 2))
+
+    # A machine's speed drifts by more than the overhead sought, so the three take turns.
+    rounds = [one_round() for _ in range(3)]
+    bare, one, two = map(median, zip(*rounds, strict=True))
+    print("\nRounds:", "; ".join(", ".join(f"{part:.1f}" for part in each) for each in rounds))
+    print(f"\n| {design.size:,} runs | Seconds, median | Ratio |\n|---|---|---|")
     print(f"| A loop over `ssap.solve` that saves nothing | {bare:.1f} | |")
     print(f"| `ssap run --workers 1` | {one:.1f} | {one / bare - 1:+.1%} over the loop |")
     print(f"| `ssap run --workers 2` | {two:.1f} | {one / two:.2f} times as fast as 1 |")
