@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from statistics import median
@@ -19,7 +20,8 @@ import tomli_w
 BARE_LOOP = """
 import json, sys, ssap
 instance = ssap.load(sys.argv[1])
-for settings in json.load(open(sys.argv[2])):
+count, part = map(int, sys.argv[3:])
+for settings in json.load(open(sys.argv[2]))[part::count]:
     ssap.solve(instance, settings)
 """
 INSTANCE = "paper:p30_l500"
@@ -60,18 +62,26 @@ def speed(folder, scale):
     design = load_experiment(content).design
     (folder / "runs.json").write_text(json.dumps([design.settings(run) for run in design.runs()]))
 
-    def one_round():
-        loop = timed("-c", BARE_LOOP, INSTANCE, folder / "runs.json")[0]
-        return loop, *(sweep(folder, content, workers)[0] for workers in (1, 2))
+    def loops(count):
+        """Two loops that share the runs show what the machine's second core is worth."""
+        command = "-c", BARE_LOOP, INSTANCE, folder / "runs.json", count
+        with ThreadPoolExecutor(count) as threads:
+            return max(threads.map(lambda part: timed(*command, part)[0], range(count)))
 
-    # A machine's speed drifts by more than the overhead sought, so the three take turns.
-    rounds = [one_round() for _ in range(3)]
-    bare, one, two = map(median, zip(*rounds, strict=True))
-    print("\nRounds:", "; ".join(", ".join(f"{part:.1f}" for part in each) for each in rounds))
-    print(f"\n| {design.size:,} runs | Seconds, median | Ratio |\n|---|---|---|")
-    print(f"| A loop over `ssap.solve` that saves nothing | {bare:.1f} | |")
-    print(f"| `ssap run --workers 1` | {one:.1f} | {one / bare - 1:+.1%} over the loop |")
-    print(f"| `ssap run --workers 2` | {two:.1f} | {one / two:.2f} times as fast as 1 |")
+    # A machine's speed drifts by more than the overhead sought, so the four take turns.
+    rounds = [
+        [each for count in (1, 2) for each in (loops(count), sweep(folder, content, count)[0])]
+        for _ in range(3)
+    ]
+    titles = "One bare loop", "`--workers 1`", "Two bare loops", "`--workers 2`"
+    print(f"\n| {design.size:,} runs | Seconds in each round | Median |\n|---|---|---|")
+    for title, times in zip(titles, zip(*rounds, strict=True), strict=True):
+        print(f"| {title} | {', '.join(f'{one:.1f}' for one in times)} | {median(times):.1f} |")
+    loop, one, pair, two = map(median, zip(*rounds, strict=True))
+    print(
+        f"\nOver the loops: {one / loop - 1:+.1%} with one worker, {two / pair - 1:+.1%} with two."
+    )
+    print(f"Two are faster than one: workers {one / two:.2f} times, loops {loop / pair:.2f} times.")
 
 
 def growth(folder, scale):
