@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from ssap.clock import Clock
 from ssap.jit import hot, inner
-from ssap.model.table import Floats, Table
+from ssap.model.table import Floats, Ints, Table
 
 _SOFTNESS = (0.3, 0.06, 0.015)  # in turn, as shares of what a facing earns
 _ITERATIONS = 20
@@ -28,6 +28,12 @@ class Relaxation(NamedTuple):
     weights: Floats  # by option: a fractional plan
 
 
+def facing_stake(table: Table, among: Ints) -> float:
+    """What one facing earns or loses, on average over these options."""
+    rows = table.options[among]
+    return float(np.abs(rows.profit / rows.facings / (rows.stop - rows.first)).mean())
+
+
 def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     options, shelves = table.options, len(table.lengths)
     regret, weights = np.zeros(len(options)), np.zeros(len(options))
@@ -35,8 +41,7 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     stranded = (homeless & ~table.units.optional[table.products.unit]).any()
     if stranded or not len(options):
         return Relaxation(np.zeros(shelves), -np.inf if stranded else 0.0, regret, weights)
-    least = options[table.spots.option]
-    earning = float(np.abs(least.profit / least.facings / (least.stop - least.first)).mean()) or 1.0
+    earning = facing_stake(table, table.spots.option) or 1.0
     unit = earning / float(table.spots.width.mean())
 
     def total(scaled: Floats, softness: float) -> tuple[float, Floats]:

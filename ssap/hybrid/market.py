@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.exact.estimate import facing_stake
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table, find_spot
 
@@ -27,11 +28,10 @@ def open_market(table: Table, prices: Floats, regret: Floats, typical: Ints) -> 
     """``regret`` is what each option loses against its product's best. ``typical`` sets scales."""
     if not len(regret):
         return Market(prices, typical, typical, 0, 1, 1.0, 1.0, 1.0)
-    options = table.options[typical if len(typical) else table.spots.option]
-    width = float(table.spots.width[options.spot].mean())
-    per_facing = np.abs(options.profit / options.facings / (options.stop - options.first)).mean()
+    typical = typical if len(typical) else table.spots.option
+    width = float(table.spots.width[table.options.spot[typical]].mean())
     # Where shelves have room to spare, it is worth nothing, and profits alone set the scale.
-    worth = float(max(prices.mean() * width, 0.1 * per_facing)) or 1.0
+    worth = float(max(prices.mean() * width, 0.1 * facing_stake(table, typical))) or 1.0
 
     near = np.flatnonzero(regret <= regret.min() + _MOST_REGRET * worth)
     if len(regret) <= _FEW_OPTIONS:
@@ -39,8 +39,7 @@ def open_market(table: Table, prices: Floats, regret: Floats, typical: Ints) -> 
     movable = len(np.unique(table.options.product[near]))
     core = near[np.argsort(regret[near], kind="stable")[: _CORE_PER_PRODUCT * movable]]
     grain = int(np.gcd.reduce(table.spots.width))
-    least = table.options[table.spots.option]
-    stake = float(np.abs(least.profit / least.facings / (least.stop - least.first)).mean())
+    stake = facing_stake(table, table.spots.option)
     return Market(prices, _best_of_spots(table, prices), core, movable, grain, width, worth, stake)
 
 
