@@ -14,6 +14,7 @@ from ssap.parallel.pool import Pool
 from ssap.search.catalog import ENTRIES, GROUPS
 from ssap.search.settings import Settings
 from ssap.study.design import Design, Run
+from ssap.study.execute_run import Done, Job, failure, perform
 from ssap.study.experiment import (
     Experiment,
     ExperimentSource,
@@ -21,7 +22,6 @@ from ssap.study.experiment import (
     modules_from,
     own_functions,
 )
-from ssap.study.performing import Done, Job, failure, perform
 from ssap.study.results import describe, frame
 from ssap.study.shards import parse_shard
 from ssap.study.store import Store, open_store

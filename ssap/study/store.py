@@ -11,6 +11,7 @@ from ssap.io.instance_json import write_instance_json
 from ssap.study import journal
 from ssap.study.claim import claimed
 from ssap.study.design import Design, Run
+from ssap.study.execute_run import Done
 from ssap.study.experiment import Experiment
 from ssap.study.manifest import (
     MANIFEST,
@@ -20,7 +21,6 @@ from ssap.study.manifest import (
     read_manifest,
     write_manifest,
 )
-from ssap.study.performing import Done
 from ssap.study.provenance import provenance, warn_of_other_code
 from ssap.study.results import index_folder, write_tables
 from ssap.study.shards import WHOLE, Shard
