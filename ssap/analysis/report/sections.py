@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import partial
 from math import comb
-from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -18,8 +17,7 @@ from ssap.analysis.report.grid import grid_section
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 from ssap.analysis.report.progress import progress_section
 from ssap.analysis.report.subject import Subject
-from ssap.errors import InputError
-from ssap.io.csv_text import plain_text
+from ssap.analysis.report.tuning import tuning_sections
 
 # Up to so many configurations are all drawn. Of more, a sample says as much.
 _MOST_WHOLE, _SAMPLED_GAPS, _SAMPLED_RANKS = 30, 24, 14
@@ -47,7 +45,7 @@ def sections(subject: Subject, target: float | None) -> Iterator[Section]:
         )
         yield Section("Operators", text, [Table("operators", "Operator accounts.", operators)])
     if subject.race:
-        yield _race(subject.race)
+        yield from tuning_sections(subject.race.parent, subject.alpha)
 
 
 def _gaps(subject: Subject) -> Section:
@@ -129,16 +127,3 @@ def draw_ablation(table: pd.DataFrame, alpha: float, figure: Figure) -> None:
     plot_losses(table, losses, alpha=alpha)
     plot_accounts(table, "time_share", "share of time (%)", time)
     plot_accounts(table, "new_best", "new best plans per run", successes)
-
-
-def _race(path: Path) -> Section:
-    text = (
-        "Every configuration that the race tried; those that lasted longest come first. “Behind” "
-        "is the percentage of profit less than the leader's, on the seeds that both ran. These "
-        "seeds chose the leader, so they flatter it."
-    )
-    try:
-        table = pd.read_csv(path, converters={"configuration": plain_text})
-    except ValueError:
-        raise InputError(path, "is damaged; the same `ssap tune` command writes it again") from None
-    return Section("Race", text, [Table("race", "The race.", table)])

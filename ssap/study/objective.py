@@ -1,0 +1,69 @@
+"""What a run optimises, and how much effort it is allowed. Both follow from its settings."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+PROFIT = "profit"
+
+
+class Objective(NamedTuple):
+    """The problem that a run solves. Only runs with equal objectives can be ranked together."""
+
+    evaluate: str | None = None  # an own fitness function, as module:function
+    profit_function: str | None = None
+    rules: tuple[str, ...] = ()
+    parameters: tuple[tuple[str, Any], ...] = ()  # the dotted settings of those functions
+
+    def __str__(self) -> str:
+        text = f"fitness {self.evaluate}" if self.evaluate else PROFIT
+        if self.profit_function:
+            text += f"{' with profit' if self.evaluate else ''} by {self.profit_function}"
+        if self.rules:
+            text += f" subject to {' and '.join(self.rules)}"
+        if self.parameters:
+            text += f" ({', '.join(f'{key}={value}' for key, value in self.parameters)})"
+        return text
+
+
+def objective_of(settings: Mapping[str, Any]) -> Objective:
+    """Return the objective of a run with these settings, which need not be valid any more."""
+    flat = dict(_dotted(settings))
+    evaluate, profit_function = flat.get("operators.evaluate"), flat.get("profit_function")
+    rules = flat.get("rules") or ()
+    if isinstance(rules, str):
+        rules = [name.strip() for name in rules.split(",") if name.strip()]
+    functions = filter(None, [evaluate, profit_function, *rules])
+    owners = {"evaluate", *(name.replace(":", ".").rpartition(".")[2] for name in functions)}
+    parameters = [
+        (key, _comparable(flat[key]))
+        for key in sorted(flat)
+        if key.partition(".")[0] in owners and "." in key
+    ]
+    return Objective(evaluate, profit_function, tuple(sorted(set(rules))), tuple(parameters))
+
+
+def budget_of(settings: Mapping[str, Any]) -> str:
+    """Return the limits of a run in words, such as "400 evaluations or 2 seconds"."""
+    units = {"evaluations": "evaluation", "generations": "generation", "time_limit": "second"}
+    limits = [
+        f"{settings[key]:,.12g} {unit}{'' if settings[key] == 1 else 's'}"
+        for key, unit in units.items()
+        if settings.get(key) is not None
+    ]
+    text = " or ".join(limits) or "the default limits"
+    return f"{text} from the plan {settings['start']}" if settings.get("start") else text
+
+
+def _dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _dotted(value, "" if key == "parameters" else f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _comparable(value: Any) -> Any:
+    """Make a value hashable, and let 2.0 read as 2."""
+    if isinstance(value, list):
+        return tuple(map(_comparable, value))
+    return int(value) if isinstance(value, float) and value.is_integer() else value
