@@ -5,21 +5,20 @@ from typing import Annotated
 
 import typer
 
-from ssap.cli.common import Exit, InstanceArgument, MapOption, UnitOption
-from ssap.cli.reading import read_instance, read_plan
+from ssap.cli.common import Exit
+from ssap.cli.reading import InstanceSource, read_plan, reads_instance
 
 
+@reads_instance
 def check(
-    source: InstanceArgument,
+    source: InstanceSource,
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json or plan.csv.")],
-    unit: UnitOption = None,
-    mapping: MapOption = None,
 ) -> None:
     """Check a plan against every rule."""
     from ssap.model import rules
     from ssap.model.profit import plan_profit
 
-    instance = read_instance(source, unit, mapping)
+    instance = source.read()
     plan = read_plan(plan_file, instance)
     if broken := rules.check(instance, plan):
         print(*broken, sep="\n")

@@ -1,17 +1,53 @@
 """Reads the instance and the plan that a command names, with notes on standard error."""
 
+import inspect
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from ssap.cli.common import InstanceArgument, MapOption, UnitOption
 from ssap.errors import InputError, brief
 
 if TYPE_CHECKING:
     from ssap.model.instance import Instance
     from ssap.model.plan import Plan
+
+
+@dataclass(frozen=True)
+class InstanceSource:
+    """The INSTANCE argument of a command, with the options that say how to read it."""
+
+    path: InstanceArgument
+    unit: UnitOption = None
+    mapping: MapOption = None
+
+    def read(self) -> "Instance":
+        return read_instance(self.path, self.unit, self.mapping)
+
+
+def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the INSTANCE argument and all reading options.
+
+    The command's first parameter receives them as one ``InstanceSource``.
+    """
+    argument, *options = inspect.signature(InstanceSource).parameters.values()
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (argument, *own, *options)]
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        reading = {each.name: given.pop(each.name) for each in (argument, *options)}
+        command(InstanceSource(**reading), **given)
+
+    # Typer builds the command line from these two.
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options
 
 
 def read_instance(source: str, unit: str | None, mapping: list[str] | None) -> "Instance":

@@ -1,0 +1,28 @@
+"""The keys of an experiment file that say how to read its instances."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+
+def _dotted(value: Any) -> Any:
+    # TOML reads `products.profit = "margin"` as a table within a table.
+    if not isinstance(value, Mapping):
+        return value
+    flat = {}
+    for key, item in value.items():
+        if isinstance(item, Mapping):
+            flat |= {f"{key}.{rest}": inner for rest, inner in _dotted(item).items()}
+        else:
+            flat[key] = item
+    return flat
+
+
+class ReadingKeys(BaseModel):
+    """They stand at the top of the file, for all instances, or in the entry of one."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
+    map: Annotated[dict[str, str], BeforeValidator(_dotted)] = {}
