@@ -1,12 +1,12 @@
 """Simulated annealing over the promising options."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from ssap.hybrid.cooling import STAGES, cooling, doubted, narrowed
 from ssap.hybrid.forces import Forces, gain_of
-from ssap.hybrid.guide import market_of
+from ssap.hybrid.guide import market_of, quick_guide
 from ssap.hybrid.market import Market, best_beside, earning, same_run
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
@@ -15,7 +15,9 @@ from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.layout import Layout, assign, profit_of, stands_on, stepped
 from ssap.operators.placing import is_alone, members_of
+from ssap.operators.registry import operator
 from ssap.operators.repair import mend, place_lost
+from ssap.parameters import DefaultFrom
 
 _BEYOND_CORE = 0.15  # the share of steps that try a neighbouring count or any spot
 _SWAPS = 0.3  # the share of moves that send another product the opposite way
@@ -27,7 +29,16 @@ class _Memory(NamedTuple):
     best_profit: Floats  # one number
 
 
-def anneal(context: Context, individual: Individual, *, steps: int) -> Individual | None:
+@operator(
+    "local_search",
+    "simulated annealing under shelf prices",
+    default_in=("hybrid",),
+    order=10,
+    needs=(quick_guide,),
+)
+def anneal(
+    context: Context, individual: Individual, *, steps: Annotated[int, DefaultFrom("anneal_steps")]
+) -> Individual | None:
     """Take ``steps`` steps for each movable product. The result is invalid if none was valid."""
     table, market, dice = context.table, market_of(context), context.dice()
     layout = decode(table, individual.genes)

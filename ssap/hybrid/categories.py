@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssap.hybrid.guide import market_of
+from ssap.hybrid.guide import market_of, quick_guide
 from ssap.hybrid.market import Market, best_beside, length_on, net
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table
@@ -11,10 +11,18 @@ from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, assign, stands_on
 from ssap.operators.placing import lift, members_of
+from ssap.operators.registry import operator
 
 _DOUBT = 0.3  # in units of worth: a lead of this much is believed about three times in four
 
 
+@operator(
+    "crossover",
+    "each category whole from one parent",
+    default_in=("hybrid",),
+    weight=12,
+    needs=(quick_guide,),
+)
 def by_category(context: Context, one: Individual, other: Individual) -> tuple[Individual]:
     """Each category comes whole from one parent, most likely from that in which it earns more.
 
@@ -38,6 +46,9 @@ def _net_earnings(table: Table, market: Market, genes: Ints) -> Floats:
     return earnings
 
 
+@operator(
+    "mutation", "open or close a category on a shelf", default_in=("hybrid",), needs=(quick_guide,)
+)
 def toggle_category(context: Context, individual: Individual) -> tuple[Individual]:
     """Open a random category on a random shelf, or close it there. Without shares, move a unit."""
     table, market = context.table, market_of(context)

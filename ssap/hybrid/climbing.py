@@ -1,7 +1,5 @@
 """Hill climbing on a user's own ``evaluate``, which prices and packing know nothing of."""
 
-from collections.abc import Callable
-
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import Individual, decode, encode
@@ -9,22 +7,30 @@ from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.layout import Layout, assign, attempt, stands_on, stepped
 from ssap.operators.placing import carry, lift
+from ssap.operators.registry import operator
 
 _TRIES_PER_PRODUCT = 4
 _MOST_TRIES = 100
 
 
-def climb(
-    context: Context, individual: Individual, rate: Callable[[Individual], float]
-) -> Individual:
-    """Try small random changes, and keep each that ``rate`` finds no worse."""
+@operator(
+    "local_search",
+    "hill climbing on an own evaluate or own rules",
+    default_in=("hybrid",),
+    order=90,
+    only_with="own_objective",
+)
+def climb(context: Context, individual: Individual) -> Individual:
+    """Try small random changes, and keep each that is no less fit."""
     individual, dice = individual.clone(), context.dice()
-    best = rate(individual)
+    best = context.fitness(individual)
     for _ in range(min(_TRIES_PER_PRODUCT * len(context.table.products), _MOST_TRIES)):
-        if not context.clock.remaining:
+        if not context.may_evaluate():
             break
         neighbour = Individual(_nudged(context.table, individual.genes, dice))
-        if neighbour != individual and (fitness := rate(neighbour)) >= best > -float("inf"):
+        if neighbour != individual and (fitness := context.fitness(neighbour)) >= best > -float(
+            "inf"
+        ):
             individual, best = neighbour, fitness
     return individual
 

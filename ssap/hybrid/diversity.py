@@ -8,8 +8,10 @@ import numpy as np
 from ssap.model.table import Ints
 from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
+from ssap.operators.registry import operator
 
 
+@operator("survival", "prefer individuals unlike the better ones", default_in=("hybrid",), order=10)
 def spread(context: Context, ranked: Sequence[Individual], size: int) -> list[Individual]:
     """Send to the back whoever puts nearly all products on the same shelves as a better one."""
     near = max(2, min(len(context.table.products) * 0.12, 10))

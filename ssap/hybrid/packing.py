@@ -7,7 +7,7 @@ what lets all but the last be filled at almost no loss.
 import numpy as np
 
 from ssap.hybrid.cooling import log_uniform
-from ssap.hybrid.guide import market_of
+from ssap.hybrid.guide import market_of, quick_guide
 from ssap.hybrid.market import Market
 from ssap.hybrid.offers import Offers, Scope, list_offers
 from ssap.jit import inner, kernel
@@ -16,6 +16,7 @@ from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, chance
 from ssap.operators.layout import Layout, adopt, assign, descending, lay_out, profit_of
+from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
 
 _MOST_PRODUCTS = 32
@@ -25,6 +26,13 @@ _MOST_ROUNDS, _PATIENCE = 12, 3
 _FRICTION = 0.002, 0.02
 
 
+@operator(
+    "local_search",
+    "fill each shelf by dynamic programming",
+    default_in=("hybrid",),
+    order=20,
+    needs=(quick_guide,),
+)
 def pack_shelves(context: Context, individual: Individual) -> Individual | None:
     """Pack all shelves, again and again until that stops paying. None if no plan is valid."""
     table, market, dice = context.table, market_of(context), context.dice()

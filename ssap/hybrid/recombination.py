@@ -6,12 +6,13 @@ import numpy as np
 
 from ssap.exact.highs import BARE_SEARCH
 from ssap.exact.solver import solve_among
-from ssap.hybrid.guide import market_of
+from ssap.hybrid.guide import market_of, quick_guide
 from ssap.model.table import Ints
 from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
 from ssap.operators.evaluation import is_valid
 from ssap.operators.layout import profit_of
+from ssap.operators.registry import operator
 
 _MOST_FREE = 50
 _PROMISING = 3  # options for each free product
@@ -25,6 +26,12 @@ _EFFORT: dict[str, Any] = {
 }
 
 
+@operator(
+    "crossover",
+    "the best mix of both parents, by a small MILP",
+    default_in=("hybrid",),
+    needs=(quick_guide,),
+)
 def recombine(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Free some products of the better parent to take either parent's option or a promising one."""
     table = context.table

@@ -10,14 +10,27 @@ from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
 from ssap.operators.layout import lay_out
 from ssap.operators.lower_bounds import quick_choice
+from ssap.operators.registry import operator
 from ssap.operators.repair import mend
 
 
+@operator(
+    "initializers",
+    "round what products choose at quick shelf prices",
+    default_in=("hybrid",),
+    needs=(quick_guide,),
+)
 def price_rounding(context: Context, start: int = 0) -> Individual | None:
     """Round what products choose at quick shelf prices."""
     return _rounded(context, context.once(quick_guide), insist=start == 0)
 
 
+@operator(
+    "initializers",
+    "round the linear program's solution at random",
+    default_in=("hybrid",),
+    needs=(quick_guide, lp_guide),
+)
 def lp_rounding(context: Context, start: int = 0) -> Individual | None:
     """Round the solution of the linear program."""
     return _rounded(context, context.once(lp_guide), insist=False)

@@ -20,6 +20,7 @@ class Context:
         self.problem = problem
         # Operators hold on to this one object, so it is reseeded and never replaced.
         self.rng = np.random.Generator(np.random.PCG64(seed))
+        self.fitness: Callable[[Individual], float]
         self.begin(seed, Clock())
 
     def begin(self, seed: int, clock: Clock) -> None:
@@ -31,6 +32,9 @@ class Context:
     @property
     def table(self) -> Table:
         return self.problem.table
+
+    def may_evaluate(self) -> bool:
+        return self.clock.remaining > 0
 
     def dice(self) -> Dice:
         return dice_from(self.rng)

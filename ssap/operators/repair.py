@@ -10,8 +10,12 @@ from ssap.operators.dice import Dice
 from ssap.operators.filling import Rule, fill
 from ssap.operators.layout import Layout, assign, facing_width, stands_on, stepped
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
+from ssap.operators.registry import operator
 
 
+@operator(
+    "repair", "raise to lower bounds, strip to upper bounds, refill", default_in=("paper", "hybrid")
+)
 def two_phase(context: Context, individual: Individual) -> Individual | None:
     """Raise to the lower bounds, strip to the upper bounds, refill. None if that fails."""
     mended, genes = _repaired(context.table, individual.genes, context.refill, context.dice())

@@ -9,8 +9,14 @@ from ssap.model.lengths import micrometres
 from ssap.model.table import Ints
 from ssap.operators.chromosome import Individual, worth
 from ssap.operators.context import Context
+from ssap.operators.registry import operator
 
 
+@operator(
+    "selection",
+    "pair the ranking by profit with that by free space",
+    default_in=("paper", "hybrid"),
+)
 def two_rankings(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:
     """Pair the n-th by profit with the n-th by free space, or with the next if that is itself."""
     widths = context.once(_widths)
@@ -23,6 +29,7 @@ def two_rankings(context: Context, population: Sequence[Individual], k: int) -> 
     return parents[:k]
 
 
+@operator("selection", "draw in proportion to profit", default_in=("paper", "hybrid"))
 def roulette(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:
     """Draw in proportion to profit, counted from the lowest when that is a loss."""
     profits = np.array([worth(one) for one in population])
@@ -35,6 +42,7 @@ def roulette(context: Context, population: Sequence[Individual], k: int) -> list
     return [population[index] for index in drawn]
 
 
+@operator("selection", "the best of a few drawn at random", default_in=("paper", "hybrid"))
 def tournament(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:
     """The better of two drawn at random."""
     rivals = context.rng.integers(len(population), size=(k, 2)).tolist()

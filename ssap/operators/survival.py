@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
+from ssap.operators.registry import operator
 
 
+@operator("survival", "drop duplicates", default_in=("paper", "hybrid"))
 def distinct(context: Context, ranked: Sequence[Individual], size: int) -> list[Individual]:
     """Drop duplicates."""
     unique: dict[bytes, Individual] = {}

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ssap.errors import brief
-from ssap.operators import initializers, selection
+from ssap.operators import selection
 from ssap.operators.chromosome import Individual, worth
+from ssap.paper import initializers
 from ssap.search.toolbox import Toolbox, draw
 
 

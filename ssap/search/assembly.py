@@ -21,12 +21,13 @@ from ssap.io.load import load
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
-from ssap.operators import chords, criteria, crossover, moves, repair, selection, survival
+from ssap.operators import repair, selection, survival
 from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import RULES
-from ssap.operators.initializers import initialize, unfilled
+from ssap.paper import chords, criteria, crossover, moves
+from ssap.paper.initializers import initialize, unfilled
 from ssap.search import aliases
 from ssap.search.catalog import ALIASES, members_in_use
 from ssap.search.own_code import resolve
@@ -94,6 +95,7 @@ def make_problem(
 def assemble(problem: Problem, settings: Settings) -> Toolbox:
     context = Context(problem, settings.seed)
     toolbox = Toolbox(context, settings)
+    context.fitness = partial(rate, toolbox)
     install(toolbox, "clone", Individual.clone)
     install(toolbox, "evaluate", evaluate, context)
     for alias in (*ALIASES.values(), "population"):
@@ -132,6 +134,6 @@ def _builtin_operators(toolbox: Toolbox) -> dict[str, Callable[..., Any]]:
         },
         "random_facing": partial(chords.random_facing, repeats=repeats),
         "anneal": partial(annealing.anneal, steps=settings.anneal_steps or 1),
-        "climb": partial(climbing.climb, rate=partial(rate, toolbox)),
+        "climb": climbing.climb,
         "lower_bound_search": unfilled,
     }

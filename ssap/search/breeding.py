@@ -11,7 +11,7 @@ import cloudpickle
 from ssap.clock import now
 from ssap.operators.chromosome import Individual, worth
 from ssap.operators.filling import Rule
-from ssap.operators.moves import Job
+from ssap.paper.moves import Job
 from ssap.search.aliases import as_children
 from ssap.search.rating import rate
 from ssap.search.result import Account

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ssap.operators import chords
+from ssap.paper import chords
 from tests.builders import instance, product, shelf
 from tests.operators.helpers import facings, individual, paper_toolbox, spots
 

@@ -1,6 +1,6 @@
 import pytest
 
-from ssap.operators.moves import Job
+from ssap.paper.moves import Job
 from tests.builders import instance, product, shelf
 from tests.operators.helpers import individual, paper_toolbox, spots
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from ssap import Individual, check, make_toolbox, plan_profit
 from ssap.operators.filling import RULES
-from ssap.operators.moves import Job
+from ssap.paper.moves import Job
 from ssap.search.catalog import GROUPS
 from tests.builders import instance, product, random_instance, shelf
 from tests.operators.helpers import individual, paper_toolbox, spots

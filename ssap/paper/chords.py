@@ -1,5 +1,8 @@
 """The chord mutations of section 5.4, and a plain random mutation to compare them with."""
 
+from functools import partial
+from typing import Annotated
+
 import numpy as np
 
 from ssap.jit import inner, kernel
@@ -9,6 +12,8 @@ from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, adopt, attempt, profit_of, stepped
 from ssap.operators.placing import is_alone
+from ssap.operators.registry import operator
+from ssap.parameters import DefaultFrom, Range
 
 # Table 2: the notes that gain a facing, and those of the resolution, which lose one.
 CHORDS = {
@@ -39,14 +44,30 @@ MUTATIONS = {
 }
 
 
+Repeats = Annotated[int, Range(1, 10), DefaultFrom("mutation_repeats")]
+
+
 def play_chords(
-    chords: Ints, context: Context, individual: Individual, *, repeats: int
+    chords: Ints, context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """From a random base product, apply the chord that adds most profit; ``repeats`` times."""
     return (Individual(_played(context.table, individual.genes, chords, repeats, context.dice())),)
 
 
-def random_facing(context: Context, individual: Individual, *, repeats: int) -> tuple[Individual]:
+for _name, _summary in {
+    "triads": "the best of the chords C, Cm, Csus2, Csus4",
+    "sevenths": "the best of Cmaj7, Cm7, C7, Cdim7",
+    "inversions": "the best of C7, C65, C43, C2",
+}.items():
+    operator("mutation", _summary, default_in=("paper",), name=_name)(
+        partial(play_chords, MUTATIONS[_name])
+    )
+
+
+@operator("mutation", "add or remove a random facing: a control")
+def random_facing(
+    context: Context, individual: Individual, *, repeats: Repeats
+) -> tuple[Individual]:
     """Add or remove a facing of a random product, skipping what breaks a rule."""
     return (Individual(_shaken(context.table, individual.genes, repeats, context.dice())),)
 

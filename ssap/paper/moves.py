@@ -1,5 +1,6 @@
 """The move families of section 5.3, which rearrange one shelf of an individual."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,13 @@ from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Ints, Table, option_at
 from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
-from ssap.operators.criteria import Assessment
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.filling import Rule
 from ssap.operators.layout import Layout, adopt, assign, profit_of, stands_on
 from ssap.operators.placing import carry
+from ssap.operators.registry import operator
 from ssap.operators.repair import mend
+from ssap.paper.criteria import Assessment
 
 # Good or bad, for this shelf or for the other. EITHER draws between a pair for each candidate.
 NOBODY, GT, BT, GO, BO, BT_OR_GT, GT_OR_GO = range(7)
@@ -68,6 +70,26 @@ def move(
     candidates = Candidates(map(context.individual, choices) if len(choices) else ())
     candidates.invalid, candidates.no_better = invalid, no_better
     return candidates
+
+
+# Moves come with the improvement procedure, whichever algorithm has it.
+for _name, _summary in {
+    "move_out": "move bad or good products to another shelf",
+    "move_in": "fetch good products from another shelf",
+    "swap_bt_gt": "swap bad here for good for here",
+    "swap_bt_go": "swap bad here for good there",
+    "swap_gt_go": "swap good here for good there",
+    "swap_gt_gt": "swap good here for good for here",
+    "swap_bt_bo": "swap bad here for bad there",
+    "swap_bt_bt": "swap bad here for bad for here",
+    "swap_gt_bo": "swap good here for bad there",
+    "swap_gt_bt": "swap good here for bad for here",
+    "facings_to_bounds": "good to the upper bound, bad to the lower",
+    "facings_by_one": "good gain a facing, bad lose one",
+}.items():
+    operator("moves", _summary, default_in=("paper", "hybrid"), name=_name)(
+        partial(move, FAMILIES[_name])
+    )
 
 
 @kernel

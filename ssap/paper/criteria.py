@@ -9,6 +9,7 @@ from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
 from ssap.operators.layout import facing_width
+from ssap.operators.registry import operator
 
 
 class Assessment(NamedTuple):
@@ -19,6 +20,7 @@ class Assessment(NamedTuple):
     standing: Floats  # by shelf; the lowest is most in need of improvement
 
 
+@operator("improvement", "good is more profit per cm than the shelf", default_in=("paper",))
 def by_profit_ratio(context: Context, individual: Individual) -> Assessment:
     """Good is more profit per cm than the shelf earns."""
     unit_profit, width, earned, _, _, _ = _survey(context.table, individual.genes)
@@ -26,12 +28,14 @@ def by_profit_ratio(context: Context, individual: Individual) -> Assessment:
     return Assessment(unit_profit / width, ratio, ratio)
 
 
+@operator("improvement", "good is more unit profit than the shelf's mean", default_in=("paper",))
 def by_profit(context: Context, individual: Individual) -> Assessment:
     """Good is a unit profit above the mean of the shelf's products."""
     unit_profit, _, earned, mean_profit, _, _ = _survey(context.table, individual.genes)
     return Assessment(unit_profit, mean_profit, earned)
 
 
+@operator("improvement", "good is no wider than the shelf's mean", default_in=("paper",))
 def by_width(context: Context, individual: Individual) -> Assessment:
     """Good is a width of at most the mean of the shelf's products."""
     _, width, _, _, mean_width, free = _survey(context.table, individual.genes)

@@ -7,13 +7,16 @@ from ssap.model.table import Ints
 from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
+from ssap.operators.registry import operator
 
 
+@operator("crossover", "swap the genes after a cut", default_in=("paper",), weight=2)
 def one_point(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Swap the genes after a cut. Parents that differ in under two genes have no children."""
     return tuple(map(Individual, _cross(one.genes, other.genes, False, context.dice())))
 
 
+@operator("crossover", "swap the genes between two cuts", default_in=("paper",))
 def two_point(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Swap the genes between two cuts."""
     return tuple(map(Individual, _cross(one.genes, other.genes, True, context.dice())))

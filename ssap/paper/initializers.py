@@ -1,13 +1,16 @@
 """The initializers of section 5.2: a plan at the lower bounds, filled by one of 13 rules."""
 
+from functools import partial
+
 import numpy as np
 
 from ssap.model.table import ABSENT, Ints
 from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
-from ssap.operators.filling import Rule, fill
+from ssap.operators.filling import RULES, Rule, fill
 from ssap.operators.layout import lay_out
 from ssap.operators.lower_bounds import lower_bound_choice
+from ssap.operators.registry import operator
 
 
 def initialize(rule: Rule, context: Context, start: int = 0) -> Individual | None:
@@ -18,6 +21,26 @@ def initialize(rule: Rule, context: Context, start: int = 0) -> Individual | Non
     layout = lay_out(context.table, choice)
     fill(context.table, layout, rule, start, _spare_extras(context, choice), context.dice())
     return context.individual(layout.choice)
+
+
+for _name, _summary in {
+    "hup_f": "fill the highest unit profit first",
+    "lwd_f": "fill the lowest width first",
+    "hupwdr_f": "fill the highest profit per width first",
+    "hup_sf": "one item a round, by unit profit",
+    "lwd_sf": "one item a round, by width",
+    "hupwdr_sf": "one item a round, by profit per width",
+    "hup_ff": "as hup_f, counting the items placed",
+    "lwd_ff": "as lwd_f, counting the facings placed",
+    "hupwdcnr_f": "as hupwdr_f, counting the items placed",
+    "hup_fsf": "as hup_sf, counting the items placed",
+    "lwd_fsf": "as lwd_sf, counting the facings placed",
+    "hupwdcnr_sf": "as hupwdr_sf, counting the items placed",
+    "random_fill": "add items to random products",
+}.items():
+    operator("initializers", _summary, default_in=("paper",), name=_name)(
+        partial(initialize, RULES[_name])
+    )
 
 
 def unfilled(context: Context, start: int = 0) -> Individual | None:

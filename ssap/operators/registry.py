@@ -1,0 +1,85 @@
+"""How a built-in operator is declared. Every list of operators derives from these declarations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+from ssap.model.instance import Instance
+from ssap.parameters import Parameter, parameters_of
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """The arguments of ``operator``, with the function."""
+
+    name: str
+    function: Callable[..., Any]
+    group: str
+    summary: str
+    default_in: tuple[str, ...]
+    weight: float
+    order: int
+    needs: tuple[Callable[..., Any], ...]
+    when: Callable[[Instance], bool] | None
+    only_with: Literal["own_rules", "own_objective"] | None
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_of(self.function)
+
+
+DECLARED: dict[str, Declaration] = {}
+
+
+def operator(
+    group: str,
+    summary: str,
+    *,
+    default_in: tuple[str, ...] = (),
+    weight: float = 1,
+    order: int = 0,
+    needs: tuple[Callable[..., Any], ...] = (),
+    when: Callable[[Instance], bool] | None = None,
+    only_with: Literal["own_rules", "own_objective"] | None = None,
+    name: str | None = None,
+) -> Callable[[Function], Function]:
+    """Declare a built-in operator.
+
+    The function takes the ``Context`` and then its group's arguments, which it must not change.
+    Each of its keyword-only parameters becomes the setting ``NAME.PARAMETER``.
+
+    Parameters
+    ----------
+    group
+        The operator's group, such as ``"mutation"``.
+    summary
+        One line for ``ssap operators`` and the manual.
+    default_in
+        The algorithms that use it unless it is switched off.
+    weight
+        Its relative chance, in a group from which one member is drawn.
+    order
+        Its place in a group whose members run in turn; lower runs first.
+    needs
+        What it asks of ``Context.once``. A run works these out before it sends tasks to workers.
+        If the result has a ``bound``, the run takes that as an upper bound on the profit.
+    when
+        Whether it suits an instance. By default it suits all.
+    only_with
+        ``"own_rules"`` if it has work only under own rules, ``"own_objective"`` if it has work
+        under own rules or an own ``evaluate``.
+    name
+        By default the function's.
+    """
+
+    def declare(function: Function) -> Function:
+        key = name or function.__name__
+        DECLARED[key] = Declaration(
+            key, function, group, summary, default_in, weight, order, needs, when, only_with
+        )
+        return function
+
+    return declare

@@ -1,0 +1,1 @@
+"""The genetic algorithm of Czerniachowska and Hernes (2020): its operators, stages and defaults."""
