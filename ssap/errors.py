@@ -48,6 +48,8 @@ def cause(error: Mapping[str, Any], known: Iterable[str]) -> str:
             return str(error["ctx"]["error"])
         case "string_too_short":
             return "should not be empty"
+        case "dict_type":
+            return f"should be a record of fields, not {brief(error['input'])}"
         case "tuple_type":
             return f"should be a list, not {brief(error['input'])}"
         case _:

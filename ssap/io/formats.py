@@ -5,11 +5,12 @@ from typing import Any
 
 from ssap.errors import InputError, brief
 
-VERSIONS = {"instance": 1, "plan": 1, "settings": 1, "experiment": 1, "results": 1, "references": 1}
+VERSIONS = {"instance": 2, "plan": 1, "settings": 1, "experiment": 1, "results": 1, "references": 1}
 
 
-def tag(kind: str) -> str:
-    return f"ssap-{kind}/{VERSIONS[kind]}"
+def tag(kind: str, version: int | None = None) -> str:
+    """The tag of a version, by default the newest."""
+    return f"ssap-{kind}/{version or VERSIONS[kind]}"
 
 
 def untagged(data: Any, kind: str, source: object) -> dict[str, Any]:
@@ -19,7 +20,8 @@ def untagged(data: Any, kind: str, source: object) -> dict[str, Any]:
     found = data.get("format", f"ssap-{kind}/1")
     match = re.fullmatch(rf"ssap-{kind}/([1-9][0-9]{{0,8}})", str(found))
     if not match:
-        raise InputError(source, f"format should be '{tag(kind)}', not {brief(found)}")
+        known = " or ".join(f"'{tag(kind, number + 1)}'" for number in range(VERSIONS[kind]))
+        raise InputError(source, f"format should be {known}, not {brief(found)}")
     if int(match[1]) > VERSIONS[kind]:
         raise InputError(source, f"format '{found}' is newer than '{tag(kind)}'; upgrade ssap")
     return {key: value for key, value in data.items() if key != "format"}

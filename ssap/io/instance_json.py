@@ -17,7 +17,8 @@ def read_instance_json(path: Path) -> Instance:
 
 def write_instance_json(instance: Instance, path: Path) -> None:
     content = instance.model_dump(mode="json", exclude_defaults=True)
-    write_text(path, record_per_line({"format": tag("instance"), "name": instance.name, **content}))
+    head = {"format": tag("instance", instance.format_version), "name": instance.name}
+    write_text(path, record_per_line({**head, **content}))
 
 
 def record_per_line(content: dict[str, Any]) -> str:

@@ -14,6 +14,7 @@ from ssap.io.text import read_json
 from ssap.model.arrangement import arrange
 from ssap.model.instance import Count, Instance, Number, Text
 from ssap.model.plan import Orientation, Placement, Plan
+from ssap.model.profit import Sales, plan_sales
 from ssap.model.rules import require_readable
 
 
@@ -26,6 +27,7 @@ class _Row(BaseModel):
     facings: Count
     caps: Count = 0
     nests: Count = 0
+    stacked: Count = 0
     x: Number | None = None
 
 
@@ -54,9 +56,11 @@ def parse_plan(
     """Validate placements. ``unreadable`` has the cause for each field that a row had to omit."""
     problems = [(cell[0], f"{locate(*cell)} {why}") for cell, why in unreadable.items()]
     placements = {}
+    # Under the free layout, x follows from the rest and is stale after an edit.
+    ignored = {"x"} if instance.layout == "free" else set()
     for index, row in enumerate(rows):
         try:
-            placements[index] = Placement(**_Row.model_validate(row).model_dump(exclude={"x"}))
+            placements[index] = Placement(**_Row.model_validate(row).model_dump(exclude=ignored))
         except ValidationError as failure:
             for error in failure.errors():
                 field = str(error["loc"][0]) if error["loc"] else None
@@ -69,7 +73,7 @@ def parse_plan(
                     problems.append((index, f"{locate(index, field)} {why}"))
     plan = Plan(tuple(placements.values()))
     try:
-        require_readable(instance, plan, source)
+        require_readable(instance, plan, source, positions=True)
     except InputError as error:
         # The checker counts the placements that it was given, and knows no rows.
         indices = {_by_position(at, None): index for at, index in enumerate(placements)}
@@ -80,9 +84,26 @@ def parse_plan(
     return plan
 
 
+def _columns(instance: Instance) -> list[str]:
+    # The plan of a version 1 instance stays readable to a program that knows no stacks.
+    return [name for name in _Row.model_fields if name != "stacked" or instance.format_version > 1]
+
+
 def placement_rows(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
-    return [{**placement._asdict(), "x": x} for placement, x in arrange(instance, plan)]
+    columns = _columns(instance)
+    return [
+        {name: x if name == "x" else getattr(placement, name) for name in columns}
+        for placement, x in arrange(instance, plan)
+    ]
+
+
+def sales_rows(instance: Instance, plan: Plan) -> list[dict[str, Any]]:
+    return [row._asdict() for row in plan_sales(instance, plan)]
 
 
 def write_plan_csv(instance: Instance, plan: Plan, path: Path) -> None:
-    write_csv(path, _Row.model_fields, (row.values() for row in placement_rows(instance, plan)))
+    write_csv(path, _columns(instance), (row.values() for row in placement_rows(instance, plan)))
+
+
+def write_sales_csv(instance: Instance, plan: Plan, path: Path) -> None:
+    write_csv(path, Sales._fields, plan_sales(instance, plan))

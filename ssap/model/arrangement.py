@@ -1,16 +1,108 @@
-"""The left-to-right order of a plan. The rules leave it open; a store needs it."""
+"""The left edges of a plan's placements, which solvers leave open and a store needs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from ssap.model.instance import Instance
-from ssap.model.lengths import centimetres
+from ssap.model.lengths import centimetres, micrometres
 from ssap.model.plan import Placement, Plan, footprint
 
 
-def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
-    """Each placement with its left edge in cm, shelf by shelf from the bottom and from the left.
+class _Piece(NamedTuple):
+    """A product on all its shelves."""
 
-    Categories keep one order on all shelves, and a cluster's products stand side by side.
+    product: str
+    category: str | None
+    levels: list[int]  # the indices of its shelves
+    length: int  # on each of them, in micrometres
+
+
+def positioned(instance: Instance, plan: Plan, order: Iterable[str | None] = ()) -> Plan:
+    """The plan with the ``x`` that the layout needs. Under ``free`` it needs none.
+
+    Each category's rectangle is as small as its products allow, and is pushed as far left as it
+    goes: first those in ``order``, then the others. So if any valid rectangles hold these
+    placements, their order by left edge gives a valid plan. Under ``columns`` every order does.
     """
-    products = {product.id: product for product in instance.products}
+    if instance.layout == "free":
+        return plan
+    grouped: dict[str | None, list[_Piece]] = {category: [] for category in order}
+    for piece in _pieces(instance, plan):
+        grouped.setdefault(piece.category, []).append(piece)
+    bay_of = {level: bay for bay in instance.bays for level in bay}
+    filled = [0] * len(instance.shelves)
+    edges: dict[str, int] = {}
+    for pieces in filter(None, grouped.values()):
+        load = _load(pieces)
+        bottom, top = min(load), max(load)
+        levels = bay_of[bottom] if instance.layout == "columns" else range(bottom, top + 1)
+        left = max(filled[level] for level in levels)
+        right = left + max(load.values())
+        edges |= _fill_rectangle(pieces, left, right)
+        for level in levels:
+            filled[level] = right
+    return Plan(tuple(one._replace(x=centimetres(edges[one.product])) for one in plan.placements))
+
+
+def _load(pieces: list[_Piece]) -> Counter[int]:
+    """The length that the pieces take on each of their shelves."""
+    load: Counter[int] = Counter()
+    for piece in pieces:
+        load.update(dict.fromkeys(piece.levels, piece.length))
+    return load
+
+
+def _fill_rectangle(pieces: list[_Piece], left: int, right: int) -> dict[str, int]:
+    """One left edge for each product, all of which stand on one or two shelves.
+
+    A shelf shares products with the shelf below and the shelf above. One of the two groups goes to
+    the left edge and the other to the right edge, in turns, so no length is lost between them.
+    """
+    pairs = [piece for piece in pieces if len(piece.levels) > 1]
+    parity = min((piece.levels[0] for piece in pairs), default=0) % 2
+    on_right = [piece for piece in pairs if piece.levels[0] % 2 != parity]
+    on_left = [piece for piece in pairs if piece.levels[0] % 2 == parity]
+    singles = [piece for piece in pieces if len(piece.levels) == 1]
+    edges = {}
+    start, end = defaultdict[int, int](lambda: left), defaultdict[int, int](lambda: right)
+    for piece in (*on_left, *singles):
+        edges[piece.product] = start[piece.levels[0]]
+        start.update(dict.fromkeys(piece.levels, edges[piece.product] + piece.length))
+    for piece in reversed(on_right):
+        edges[piece.product] = end[piece.levels[0]] - piece.length
+        end.update(dict.fromkeys(piece.levels, edges[piece.product]))
+    return edges
+
+
+def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
+    """Each placement of a valid plan with its left edge in cm, from the bottom and from the left.
+
+    Under ``free``, categories keep one order on all shelves, and a cluster's products stand side
+    by side. Under the other layouts the plan has its own edges.
+    """
+    level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
+    if instance.layout == "free":
+        edges = _free_edges(instance, _pieces(instance, plan))
+        lefts = [edges[one.product, level[one.shelf]] for one in plan.placements]
+    else:
+        lefts = [micrometres(one.x or 0) for one in plan.placements]
+    arranged = zip(plan.placements, map(centimetres, lefts), strict=True)
+    return sorted(arranged, key=lambda pair: (level[pair[0].shelf], pair[1]))
+
+
+def _free_edges(instance: Instance, pieces: list[_Piece]) -> dict[tuple[str, int], int]:
+    filled = [0] * len(instance.shelves)
+    edges = {}
+    for piece in pieces:
+        for level in piece.levels:
+            edges[piece.product, level] = filled[level]
+            filled[level] += piece.length
+    return edges
+
+
+def _pieces(instance: Instance, plan: Plan) -> list[_Piece]:
+    """The placed products by category, with those of a cluster next to each other."""
     named = [category.id for category in instance.categories]
     categories = dict.fromkeys([*named, *(product.category for product in instance.products)])
     column = {name: index for index, name in enumerate(categories)}
@@ -22,12 +114,15 @@ def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
         # A cluster of several categories closes the first of them, and so leads into the next.
         (first, leader), is_mixed = min(members), min(members)[0] != max(members)[0]
         for own in members:
-            rank[instance.products[own[1]].id] = (first, is_mixed, leader, own)
+            rank[own[1]] = (first, is_mixed, leader, own)
 
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
-    edge = dict.fromkeys(level, 0)
-    arranged = []
-    for one in sorted(plan.placements, key=lambda one: (level[one.shelf], rank[one.product])):
-        arranged.append((one, centimetres(edge[one.shelf])))
-        edge[one.shelf] += one.facings * footprint(products[one.product], one.orientation)[0]
-    return arranged
+    placed = plan.by_product()
+    pieces = []
+    for index in sorted(rank, key=rank.__getitem__):
+        product = instance.products[index]
+        if spread := placed.get(product.id):
+            length = spread[0].facings * footprint(product, spread[0].orientation)[0]
+            levels = sorted(level[one.shelf] for one in spread)
+            pieces.append(_Piece(product.id, product.category, levels, length))
+    return pieces

@@ -1,5 +1,6 @@
 """Builds the option table of an instance."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -8,9 +9,9 @@ import numpy as np
 from ssap import limits
 from ssap.errors import InputError
 from ssap.jit import inner, kernel
-from ssap.model.instance import Instance
+from ssap.model.instance import Instance, Product
 from ssap.model.lengths import micrometres, share_length
-from ssap.model.profit import elastic_profit
+from ssap.model.profit import items_sold
 from ssap.model.table import (
     OPTION,
     PRODUCT,
@@ -30,8 +31,11 @@ _GOODS = record_type(
     width="i8", height="i8", depth="i8", nest_height="i8", tier="i8", supply="i8",
     min_facings="i8", max_facings="i8", min_extras="i8", max_caps="i8", max_nests="i8",
     min_shelves="i8", max_shelves="i8", front="?", side="?", earns="?", unit="i8",
+    weight="f8",
 )  # fmt: skip
-_SHELF = record_type(length="i8", height="i8", depth="i8", tier="i8", visibility="f8")
+_SHELF = record_type(
+    length="i8", height="i8", depth="i8", tier="i8", visibility="f8", bay="i8", max_weight="f8"
+)
 
 
 class Sizes(NamedTuple):
@@ -54,11 +58,22 @@ def build_table(instance: Instance) -> Table:
 
     options = records(counts.sum(), OPTION)
     extras = np.zeros(cells.sum(), np.int32)
-    exposure = _fill_options(sizes, spots, options, extras)
+    exposure, stock = _fill_options(sizes, spots, options, extras)
     unit_profit = np.array([product.profit for product in instance.products])
     elasticity = np.array([product.elasticity for product in instance.products])
+    demand = np.array([product.demand for product in instance.products], float)  # None is NaN
     owner = options.product
-    options.profit[:] = elastic_profit(unit_profit[owner], exposure, elasticity[owner])
+    stock[np.isnan(demand)[owner]] = np.inf
+    sold = items_sold(np.nan_to_num(demand, nan=1)[owner], exposure, elasticity[owner], stock)
+    # Extras went to the most visible shelves. If supply ran out, deeper ones may sell more.
+    spreadable = (options.stop - options.first > 1) & (options.stock == sizes.goods.supply[owner])
+    for index in np.flatnonzero(spreadable & (sold == stock) & sizes.goods.earns[owner]):
+        spot = spots[options.spot[index]]
+        cell = spot.extras + (index - spot.option) * (spot.stop - spot.first)
+        counts = extras[cell : cell + spot.stop - spot.first]
+        facings = int(options.facings[index])
+        sold[index] = _respread(instance.products[spot.product], sizes, spot, facings, counts)
+    options.profit[:] = unit_profit[owner] * sold
 
     products = records(len(unit_profit), PRODUCT)
     edges = np.arange(len(products) + 1)
@@ -72,6 +87,32 @@ def build_table(instance: Instance) -> Table:
     return Table(options, spots, products, sizes.units, sizes.members, extras, lengths, need)
 
 
+def _respread(product: Product, sizes: Sizes, spot: Records, facings: int, extras: Ints) -> float:
+    """Move an option's extras between its shelves so that most is sold, and return how much."""
+    goods, total = sizes.goods[spot.product], int(extras.sum())
+    depth = int(goods.width if spot.side else goods.depth)
+    run = list(sizes.shelves[spot.first : spot.stop])
+    room = [extras_room(goods, shelf, int(spot.width), facings) for shelf in run]
+    # For each count of extras and stock on the shelves so far: the most exposure, and how.
+    best: dict[tuple[int, int], tuple[float, tuple[int, ...]]] = {(0, 0): (0.0, ())}
+    for level, shelf in enumerate(run):
+        rows, visibility = int(shelf.depth) // depth, float(shelf.visibility)
+        earlier, best, above = best, {}, sum(room[level + 1 :])
+        if len(earlier) * min(room[level], above) > limits.MAX_OPTIONS:
+            raise InputError(product.id, "has too many ways to spread its supply; set max_facings")
+        for (used, stock), (exposure, counts) in earlier.items():
+            least = max(int(goods.min_extras), total - used - above)
+            for count in range(least, min(room[level], total - used) + 1):
+                key = used + count, stock + rows * (facings + count)
+                way = exposure + visibility * (facings + count), (*counts, count)
+                best[key] = max(best.get(key, way), way)
+    sold, extras[:] = max(
+        (float(items_sold(product.demand, exposure, product.elasticity, stock)), counts)
+        for (_, stock), (exposure, counts) in best.items()
+    )
+    return sold
+
+
 def measure(instance: Instance) -> Sizes:
     keys: dict[object, int] = {}
     unit_of = [
@@ -80,16 +121,23 @@ def measure(instance: Instance) -> Sizes:
     ]
     goods = [
         (
-            *map(micrometres, (p.width, p.height, p.depth, p.nest_height)),
+            # To a solver, a stacked item is a nest that adds the product's whole height.
+            *map(micrometres, (p.width, p.height, p.depth)),
+            micrometres(p.height if p.max_stack > 1 else p.nest_height),
             *(p.price_tier, _or_no_limit(p.supply), p.min_facings, _or_no_limit(p.max_facings)),
-            *(p.min_caps + p.min_nests, p.max_caps, p.max_nests, p.min_shelves, p.max_shelves),
-            *(p.front, p.side, p.profit > 0, unit),
+            *(p.min_caps + p.min_nests, p.max_caps, p.max_nests + p.max_stack - 1),
+            *(p.min_shelves, p.max_shelves, p.front, p.side, p.profit > 0, unit, p.weight),
         )
         for p, unit in zip(instance.products, unit_of, strict=True)
     ]
+    bay_of = [number for number, bay in enumerate(instance.bays) for _ in bay]
     shelves = [
-        (*map(micrometres, (s.length, s.height, s.depth)), _or_no_limit(s.price_tier), s.visibility)
-        for s in instance.shelves
+        (
+            *map(micrometres, (s.length, s.height, s.depth)),
+            *(_or_no_limit(s.price_tier), s.visibility, bay),
+            math.inf if s.max_unit_weight is None else s.max_unit_weight,
+        )
+        for s, bay in zip(instance.shelves, bay_of, strict=True)
     ]
     units = records(len(keys), UNIT)
     units.stop[:] = np.cumsum(np.bincount(unit_of))
@@ -136,6 +184,8 @@ def _list_spots(sizes: Sizes, spots: Records, most_cells: int) -> tuple[int, int
         for first in range(len(sizes.shelves)):
             last = min(first + goods.max_shelves, len(sizes.shelves))
             for stop in range(first + goods.min_shelves, last + 1):
+                if sizes.shelves[stop - 1].bay != sizes.shelves[first].bay:
+                    break
                 if not _suits_unit(sizes, goods.unit, first, stop):
                     continue
                 for side in range(2):
@@ -182,6 +232,8 @@ def _facing_range(
     for shelf in sizes.shelves[first:stop]:
         if goods.height > shelf.height or depth > shelf.depth or goods.tier > shelf.tier:
             return 1, 0
+        if goods.weight > shelf.max_weight:
+            return 1, 0
         most = min(most, shelf.length // width)
         if goods.min_extras > 0:
             layers = _layers(goods, shelf, width)
@@ -218,9 +270,11 @@ def extras_room(goods: Records, shelf: Records, width: int, facings: int) -> int
 
 
 @kernel
-def _fill_options(sizes: Sizes, spots: Records, options: Records, extras: Ints) -> Floats:
-    """Write each option but for its profit, and return their exposures."""
-    exposure = np.zeros(len(options))
+def _fill_options(
+    sizes: Sizes, spots: Records, options: Records, extras: Ints
+) -> tuple[Floats, Floats]:
+    """Write each option but for its profit. Return their exposures and their stocks."""
+    exposure, stock = np.zeros(len(options)), np.zeros(len(options))
     by_visibility = np.arange(len(sizes.shelves))
     for done in range(1, len(by_visibility)):  # an insertion sort compiles far sooner than argsort
         place = done
@@ -234,6 +288,7 @@ def _fill_options(sizes: Sizes, spots: Records, options: Records, extras: Ints) 
     for index in range(len(spots)):
         spot = spots[index]
         goods = sizes.goods[spot.product]
+        depth = goods.width if spot.side else goods.depth
         span = np.int64(spot.stop - spot.first)
         for step in range(spot.max_facings - spot.min_facings + 1):
             facings = spot.min_facings + step
@@ -252,4 +307,5 @@ def _fill_options(sizes: Sizes, spots: Records, options: Records, extras: Ints) 
                     extras[spot.extras + step * span + level - spot.first] = count
                     option.stock += facings + count
                     exposure[spot.option + step] += shelf.visibility * (facings + count)
-    return exposure
+                    stock[spot.option + step] += float(shelf.depth // depth) * (facings + count)
+    return exposure, stock

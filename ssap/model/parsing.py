@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from ssap import limits
 from ssap.errors import InputError, brief, cause, suggestion
-from ssap.model.instance import Category, Instance, Product, Shelf
+from ssap.model.instance import Category, Instance, Product, Shelf, layout_problems, unknown_layout
 
 # (table, index of the record, field or None) -> the place in the user's terms
 Locate = Callable[[str, int, str | None], str]
@@ -25,15 +25,17 @@ _MOST = {
 
 
 def parse_instance(data: dict[str, Any], source: object, locate: Locate | None = None) -> Instance:
-    """Validate ``{"name", "shelves", "categories", "products"}``, or raise InputError."""
+    """Validate ``{"name", "layout", "shelves", "categories", "products"}``, or raise InputError."""
     locate = locate or _by_position(data)
-    known = ["name", *TABLES]
+    known = ["name", "layout", *TABLES]
     problems = [f"'{key}' is unknown{suggestion(key, known)}" for key in data if key not in known]
     name = data.get("name")
     if name is not None and not (isinstance(name, str) and name):
         problems.append(f"name should be some text, not {brief(name)}")
+    layout = "free" if data.get("layout") is None else data["layout"]
+    problems += unknown_layout(layout)
 
-    tables: dict[str, list[BaseModel]] = {}
+    tables: dict[str, list[Any]] = {}
     for table, model in TABLES.items():
         rows = data.get(table)
         if rows is None and table == "categories":
@@ -49,9 +51,16 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
                 problems += _record_problems(error, table, index, locate)
         problems += _repeated_ids(data[table], table, locate)
 
+    # These rules compare records, so they wait until each record is sound.
+    problems = problems or [
+        f"{locate(table, index, field)} {why}"
+        for table, index, field, why in layout_problems(
+            layout, tables["shelves"], tables["products"]
+        )
+    ]
     if problems:
         raise InputError(source, *problems)
-    return Instance.model_validate({"name": name, **tables})
+    return Instance.model_validate({"name": name, "layout": layout, **tables})
 
 
 def _table_problem(table: str, rows: object) -> str | None:

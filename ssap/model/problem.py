@@ -9,7 +9,7 @@ import numpy as np
 from ssap.model.instance import Instance
 from ssap.model.options import build_table
 from ssap.model.own_profit import reprice
-from ssap.model.plan import Orientation, Placement, Plan
+from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.profit import ProfitFunction, plan_profit
 from ssap.model.table import ABSENT, Ints, extras_index, find_spot, option_at
 
@@ -28,7 +28,7 @@ class Problem:
         return plan_profit(self.instance, plan, self.profit_function)
 
     def plan(self, choice: Ints) -> Plan:
-        """The plan that a choice of options stands for."""
+        """The plan that a choice of options stands for. Its placements have no ``x``."""
         placements = []
         for product, index in zip(self.instance.products, choice.tolist(), strict=True):
             if index == ABSENT:
@@ -39,9 +39,8 @@ class Problem:
             shelves = self.instance.shelves[option.first : option.stop]
             for cell, shelf in enumerate(shelves, start=extras_index(self.table, index)):
                 extras = int(self.table.extras[cell])
-                caps, nests = (extras, 0) if product.max_caps else (0, extras)
                 placements.append(
-                    Placement(product.id, shelf.id, orientation, int(option.facings), caps, nests)
+                    placement_of(product, shelf.id, orientation, int(option.facings), extras)
                 )
         return Plan(tuple(placements))
 

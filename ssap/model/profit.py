@@ -1,55 +1,189 @@
 """What a plan earns. The option table and every reported profit come from here."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from ssap.model.instance import Instance, Product, Shelf
-from ssap.model.plan import Orientation, Plan
+from ssap.model.lengths import micrometres
+from ssap.model.plan import Orientation, Placement, Plan, footprint
 from ssap.model.rules import require_readable
+from ssap.model.wider_tuple import WiderTuple
 
 
-class Display(NamedTuple):
-    """How one placed product stands. Counts are over all its shelves."""
-
+class _DisplayTuple(NamedTuple):
     shelves: tuple[Shelf, ...]
     orientation: Orientation
     facings: int
     items: int
-    exposure: float  # the items, each weighted by the visibility of its shelf
+    exposure: float
+
+
+class Display(WiderTuple, _DisplayTuple):
+    """How one placed product stands, as a profit function sees it.
+
+    It is a named tuple of the first five parameters. ``stock`` is an attribute only.
+
+    Parameters
+    ----------
+    shelves
+        The product's shelves, from the bottom up.
+    orientation
+        ``"front"`` or ``"side"``.
+    facings
+        The facings on all of them.
+    items
+        The facings, caps, nests and stacked items on all of them.
+    exposure
+        The items, each weighted by the visibility of its shelf.
+    stock
+        The items with those that stand behind them. None for a product with no ``demand``.
+    """
+
+    _more: ClassVar[tuple[str, ...]] = ("stock",)
+    stock: int | None = None
+
+    def __new__(
+        cls,
+        shelves: tuple[Shelf, ...],
+        orientation: Orientation,
+        facings: int,
+        items: int,
+        exposure: float,
+        stock: int | None = None,
+    ) -> Self:
+        self = tuple.__new__(cls, (shelves, orientation, facings, items, exposure))
+        if stock is not None:
+            vars(self)["stock"] = stock
+        return self
 
 
 ProfitFunction = Callable[[Product, Display], float]
 
 
-def elastic_profit(unit_profit: Any, exposure: Any, elasticity: Any) -> Any:
-    """The model's profit of one product, for numbers or arrays of them."""
-    return unit_profit * exposure**elasticity
+class Sales(NamedTuple):
+    """What a plan stocks and sells of one product between two refills.
+
+    Attributes
+    ----------
+    product
+        Its id.
+    facings
+        The facings on all its shelves; 0 if it is left out.
+    stock
+        The items on show with those that stand behind them.
+    expected_sales
+        What shoppers want at this exposure, up to the stock. None with no ``demand``.
+    unmet_demand
+        What they want beyond the stock: the whole ``demand`` if the product is left out.
+    """
+
+    product: str
+    facings: int
+    stock: int
+    expected_sales: float | None
+    unmet_demand: float | None
+
+
+def items_sold(demand: Any, exposure: Any, elasticity: Any, stock: Any) -> Any:
+    """The model's sales, for numbers or arrays. With no demand, pass 1 and an infinite stock."""
+    return np.minimum(demand * exposure**elasticity, stock)
 
 
 def model_profit(product: Product, display: Display) -> float:
-    return float(elastic_profit(product.profit, display.exposure, product.elasticity))
+    demand, stock = (1, math.inf) if product.demand is None else (product.demand, display.stock)
+    return product.profit * float(items_sold(demand, display.exposure, product.elasticity, stock))
 
 
 def plan_profit(
     instance: Instance, plan: Plan, profit_function: ProfitFunction | None = None
 ) -> float:
-    """The sum over placed products of ``profit_function``, by default the model's."""
-    require_readable(instance, plan, "plan")
+    """Return what a plan earns, whether or not it obeys the rules.
+
+    Parameters
+    ----------
+    instance
+        The shelves and products.
+    plan
+        The placements. They need no ``x``.
+    profit_function
+        ``f(product, display)`` gives what one placed product earns. By default the model's profit.
+
+    Returns
+    -------
+    float
+        The sum over all placed products.
+
+    Raises
+    ------
+    InputError
+        If the plan names a product or a shelf that the instance lacks.
+    """
     earn = profit_function or model_profit
+    earnings = [earn(product, display) for product, display, _ in _displays(instance, plan)]
+    return _tidy(math.fsum(earnings))
+
+
+def plan_sales(instance: Instance, plan: Plan) -> list[Sales]:
+    """Return each product's stock, expected sales and unmet demand under a plan.
+
+    Parameters
+    ----------
+    instance
+        The shelves and products.
+    plan
+        The placements. They need no ``x``.
+
+    Returns
+    -------
+    list of Sales
+        One for each product of the instance, placed or not.
+
+    Raises
+    ------
+    InputError
+        If the plan names a product or a shelf that the instance lacks.
+    """
+    rows = {
+        p.id: Sales(p.id, 0, 0, None if p.demand is None else 0.0, p.demand)
+        for p in instance.products
+    }
+    for product, display, stock in _displays(instance, plan):
+        sold = unmet = None
+        if product.demand is not None:
+            wanted = product.demand * display.exposure**product.elasticity
+            sold, unmet = _tidy(min(wanted, stock)), _tidy(max(wanted - stock, 0))
+        rows[product.id] = Sales(product.id, display.facings, stock, sold, unmet)
+    return list(rows.values())
+
+
+def _displays(instance: Instance, plan: Plan) -> Iterator[tuple[Product, Display, int]]:
+    """Each placed product with its display and its stock."""
+    require_readable(instance, plan, "plan")
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
     placed = plan.by_product()
-    earnings = []
     for product in instance.products:
         if spread := sorted(placed.get(product.id, ()), key=lambda one: level[one.shelf]):
             shelves = tuple(instance.shelves[level[one.shelf]] for one in spread)
+            pairs = list(zip(shelves, spread, strict=True))
+            stock = sum(_stock(product, shelf, one) for shelf, one in pairs)
             display = Display(
                 shelves,
                 spread[0].orientation,
                 sum(one.facings for one in spread),
                 sum(one.items for one in spread),
-                sum(s.visibility * one.items for s, one in zip(shelves, spread, strict=True)),
+                sum(shelf.visibility * one.items for shelf, one in pairs),
+                None if product.demand is None else stock,
             )
-            earnings.append(earn(product, display))
+            yield product, display, stock
+
+
+def _stock(product: Product, shelf: Shelf, one: Placement) -> int:
+    return one.items * (micrometres(shelf.depth) // footprint(product, one.orientation)[1])
+
+
+def _tidy(amount: float) -> float:
     # Twelve digits keep 342.83 from reading 342.83000000000004.
-    return float(f"{math.fsum(earnings):.12g}")
+    return float(f"{amount:.12g}")

@@ -1,10 +1,13 @@
 """The plain checker: each rule once, in readable Python, sharing nothing with the kernels."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from numbers import Integral
+from itertools import combinations
+from numbers import Integral, Real
 from typing import NamedTuple
 
+from ssap import limits
 from ssap.errors import InputError, brief, suggestion
 from ssap.model.instance import Instance, Product, Shelf
 from ssap.model.lengths import in_cm, micrometres, share_length
@@ -14,6 +17,18 @@ Broken = Iterator[tuple[str, str]]  # the name of a rule, and the numbers that b
 
 
 class Violation(NamedTuple):
+    """One breach of a rule.
+
+    Attributes
+    ----------
+    rule
+        The rule's name, such as ``"shelf_length"``.
+    product, shelf
+        The ids of the place, where the rule concerns one.
+    detail
+        The numbers that break the rule, in words.
+    """
+
     rule: str
     product: str | None
     shelf: str | None
@@ -21,15 +36,31 @@ class Violation(NamedTuple):
 
     def __str__(self) -> str:
         place = " on ".join(name for name in (self.product, self.shelf) if name)
-        return f"{self.rule}: {place}: {self.detail}"
+        return ": ".join(part for part in (self.rule, place, self.detail) if part)
 
 
 def check(instance: Instance, plan: Plan) -> list[Violation]:
-    """Every rule that the plan breaks; an empty list for a valid plan.
+    """Return every breach of a rule in a plan.
 
-    Raises InputError when the plan does not describe this instance at all.
+    Parameters
+    ----------
+    instance
+        The shelves, the products and the layout.
+    plan
+        The placements to judge.
+
+    Returns
+    -------
+    list of Violation
+        Empty for a valid plan.
+
+    Raises
+    ------
+    InputError
+        If the plan names a product or a shelf that the instance lacks, lists a placement twice,
+        or has no ``x`` where the layout needs one.
     """
-    require_readable(instance, plan, "plan")
+    require_readable(instance, plan, "plan", positions=True)
     products = {product.id: product for product in instance.products}
     shelves = {shelf.id: shelf for shelf in instance.shelves}
     level = {name: index for index, name in enumerate(shelves)}
@@ -42,9 +73,14 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
     ]
     for product in instance.products:
         spread = sorted(placed.get(product.id, ()), key=lambda one: level[one.shelf])
-        broken = _product_rules(product, spread, level)
+        broken = _product_rules(product, spread, level, shelves)
         found += [Violation(rule, product.id, None, detail) for rule, detail in broken]
-    return [*found, *_shelf_rules(instance, plan, products), *_cluster_rule(instance, placed)]
+    found += [*_shelf_rules(instance, plan, products), *_cluster_rule(instance, placed)]
+    if instance.layout != "free":
+        spans = [_span(one, products[one.product], level[one.shelf]) for one in plan.placements]
+        found += [*_position_rule(instance, spans), *_aligned_rule(placed)]
+        found += _block_rule(instance, spans)
+    return found
 
 
 def require_valid(instance: Instance, plan: Plan) -> Plan:
@@ -54,8 +90,13 @@ def require_valid(instance: Instance, plan: Plan) -> Plan:
     return plan
 
 
-def require_readable(instance: Instance, plan: Plan, source: object) -> None:
-    """Raise InputError unless each placement names a product and a shelf, once, with counts."""
+def require_readable(
+    instance: Instance, plan: Plan, source: object, *, positions: bool = False
+) -> None:
+    """Raise InputError unless each placement names a product and a shelf, once, with counts.
+
+    With ``positions``, it must also have an ``x`` if the layout needs one.
+    """
     if not isinstance(plan, Plan):
         raise InputError(source, f"should be a Plan, not {brief(plan)}")
     products = {product.id for product in instance.products}
@@ -75,6 +116,13 @@ def require_readable(instance: Instance, plan: Plan, source: object) -> None:
             causes.append(f"orientation should be 'front' or 'side', not {one.orientation!r}")
         if not all(isinstance(n, Integral) and n >= 0 for n in (one.facings, one.caps, one.nests)):
             causes.append("facings, caps and nests should be whole numbers, 0 or more")
+        if not (isinstance(one.stacked, Integral) and one.stacked >= 0):
+            causes.append("stacked should be a whole number, 0 or more")
+        if positions and instance.layout != "free":
+            if one.x is None:
+                causes.append(f"x is missing; the layout '{instance.layout}' needs each left edge")
+            elif not (isinstance(one.x, Real) and math.fabs(one.x) <= limits.MAX_LENGTH_CM):
+                causes.append(f"x should be a left edge in cm, not {brief(one.x)}")
         seen.add((one.product, one.shelf))
         problems += [f"placements[{index}]: {text}" for text in causes]
     if problems:
@@ -93,6 +141,9 @@ def _placement_rules(product: Product, shelf: Shelf, placement: Placement) -> Br
         yield "shelf_depth", f"needs {in_cm(depth)}, the shelf has {shelf.depth:.12g} cm"
     if shelf.price_tier is not None and shelf.price_tier < product.price_tier:
         yield "price_tier", f"tier {product.price_tier} on a shelf of tier {shelf.price_tier}"
+    if shelf.max_unit_weight is not None and product.weight > shelf.max_unit_weight:
+        allowed = f"the shelf allows {shelf.max_unit_weight:.12g} kg"
+        yield "unit_weight", f"an item weighs {product.weight:.12g} kg, {allowed}"
     if facings < 1:
         yield "facings", "0 facings; a placement needs at least 1"
     if not product.min_caps <= caps <= product.max_caps * groups:
@@ -101,8 +152,10 @@ def _placement_rules(product: Product, shelf: Shelf, placement: Placement) -> Br
     if not product.min_nests <= nests <= product.max_nests * facings:
         allowed = f"at least {product.min_nests} and at most {product.max_nests * facings}"
         yield "nests", f"{nests} nests in {facings} facings; {allowed} are allowed"
+    if placement.stacked > (most := (product.max_stack - 1) * facings):
+        yield "stack", f"{placement.stacked} items on {facings} facings; at most {most} are allowed"
 
-    stack = height + _layers(caps, groups) * width
+    stack = height * (1 + _layers(placement.stacked, facings)) + _layers(caps, groups) * width
     stack += _layers(nests, facings) * micrometres(product.nest_height)
     if stack > micrometres(shelf.height):
         yield "shelf_height", f"needs {in_cm(stack)}, the shelf has {shelf.height:.12g} cm"
@@ -112,7 +165,9 @@ def _layers(items: int, per_layer: int) -> int:
     return -(-items // max(per_layer, 1))
 
 
-def _product_rules(product: Product, spread: list[Placement], level: dict[str, int]) -> Broken:
+def _product_rules(
+    product: Product, spread: list[Placement], level: dict[str, int], shelves: dict[str, Shelf]
+) -> Broken:
     facings = sum(one.facings for one in spread)
     if facings < product.min_facings:
         yield "facings", f"{facings} facings, at least {product.min_facings} are needed"
@@ -127,7 +182,9 @@ def _product_rules(product: Product, spread: list[Placement], level: dict[str, i
     if not product.min_shelves <= len(spread) <= product.max_shelves:
         allowed = f"{product.min_shelves} to {product.max_shelves} are allowed"
         yield "shelf_count", f"stands on {len(spread)} shelves ({_names(spread)}), {allowed}"
-    if level[spread[-1].shelf] - level[spread[0].shelf] >= len(spread):
+    if len({shelves[one.shelf].bay for one in spread}) > 1:
+        yield "adjacent_shelves", f"{_names(spread)} are not in one bay"
+    elif level[spread[-1].shelf] - level[spread[0].shelf] >= len(spread):
         yield "adjacent_shelves", f"{_names(spread)} are not consecutive"
     if len({one.orientation for one in spread}) > 1:
         yield "same_orientation", ", ".join(f"{one.orientation} on {one.shelf}" for one in spread)
@@ -163,6 +220,68 @@ def _cluster_rule(instance: Instance, placed: dict[str, list[Placement]]) -> Ite
             if {one.shelf for one in own} != {one.shelf for one in theirs}:
                 detail = f"stands on {_names(own)}, but {leader} of cluster {product.cluster}"
                 yield Violation("cluster", product.id, None, f"{detail} on {_names(theirs)}")
+
+
+class _Span(NamedTuple):
+    """What a placement covers of its shelf, in micrometres."""
+
+    level: int
+    left: int
+    right: int
+    product: Product
+
+
+def _span(one: Placement, product: Product, level: int) -> _Span:
+    left = micrometres(one.x or 0)
+    return _Span(level, left, left + one.facings * footprint(product, one.orientation)[0], product)
+
+
+def _position_rule(instance: Instance, spans: list[_Span]) -> Iterator[Violation]:
+    furthest: dict[int, _Span] = {}  # on each shelf, the span so far that ends furthest right
+    for span in sorted(spans, key=lambda span: span[:3]):
+        shelf, before = instance.shelves[span.level], furthest.setdefault(span.level, span)
+        stands = f"stands from {in_cm(span.left)} to {in_cm(span.right)}"
+        if span.left < 0 or span.right > micrometres(shelf.length):
+            detail = f"{stands}, the shelf has {shelf.length:.12g} cm"
+            yield Violation("position", span.product.id, shelf.id, detail)
+        if before is not span and span.left < before.right:
+            detail = f"{stands}, but {before.product.id} reaches to {in_cm(before.right)}"
+            yield Violation("position", span.product.id, shelf.id, detail)
+        furthest[span.level] = max(before, span, key=lambda span: span.right)
+
+
+def _aligned_rule(placed: dict[str, list[Placement]]) -> Iterator[Violation]:
+    for product, spread in placed.items():
+        edges = {one.shelf: micrometres(one.x or 0) for one in spread}
+        if len(set(edges.values())) > 1:
+            detail = ", ".join(f"x is {in_cm(x)} on {shelf}" for shelf, x in edges.items())
+            yield Violation("aligned", product, None, detail)
+
+
+def _block_rule(instance: Instance, spans: list[_Span]) -> Iterator[Violation]:
+    bay_of = {level: bay for bay in instance.bays for level in bay}
+    grouped: defaultdict[str | None, list[_Span]] = defaultdict(list)
+    for span in spans:
+        grouped[span.product.category].append(span)
+
+    rectangles = []
+    for category, own in grouped.items():
+        name = "the products with no category" if category is None else f"category {category}"
+        bottom, top = min(span.level for span in own), max(span.level for span in own)
+        if bay_of[bottom] != bay_of[top]:
+            ends = f"{instance.shelves[bottom].id} and {instance.shelves[top].id}"
+            yield Violation("block", None, None, f"{ends} are in two bays, and both hold {name}")
+            continue
+        levels = bay_of[bottom] if instance.layout == "columns" else range(bottom, top + 1)
+        left, right = min(span.left for span in own), max(span.right for span in own)
+        rectangles.append((name, levels, left, right))
+
+    for (name, levels, left, right), (other, theirs, start, end) in combinations(rectangles, 2):
+        level = max(levels.start, theirs.start)
+        if level < min(levels.stop, theirs.stop) and max(left, start) < min(right, end):
+            shared = f"from {in_cm(max(left, start))} to {in_cm(min(right, end))}"
+            detail = f"the rectangles of {name} and {other} overlap {shared}"
+            yield Violation("block", None, instance.shelves[level].id, detail)
 
 
 def _names(spread: list[Placement]) -> str:

@@ -23,9 +23,16 @@ def test_defaults():
         "name": "A", "category": None, "price_tier": 1, "cluster": None, "supply": None,
         "min_facings": 1, "max_facings": None, "min_caps": 0, "max_caps": 0, "min_nests": 0,
         "max_nests": 0, "nest_height": 0, "front": True, "side": False, "min_shelves": 1,
-        "max_shelves": 1, "elasticity": 1,
+        "max_shelves": 1, "elasticity": 1, "weight": 0, "max_stack": 1, "demand": None,
+        "attributes": {},
     }  # fmt: skip
-    assert shelf().model_dump() == SHELF | {"price_tier": None, "visibility": 1}
+    assert shelf().model_dump() == SHELF | {
+        "price_tier": None,
+        "visibility": 1,
+        "bay": None,
+        "max_unit_weight": None,
+        "attributes": {},
+    }
     assert Category(id="tea").min_share == 0
     assert product(min_shelves=3).max_shelves == 3
 
@@ -69,7 +76,13 @@ def test_a_minimum_per_shelf_may_exceed_a_maximum_per_group():
         ({"max_nests": 1}, "nest_height should be above 0 when max_nests is"),
         ({"max_caps": 1, "max_nests": 1, "nest_height": 1}, "max_nests and max_caps are both"),
         ({"front": False}, "side and front are both false"),
-        ({"elasticity": 0}, "elasticity should be greater than 0"),
+        ({"elasticity": -0.1}, "elasticity should be greater than or equal to 0"),
+        ({"max_stack": 2, "max_caps": 1}, "max_stack is above 1 and max_caps is above 0"),
+        ({"max_stack": 0}, "max_stack should be greater than or equal to 1"),
+        ({"weight": -1}, "weight should be greater than or equal to 0"),
+        ({"demand": -1}, "demand should be greater than or equal to 0"),
+        ({"attributes": [1]}, "attributes should be a record of fields"),
+        ({"attributes": {"kg": math.nan}}, "attributes 'kg' should be a finite number"),
         ({"elasticity": 1.01}, "elasticity should be less than or equal to 1"),
     ],
 )

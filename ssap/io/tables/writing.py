@@ -29,7 +29,7 @@ def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
             for record in getattr(instance, name)
         ]
         tables[name] = [header, *rows]
-    return {**tables, ABOUT.name: [list(ABOUT.fields), [tag("instance"), instance.name]]}
+    return {**tables, ABOUT.name: [list(ABOUT.fields), [tag("instance", 1), instance.name]]}
 
 
 def write_folder(instance: Instance, folder: Path) -> None:
