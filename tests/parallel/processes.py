@@ -26,7 +26,8 @@ def until(condition, seconds=120):
 
 def environment(**more):
     kept = {name: value for name, value in os.environ.items() if not name.startswith("SLURM")}
-    return {**kept, "PYTHONPATH": str(ROOT), **more}
+    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    return {**kept, "PYTHONPATH": path, **more}
 
 
 def family(mark):

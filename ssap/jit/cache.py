@@ -1,0 +1,196 @@
+"""Keeps compiled kernels on disk, so that only the first run waits for the compiler.
+
+Each kernel has a folder that is named after its fingerprint, with a lock and a checksum. Trouble
+with the cache costs compile time and one warning, and never stops a command.
+"""
+
+import hashlib
+import logging
+import os
+import shutil
+import stat
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import event
+
+from ssap.jit.fingerprint import fingerprint
+
+_PATIENCE_SECONDS = 300.0  # with a process that holds a lock, since it may have been suspended
+_one_thread = threading.RLock()  # a file's lock keeps out only other processes
+_warned: set[str] = set()
+_observers: list[Callable[[str], None]] = []
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def observing_compilation(observer: Callable[[str], None]) -> Iterator[None]:
+    """Call ``observer`` with the name of each kernel that cannot simply be loaded.
+
+    That is a kernel which this process starts to compile, or waits for another to compile.
+    """
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            function = started.data["dispatcher"].py_func
+            if function.__module__.startswith("ssap."):
+                observer(function.__name__)
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    _observers.append(observer)
+    try:
+        with event.install_listener("numba:compile", Listener()):
+            yield
+    finally:
+        _observers.remove(observer)
+
+
+def compile_with_cache(
+    kernel: Any, compile_kernel: Callable[[Any], Any], salt: bytes, signature: Any
+) -> Any:
+    """Do ``compile_kernel(signature)`` with Numba's cache pointed at the kernel's own folder."""
+    types = tuple(getattr(signature, "args", signature))
+    if types in kernel.signatures or (root := cache_root()) is None:
+        return compile_kernel(signature)
+    # The event stops the clocks of runs, which would else count the wait for a lock.
+    with event.trigger_event("numba:compiler_lock"), _one_thread, ExitStack() as stack:
+        folder = root / f"{kernel.__name__}-{fingerprint(kernel, types, salt)}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_locked(folder, kernel.__name__))
+            _discard_if_damaged(folder)
+            _point_at(kernel, folder)
+        except (OSError, RuntimeError) as error:
+            _warn_of_unusable(root, error)
+            return compile_kernel(signature)
+        misses = kernel.stats.cache_misses.total()
+        try:
+            compiled = compile_kernel(signature)
+            if kernel.stats.cache_misses.total() > misses:
+                (folder / "checksum").write_bytes(_checksum(folder))
+        except OSError as error:
+            _warn_of_unusable(root, error)
+            _discard(folder)
+            return compile_kernel(signature)  # at once, if only the saving has failed
+        return compiled
+
+
+@cache
+def cache_root() -> Path | None:
+    """NUMBA_CACHE_DIR or the user's cache folder; else a private temporary one; else None."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    root = Path(chosen).absolute() if chosen else platformdirs.user_cache_path("ssap")
+    try:
+        if not root.is_absolute():
+            raise OSError("this user has no home folder")
+        _require_writable(root)
+    except OSError as error:
+        fallback = _private_temporary_folder()
+        if fallback is None:
+            _warn_of_unusable(root, error)
+        elif chosen:
+            log.warning("cannot write to NUMBA_CACHE_DIR, %s; using %s instead", root, fallback)
+        return fallback
+    return root
+
+
+def _private_temporary_folder() -> Path | None:
+    """Cached kernels are code, so a folder that another user could write to is not used."""
+    with suppress(OSError, AttributeError):  # Windows has no getuid
+        folder = Path(tempfile.gettempdir(), f"ssap-cache-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and status.st_mode & ~stat.S_ISGID == stat.S_IFDIR | 0o700:
+            _require_writable(folder)
+            return folder
+    return None
+
+
+def _require_writable(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=folder).close()
+
+
+@contextmanager
+def _locked(folder: Path, name: str) -> Iterator[None]:
+    """Wait while another process compiles this kernel. Without locks, both compile it."""
+    with (folder / "lock").open("ab") as file:
+        if not _try_lock(file.fileno()):
+            for observer in _observers:
+                observer(name)
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+            while not _try_lock(file.fileno()) and time.monotonic() < deadline:
+                time.sleep(0.05)
+        yield
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        import fcntl
+
+        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    except (ImportError, OSError):
+        pass
+    return True
+
+
+def _point_at(kernel: Any, folder: Path) -> None:
+    # Numba's other locators would write into the installation, and know no fingerprint.
+    before = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
+    own_locators = [name for name in before[1].split(",") if "." in name]
+    numba.config.CACHE_DIR = str(folder)
+    numba.config.CACHE_LOCATOR_CLASSES = ",".join([*own_locators, "UserProvidedCacheLocator"])
+    try:
+        kernel.enable_caching()
+    finally:
+        numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = before
+
+
+def _checksum(folder: Path) -> bytes:
+    digest = hashlib.sha256()
+    for path in sorted(folder.glob("*/*.nb[ic]")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest().encode()
+
+
+def _discard_if_damaged(folder: Path) -> None:
+    """Numba would fail on a file that is cut short, and would run one that is garbled."""
+    with suppress(FileNotFoundError):  # the folder is new, or its writer was interrupted
+        if (folder / "checksum").read_bytes() == _checksum(folder):
+            return
+        _warn_once("the cache of compiled code in %s is damaged; rebuilding it", folder.parent)
+    _discard(folder)
+
+
+def _discard(folder: Path) -> None:
+    with suppress(OSError):
+        (folder / "checksum").unlink()
+    for subfolder in folder.glob("*/"):
+        shutil.rmtree(subfolder, ignore_errors=True)
+
+
+def _warn_of_unusable(root: Path, error: Exception) -> None:
+    _warn_once(
+        "cannot keep compiled code in %s (%s), so each command compiles it again; "
+        "set NUMBA_CACHE_DIR to another folder",
+        root,
+        getattr(error, "strerror", None) or error,
+    )
+
+
+def _warn_once(message: str, *arguments: object) -> None:
+    if message not in _warned:
+        _warned.add(message)
+        log.warning(message, *arguments)

@@ -1,0 +1,185 @@
+"""The cache of compiled kernels, tried on a package of two tiny ones."""
+
+import errno
+import importlib
+import os
+import stat
+import sys
+import tempfile
+
+import pytest
+
+from ssap.jit import cache
+from tests.parallel.processes import python, until
+
+FILES = {
+    "tiny_limits": "STEP = 1\nOFFSET = 0\nUNUSED = 5\n",
+    "tiny_types": """
+from typing import NamedTuple
+class Pair(NamedTuple):
+    first: int
+    second: int
+""",
+    "tiny_callee": """
+import tiny_limits
+from tiny_limits import OFFSET
+from ssap.jit import inner
+@inner
+def step(x):
+    return x + tiny_limits.STEP + OFFSET
+def unrelated():
+    return "old"
+""",
+    "tiny_caller": """
+from ssap.jit import kernel
+from tiny_callee import step
+@kernel
+def twice(pair):
+    return 2 * step(pair.first)
+""",
+}
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    folder = tmp_path / "package"
+    folder.mkdir()
+    for name, text in FILES.items():
+        (folder / f"{name}.py").write_text(text)
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    yield folder
+    forget()
+
+
+def forget():
+    for name in FILES:
+        sys.modules.pop(name, None)
+    cache.cache_root.cache_clear()
+    cache._warned.clear()
+
+
+def run():
+    """The kernel's value as a new process would compute it, and whether it had to compile."""
+    forget()
+    twice = importlib.import_module("tiny_caller").twice
+    value = twice(importlib.import_module("tiny_types").Pair(first=10, second=20))
+    return value, bool(twice.stats.cache_misses)
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new", "expected"),
+    [
+        ("tiny_callee", "x +", "-x +", (-18, True)),
+        ("tiny_limits", "STEP = 1", "STEP = 2", (24, True)),
+        ("tiny_limits", "OFFSET = 0", "OFFSET = 3", (28, True)),
+        ("tiny_types", "first: int\n    second: int", "second: int\n    first: int", (22, True)),
+        ("tiny_limits", "UNUSED = 5", "UNUSED = 6", (22, False)),
+        ("tiny_callee", "old", "new", (22, False)),
+    ],
+)
+def test_a_kernel_is_compiled_again_just_when_its_code_would_differ(
+    package, module, old, new, expected
+):
+    assert run() == (22, True)
+    edit(package / f"{module}.py", old, new)
+    assert run() == expected
+
+
+def test_a_change_to_the_decorators_compiles_again(package, monkeypatch):
+    run()
+    monkeypatch.setattr("ssap.jit._OWN_SOURCE", b"edited")
+    assert run() == (22, True)
+
+
+@pytest.fixture
+def no_home(tmp_path, monkeypatch):
+    """Root may write anywhere, except below a file."""
+    (tmp_path / "file").touch()
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    for name in "HOME", "XDG_CACHE_HOME":
+        monkeypatch.setenv(name, str(tmp_path / "file" / "home"))
+    return tmp_path / f"ssap-cache-{os.getuid()}"
+
+
+def test_without_a_writable_home_a_private_folder_is_used(package, no_home, caplog):
+    assert [run(), run()] == [(22, True), (22, False)]
+    edit(package / "tiny_callee.py", "x +", "-x +")
+    assert run() == (-18, True)
+    assert stat.S_IMODE(no_home.stat().st_mode) == 0o700
+    assert {path.stem for path in package.iterdir()} == FILES.keys()
+    assert not caplog.records
+
+
+def test_a_temporary_folder_that_others_can_write_is_not_used(package, no_home, caplog):
+    no_home.mkdir()
+    no_home.chmod(0o777)
+    assert run() == (22, True)
+    assert not list(no_home.iterdir())
+    assert {path.stem for path in package.iterdir()} == FILES.keys()
+    assert ["set NUMBA_CACHE_DIR" in message for message in caplog.messages] == [True]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "damage"),
+    [
+        ("*.nbi", lambda data: b""),
+        ("*.nbc", lambda data: data[:100]),
+        ("*.nbc", lambda data: data[:300] + bytes(200) + data[500:]),
+    ],
+)
+def test_a_damaged_cache_is_rebuilt_with_one_note(package, tmp_path, caplog, pattern, damage):
+    run()
+    for path in (tmp_path / "cache").rglob(pattern):
+        path.write_bytes(damage(path.read_bytes()))
+    assert [run(), run()] == [(22, True), (22, False)]
+    (message,) = caplog.messages
+    assert f"{tmp_path / 'cache'} is damaged" in message
+
+
+def test_a_full_disk_is_named_once_and_stops_nothing(package, tmp_path, caplog, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", full)
+        assert run() == (22, True)
+    assert [run(), run()] == [(22, True), (22, False)]
+    (message,) = caplog.messages
+    assert f"{tmp_path / 'cache'} (No space left on device)" in message
+
+
+JOB = """
+import pathlib, sys, time
+sys.path.insert(0, sys.argv[1])
+from tiny_caller import twice
+from tiny_types import Pair
+pathlib.Path(sys.argv[1], f"ready{sys.argv[2]}").touch()
+while len(list(pathlib.Path(sys.argv[1]).glob("ready*"))) < 2:
+    time.sleep(0.005)
+print(twice(Pair(10, 20)), twice.stats.cache_misses.total())
+"""
+
+
+def test_jobs_that_start_together_compile_once(package):
+    with python("-c", JOB, package, 1) as one, python("-c", JOB, package, 2) as other:
+        until(lambda: one.poll() is not None and other.poll() is not None)
+        assert sorted([one.stdout.read(), other.stdout.read()]) == ["22 0\n", "22 1\n"]
+
+
+def test_an_observer_hears_of_compiling_but_not_of_loading(package):
+    edit(package / "tiny_caller.py", "@kernel", "__name__ = 'ssap.tiny'\n@kernel")
+    sys.modules["ssap.tiny"] = sys.modules[__name__]  # Numba looks a kernel's module up by name
+    heard = []
+    try:
+        with cache.observing_compilation(heard.append):
+            assert [run(), run()] == [(22, True), (22, False)]
+    finally:
+        del sys.modules["ssap.tiny"]
+    assert heard == ["twice"]
