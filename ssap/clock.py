@@ -1,8 +1,7 @@
 """The time that a run has spent, as a time limit counts it."""
 
 import math
-from time import perf_counter, time
-from typing import Any
+from time import perf_counter
 
 from numba.core import event
 
@@ -36,7 +35,10 @@ def now() -> float:
 
 
 class Clock:
-    """Counts from its creation towards a limit, which may be None."""
+    """Counts seconds from its creation towards a limit, which may be None.
+
+    A pickled clock stands still, and goes on from the same count when it is unpickled.
+    """
 
     def __init__(self, limit: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
@@ -54,10 +56,10 @@ class Clock:
         """Leave no time."""
         self.limit = 0.0
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Another process has its own counter, but shares the time of day.
-        return _until, (time() + self.remaining,)
+    def __getstate__(self) -> tuple[float, float]:
+        # Durations only: hosts disagree on the time of day, and a checkpoint may lie for weeks.
+        return self.limit, self.seconds
 
-
-def _until(deadline: float) -> Clock:
-    return Clock(deadline - time())
+    def __setstate__(self, state: tuple[float, float]) -> None:
+        self.limit, spent = state
+        self._start = now() - spent
