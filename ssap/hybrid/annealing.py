@@ -86,7 +86,7 @@ def _walk(
             profit += _trade(
                 table, layout, market, forces, memory.undo, product, option, other, dice
             )
-        if layout.fault[0] == 0 and profit > memory.best_profit[0] + 1e-9 * market.worth:
+        if layout.violation[0] == 0 and profit > memory.best_profit[0] + 1e-9 * market.worth:
             memory.best_profit[0] = profit
             for product in range(len(memory.best)):
                 memory.best[product] = layout.choice[product]

@@ -61,5 +61,9 @@ def _settle(table: Table, layout: Layout, spared: int, refill: bool, dice: Dice)
         for shelf in range(len(table.lengths)):
             crowded |= layout.free[shelf] < 0 and stands_on(table, layout, other, shelf)
         option = stepped(table, layout, other, -1 if crowded else 1)
-        if other != spared and option != ABSENT and (crowded or (refill and layout.fault[0] == 0)):
+        if (
+            other != spared
+            and option != ABSENT
+            and (crowded or (refill and layout.violation[0] == 0))
+        ):
             attempt(table, layout, other, option)

@@ -40,16 +40,16 @@ def pack_shelves(context: Context, individual: Individual) -> Individual | None:
     if not market.movable or not place_lost(table, layout):
         return None
     best = layout.choice
-    record = profit_of(table, best) if layout.fault[0] == 0 else -np.inf
+    record = profit_of(table, best) if layout.violation[0] == 0 else -np.inf
     failures = 0
     for _ in range(_MOST_ROUNDS):
         if failures == _PATIENCE or not context.clock.remaining:
             break
         layout = lay_out(table, best)
         _pack_all(table, layout, market, log_uniform(context.rng, *_FRICTION), dice)
-        profit = profit_of(table, layout.choice) if layout.fault[0] == 0 else -np.inf
+        profit = profit_of(table, layout.choice) if layout.violation[0] == 0 else -np.inf
         failures = 0 if profit > record + 1e-9 * market.worth else failures + 1
-        if profit >= record and layout.fault[0] == 0:
+        if profit >= record and layout.violation[0] == 0:
             best, record = layout.choice, profit
     return context.individual(best) if record > -np.inf else None
 
@@ -134,7 +134,7 @@ def _apply(
 
 @inner
 def _shares_missed(layout: Layout) -> int:
-    missed: int = layout.fault[0]
+    missed: int = layout.violation[0]
     for free in layout.free:
         missed += min(free, 0)
     return missed

@@ -1,7 +1,8 @@
-"""Chance inside kernels.
+"""Random numbers inside kernels.
 
 Handing a NumPy generator to a kernel takes longer than most kernels run. So each call gets one
-word from the generator instead, and stretches it by Marsaglia's xorshift (2003).
+word from the generator instead, as the state of Marsaglia's xorshift generator (2003). That state
+is called ``dice``.
 """
 
 import numpy as np

@@ -48,4 +48,4 @@ def is_valid(table: Table, layout: Layout) -> bool:
     for unit in range(len(table.units)):
         if layout.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional:
             return False
-    return bool(layout.fault[0] == 0)
+    return bool(layout.violation[0] == 0)

@@ -187,7 +187,7 @@ def _admit(table: Table, layout: Layout, product: int) -> bool:
         profit = 0.0
         for member in members_of(table, row.unit):
             profit += table.options[layout.choice[member]].profit
-        if layout.fault[0] == 0 and profit > 0:
+        if layout.violation[0] == 0 and profit > 0:
             return True
         lift(table, layout, row.unit)
     return False

@@ -9,14 +9,17 @@ from ssap.model.table import ABSENT, Floats, Ints, Table
 
 
 class Layout(NamedTuple):
+    """The option of each product, with running totals that ``assign`` keeps up to date."""
+
     choice: Ints
     free: Ints  # on each shelf; negative when it is overfull
     taken: Ints  # [category, shelf]
-    fault: Ints  # one number: the length by which shelves are overfull and shares are missed
+    violation: Ints  # one number: the length by which shelves are overfull and shares are missed
 
 
 @kernel
 def lay_out(table: Table, choice: Ints) -> Layout:
+    """A new layout with the given option for each product."""
     layout = Layout(
         np.full(len(choice), ABSENT, np.int32),
         table.lengths.copy(),
@@ -29,6 +32,7 @@ def lay_out(table: Table, choice: Ints) -> Layout:
 
 @inner
 def adopt(table: Table, layout: Layout, choice: Ints) -> None:
+    """Change a layout so that it has the given option for each product."""
     for product in range(len(choice)):
         if layout.choice[product] != choice[product]:
             assign(table, layout, product, choice[product])
@@ -36,6 +40,7 @@ def adopt(table: Table, layout: Layout, choice: Ints) -> None:
 
 @inner
 def assign(table: Table, layout: Layout, product: int, option: int) -> None:
+    """Give a product an option, or take it off the shelves with ABSENT."""
     category = table.products[product].category
     for index, sign in ((np.int64(layout.choice[product]), -1), (np.int64(option), 1)):
         if index == ABSENT:
@@ -46,8 +51,8 @@ def assign(table: Table, layout: Layout, product: int, option: int) -> None:
             free, taken = layout.free[shelf], layout.taken[category, shelf]
             need = table.need[category, shelf]
             layout.free[shelf], layout.taken[category, shelf] = free - change, taken + change
-            layout.fault[0] += max(0, change - free) - max(0, -free)
-            layout.fault[0] += shortfall(taken + change, need) - shortfall(taken, need)
+            layout.violation[0] += max(0, change - free) - max(0, -free)
+            layout.violation[0] += shortfall(taken + change, need) - shortfall(taken, need)
     layout.choice[product] = option
 
 
@@ -59,10 +64,10 @@ def shortfall(taken: int, need: int) -> int:
 
 @inner
 def attempt(table: Table, layout: Layout, product: int, option: int) -> bool:
-    """Assign an option, unless that adds to the fault."""
-    before, fault = layout.choice[product], layout.fault[0]
+    """Assign an option, unless that adds to the violation."""
+    before, violation = layout.choice[product], layout.violation[0]
     assign(table, layout, product, option)
-    if layout.fault[0] <= fault:
+    if layout.violation[0] <= violation:
         return True
     assign(table, layout, product, before)
     return False

@@ -49,14 +49,14 @@ def _search(
     """The fault draws a category far below its share off the shelf. With ``stays`` it grows."""
     dice = dice_from(rng)
     layout = _place_greedily(context.table, dice)
-    if layout.fault[0] > 0:
+    if layout.violation[0] > 0:
         typical = float(context.table.spots.width.mean())
         memory = np.empty_like(layout.choice)
         for heat in typical * 0.3 * 0.8 ** np.arange(_STAGES):
             _anneal(context.table, layout, memory, heat, steps // _STAGES, stays, dice)
-            if layout.fault[0] == 0 or not context.clock.remaining:
+            if layout.violation[0] == 0 or not context.clock.remaining:
                 break
-    return layout.choice if layout.fault[0] == 0 else None
+    return layout.choice if layout.violation[0] == 0 else None
 
 
 @kernel
@@ -90,16 +90,16 @@ def _anneal(
     table: Table, layout: Layout, memory: Ints, heat: float, steps: int, stays: bool, dice: Dice
 ) -> None:
     for _ in range(steps):
-        if layout.fault[0] == 0:
+        if layout.violation[0] == 0:
             return
         product, other = below(dice, len(memory)), below(dice, len(memory))
         units = table.products[product].unit, table.products[other].unit
         for unit in units:
             for member in members_of(table, unit):
                 memory[member] = layout.choice[member]
-        before = _distance(table, layout, product, other) if stays else layout.fault[0]
+        before = _distance(table, layout, product, other) if stays else layout.violation[0]
         _disturb(table, layout, product, other, dice)
-        rise = (_distance(table, layout, product, other) if stays else layout.fault[0]) - before
+        rise = (_distance(table, layout, product, other) if stays else layout.violation[0]) - before
         if rise > 0 and chance(dice) >= np.exp(-rise / heat):
             for unit in units:
                 for member in members_of(table, unit):
@@ -110,7 +110,7 @@ def _anneal(
 @inner
 def _distance(table: Table, layout: Layout, product: int, other: int) -> int:
     """The fault, but with the two products' categories counted all the way up to their shares."""
-    distance: int = layout.fault[0]
+    distance: int = layout.violation[0]
     one, two = table.products[product].category, table.products[other].category
     for category in (one, two):
         for shelf in range(len(table.lengths)):

@@ -55,13 +55,14 @@ def carry(table: Table, layout: Layout, unit: int, first: int, stop: int) -> Non
 
 @inner
 def lift(table: Table, layout: Layout, unit: int) -> None:
+    """Take a unit off the shelves."""
     for member in members_of(table, unit):
         assign(table, layout, member, ABSENT)
 
 
 @inner
 def place_best(table: Table, layout: Layout, unit: int, avoid: int) -> bool:
-    """Put a unit where it adds least fault, then takes least length, then leaves most room.
+    """Put a unit where it adds least violation, then takes least length, then leaves most room.
 
     It keeps off the shelf ``avoid``. When it has no such run, nothing changes.
     """
@@ -75,7 +76,7 @@ def place_best(table: Table, layout: Layout, unit: int, avoid: int) -> bool:
         room = layout.free[spot.first]
         for shelf in range(spot.first, spot.stop):
             room = min(room, layout.free[shelf])
-        score = (layout.fault[0], -_total(layout.free), -room)
+        score = (layout.violation[0], -_total(layout.free), -room)
         if best == ABSENT or score < best_score:
             best, best_score = index, score
     if best != ABSENT:
@@ -93,6 +94,7 @@ def _total(lengths: Ints) -> int:
 
 @hot
 def is_short(table: Table, layout: Layout, category: int, shelf: int) -> bool:
+    """Whether a category is on a shelf with less than its minimum share."""
     return bool(0 < layout.taken[category, shelf] < table.need[category, shelf])
 
 

@@ -84,7 +84,7 @@ def _strip(table: Table, layout: Layout) -> bool:
                 lift(table, layout, table.products[product].unit)
             while layout.free[shelf] < 0 and _can_narrow(table, layout, product):
                 assign(table, layout, product, layout.choice[product] - 1)
-    return bool(layout.fault[0] == 0)
+    return bool(layout.violation[0] == 0)
 
 
 @inner
