@@ -4,139 +4,169 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.jit import hot, inner, kernel
+from ssap.jit import hot, inner, view
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, below
-from ssap.operators.layout import Layout, assign, descending, facing_width, stepped
+from ssap.operators.layout import Layout, assign, facing_width, stepped
 from ssap.operators.placing import is_short, lift, members_of, put
 
 PROFIT, WIDTH, RATIO = range(3)
-ONE_BY_ONE, IN_ROUNDS, AT_RANDOM = range(3)
+ONE_BY_ONE, IN_ROUNDS, AT_RANDOM, NOT_AT_ALL = range(4)
 
+# The key that orders the products, the manner of adding, and whether the key grows with the items
+# already placed. It is a plain tuple because Numba takes five times as long to accept a named one.
+Rule = tuple[int, int, bool]
 
-class Rule(NamedTuple):
-    key: int
-    manner: int
-    counts_items: bool  # the key grows with the items already placed
-
-
-RULES = {
-    "hup_f": Rule(PROFIT, ONE_BY_ONE, False),
-    "lwd_f": Rule(WIDTH, ONE_BY_ONE, False),
-    "hupwdr_f": Rule(RATIO, ONE_BY_ONE, False),
-    "hup_sf": Rule(PROFIT, IN_ROUNDS, False),
-    "lwd_sf": Rule(WIDTH, IN_ROUNDS, False),
-    "hupwdr_sf": Rule(RATIO, IN_ROUNDS, False),
-    "hup_ff": Rule(PROFIT, ONE_BY_ONE, True),
-    "lwd_ff": Rule(WIDTH, ONE_BY_ONE, True),
-    "hupwdcnr_f": Rule(RATIO, ONE_BY_ONE, True),
-    "hup_fsf": Rule(PROFIT, IN_ROUNDS, True),
-    "lwd_fsf": Rule(WIDTH, IN_ROUNDS, True),
-    "hupwdcnr_sf": Rule(RATIO, IN_ROUNDS, True),
-    "random_fill": Rule(PROFIT, AT_RANDOM, False),
+RULES: dict[str, Rule] = {
+    "hup_f": (PROFIT, ONE_BY_ONE, False),
+    "lwd_f": (WIDTH, ONE_BY_ONE, False),
+    "hupwdr_f": (RATIO, ONE_BY_ONE, False),
+    "hup_sf": (PROFIT, IN_ROUNDS, False),
+    "lwd_sf": (WIDTH, IN_ROUNDS, False),
+    "hupwdr_sf": (RATIO, IN_ROUNDS, False),
+    "hup_ff": (PROFIT, ONE_BY_ONE, True),
+    "lwd_ff": (WIDTH, ONE_BY_ONE, True),
+    "hupwdcnr_f": (RATIO, ONE_BY_ONE, True),
+    "hup_fsf": (PROFIT, IN_ROUNDS, True),
+    "lwd_fsf": (WIDTH, IN_ROUNDS, True),
+    "hupwdcnr_sf": (RATIO, IN_ROUNDS, True),
+    "random_fill": (PROFIT, AT_RANDOM, False),
 }
+NO_FILLING: Rule = (PROFIT, NOT_AT_ALL, False)
+
+_PASSED_OVER = -1e300  # below any real key
 
 
-class _Queue(NamedTuple):
-    products: Ints  # those that may still grow
+class Queue(NamedTuple):
+    """The working arrays of ``fill``, which any number of calls can share."""
+
+    products: Ints  # those that may still grow come first
     keys: Floats  # by product; the highest goes first
     owed: Ints  # by product: caps or nests that its option has room for, not added yet
+    dice: Dice
 
 
-@kernel
-def fill(table: Table, layout: Layout, rule: Rule, start: int, owed: Ints, dice: Dice) -> None:
-    """Fill a valid layout, beginning with product number ``start`` of the rule's order."""
-    products = np.empty(len(owed), np.int64)
-    queue = _Queue(
-        products[: _list_growing(table, layout, owed, products)], np.zeros(len(owed)), owed
-    )
-    if len(queue.products) == 0:
-        return
-    if rule.manner == AT_RANDOM:
-        _at_random(table, layout, queue, dice)
-        return
-    _rank(table, layout, rule, queue)
-    if start > 0:
-        for product in queue.products[: start % len(queue.products)]:
-            queue.keys[product] = -np.inf  # those passed over stay last
-        _rank(table, layout, rule, queue)
-    if rule.manner == ONE_BY_ONE:
-        _one_by_one(table, layout, rule, queue)
-        return
-    while len(queue.products) > 0:
-        queue = _Queue(queue.products[: _one_round(table, layout, queue)], queue.keys, owed)
-        if rule.counts_items:
-            _rank(table, layout, rule, queue)
+@view
+def new_queue(products: int) -> Queue:
+    owed = np.zeros(products, np.int64)
+    return Queue(owed.copy(), np.zeros(products), owed, np.zeros(1, np.uint64))
 
 
 @inner
-def _list_growing(table: Table, layout: Layout, owed: Ints, products: Ints) -> int:
+def fill(table: Table, layout: Layout, rule: Rule, start: int, queue: Queue, seed: int) -> None:
+    """Fill a valid layout, beginning with product number ``start`` of the rule's order.
+
+    The random rule depends on ``seed`` and the layout alone. So a candidate is refilled alike
+    wherever that happens, and whatever was refilled before it.
+    """
+    _, manner, counts_items = rule
+    if manner == NOT_AT_ALL:
+        return
+    order, count = queue.products, _list_growing(table, layout, queue)
+    if manner == AT_RANDOM:
+        _seed_dice(queue.dice, seed, layout.choice)
+        while count > 0:
+            place = below(queue.dice, count)
+            if not _add_item(table, layout, queue.owed, order[place]):
+                count -= 1
+                order[place] = order[count]
+        return
+
+    _rank(table, layout, rule, queue, count)
+    if start > 0 and count > 0:
+        for place in range(start % count):
+            queue.keys[order[place]] = _PASSED_OVER * (1 + place)
+        _rank(table, layout, rule, queue, count)
+    if manner == ONE_BY_ONE:
+        for place in range(count):
+            while _add_item(table, layout, queue.owed, order[place]):
+                if counts_items:
+                    _requeue(table, layout, rule, queue, place, count)
+                else:  # it keeps its turn, so its caps or nests may as well come at once
+                    queue.owed[order[place]] = 0
+        return
+
+    while count > 0:
+        offered, count = count, 0
+        for place in range(offered):
+            if _add_item(table, layout, queue.owed, order[place]):
+                order[count] = order[place]
+                count += 1
+        if counts_items:
+            _rank(table, layout, rule, queue, count)
+
+
+@hot
+def _list_growing(table: Table, layout: Layout, queue: Queue) -> int:
+    """Put the products that may take an item into the queue, and count them."""
     count = 0
-    for product in range(len(owed)):
-        if layout.choice[product] == ABSENT or owed[product] or _can_widen(table, layout, product):
-            products[count] = product
+    for product in range(len(layout.choice)):
+        absent = layout.choice[product] == ABSENT
+        if absent or queue.owed[product] or _can_widen(table, layout, product):
+            queue.products[count], queue.keys[product] = product, 0
             count += 1
     return count
 
 
-@kernel
-def _rank(table: Table, layout: Layout, rule: Rule, queue: _Queue) -> None:
-    keys, unranked = np.empty(len(queue.products)), queue.products.copy()
-    for place, product in enumerate(unranked):
-        keys[place] = _update_key(table, layout, rule, queue, product)
-    for place, index in enumerate(descending(keys)):
-        queue.products[place] = unranked[index]
+@hot
+def _seed_dice(dice: Dice, seed: int, choice: Ints) -> None:
+    mixed = int(seed) % 2**31
+    for option in choice:
+        mixed = (mixed * 48271 + int(option) + 2) % (2**31 - 1)
+    dice[0] = (mixed + 1) * 2654435761  # a small state would make the first draws small
 
 
 @inner
-def _update_key(table: Table, layout: Layout, rule: Rule, queue: _Queue, product: int) -> float:
-    if queue.keys[product] == -np.inf:
-        return -np.inf
+def _rank(table: Table, layout: Layout, rule: Rule, queue: Queue, count: int) -> None:
+    """Update the keys of the first ``count`` products, and sort by them, ties by product.
+
+    This is Shell's sort. NumPy's would allocate, and takes over a second to compile.
+    """
+    order, keys = queue.products, queue.keys
+    for place in range(count):
+        _update_key(table, layout, rule, queue, order[place])
+    gap = count
+    while gap > 1:
+        gap = gap // 3 + 1
+        for end in range(gap, count):
+            product, place = order[end], end
+            while place >= gap:
+                ahead, key = order[place - gap], keys[product]
+                if keys[ahead] > key or (keys[ahead] == key and ahead < product):
+                    break
+                order[place] = ahead
+                place -= gap
+            order[place] = product
+
+
+@hot
+def _requeue(
+    table: Table, layout: Layout, rule: Rule, queue: Queue, place: int, count: int
+) -> None:
+    """Let the product at ``place`` fall behind those that now have a higher key."""
+    order, product = queue.products, queue.products[place]
+    _update_key(table, layout, rule, queue, product)
+    while place + 1 < count and queue.keys[order[place + 1]] > queue.keys[product]:
+        order[place] = order[place + 1]
+        place += 1
+    order[place] = product
+
+
+@hot
+def _update_key(table: Table, layout: Layout, rule: Rule, queue: Queue, product: int) -> None:
+    if queue.keys[product] <= _PASSED_OVER:
+        return
+    key, _, counts_items = rule
     facings = items = 1.0
-    if rule.counts_items and layout.choice[product] != ABSENT:
+    if counts_items and layout.choice[product] != ABSENT:
         option = table.options[layout.choice[product]]
         facings = option.facings
         items = (option.stock - queue.owed[product]) / (option.stop - option.first)
     profit, width = table.products[product].unit_profit, facing_width(table, layout, product)
-    if rule.key == WIDTH:
+    if key == WIDTH:
         queue.keys[product] = -facings * width
     else:
-        queue.keys[product] = profit * items / (width if rule.key == RATIO else 1)
-    return float(queue.keys[product])
-
-
-@inner
-def _one_by_one(table: Table, layout: Layout, rule: Rule, queue: _Queue) -> None:
-    order = queue.products
-    for head in range(len(order)):
-        while _add_item(table, layout, queue.owed, order[head]):
-            product, place = order[head], head
-            key = _update_key(table, layout, rule, queue, product)
-            while place + 1 < len(order) and queue.keys[order[place + 1]] > key:
-                order[place] = order[place + 1]
-                place += 1
-            order[place] = product
-
-
-@inner
-def _one_round(table: Table, layout: Layout, queue: _Queue) -> int:
-    """Offer each product an item. Those that took it move to the front, and are counted."""
-    count = 0
-    for product in queue.products:
-        if _add_item(table, layout, queue.owed, product):
-            queue.products[count] = product
-            count += 1
-    return count
-
-
-@inner
-def _at_random(table: Table, layout: Layout, queue: _Queue, dice: Dice) -> None:
-    count = len(queue.products)
-    while count > 0:
-        place = below(dice, count)
-        if not _add_item(table, layout, queue.owed, queue.products[place]):
-            count -= 1
-            queue.products[place] = queue.products[count]
+        queue.keys[product] = profit * items / (width if key == RATIO else 1)
 
 
 @inner

@@ -1,72 +1,131 @@
-"""A valid plan at the lower bounds: most constrained first, then annealing on the fault."""
+"""A valid plan at the lower bounds: place the most constrained units first, then anneal.
+
+The annealing lowers the violation, which is the length by which shelves are overfull and
+categories miss their shares.
+"""
 
 import numpy as np
 
 from ssap.jit import inner, kernel
-from ssap.model.table import ABSENT, Ints, Table, find_spot
+from ssap.model.table import ABSENT, Floats, Ints, Table, find_spot
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance, dice_from
-from ssap.operators.layout import Layout, assign, descending, lay_out, stands_on, stepped
-from ssap.operators.placing import leader_of, lift, members_of, place_best, put, widen
+from ssap.operators.layout import Layout, assign, lay_out, stands_on, stepped
+from ssap.operators.placing import (
+    is_short,
+    leader_of,
+    least_option,
+    lift,
+    members_of,
+    place_best,
+    put,
+    widen,
+)
 
 _STEPS_PER_PRODUCT = 100
 _LONGEST_SEARCH = 3_000_000
 _STAGES = 20
+_DRAWS = 10
 
 
 def lower_bound_choice(context: Context) -> Ints | None:
-    """A fresh plan if one comes quickly, else the one that a long search found for the run."""
-    foundation = context.once(_foundation)
-    if foundation is None:
+    """Return a valid choice at the lower bounds, on random shelves where the instance allows.
+
+    On a tight instance it falls back on compact placing, and then on the one plan that a long
+    search found for the run. None means that this search failed too.
+    """
+    fallback = context.once(_long_search)
+    if fallback is None:
         return None
-    fresh = quick_choice(context)
-    return foundation if fresh is None else fresh
+    choice = _scattered_choice(context)
+    if choice is None:
+        choice = quick_choice(context)
+    return fallback if choice is None else choice
 
 
 def quick_choice(context: Context) -> Ints | None:
-    """For an instance in which every product that must be placed has an option."""
-    return _search(context, context.rng, _STEPS_PER_PRODUCT * len(context.table.products))
+    """Search briefly for a compact valid choice. Every mandatory product must have an option."""
+    layout = _place(context, context.rng, scatter=False)
+    return _settle(context, context.rng, layout, _STEPS_PER_PRODUCT * len(layout.choice))
 
 
-def _foundation(context: Context, rng: np.random.Generator) -> Ints | None:
-    table = context.table
-    homeless = table.products.spot_start == table.products.spot_stop
-    if (homeless & ~table.units.optional[table.products.unit]).any():
-        return None
-    steps = _STEPS_PER_PRODUCT * len(table.products)
-    longest = max(_LONGEST_SEARCH, 30 * steps)
-    stays = False
-    while (choice := _search(context, rng, steps, stays=stays)) is None:
-        steps, stays = 3 * steps // 2, not stays
-        if steps > longest or not context.clock.remaining:
+def _scattered_choice(context: Context) -> Ints | None:
+    """Draw shelves at random, and draw again if meeting the shares has emptied one of them."""
+    lengths, choice = context.table.lengths, None
+    for _ in range(_DRAWS):
+        layout = _place(context, context.rng, scatter=True)
+        if layout.violation[0] == 0:
+            return layout.choice
+        empty_before = (layout.free == lengths).sum()
+        if _settle(context, context.rng, layout, _STEPS_PER_PRODUCT * len(layout.choice)) is None:
+            break
+        choice = layout.choice
+        if (layout.free == lengths).sum() <= empty_before or not context.clock.remaining:
             break
     return choice
 
 
-def _search(
-    context: Context, rng: np.random.Generator, steps: int, *, stays: bool = False
+def _long_search(context: Context, rng: np.random.Generator) -> Ints | None:
+    table = context.table
+    fits_nowhere = table.products.spot_start == table.products.spot_stop
+    if (fits_nowhere & ~table.units.optional[table.products.unit]).any():
+        return None
+    steps = _STEPS_PER_PRODUCT * len(table.products)
+    longest = max(_LONGEST_SEARCH, 30 * steps)
+    stays = False
+    while True:
+        choice = _settle(context, rng, _place(context, rng, scatter=False), steps, stays=stays)
+        steps, stays = 3 * steps // 2, not stays
+        if choice is not None or steps > longest or not context.clock.remaining:
+            return choice
+
+
+def _place(context: Context, rng: np.random.Generator, *, scatter: bool) -> Layout:
+    """Place the mandatory units: those with few possible shelves and large clusters go first."""
+    sizes, freedom, _ = context.once(_survey)
+    order = (4 * freedom - sizes * rng.random(len(sizes))).argsort()
+    return _place_in_order(context.table, order, scatter, dice_from(rng))
+
+
+def _settle(
+    context: Context, rng: np.random.Generator, layout: Layout, steps: int, *, stays: bool = False
 ) -> Ints | None:
-    """The fault draws a category far below its share off the shelf. With ``stays`` it grows."""
-    dice = dice_from(rng)
-    layout = _place_greedily(context.table, dice)
-    if layout.violation[0] > 0:
-        typical = float(context.table.spots.width.mean())
-        memory = np.empty_like(layout.choice)
-        for heat in typical * 0.3 * 0.8 ** np.arange(_STAGES):
-            _anneal(context.table, layout, memory, heat, steps // _STAGES, stays, dice)
-            if layout.violation[0] == 0 or not context.clock.remaining:
-                break
+    """Anneal a layout until it is valid, and return its choice; None if the steps run out.
+
+    The violation draws a category that is far below its share off the shelf. With ``stays``, the
+    annealing makes it grow there instead.
+    """
+    dice, memory = dice_from(rng), np.empty_like(layout.choice)
+    for temperature in context.once(_survey)[2]:
+        if layout.violation[0] == 0:
+            break
+        _anneal(context.table, layout, memory, temperature, steps // _STAGES, stays, dice)
+        if not context.clock.remaining:
+            break
     return layout.choice if layout.violation[0] == 0 else None
 
 
+def _survey(context: Context, _: np.random.Generator) -> tuple[Ints, Ints, Floats]:
+    """Each unit's size and number of shelves on which its run can begin, and the temperatures."""
+    table = context.table
+    begins = np.zeros((len(table.products), len(table.lengths)), bool)
+    begins[table.spots.product, table.spots.first] = True
+    freedom = begins.sum(axis=1)[table.members[table.units.start]]
+    typical_width = table.spots.width.mean() if len(table.spots) else 0
+    temperatures = typical_width * 0.3 * 0.8 ** np.arange(_STAGES)
+    return table.units.stop - table.units.start, freedom, temperatures
+
+
 @kernel
-def _place_greedily(table: Table, dice: Dice) -> Layout:
+def _place_in_order(table: Table, order: Ints, scatter: bool, dice: Dice) -> Layout:
     layout = lay_out(table, np.full(len(table.products), ABSENT, np.int32))
-    urgency = np.empty(len(table.units))
-    for unit in range(len(urgency)):
-        urgency[unit] = len(members_of(table, unit)) * chance(dice) - 4 * _freedom(table, unit)
-    for unit in descending(urgency):
-        if not table.units[unit].optional:
+    room = table.lengths.copy()
+    for unit in order:
+        if table.units[unit].optional:
+            continue
+        if scatter:
+            _place_at_random(table, layout, unit, room, dice)
+        else:
             place_best(table, layout, unit, ABSENT)
     for category in range(1, len(table.need)):
         for shelf in range(len(table.lengths)):
@@ -75,19 +134,46 @@ def _place_greedily(table: Table, dice: Dice) -> Layout:
 
 
 @inner
-def _freedom(table: Table, unit: int) -> int:
-    """On how many shelves the unit's run can begin."""
+def _place_at_random(table: Table, layout: Layout, unit: int, room: Ints, dice: Dice) -> None:
+    """Draw among the runs where the unit fits and takes least length, empty shelves first.
+
+    ``room`` is what each shelf has left once its categories are widened to their shares. Judging
+    by the present violation instead would pile a whole category onto the first shelf it entered.
+    """
     leader = table.products[leader_of(table, unit)]
-    count, last = 0, ABSENT
-    for spot in table.spots[leader.spot_start : leader.spot_stop]:
-        count += spot.first != last
-        last = spot.first
-    return count
+    best, best_score = leader.spot_start, (np.inf, 0, 0.0)
+    for index in range(leader.spot_start, leader.spot_stop):
+        spot = table.spots[index]
+        length = 0
+        for member in members_of(table, unit):
+            length += table.options[least_option(table, member, spot.first, spot.stop)].length
+        excess, rank = 0.0, chance(dice)
+        for shelf in range(spot.first, spot.stop):
+            taken, need = layout.taken[leader.category, shelf], table.need[leader.category, shelf]
+            claimed = max(taken + length, need) - (max(taken, need) if taken else 0)
+            excess += max(0, claimed - room[shelf])
+            rank -= layout.free[shelf] == table.lengths[shelf]
+        score = (excess, length * (spot.stop - spot.first), rank)
+        if score < best_score:
+            best, best_score = index, score
+    spot = table.spots[best]
+    put(table, layout, unit, spot.first, spot.stop)
+    for shelf in range(spot.first, spot.stop):
+        room[shelf] = layout.free[shelf]
+        for category in range(1, len(table.need)):
+            if is_short(table, layout, category, shelf):
+                room[shelf] -= table.need[category, shelf] - layout.taken[category, shelf]
 
 
 @inner
 def _anneal(
-    table: Table, layout: Layout, memory: Ints, heat: float, steps: int, stays: bool, dice: Dice
+    table: Table,
+    layout: Layout,
+    memory: Ints,
+    temperature: float,
+    steps: int,
+    stays: bool,
+    dice: Dice,
 ) -> None:
     for _ in range(steps):
         if layout.violation[0] == 0:
@@ -100,7 +186,7 @@ def _anneal(
         before = _distance(table, layout, product, other) if stays else layout.violation[0]
         _disturb(table, layout, product, other, dice)
         rise = (_distance(table, layout, product, other) if stays else layout.violation[0]) - before
-        if rise > 0 and chance(dice) >= np.exp(-rise / heat):
+        if rise > 0 and chance(dice) >= np.exp(-rise / temperature):
             for unit in units:
                 for member in members_of(table, unit):
                     if layout.choice[member] != memory[member]:
@@ -109,7 +195,7 @@ def _anneal(
 
 @inner
 def _distance(table: Table, layout: Layout, product: int, other: int) -> int:
-    """The fault, but with the two products' categories counted all the way up to their shares."""
+    """The violation, with the two products' categories counted all the way up to their shares."""
     distance: int = layout.violation[0]
     one, two = table.products[product].category, table.products[other].category
     for category in (one, two):

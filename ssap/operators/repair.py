@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ssap.jit import inner, kernel
+from ssap.jit import hot, inner, kernel, view
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import Individual, decode, encode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice
-from ssap.operators.filling import Rule, fill
-from ssap.operators.layout import Layout, assign, facing_width, stands_on, stepped
+from ssap.operators.dice import Dice, below
+from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
+from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
 from ssap.operators.registry import operator
 
@@ -16,29 +16,55 @@ from ssap.operators.registry import operator
 @operator(
     "repair", "raise to lower bounds, strip to upper bounds, refill", default_in=("paper", "hybrid")
 )
-def two_phase(context: Context, individual: Individual) -> Individual | None:
-    """Raise to the lower bounds, strip to the upper bounds, refill. None if that fails."""
-    mended, genes = _repaired(context.table, individual.genes, context.refill, context.dice())
-    return Individual(genes) if mended else None
+def two_phase(
+    context: Context, individual: Individual, *, refill: bool = True
+) -> Individual | None:
+    """Raise to the lower bounds and strip to the upper bounds. None if that fails.
+
+    With ``refill``, the room that is left is then filled by the run's current filling rule.
+    """
+    rule = context.refill if refill else NO_FILLING
+    profit, genes = _repaired(context.table, individual.genes, rule, refill_seed(context))
+    return Individual(genes) if profit > -np.inf else None
+
+
+def refill_seed(context: Context) -> int:
+    """The run's seed, cut to a size that kernels take."""
+    return context.seed % 2**31
 
 
 @kernel
-def _repaired(table: Table, genes: Ints, rule: Rule, dice: Dice) -> tuple[bool, Ints]:
+def _repaired(table: Table, genes: Ints, rule: Rule, seed: int) -> tuple[float, Ints]:
     # Decoding brings each product's own facings, caps and nests within their bounds.
     layout = decode(table, genes)
-    return mend(table, layout, rule, dice), encode(table, layout.choice)
+    if not correct(table, layout):
+        return -np.inf, genes
+    fill(table, layout, rule, 0, new_queue(len(layout.choice)), seed)
+    return profit_of(table, layout.choice), encode(table, layout.choice)
 
 
-@kernel
+@view
 def mend(table: Table, layout: Layout, rule: Rule, dice: Dice) -> bool:
-    if not (place_lost(table, layout) and _meet_shares(table, layout) and _strip(table, layout)):
+    """Correct a layout and refill it. False when it cannot be made valid."""
+    corrected = correct(table, layout)
+    if corrected:
+        fill(table, layout, rule, 0, new_queue(len(layout.choice)), below(dice, 2**31))
+    return corrected
+
+
+@inner
+def correct(table: Table, layout: Layout) -> bool:
+    """Make a layout whose clusters stand together valid. False when that fails."""
+    if not place_lost(table, layout):
         return False
-    fill(table, layout, rule, 0, np.zeros(len(layout.choice), np.int64), dice)
-    return True
+    if layout.violation[0] == 0:
+        return True
+    return _meet_shares(table, layout) and _strip(table, layout)
 
 
 @inner
 def place_lost(table: Table, layout: Layout) -> bool:
+    """Place the mandatory units that are absent. False when one of them fits nowhere."""
     for unit in range(len(table.units)):
         lost = layout.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional
         if lost and not place_best(table, layout, unit, ABSENT):
@@ -53,7 +79,9 @@ def _meet_shares(table: Table, layout: Layout) -> bool:
         settled = True
         for category in range(1, len(table.need)):
             for shelf in range(len(table.lengths)):
-                if not widen(table, layout, category, shelf):
+                if is_short(table, layout, category, shelf) and not widen(
+                    table, layout, category, shelf
+                ):
                     _evict(table, layout, category, shelf)
                     settled = False
         if settled:
@@ -74,53 +102,56 @@ def _evict(table: Table, layout: Layout, category: int, shelf: int) -> None:
 
 @inner
 def _strip(table: Table, layout: Layout) -> bool:
-    """Take facings off overfull shelves, the least profit per cm first; then optional units."""
+    """Take facings or optional units off overfull shelves, the least profit per cm first."""
     for shelf in range(len(table.lengths)):
         while layout.free[shelf] < 0:
             product = _least_earning(table, layout, shelf)
             if product == ABSENT:
                 return False
-            if not _can_narrow(table, layout, product):
+            option = layout.choice[product]
+            spare = _spare_facings(table, layout, product)
+            if spare == 0:
                 lift(table, layout, table.products[product].unit)
-            while layout.free[shelf] < 0 and _can_narrow(table, layout, product):
-                assign(table, layout, product, layout.choice[product] - 1)
+            else:
+                too_many = -(layout.free[shelf] // facing_width(table, layout, product))
+                assign(table, layout, product, option - min(spare, too_many))
     return bool(layout.violation[0] == 0)
 
 
-@inner
+@hot
 def _least_earning(table: Table, layout: Layout, shelf: int) -> int:
+    """The product with the least profit per cm among those that can give up length on a shelf."""
     worst, worst_ratio = ABSENT, np.inf
     for product in range(len(layout.choice)):
         if not stands_on(table, layout, product, shelf):
             continue
         ratio = table.products[product].unit_profit / facing_width(table, layout, product)
         if ratio < worst_ratio and (
-            _can_narrow(table, layout, product) or _can_leave(table, layout, product)
+            _spare_facings(table, layout, product) > 0 or _can_leave(table, layout, product)
         ):
             worst, worst_ratio = product, ratio
     return worst
 
 
-@inner
-def _can_narrow(table: Table, layout: Layout, product: int) -> bool:
-    narrower = stepped(table, layout, product, -1)
-    return narrower != ABSENT and _keeps_share(table, layout, product, narrower)
+@hot
+def _spare_facings(table: Table, layout: Layout, product: int) -> int:
+    """How many facings the product can lose within its lower bound and its category's shares."""
+    option, category = table.options[layout.choice[product]], table.products[product].category
+    spot = table.spots[option.spot]
+    spare: int = option.facings - spot.min_facings
+    for shelf in range(option.first, option.stop):
+        surplus = layout.taken[category, shelf] - table.need[category, shelf]
+        if surplus < spare * spot.width:
+            spare = max(0, surplus // spot.width)
+    return spare
 
 
-@inner
+@hot
 def _can_leave(table: Table, layout: Layout, product: int) -> bool:
-    optional = table.units[table.products[product].unit].optional
-    return bool(optional) and _keeps_share(table, layout, product, ABSENT)
-
-
-@inner
-def _keeps_share(table: Table, layout: Layout, product: int, option: int) -> bool:
-    old, category = layout.choice[product], table.products[product].category
-    if category == 0:
-        return True
-    assign(table, layout, product, option)
-    keeps = True
-    for shelf in range(table.options[old].first, table.options[old].stop):
-        keeps &= not is_short(table, layout, category, shelf)
-    assign(table, layout, product, old)
-    return keeps
+    option, row = table.options[layout.choice[product]], table.products[product]
+    if not table.units[row.unit].optional:
+        return False
+    for shelf in range(option.first, option.stop):
+        if 0 < layout.taken[row.category, shelf] - option.length < table.need[row.category, shelf]:
+            return False
+    return True

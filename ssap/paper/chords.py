@@ -1,4 +1,4 @@
-"""The chord mutations of section 5.4, and a plain random mutation to compare them with."""
+"""The chord mutations of section 5.4, and two random mutations to compare them with."""
 
 from functools import partial
 from typing import Annotated
@@ -32,7 +32,7 @@ CHORDS = {
 
 
 def score(*names: str) -> Ints:
-    """[chord, note]: the change in facings."""
+    """The change in facings that the named chords make, by chord and note."""
     chords = [CHORDS[name] for name in names]
     return np.array([[(n in gain) - (n in lose) for n in range(1, 13)] for gain, lose in chords])
 
@@ -42,7 +42,8 @@ MUTATIONS = {
     "sevenths": score("Cmaj7", "Cm7", "C7", "Cdim7"),
     "inversions": score("C7", "C65", "C43", "C2"),
 }
-
+_ALL_CHORDS = np.concatenate(list(MUTATIONS.values()))
+_SINGLE_FACINGS = np.array([[1], [-1]])
 
 Repeats = Annotated[int, Range(1, 10), DefaultFrom("mutation_repeats")]
 
@@ -51,7 +52,8 @@ def play_chords(
     chords: Ints, context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """From a random base product, apply the chord that adds most profit; ``repeats`` times."""
-    return (Individual(_played(context.table, individual.genes, chords, repeats, context.dice())),)
+    genes = _played(context.table, individual.genes, chords, True, repeats, context.dice())
+    return (Individual(genes),)
 
 
 for _name, _summary in {
@@ -64,50 +66,62 @@ for _name, _summary in {
     )
 
 
+@operator("mutation", "the best of a few chords with their notes shuffled: a control")
+def random_chords(
+    context: Context,
+    individual: Individual,
+    *,
+    repeats: Repeats,
+    tried: Annotated[int, Range(1, 12)] = 4,
+) -> tuple[Individual]:
+    """Play the best of ``tried`` chords whose notes are drawn at random.
+
+    Each removes and adds as many facings as a chord of Table 2. So with four of them only the
+    musical pattern is missing, and with one the choice of the best is missing too.
+    """
+    models = _ALL_CHORDS[context.rng.integers(len(_ALL_CHORDS), size=tried)]
+    return play_chords(context.rng.permuted(models, axis=1), context, individual, repeats=repeats)
+
+
 @operator("mutation", "add or remove a random facing: a control")
 def random_facing(
     context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """Add or remove a facing of a random product, skipping what breaks a rule."""
-    return (Individual(_shaken(context.table, individual.genes, repeats, context.dice())),)
+    dice = context.dice()
+    genes = _played(context.table, individual.genes, _SINGLE_FACINGS, False, repeats, dice)
+    return (Individual(genes),)
 
 
 @kernel
-def _played(table: Table, genes: Ints, chords: Ints, repeats: int, dice: Dice) -> Ints:
+def _played(
+    table: Table, genes: Ints, chords: Ints, pick_best: bool, repeats: int, dice: Dice
+) -> Ints:
+    """Play the most profitable of the chords, or else a random one, from random base products."""
     layout = decode(table, genes)
     for _ in range(repeats):
         base, before = below(dice, len(layout.choice)), layout.choice.copy()
-        best, best_profit = 0, -np.inf
-        for chord in range(len(chords)):
+        picked, best_profit = below(dice, len(chords)), -np.inf
+        for chord in range(len(chords) if pick_best else 0):
             _play(table, layout, chords[chord], base)
             profit = profit_of(table, layout.choice)
             if profit > best_profit:
-                best, best_profit = chord, profit
+                picked, best_profit = chord, profit
             adopt(table, layout, before)
-        _play(table, layout, chords[best], base)
+        _play(table, layout, chords[picked], base)
     return encode(table, layout.choice)
 
 
 @inner
 def _play(table: Table, layout: Layout, chord: Ints, base: int) -> None:
+    """Change the facings by the chord's notes, skipping each change that breaks a rule."""
     products = len(layout.choice)
-    for step in (-1, 1):  # the resolution first, as it makes room
+    for step in (-1, 1):  # the resolution goes first, as it makes room
         for note in range(min(len(chord), products)):
-            if chord[note] == step:
-                _change_facing(table, layout, (base + note) % products, step)
-
-
-@kernel
-def _shaken(table: Table, genes: Ints, repeats: int, dice: Dice) -> Ints:
-    layout = decode(table, genes)
-    for _ in range(repeats):
-        _change_facing(table, layout, below(dice, len(layout.choice)), 2 * below(dice, 2) - 1)
-    return encode(table, layout.choice)
-
-
-@inner
-def _change_facing(table: Table, layout: Layout, product: int, step: int) -> None:
-    option, unit = stepped(table, layout, product, step), table.products[product].unit
-    may_leave = step < 0 and table.units[unit].optional and is_alone(table, product)
-    if option != ABSENT or may_leave:
-        attempt(table, layout, product, option)
+            if chord[note] != step:
+                continue
+            product = (base + note) % products
+            option, unit = stepped(table, layout, product, step), table.products[product].unit
+            may_leave = step < 0 and table.units[unit].optional and is_alone(table, product)
+            if option != ABSENT or may_leave:
+                attempt(table, layout, product, option)

@@ -11,6 +11,8 @@ from ssap.operators.context import Context
 from ssap.operators.layout import facing_width
 from ssap.operators.registry import operator
 
+_RATIO, _PROFIT, _WIDTH = range(3)
+
 
 class Assessment(NamedTuple):
     """A product is good for a shelf when its merit is above that shelf's bar."""
@@ -23,44 +25,45 @@ class Assessment(NamedTuple):
 @operator("improvement", "good is more profit per cm than the shelf", default_in=("paper",))
 def by_profit_ratio(context: Context, individual: Individual) -> Assessment:
     """Good is more profit per cm than the shelf earns."""
-    unit_profit, width, earned, _, _, _ = _survey(context.table, individual.genes)
-    ratio = earned / context.table.lengths
-    return Assessment(unit_profit / width, ratio, ratio)
+    return Assessment(*_assessed(context.table, individual.genes, _RATIO))
 
 
 @operator("improvement", "good is more unit profit than the shelf's mean", default_in=("paper",))
 def by_profit(context: Context, individual: Individual) -> Assessment:
     """Good is a unit profit above the mean of the shelf's products."""
-    unit_profit, _, earned, mean_profit, _, _ = _survey(context.table, individual.genes)
-    return Assessment(unit_profit, mean_profit, earned)
+    return Assessment(*_assessed(context.table, individual.genes, _PROFIT))
 
 
 @operator("improvement", "good is no wider than the shelf's mean", default_in=("paper",))
 def by_width(context: Context, individual: Individual) -> Assessment:
     """Good is a width of at most the mean of the shelf's products."""
-    _, width, _, _, mean_width, free = _survey(context.table, individual.genes)
-    # Widths are whole micrometres, so "at most the mean" is "under the next whole one".
-    return Assessment(-width, -np.floor(mean_width) - 1, -free)
+    return Assessment(*_assessed(context.table, individual.genes, _WIDTH))
 
 
 @kernel
-def _survey(table: Table, genes: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
-    layout = decode(table, genes)
-    unit_profit, width = np.zeros(len(layout.choice)), np.zeros(len(layout.choice))
-    sums = np.zeros((5, len(table.lengths)))
-    earned, mean_profit, mean_width, free, count = sums[0], sums[1], sums[2], sums[3], sums[4]
-    for product, index in enumerate(layout.choice):
-        unit_profit[product] = table.products[product].unit_profit
-        width[product] = facing_width(table, layout, product)
-        if index != ABSENT:
-            option = table.options[index]
+def _assessed(table: Table, genes: Ints, criterion: int) -> tuple[Floats, Floats, Floats]:
+    layout, shelves = decode(table, genes), len(table.lengths)
+    merit = np.zeros(len(layout.choice))
+    bar, standing, present = np.zeros(shelves), np.zeros(shelves), np.zeros(shelves)
+    for product in range(len(merit)):
+        profit, width = table.products[product].unit_profit, facing_width(table, layout, product)
+        if criterion == _WIDTH:
+            merit[product] = -width
+        else:
+            merit[product] = profit / width if criterion == _RATIO else profit
+        if layout.choice[product] != ABSENT:
+            option = table.options[layout.choice[product]]
             for shelf in range(option.first, option.stop):
-                earned[shelf] += option.profit / (option.stop - option.first)
-                mean_profit[shelf] += unit_profit[product]
-                mean_width[shelf] += width[product]
-                count[shelf] += 1
-    for shelf in range(len(count)):
-        mean_profit[shelf] /= max(count[shelf], 1)
-        mean_width[shelf] /= max(count[shelf], 1)
-        free[shelf] = layout.free[shelf]
-    return unit_profit, width, earned, mean_profit, mean_width, free
+                standing[shelf] += option.profit / (option.stop - option.first)
+                bar[shelf] += merit[product]
+                present[shelf] += 1
+    # So far a shelf's standing is its profit, and its bar is the sum of its products' merits.
+    for shelf in range(shelves):
+        if present[shelf]:
+            bar[shelf] /= present[shelf]
+        if criterion == _RATIO:
+            bar[shelf] = standing[shelf] = standing[shelf] / table.lengths[shelf]
+        elif criterion == _WIDTH:
+            # Widths are whole micrometres, so "at most the mean" is "under the next whole one".
+            bar[shelf], standing[shelf] = -int(-bar[shelf]) - 1, -layout.free[shelf]
+    return merit, bar, standing

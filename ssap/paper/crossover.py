@@ -13,32 +13,41 @@ from ssap.operators.registry import operator
 @operator("crossover", "swap the genes after a cut", default_in=("paper",), weight=2)
 def one_point(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Swap the genes after a cut. Parents that differ in under two genes have no children."""
-    return tuple(map(Individual, _cross(one.genes, other.genes, False, context.dice())))
+    return _children(context, one, other, twice=False)
 
 
 @operator("crossover", "swap the genes between two cuts", default_in=("paper",))
 def two_point(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Swap the genes between two cuts."""
-    return tuple(map(Individual, _cross(one.genes, other.genes, True, context.dice())))
+    return _children(context, one, other, twice=True)
+
+
+def _children(
+    context: Context, one: Individual, other: Individual, *, twice: bool
+) -> tuple[Individual, ...]:
+    first, second = np.zeros(one.genes.shape, np.int32), np.zeros(one.genes.shape, np.int32)
+    if not _cross(one.genes, other.genes, twice, context.dice(), first, second):
+        return ()
+    return Individual(first), Individual(second)
 
 
 @kernel
-def _cross(one: Ints, other: Ints, twice: bool, dice: Dice) -> Ints:
+def _cross(one: Ints, other: Ints, twice: bool, dice: Dice, first: Ints, second: Ints) -> bool:
+    """Write the two children into ``first`` and ``second``. False when no cut is useful."""
     end = len(one) // 2 * one.shape[1]
-    differing = np.empty(end, np.int64)
+    differing = np.zeros(end, np.int64)
     count = _list_differences(one, other, differing)
-    children = np.zeros((2 if count > 1 else 0, *one.shape), np.int32)
     if count < 2:
-        return children
+        return False
     # A cut is useful when it has a differing gene on both sides.
     cut = 1 + below(dice, count - 1)
     begin = differing[cut]
     if twice and count > 2:
-        second = differing[1 + (cut + below(dice, count - 2)) % (count - 1)]
-        begin, end = min(begin, second), max(begin, second)
-    _splice(one, other, begin, end, children[0])
-    _splice(other, one, begin, end, children[1])
-    return children
+        other_cut = differing[1 + (cut + below(dice, count - 2)) % (count - 1)]
+        begin, end = min(begin, other_cut), max(begin, other_cut)
+    _splice(one, other, begin, end, first)
+    _splice(other, one, begin, end, second)
+    return True
 
 
 @inner

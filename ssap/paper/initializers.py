@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from ssap.model.table import ABSENT, Ints
-from ssap.operators.chromosome import Individual
+from ssap.jit import kernel
+from ssap.model.table import ABSENT, Ints, Table
+from ssap.operators.chromosome import Individual, encode
 from ssap.operators.context import Context
-from ssap.operators.filling import RULES, Rule, fill
+from ssap.operators.dice import Dice, below
+from ssap.operators.filling import RULES, Rule, fill, new_queue
 from ssap.operators.layout import lay_out
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.registry import operator
@@ -18,9 +20,8 @@ def initialize(rule: Rule, context: Context, start: int = 0) -> Individual | Non
     choice = lower_bound_choice(context)
     if choice is None:
         return None
-    layout = lay_out(context.table, choice)
-    fill(context.table, layout, rule, start, _spare_extras(context, choice), context.dice())
-    return context.individual(layout.choice)
+    least_extras = context.once(_least_extras)
+    return Individual(_filled(context.table, choice, least_extras, rule, start, context.dice()))
 
 
 for _name, _summary in {
@@ -49,14 +50,18 @@ def unfilled(context: Context, start: int = 0) -> Individual | None:
     return None if choice is None else context.individual(choice)
 
 
-def _spare_extras(context: Context, choice: Ints) -> Ints:
-    """The caps or nests that each product's option holds beyond its lower bound."""
-    placed = choice != ABSENT
-    options = np.asarray(context.table.options)[choice[placed]]
-    least = options["facings"] + context.once(_least_extras)[placed]
-    spare = np.zeros(len(choice), np.int64)
-    spare[placed] = options["stock"] - least * (options["stop"] - options["first"])
-    return spare
+@kernel
+def _filled(
+    table: Table, choice: Ints, least_extras: Ints, rule: Rule, start: int, dice: Dice
+) -> Ints:
+    layout, queue = lay_out(table, choice), new_queue(len(choice))
+    for product, index in enumerate(choice):
+        if index != ABSENT:  # its option holds all caps or nests that fit, which are still to add
+            option = table.options[index]
+            least = (option.facings + least_extras[product]) * (option.stop - option.first)
+            queue.owed[product] = option.stock - least
+    fill(table, layout, rule, start, queue, below(dice, 2**31))
+    return encode(table, layout.choice)
 
 
 def _least_extras(context: Context, _: np.random.Generator) -> Ints:

@@ -1,35 +1,41 @@
 """The move families of section 5.3, which rearrange one shelf of an individual."""
 
+from collections.abc import Iterable
 from functools import partial
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from ssap.jit import hot, inner, kernel
-from ssap.model.table import ABSENT, Ints, Table, option_at
+from ssap.model.table import ABSENT, Floats, Ints, Records, Table, option_at, record_type
 from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
-from ssap.operators.filling import Rule
+from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
 from ssap.operators.layout import Layout, adopt, assign, profit_of, stands_on
 from ssap.operators.placing import carry
 from ssap.operators.registry import operator
-from ssap.operators.repair import mend
+from ssap.operators.repair import correct, refill_seed
 from ssap.paper.criteria import Assessment
+from ssap.parameters import Range
 
-# Good or bad, for this shelf or for the other. EITHER draws between a pair for each candidate.
-NOBODY, GT, BT, GO, BO, BT_OR_GT, GT_OR_GO = range(7)
+# The kinds of products that move: Good or Bad, for This shelf or for the Other.
+NOBODY, GT, BT, GO, BO, GT_OR_BT, GT_OR_GO = range(7)
 TO_BOUNDS = 2**30
+KEPT, INVALID, NO_BETTER = range(3)  # what became of a candidate
 
 
 class Family(NamedTuple):
     leaving: int
     arriving: int
     step: int = 0  # facings that good products gain and bad ones lose
+    gt_chance: float = 0.5  # where it has two kinds of product, how often a candidate moves GT
 
+
+_FAMILY = record_type(leaving="i8", arriving="i8", step="i8", gt_chance="f8")
 
 FAMILIES = {
-    "move_out": Family(BT_OR_GT, NOBODY),
+    "move_out": Family(GT_OR_BT, NOBODY),
     "move_in": Family(NOBODY, GT_OR_GO),
     "swap_bt_gt": Family(BT, GT),
     "swap_bt_go": Family(BT, GO),
@@ -45,6 +51,8 @@ FAMILIES = {
 
 
 class Job(NamedTuple):
+    """What a move is asked to do."""
+
     shelf: int
     tries: int
     moved: int  # a list of good or bad products holds this many of the most extreme
@@ -52,6 +60,7 @@ class Job(NamedTuple):
     # Repair and evaluate in the kernel, and hand back only gains. This is far quicker, and is for
     # when the toolbox holds the built-in repair and evaluate.
     screen: bool
+    refill: bool = True  # whether that repair refills
 
 
 class Candidates(list[Individual]):
@@ -64,12 +73,24 @@ class Candidates(list[Individual]):
 def move(
     family: Family, context: Context, individual: Individual, assessment: Assessment, job: Job
 ) -> Candidates:
-    choices, invalid, no_better = _propose(
-        context.table, individual.genes, family, assessment, job, context.refill, context.dice()
-    )
-    candidates = Candidates(map(context.individual, choices) if len(choices) else ())
-    candidates.invalid, candidates.no_better = invalid, no_better
+    """Return up to ``job.tries`` rearrangements of a shelf by one family."""
+    tries = np.array([job.tries])
+    made, counts = move_all(packed([family]), tries, context, individual, assessment, job)
+    candidates = Candidates(made)
+    _, candidates.invalid, candidates.no_better = counts[0].tolist()
     return candidates
+
+
+def _move_either_kind(
+    family: Family,
+    context: Context,
+    individual: Individual,
+    assessment: Assessment,
+    job: Job,
+    *,
+    gt_chance: Annotated[float, Range(0, 1)] = 0.5,
+) -> Candidates:
+    return move(family._replace(gt_chance=gt_chance), context, individual, assessment, job)
 
 
 # Moves come with the improvement procedure, whichever algorithm has it.
@@ -87,92 +108,136 @@ for _name, _summary in {
     "facings_to_bounds": "good to the upper bound, bad to the lower",
     "facings_by_one": "good gain a facing, bad lose one",
 }.items():
+    _function = _move_either_kind if _name in ("move_out", "move_in") else move
     operator("moves", _summary, default_in=("paper", "hybrid"), name=_name)(
-        partial(move, FAMILIES[_name])
+        partial(_function, FAMILIES[_name])
     )
+
+
+def packed(families: Iterable[Family]) -> Records:
+    """Return families in the form that ``move_all`` takes."""
+    return np.array(list(map(tuple, families)), _FAMILY).view(np.recarray)
+
+
+def move_all(
+    families: Records,
+    tries: Ints,
+    context: Context,
+    individual: Individual,
+    assessment: Assessment,
+    job: Job,
+) -> tuple[list[Individual], Ints]:
+    """Do in one kernel call what ``move`` does for each family that has tries, in turn.
+
+    ``tries`` is by family, and adds up to ``job.tries``.
+
+    Returns
+    -------
+    The candidates, and their counts by family and by ``KEPT``, ``INVALID`` and ``NO_BETTER``.
+    """
+    words = context.rng.bit_generator.random_raw(np.count_nonzero(tries))
+    repair = (job.screen, context.refill if job.refill else NO_FILLING, refill_seed(context))
+    counts = np.zeros((len(tries), 3), np.int64)
+    # Plain tuples, as Numba takes five times as long to accept a named one.
+    sizes, merits = (job.shelf, job.moved, job.paired), (assessment.merit, assessment.bar)
+    table, genes = context.table, individual.genes
+    choices = np.empty((job.tries, genes.shape[1]), np.int32)
+    kept = _propose(table, genes, families, tries, merits, sizes, repair, words, choices, counts)
+    return [context.individual(choices[row]) for row in range(kept)], counts
+
+
+class _Scene(NamedTuple):
+    """What all candidates for one shelf share."""
+
+    shelf: int
+    paired: int
+    merit: Floats
+    bar: Floats
+    going: Ints  # room for the list of products that may leave the shelf
+    coming: Ints
 
 
 @kernel
 def _propose(
     table: Table,
     genes: Ints,
-    family: Family,
-    assessment: Assessment,
-    job: Job,
-    rule: Rule,
-    dice: Dice,
-) -> tuple[Ints, int, int]:
-    layout = decode(table, genes)
+    families: Records,
+    tries: Ints,
+    merits: tuple[Floats, Floats],
+    sizes: tuple[int, int, int],
+    repair: tuple[bool, Rule, int],
+    words: Dice,
+    choices: Ints,
+    counts: Ints,
+) -> int:
+    """Write the candidates that are kept into ``choices``, and return their number."""
+    (shelf, moved, paired), (screen, rule, seed) = sizes, repair
+    going = np.zeros(moved, np.int64)
+    scene = _Scene(shelf, paired, merits[0], merits[1], going, going.copy())
+    layout, queue = decode(table, genes), new_queue(genes.shape[1])
     parent, profit = layout.choice.copy(), profit_of(table, layout.choice)
-    tries = 1 if family.step else job.tries
-    choices, lists = np.empty((tries, len(parent)), np.int32), np.empty((2, job.moved), np.int64)
-    kept = invalid = no_better = 0
-    for _ in range(tries):
-        adopt(table, layout, parent)
-        if family.step:
-            _reassign(table, layout, assessment, job.shelf, family.step)
-        elif not _exchange(table, layout, assessment, family, job, lists, dice):
+    kept = 0
+    for index in range(len(families)):
+        if tries[index] == 0:
             continue
-        if job.screen and not mend(table, layout, rule, dice):
-            invalid += 1
-        elif job.screen and profit_of(table, layout.choice) <= profit:
-            no_better += 1
-        else:
-            for product in range(len(parent)):
-                choices[kept, product] = layout.choice[product]
-            kept += 1
-    return choices[:kept], invalid, no_better
+        family, dice, words = families[index], words[:1], words[1:]
+        for _ in range(1 if family.step else tries[index]):
+            if family.step:
+                _reassign(table, layout, scene, family.step)
+            elif not _exchange(table, layout, scene, family, dice):
+                continue
+            fate = KEPT
+            if screen and not correct(table, layout):
+                fate = INVALID
+            elif screen:
+                fill(table, layout, rule, 0, queue, seed)
+                fate = KEPT if profit_of(table, layout.choice) > profit else NO_BETTER
+            counts[index, fate] += 1
+            if fate == KEPT:
+                for product in range(len(parent)):
+                    choices[kept, product] = layout.choice[product]
+                kept += 1
+            adopt(table, layout, parent)
+    return kept
 
 
 @inner
-def _reassign(table: Table, layout: Layout, assessment: Assessment, shelf: int, step: int) -> None:
+def _reassign(table: Table, layout: Layout, scene: _Scene, step: int) -> None:
     for product in range(len(layout.choice)):
-        if stands_on(table, layout, product, shelf):
+        if stands_on(table, layout, product, scene.shelf):
             option = table.options[layout.choice[product]]
-            change = step if assessment.merit[product] > assessment.bar[shelf] else -step
+            change = step if scene.merit[product] > scene.bar[scene.shelf] else -step
             assign(table, layout, product, option_at(table, option.spot, option.facings + change))
 
 
 @inner
-def _exchange(
-    table: Table,
-    layout: Layout,
-    assessment: Assessment,
-    family: Family,
-    job: Job,
-    lists: Ints,
-    dice: Dice,
-) -> bool:
+def _exchange(table: Table, layout: Layout, scene: _Scene, family: np.record, dice: Dice) -> bool:
     """Move some listed products between this shelf and another. False when a list is empty."""
     shelves = len(table.lengths)
     if shelves == 1:
         return False
-    this, other = job.shelf, (job.shelf + 1 + below(dice, shelves - 1)) % shelves
-    heads = chance(dice) < 0.5
-    leaving = (BT if heads else GT) if family.leaving == BT_OR_GT else family.leaving
-    arriving = (GT if heads else GO) if family.arriving == GT_OR_GO else family.arriving
-    going = _shortlist(table, layout, assessment, leaving, this, (this, other), lists[0])
-    coming = _shortlist(table, layout, assessment, arriving, this, (other, this), lists[1])
-    if (leaving != NOBODY and going == 0) or (arriving != NOBODY and coming == 0):
+    this, other = scene.shelf, (scene.shelf + 1 + below(dice, shelves - 1)) % shelves
+    moves_gt = chance(dice) < family.gt_chance
+    leaving = (GT if moves_gt else BT) if family.leaving == GT_OR_BT else family.leaving
+    arriving = (GT if moves_gt else GO) if family.arriving == GT_OR_GO else family.arriving
+    going = _shortlist(table, layout, scene, leaving, (this, other), scene.going)
+    if leaving != NOBODY and going == 0:
         return False
-    _move_some(table, layout, lists[0, :going], job.paired, (this, other), dice)
-    _move_some(table, layout, lists[1, :coming], job.paired, (other, this), dice)
+    coming = _shortlist(table, layout, scene, arriving, (other, this), scene.coming)
+    if arriving != NOBODY and coming == 0:
+        return False
+    _move_some(table, layout, scene.going[:going], scene.paired, (this, other), dice)
+    _move_some(table, layout, scene.coming[:coming], scene.paired, (other, this), dice)
     return True
 
 
 @inner
 def _shortlist(
-    table: Table,
-    layout: Layout,
-    assessment: Assessment,
-    kind: int,
-    this: int,
-    way: tuple[int, int],
-    listed: Ints,
+    table: Table, layout: Layout, scene: _Scene, kind: int, way: tuple[int, int], listed: Ints
 ) -> int:
     """List and count the best of the good, or the worst of the bad, that can go that way."""
-    good, merit = kind in (GT, GO), assessment.merit
-    bar = assessment.bar[this if kind in (GT, BT) else way[0] + way[1] - this]
+    good, merit, other = kind in (GT, GO), scene.merit, way[0] + way[1] - scene.shelf
+    bar = scene.bar[scene.shelf if kind in (GT, BT) else other]
     sign, count = 1 if good else -1, 0
     for product in range(len(layout.choice) if kind != NOBODY else 0):
         if (merit[product] > bar) != good or _landing(table, layout, product, way) == ABSENT:

@@ -89,3 +89,30 @@ def test_the_control_adds_or_removes_one_facing():
     parent = individual(toolbox, A=(1, 2), B=(1, 2))
     seen = {tuple(facings(toolbox.random_facing(parent)[0])) for _ in range(50)}
     assert seen == {(1, 2), (3, 2), (2, 1), (2, 3)}
+
+
+def test_the_resolution_makes_room_for_the_chord_on_a_full_shelf():
+    # Products 3 and 6 give up a facing each, which 1 and 5 take. Then 8 finds no room.
+    expected = {tuple(np.roll([1, 0, -1, 0, 1, -1, 0, 0], base).tolist()) for base in range(8)}
+    assert outcomes(*row_of(8, length=160), "C") == expected
+
+
+def test_random_chords_remove_and_add_as_many_facings_as_real_ones_on_other_notes():
+    toolbox, parent = row_of(12)
+    children = [
+        chords.random_chords(toolbox._context, parent, repeats=1, tried=1) for _ in range(99)
+    ]
+    seen = {tuple(np.subtract(facings(child), 2).tolist()) for (child,) in children}
+    assert {(one.count(1), one.count(-1)) for one in seen} == {(3, 2), (4, 2), (4, 3)}
+    assert len(seen) > 90
+
+
+def test_random_chords_gain_more_when_more_are_tried():
+    toolbox, parent = row_of(12, list(range(1, 13)))
+
+    def mean_profit(tried):
+        play = chords.random_chords
+        children = [play(toolbox._context, parent, repeats=1, tried=tried) for _ in range(50)]
+        return np.mean([toolbox.evaluate(*child) for child in children])
+
+    assert mean_profit(4) > mean_profit(1) + 4

@@ -91,3 +91,18 @@ def test_optional_products_are_called_in_to_make_up_a_share():
     goods = [product("A", category="C", max_facings=2), product("B", category="C", min_facings=0)]
     case = instance(goods, [shelf("S1", length=400), shelf("S2", length=400)], C=0.5)
     assert solve(case, algorithm="paper", generations=0).status == "feasible"
+
+
+@pytest.mark.parametrize("name", ["paper:p10_l250", "paper:p20_l750"])
+def test_category_shares_do_not_pile_the_first_population_onto_some_shelves(name):
+    population = paper_toolbox(name).population()
+    assert all(one.placed.any(axis=1).all() for one in population)
+    assert len({one.genes.tobytes() for one in population}) >= 28
+
+
+def test_shelves_are_drawn_at_random_among_those_with_room():
+    goods = [product("A", min_facings=6, max_facings=6), product("B", max_facings=1)]
+    shelves = [shelf("S1"), shelf("S2", length=50), shelf("S3")]
+    toolbox = paper_toolbox(instance(goods, shelves))
+    drawn = {tuple(toolbox.hup_f().facings.argmax(axis=0).tolist()) for _ in range(60)}
+    assert drawn == {(0, 1), (0, 2), (2, 0), (2, 1)}  # A is too long for S2, and none share
