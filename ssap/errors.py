@@ -8,7 +8,15 @@ _MOST_LISTED = 50
 
 
 class InputError(ValueError):
-    """Bad input. ``source`` names the file; each of ``problems`` names a place and a cause."""
+    """Bad input, with all the problems that were found in it.
+
+    Parameters
+    ----------
+    source
+        The file, or the argument, that is at fault. It is kept as text in ``source``.
+    *problems
+        Each names a place and a cause. They are kept in ``problems``.
+    """
 
     def __init__(self, source: object, *problems: str) -> None:
         super().__init__(str(source), *problems)
@@ -23,6 +31,17 @@ class InputError(ValueError):
         if len(self.problems) > _MOST_LISTED:
             lines.append(f"  and {len(self.problems) - _MOST_LISTED} more")
         return "\n".join(lines)
+
+
+class PricingTimeout(TimeoutError):
+    """The time ran out while an own profit function priced the options. It holds the calls made."""
+
+    def __str__(self) -> str:
+        return (
+            f"pricing the options with the own profit function used up the time limit after "
+            f"{self.args[0]:,} calls, so no search took place; raise the limit, or set max_facings "
+            "or supply to leave fewer displays"
+        )
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

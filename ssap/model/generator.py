@@ -9,6 +9,7 @@ from ssap import limits
 from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
+from ssap.model.store_generator import shelf_visibility, store_data
 
 _TIERS = 3
 _SHELF_HEIGHTS = (45, 38, 42)
@@ -23,19 +24,54 @@ def generate(
     seed: int | np.random.Generator = 1,
     *,
     elastic: bool = False,
+    store: bool = False,
+    bays: int = 1,
+    layout: str | None = None,
 ) -> Instance:
-    """A random instance after section 6 of Czerniachowska and Hernes (2020).
+    """Return a random instance, by default after section 6 of Czerniachowska and Hernes (2020).
 
-    The products depend on their number and the seed alone, so one assortment can be tried on many
-    shelves. By default the minimum facings take about half of the shelves' length. ``elastic``
-    adds visibility to the shelves and elasticity to the products.
+    Parameters
+    ----------
+    products
+        The number of products. Those of the paper's design depend on their number and the seed
+        alone, so that one assortment can be tried on many shelves.
+    shelves
+        The number of shelves in each bay.
+    length
+        Of each shelf, in cm. By default about twice what the products need at the least.
+    seed
+        A number or a NumPy generator. The same arguments give the same instance.
+    elastic
+        Add visibility to the shelves and elasticity to the products. A store has both anyway.
+    store
+        Make named groceries with weights, stacks and demand, in place of the paper's design.
+    bays
+        The number of bays.
+    layout
+        ``"free"``, ``"columns"`` or ``"blocks"``. By default ``blocks`` for a store, else ``free``.
+
+    Returns
+    -------
+    Instance
+        It may have no plan if the shelves are short.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range.
     """
-    sizes = ("products", products, limits.MAX_PRODUCTS), ("shelves", shelves, limits.MAX_SHELVES)
+    sizes = (
+        ("products", products, limits.MAX_PRODUCTS),
+        ("shelves", shelves, limits.MAX_SHELVES),
+        ("bays", bays, limits.MAX_SHELVES),
+    )
     problems = [
         f"{n} should be 1 to {most:,}, not {v}"
         for n, v, most in sizes
         if not (isinstance(v, Integral) and 0 < int(v) <= most)
     ]
+    if not problems and shelves * bays > limits.MAX_SHELVES:
+        problems.append(f"shelves times bays should be at most {limits.MAX_SHELVES:,}")
     if length is not None and not 0 < length <= limits.MAX_LENGTH_CM:
         problems.append(f"length should be above 0 and at most {limits.MAX_LENGTH_CM:,} cm")
     if isinstance(seed, int) and seed < 0:
@@ -44,8 +80,23 @@ def generate(
         raise InputError("generate", *problems)
 
     rng = np.random.default_rng(seed)
+    if store:
+        data = {"layout": layout or "blocks", **store_data(products, shelves, bays, length, rng)}
+    else:
+        data = {"layout": layout, **_paper_data(products, shelves, bays, length, elastic, rng)}
+    return parse_instance(data, "generate")
+
+
+def _paper_data(
+    products: int,
+    shelves: int,
+    bays: int,
+    length: float | None,
+    elastic: bool,
+    rng: np.random.Generator,
+) -> dict[str, Any]:
     if length is None:
-        length = min(max(125, 25 * round(2 * products / shelves)), limits.MAX_LENGTH_CM)
+        length = min(max(125, 25 * round(2 * products / (shelves * bays))), limits.MAX_LENGTH_CM)
     count = max(2, products // 10) if products <= 50 else round(products**0.65 / 2.6)
     categories = [f"C{number + 1}" for number in range(count)]
     rows = [_product(index, categories[index % count], rng) for index in range(products)]
@@ -53,15 +104,18 @@ def generate(
     if elastic:
         for row in rows:
             row["elasticity"] = _normal(rng, 0.45, 0.15, 0.1, 0.9, digits=2)
-    data = {
+    levels = [_shelf(level, shelves, length, elastic) for level in range(shelves)]
+    if bays > 1:
+        names = [f"B{number + 1}" for number in range(bays)]
+        levels = [row | {"id": bay + row["id"], "bay": bay} for bay in names for row in levels]
+    return {
         "name": f"p{products}_l{length:g}",
-        "shelves": [_shelf(level, shelves, length, elastic) for level in range(shelves)],
+        "shelves": levels,
         "categories": [
             {"id": name, "min_share": round(_CLAIMED_SHARE / count, 3)} for name in categories
         ],
         "products": rows,
     }
-    return parse_instance(data, "generate")
 
 
 def _normal(
@@ -79,8 +133,7 @@ def _shelf(level: int, shelves: int, length: float, elastic: bool) -> dict[str, 
         "depth": round(45 - 10 * rise),
         # Counted from the top, so that the top shelf takes any product.
         "price_tier": _TIERS - (shelves - 1 - level) * _TIERS // max(shelves, _TIERS),
-        # Eye level is two thirds of the way up.
-        "visibility": round(1.3 - 0.6 * abs(rise - 2 / 3), 2) if elastic else 1,
+        "visibility": shelf_visibility(level, shelves) if elastic else 1,
     }
 
 

@@ -1,63 +1,23 @@
 """Builds the option table of an instance."""
 
-import math
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from ssap import limits
 from ssap.errors import InputError
 from ssap.jit import inner, kernel
+from ssap.model.geometry import Sizes, extras_room, least_facings, measure, space_needed
 from ssap.model.instance import Instance, Product
-from ssap.model.lengths import micrometres, share_length
+from ssap.model.lengths import share_length
 from ssap.model.profit import items_sold
-from ssap.model.table import (
-    OPTION,
-    PRODUCT,
-    SPOT,
-    UNIT,
-    Floats,
-    Ints,
-    Records,
-    Table,
-    record_type,
-    records,
-)
-
-_NO_LIMIT = 2**40
-
-_GOODS = record_type(
-    width="i8", height="i8", depth="i8", nest_height="i8", tier="i8", supply="i8",
-    min_facings="i8", max_facings="i8", min_extras="i8", max_caps="i8", max_nests="i8",
-    min_shelves="i8", max_shelves="i8", front="?", side="?", earns="?", unit="i8",
-    weight="f8",
-)  # fmt: skip
-_SHELF = record_type(
-    length="i8", height="i8", depth="i8", tier="i8", visibility="f8", bay="i8", max_weight="f8"
-)
-
-
-class Sizes(NamedTuple):
-    """The instance in micrometres."""
-
-    goods: Records
-    shelves: Records
-    units: Records
-    members: Ints
+from ssap.model.table import OPTION, PRODUCT, SPOT, Floats, Ints, Records, Table, records
 
 
 def build_table(instance: Instance) -> Table:
     """The table under the model's profit. Raises InputError when it would be too large."""
     sizes = measure(instance)
     spots = _all_spots(instance, sizes)
-    counts = (spots.max_facings - spots.min_facings + 1).astype(np.int64)
-    cells = counts * (spots.stop - spots.first)
-    spots.option[:] = np.cumsum(counts) - counts
-    spots.extras[:] = np.cumsum(cells) - cells
-
-    options = records(counts.sum(), OPTION)
-    extras = np.zeros(cells.sum(), np.int32)
+    count, cells = _number_spots(spots)
+    options, extras = records(count, OPTION), np.zeros(cells, np.int32)
     exposure, stock = _fill_options(sizes, spots, options, extras)
     unit_profit = np.array([product.profit for product in instance.products])
     elasticity = np.array([product.elasticity for product in instance.products])
@@ -76,15 +36,54 @@ def build_table(instance: Instance) -> Table:
     options.profit[:] = unit_profit[owner] * sold
 
     products = records(len(unit_profit), PRODUCT)
-    edges = np.arange(len(products) + 1)
-    spot_edges = np.searchsorted(spots.product, edges)
-    option_edges = np.searchsorted(owner, edges)
-    products.spot_start[:], products.spot_stop[:] = spot_edges[:-1], spot_edges[1:]
-    products.option_start[:], products.option_stop[:] = option_edges[:-1], option_edges[1:]
+    _number_products(products, spots, options)
     products.unit_profit[:], products.unit[:] = unit_profit, sizes.goods.unit
     products.category[:], need = _shares(instance)
     lengths = np.array(sizes.shelves.length)
     return Table(options, spots, products, sizes.units, sizes.members, extras, lengths, need)
+
+
+def without_options(table: Table, dropped: Ints) -> Table:
+    """The table less a mask of options, and less each run that a cluster can then no longer use."""
+    options, units = table.options, table.units
+    base = len(table.lengths) + 1
+    run = options.first.astype(np.int64) * base + options.stop
+    unit = table.products.unit[options.product].astype(np.int64)
+    _, one_each = np.unique((options.product * np.int64(base**2) + run)[~dropped], True)
+    unit_run = unit * base**2 + run
+    usable, members = np.unique(unit_run[~dropped][one_each], return_counts=True)
+    usable = usable[members == (units.stop - units.start)[usable // base**2]]
+    kept = ~dropped & np.isin(unit_run, usable)
+
+    extras = table.extras[np.repeat(kept, options.stop - options.first)]
+    options = options[kept]
+    same_spot = np.diff(options.spot, prepend=-1) == 0
+    begins = ~same_spot | (np.diff(options.facings, prepend=0) > 1)
+    spots = table.spots[options.spot[begins]]
+    spots.continues[:], spots.min_facings[:] = same_spot[begins], options.facings[begins]
+    options.spot[:] = np.cumsum(begins) - 1
+    spots.max_facings[:] = spots.min_facings + np.bincount(options.spot) - 1
+    products = table.products.copy()
+    _number_spots(spots)
+    _number_products(products, spots, options)
+    return table._replace(options=options, spots=spots, products=products, extras=extras)
+
+
+def _number_spots(spots: Records) -> tuple[int, int]:
+    """Write where each spot's options and extras begin, and return how many there are."""
+    counts = (spots.max_facings - spots.min_facings + 1).astype(np.int64)
+    cells = counts * (spots.stop - spots.first)
+    spots.option[:] = np.cumsum(counts) - counts
+    spots.extras[:] = np.cumsum(cells) - cells
+    return int(counts.sum()), int(cells.sum())
+
+
+def _number_products(products: Records, spots: Records, options: Records) -> None:
+    edges = np.arange(len(products) + 1)
+    spot_edges = np.searchsorted(spots.product, edges)
+    option_edges = np.searchsorted(options.product, edges)
+    products.spot_start[:], products.spot_stop[:] = spot_edges[:-1], spot_edges[1:]
+    products.option_start[:], products.option_stop[:] = option_edges[:-1], option_edges[1:]
 
 
 def _respread(product: Product, sizes: Sizes, spot: Records, facings: int, extras: Ints) -> float:
@@ -111,45 +110,6 @@ def _respread(product: Product, sizes: Sizes, spot: Records, facings: int, extra
         for (_, stock), (exposure, counts) in best.items()
     )
     return sold
-
-
-def measure(instance: Instance) -> Sizes:
-    keys: dict[object, int] = {}
-    unit_of = [
-        keys.setdefault(product.cluster or index, len(keys))
-        for index, product in enumerate(instance.products)
-    ]
-    goods = [
-        (
-            # To a solver, a stacked item is a nest that adds the product's whole height.
-            *map(micrometres, (p.width, p.height, p.depth)),
-            micrometres(p.height if p.max_stack > 1 else p.nest_height),
-            *(p.price_tier, _or_no_limit(p.supply), p.min_facings, _or_no_limit(p.max_facings)),
-            *(p.min_caps + p.min_nests, p.max_caps, p.max_nests + p.max_stack - 1),
-            *(p.min_shelves, p.max_shelves, p.front, p.side, p.profit > 0, unit, p.weight),
-        )
-        for p, unit in zip(instance.products, unit_of, strict=True)
-    ]
-    bay_of = [number for number, bay in enumerate(instance.bays) for _ in bay]
-    shelves = [
-        (
-            *map(micrometres, (s.length, s.height, s.depth)),
-            *(_or_no_limit(s.price_tier), s.visibility, bay),
-            math.inf if s.max_unit_weight is None else s.max_unit_weight,
-        )
-        for s, bay in zip(instance.shelves, bay_of, strict=True)
-    ]
-    units = records(len(keys), UNIT)
-    units.stop[:] = np.cumsum(np.bincount(unit_of))
-    units.start[1:] = units.stop[:-1]
-    units.optional[:] = np.bincount(unit_of, [p.min_facings for p in instance.products]) == 0
-    members = np.argsort(unit_of, kind="stable").astype(np.int32)
-    as_records: Callable[[Sequence[Any], Any], Records] = np.rec.array
-    return Sizes(as_records(goods, _GOODS), as_records(shelves, _SHELF), units, members)
-
-
-def _or_no_limit(most: int | None) -> int:
-    return _NO_LIMIT if most is None else most
 
 
 def _shares(instance: Instance) -> tuple[list[int], Ints]:
@@ -225,48 +185,17 @@ def _facing_range(
     """The least and most facings on each shelf of a run. The range is empty when none do."""
     if not (goods.side if side else goods.front):
         return 1, 0
-    width, depth = (goods.depth, goods.width) if side else (goods.width, goods.depth)
+    width, depth, height = space_needed(goods, side)
     span = stop - first
-    least = max(1, _ceil(goods.min_facings, span))
-    most = min(goods.max_facings // span, goods.supply // span - goods.min_extras)
+    least, most = 1, min(goods.max_facings // span, goods.supply // span - goods.min_extras)
     for shelf in sizes.shelves[first:stop]:
-        if goods.height > shelf.height or depth > shelf.depth or goods.tier > shelf.tier:
+        if height > shelf.height or depth > shelf.depth:
             return 1, 0
-        if goods.weight > shelf.max_weight:
+        if goods.tier > shelf.tier or goods.weight > shelf.max_weight:
             return 1, 0
+        least = max(least, least_facings(goods, shelf, width, span))
         most = min(most, shelf.length // width)
-        if goods.min_extras > 0:
-            layers = _layers(goods, shelf, width)
-            if layers == 0:
-                return 1, 0
-            bases = _ceil(goods.min_extras, layers)
-            if goods.max_caps and bases > shelf.length // goods.height:
-                return 1, 0
-            least = max(least, _ceil(bases * goods.height, width) if goods.max_caps else bases)
     return least, most
-
-
-@inner
-def _ceil(top: int, bottom: int) -> int:
-    return -(-top // bottom)
-
-
-@inner
-def _layers(goods: Records, shelf: Records, width: int) -> int:
-    """How many caps lie on a group, or nests stand in a facing."""
-    headroom = shelf.height - goods.height
-    if goods.max_caps:
-        return int(min(goods.max_caps, headroom // width))
-    if goods.max_nests:
-        return int(min(goods.max_nests, headroom // goods.nest_height))
-    return 0
-
-
-@inner
-def extras_room(goods: Records, shelf: Records, width: int, facings: int) -> int:
-    """The most caps or nests that the facings carry on one shelf, supply aside."""
-    bases = facings * width // goods.height if goods.max_caps else facings
-    return int(min(bases * _layers(goods, shelf, width), limits.MAX_COUNT))
 
 
 @kernel

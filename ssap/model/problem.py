@@ -6,26 +6,41 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from ssap import limits
+from ssap.clock import Clock
 from ssap.model.instance import Instance
 from ssap.model.options import build_table
 from ssap.model.own_profit import reprice
 from ssap.model.plan import Orientation, Plan, placement_of
-from ssap.model.profit import ProfitFunction, plan_profit
+from ssap.model.profit import ProfitFunction, forbidden_displays, plan_profit
+from ssap.model.rules import Violation, check
 from ssap.model.table import ABSENT, Ints, extras_index, find_spot, option_at
 
 
 class Problem:
     """An instance, its profit function and its option table."""
 
-    def __init__(self, instance: Instance, profit_function: ProfitFunction | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        profit_function: ProfitFunction | None = None,
+        clock: Clock | None = None,
+    ) -> None:
+        """Raises PricingTimeout if the clock runs out while the function prices the options."""
         self.instance = instance
         self.profit_function = profit_function
         self.table = build_table(instance)
         if profit_function is not None:
-            reprice(instance, self.table, profit_function)
+            self.table = reprice(instance, self.table, profit_function, clock or Clock())
 
     def profit(self, plan: Plan) -> float:
+        """Minus infinity if the profit function forbids one of the plan's displays."""
         return plan_profit(self.instance, plan, self.profit_function)
+
+    def violations(self, plan: Plan) -> list[Violation]:
+        """The rules that the plan breaks, and the displays that the profit function forbids."""
+        broken = check(self.instance, plan)
+        return broken or forbidden_displays(self.instance, plan, self.profit_function)
 
     def plan(self, choice: Ints) -> Plan:
         """The plan that a choice of options stands for. Its placements have no ``x``."""
@@ -63,11 +78,43 @@ class Problem:
 
     @cached_property
     def _recipe(self) -> bytes:
-        content = self.instance.model_dump_json(exclude_defaults=True)
-        return bytes(cloudpickle.dumps((content, self.profit_function)))
+        return _recipe(self.instance, self.profit_function)
+
+
+def _recipe(instance: Instance, profit_function: ProfitFunction | None) -> bytes:
+    content = instance.model_dump_json(exclude_defaults=True)
+    return bytes(cloudpickle.dumps((content, profit_function)))
 
 
 @lru_cache(maxsize=2)
 def _rebuild(recipe: bytes) -> Problem:
     content, profit_function = cloudpickle.loads(recipe)
     return Problem(Instance.model_validate_json(content), profit_function)
+
+
+def priced(
+    instance: Instance,
+    profit_function: ProfitFunction | None,
+    clock: Clock | None = None,
+    reuse: bool = False,
+) -> Problem:
+    """The problem. With ``reuse``, a process prices an instance once for each function.
+
+    Reuse is for the runs of one experiment. A function may read data that changes between two
+    experiments, so call ``forget_prices`` when one ends.
+    """
+    if profit_function is None or not reuse:
+        return Problem(instance, profit_function, clock)
+    key = _recipe(instance, profit_function)
+    problem = _PRICED.pop(key, None) or Problem(instance, profit_function, clock)
+    _PRICED[key] = problem  # last, as the most recently used
+    while sum(len(kept.table.extras) for kept in _PRICED.values()) > limits.MAX_OPTIONS:
+        del _PRICED[next(iter(_PRICED))]
+    return problem
+
+
+def forget_prices() -> None:
+    _PRICED.clear()
+
+
+_PRICED: dict[bytes, Problem] = {}

@@ -9,7 +9,7 @@ import numpy as np
 from ssap.model.instance import Instance, Product, Shelf
 from ssap.model.lengths import micrometres
 from ssap.model.plan import Orientation, Placement, Plan, footprint
-from ssap.model.rules import require_readable
+from ssap.model.rules import Violation, require_readable
 from ssap.model.wider_tuple import WiderTuple
 
 
@@ -60,7 +60,7 @@ class Display(WiderTuple, _DisplayTuple):
         return self
 
 
-ProfitFunction = Callable[[Product, Display], float]
+ProfitFunction = Callable[[Product, Display], float | None]
 
 
 class Sales(NamedTuple):
@@ -114,7 +114,8 @@ def plan_profit(
     Returns
     -------
     float
-        The sum over all placed products.
+        The sum over all placed products. It is minus infinity if the function forbids a display
+        by returning None.
 
     Raises
     ------
@@ -123,7 +124,26 @@ def plan_profit(
     """
     earn = profit_function or model_profit
     earnings = [earn(product, display) for product, display, _ in _displays(instance, plan)]
-    return _tidy(math.fsum(earnings))
+    return _tidy(math.fsum(-math.inf if amount is None else amount for amount in earnings))
+
+
+def forbidden_displays(
+    instance: Instance, plan: Plan, profit_function: ProfitFunction | None
+) -> list[Violation]:
+    """A violation for each product whose display the profit function forbids."""
+    if profit_function is None:
+        return []
+    return [
+        Violation(
+            "profit_function",
+            product.id,
+            None,
+            f"it forbids {display.facings} facings with {display.items} items on "
+            + ", ".join(shelf.id for shelf in display.shelves),
+        )
+        for product, display, _ in _displays(instance, plan)
+        if profit_function(product, display) is None
+    ]
 
 
 def plan_sales(instance: Instance, plan: Plan) -> list[Sales]:

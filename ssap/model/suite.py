@@ -1,21 +1,42 @@
-"""The built-in suite: five product sets on five shelf lengths, as in section 6 of the paper."""
+"""The built-in instances: the grid of the paper's section 6, and five stores."""
+
+from typing import Any
 
 from ssap.errors import InputError, suggestion
 from ssap.model.generator import generate
 from ssap.model.instance import Instance
 
 PREFIX = "paper:"
+STORE_PREFIX = "store:"
 PRODUCT_COUNTS = (10, 20, 30, 40, 50)
 LENGTHS = (250, 375, 500, 625, 750)
 SUITE = {f"{PREFIX}p{p}_l{length}": (p, length) for p in PRODUCT_COUNTS for length in LENGTHS}
+STORES: dict[str, dict[str, Any]] = {
+    f"{STORE_PREFIX}kiosk": {"products": 14, "shelves": 3, "length": 100},
+    f"{STORE_PREFIX}breakfast": {"products": 56, "shelves": 5, "bays": 2, "length": 150},
+    f"{STORE_PREFIX}columns": {"products": 120, "shelves": 5, "bays": 2, "layout": "columns"},
+    f"{STORE_PREFIX}grocery": {"products": 220, "shelves": 6, "bays": 3},
+    f"{STORE_PREFIX}aisle": {"products": 600, "shelves": 6, "bays": 5},
+}
+NAMES = (*SUITE, *STORES)
 
 # For each product set, the first seed that leaves the same cells without a plan as Table 4 does.
 _SEEDS = {10: 1, 20: 31, 30: 2, 40: 1, 50: 2}
 
 
+def is_builtin(name: object) -> bool:
+    """Whether a name or a pattern is meant for a built-in instance rather than a file."""
+    return str(name).startswith((PREFIX, STORE_PREFIX))
+
+
 def builtin(name: str) -> Instance:
-    if name not in SUITE:
+    if name in STORES:
+        instance = generate(**STORES[name], store=True)
+    elif name in SUITE:
+        products, length = SUITE[name]
+        instance = generate(products, 3, length, _SEEDS[products])
+    else:
         grid = f"the suite is {PREFIX}p{{10,20,30,40,50}}_l{{250,375,500,625,750}}"
-        raise InputError(name, f"no such built-in instance; {grid}{suggestion(name, SUITE)}")
-    products, length = SUITE[name]
-    return generate(products, 3, length, _SEEDS[products]).model_copy(update={"name": name})
+        known = f"the stores are {', '.join(STORES)}" if name.startswith(STORE_PREFIX) else grid
+        raise InputError(name, f"no such built-in instance; {known}{suggestion(name, NAMES)}")
+    return instance.model_copy(update={"name": name})

@@ -1,9 +1,11 @@
 """The option table: every way in which each product can stand, as arrays for kernels and solvers.
 
-A *spot* is a product on a run of consecutive shelves in one orientation. An *option* is a spot
-with a count of facings and the most profitable caps or nests for it. A *unit* is a cluster, or a
-product that has none. Any option obeys all rules that concern its product alone, and its run suits
-its whole unit. That leaves three rules to a solver: shelf length, cluster and category share.
+A *spot* is a product on a run of consecutive shelves of one bay, in one orientation. An *option* is
+a spot with a count of facings and the most profitable extras for it: caps, nests or stacked items.
+A spot's counts have no gap, so where a profit function forbids some, a run has several spots. A
+*unit* is a cluster, or a product that has none. Any option obeys all rules that concern its product
+alone, and its run suits its whole unit. That leaves to a solver the shelves' lengths, the clusters,
+the categories' shares and the layout.
 
 A *choice* is an array that gives each product its option, or ``ABSENT``. Lengths are in
 micrometres, and every ``stop`` is exclusive.
@@ -32,15 +34,16 @@ def records(count: int, dtype: np.dtype[Any]) -> Records:
     return np.zeros(count, dtype).view(np.recarray)
 
 
-# `facings` and `length` are on each shelf of the run first..stop; `stock` counts all items.
+# `facings` and `length` are on each shelf of the run first..stop; `stock` counts all items on show.
 OPTION = record_type(
     length="i8", profit="f8", product="i4", spot="i4", first="i2", stop="i2", facings="i4",
     stock="i8",
 )  # fmt: skip
 # `option` has `min_facings`, the next one more; `extras` is where the spot's extras begin.
+# It `continues` the spot before it if the two differ in their facings alone.
 SPOT = record_type(
     width="i8", product="i4", first="i2", stop="i2", side="i4", min_facings="i4",
-    max_facings="i4", option="i4", extras="i4",
+    max_facings="i4", option="i4", extras="i4", continues="?",
 )  # fmt: skip
 PRODUCT = record_type(
     unit_profit="f8", spot_start="i4", spot_stop="i4", option_start="i4", option_stop="i4",
@@ -56,7 +59,7 @@ class Table(NamedTuple):
     products: Records  # as in the instance
     units: Records
     members: Ints
-    extras: Ints  # caps or nests of each option on each of its shelves: see extras_index
+    extras: Ints  # of each option on each of its shelves: see extras_index
     lengths: Ints  # of the shelves
     # [category, shelf]: the least length of a category that is present. Row 0 is all zero, and
     # serves every product whose category has no minimum share.
@@ -73,7 +76,7 @@ def extras_index(table: Table, option: int) -> int:
 
 @inner
 def find_spot(table: Table, product: int, first: int, stop: int, side: int) -> int:
-    """The product's spot on a run: facing that way if it can, else the other; or ABSENT."""
+    """The product's first spot on a run: facing that way if it can, else the other; or ABSENT."""
     low: int = table.products[product].spot_start
     high = end = table.products[product].spot_stop
     while low < high:
@@ -84,16 +87,31 @@ def find_spot(table: Table, product: int, first: int, stop: int, side: int) -> i
         else:
             high = middle
     found = ABSENT
-    for index in range(low, min(low + 2, end)):
+    for index in range(low, end):
         spot = table.spots[index]
-        if spot.first == first and spot.stop == stop and (found == ABSENT or spot.side == side):
+        if spot.first != first or spot.stop != stop:
+            break
+        if spot.side == side:
+            return index
+        if found == ABSENT:
             found = index
     return found
 
 
 @inner
 def option_at(table: Table, spot: int, facings: int) -> int:
-    """The spot's option with the allowed count nearest to ``facings``."""
+    """The option with the most facings up to ``facings``, or else with the fewest allowed.
+
+    It is on the spot's run and faces the same way.
+    """
     row = table.spots[spot]
+    while facings < row.min_facings and row.continues:
+        spot -= 1
+        row = table.spots[spot]
+    while facings > row.max_facings and spot + 1 < len(table.spots):
+        spot += 1
+        if not table.spots[spot].continues or facings < table.spots[spot].min_facings:
+            break
+        row = table.spots[spot]
     option: int = row.option + min(max(facings, row.min_facings), row.max_facings) - row.min_facings
     return option
