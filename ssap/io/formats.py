@@ -5,7 +5,15 @@ from typing import Any
 
 from ssap.errors import InputError, brief
 
-VERSIONS = {"instance": 2, "plan": 1, "settings": 1, "experiment": 1, "results": 1, "references": 1}
+VERSIONS = {
+    "instance": 2,
+    "plan": 1,
+    "settings": 1,
+    "experiment": 1,
+    "results": 1,
+    "references": 1,
+    "tuning": 1,
+}
 
 
 def tag(kind: str, version: int | None = None) -> str:
