@@ -1,15 +1,17 @@
 """Which runs an experiment consists of, and the seed and settings of each."""
 
 import hashlib
-import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import product as combinations
 from typing import Any, NamedTuple
 
-# Base, variant and grid add to these settings; they replace any other.
-ADDITIVE = ("without", "also", "operators")
+from ssap.study.combining import ADDITIVE as ADDITIVE
+from ssap.study.combining import combine, own_owners, with_owners
+from ssap.study.space import VARIANT, Space
+from ssap.study.space import canonical as canonical
+
+DEFAULTS = "defaults"  # the variant of the untuned settings, where a space is tuned
 
 
 class Run(NamedTuple):
@@ -30,11 +32,47 @@ class Variant(NamedTuple):
 
 
 class Configuration(NamedTuple):
-    """A variant at one point of the grid."""
+    """A variant at one point of the grid or space."""
 
     variant: str
     point: dict[str, Any]
     settings: dict[str, Any]  # base, variant and point together
+
+
+class Configurations:
+    """The configurations of a design by number. Each is put together only when it is asked for."""
+
+    def __init__(self, space: Space, base: dict[str, Any], variants: list[Variant]) -> None:
+        self._space, self._base = space, base
+        self._variants = {variant.name: variant.settings for variant in variants}
+        self._made: dict[int, Configuration] = {}
+        choices = [{one.key: v} for one in space.dimensions if not one.scale for v in one.values]
+        layers = [base, *self._variants.values(), *choices]
+        self._owners = {name for layer in layers for name in own_owners(combine(layer))}
+
+    def __len__(self) -> int:
+        return self._space.size
+
+    def __iter__(self) -> Iterator[Configuration]:
+        return map(self._make, range(self._space.size))
+
+    def __getitem__(self, number: int) -> Configuration:
+        if number not in self._made:
+            self._made[number] = self._make(number)
+        return self._made[number]
+
+    def combined(self, *layers: Mapping[str, Any]) -> dict[str, Any]:
+        """The base settings with these on top, less the parameters of own code that they lack."""
+        return with_owners(combine(self._base, *layers), self._owners)
+
+    def _make(self, number: int) -> Configuration:
+        if number == self._space.defaults:
+            return Configuration(DEFAULTS, {}, self.combined(next(iter(self._variants.values()))))
+        if not 0 <= number < self._space.size:
+            raise IndexError(f"no configuration has the number {number}")
+        point = self._space.point(self._space.levels(number))
+        name = point.pop(VARIANT)
+        return Configuration(name, point, self.combined(self._variants[name], point))
 
 
 @dataclass(frozen=True)
@@ -48,38 +86,56 @@ class Design:
     base: dict[str, Any]
     grid: dict[str, list[Any]]
     variants: list[Variant]
+    space: dict[str, dict[str, Any]] = field(default_factory=dict)  # as `Space` takes its ranges
+    starts: dict[str, str] = field(default_factory=dict)  # a start plan's path -> content hash
 
     @cached_property
     def instance_names(self) -> list[str]:
         return list(self.instances)
 
+    @property
+    def axes(self) -> list[str]:
+        """The keys of the grid and of the space."""
+        return [*self.grid, *self.space]
+
     @cached_property
-    def configurations(self) -> list[Configuration]:
-        points = [dict(zip(self.grid, v, strict=True)) for v in combinations(*self.grid.values())]
-        return [
-            Configuration(variant.name, point, combine(self.base, variant.settings, point))
-            for variant in self.variants
-            for point in points
-        ]
+    def points(self) -> Space:
+        return Space([variant.name for variant in self.variants], self.grid, self.space)
+
+    @cached_property
+    def configurations(self) -> Configurations:
+        return Configurations(self.points, self.base, self.variants)
+
+    def samples(self) -> list[Configuration]:
+        """A few configurations that show every variant, every choice and the ends of each range."""
+        numbers = [] if self.points.defaults is None else [self.points.defaults]
+        start = [0] * len(self.points.dimensions)
+        for variant in range(len(self.variants)):
+            start[0] = variant
+            for index, dimension in enumerate(self.points.dimensions):
+                levels = range(dimension.unset) if index else [variant]
+                for level in (0, dimension.unset - 1) if dimension.scale else levels:
+                    numbers.append(self.points.number(self.points.showing(index, level, start)))
+        return [self.configurations[number] for number in dict.fromkeys(numbers)]
 
     @property
     def size(self) -> int:
-        return len(self.instances) * len(self.configurations) * self.repeats
+        return len(self.instances) * self.points.size * self.repeats
 
     def runs(self) -> Iterator[Run]:
         """All runs, a whole repeat at a time, so that an unfinished experiment is balanced."""
         for repeat in range(1, self.repeats + 1):
             for instance in range(len(self.instances)):
-                for configuration in range(len(self.configurations)):
+                for configuration in range(self.points.size):
                     yield Run(instance, configuration, repeat)
 
     def row(self, run: Run) -> int:
         """The place of a run in the finished results.csv, from 0."""
-        cell = run.instance * len(self.configurations) + run.configuration
+        cell = run.instance * self.points.size + run.configuration
         return cell * self.repeats + run.repeat - 1
 
     def settings(self, run: Run) -> dict[str, Any]:
-        """What `solve` is given. A `seed` setting stands in for the experiment's seed."""
+        """The settings of a run. A `seed` setting stands in for the experiment's seed."""
         settings = self.configurations[run.configuration].settings
         content = self.instances[self.instance_names[run.instance]]
         # 48 bits: spreadsheets and floats hold them exactly.
@@ -102,45 +158,22 @@ class Design:
     def find(self, record: Mapping[str, Any]) -> Run | None:
         """The run that a record is of; None if it stems from another instance or other settings."""
         instance = self._instance_index.get(record["instance"])
-        index = self._configuration_index.get(canonical([record["variant"], record["grid"]]))
+        index = self.number(record["variant"], record["grid"])
         if instance is None or index is None:
             return None
         run = Run(instance, index, record["repeat"])
         return run if self.labels(run)["recipe"] == record["recipe"] else None
 
+    def number(self, variant: str, point: Mapping[str, Any]) -> int | None:
+        """The number of a configuration, or None if the design does not have it."""
+        if self.space and variant == DEFAULTS and not point:
+            return self.points.defaults
+        return self.points.find({**point, VARIANT: variant})
+
     @cached_property
     def _instance_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.instances)}
 
-    @cached_property
-    def _configuration_index(self) -> dict[str, int]:
-        return {canonical([c.variant, c.point]): i for i, c in enumerate(self.configurations)}
-
-
-def combine(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
-    for layer in layers:
-        for key, value in layer.items():
-            if key == "operators":
-                value = {**settings.get(key, {}), **value}
-            elif key in ADDITIVE:
-                value = list(dict.fromkeys([*settings.get(key, ()), *value]))
-            settings[key] = value
-    return settings
-
-
-def canonical(value: Any) -> str:
-    """The same text for equal values, however they were written: 1.0 is 1, and keys are sorted."""
-    return json.dumps(_plain(value), sort_keys=True)
-
 
 def digest(values: Iterable[Any]) -> str:
     return hashlib.sha256(canonical(list(values)).encode()).hexdigest()
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value

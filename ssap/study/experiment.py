@@ -2,9 +2,9 @@
 
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from importlib import invalidate_caches
 from os import PathLike
 from pathlib import Path
@@ -12,15 +12,22 @@ from typing import Any
 
 from ssap import limits
 from ssap.errors import InputError, brief
+from ssap.io.load import load_plan
 from ssap.io.text import read_toml
 from ssap.model.instance import Instance
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
-from ssap.study.design import Design
+from ssap.search.starting import valid_start
+from ssap.study.combining import own_code
+from ssap.study.design import Configuration, Design, Run, digest
 from ssap.study.instances import load_instances
 from ssap.study.layers import layer_problems
+from ssap.study.ranges import read_space
 from ssap.study.schema import ExperimentFile, parse_experiment
+from ssap.study.usage import known_parameters, unused_keys
 from ssap.study.variants import with_ablations, written_variants
+
+_INSTANCE = "{instance}"  # in the path of a start plan
 
 
 @dataclass(frozen=True)
@@ -28,13 +35,45 @@ class Experiment:
     design: Design
     instances: dict[str, Instance]
     folder: Path  # paths start here, and own modules are found here
+    test_instances: dict[str, Instance] = field(default_factory=dict)
+    run_timeout: float | None = None  # seconds
+
+    def settings(self, run: Run) -> dict[str, Any]:
+        """Return what `solve` is given for a run."""
+        return self.located(self.design.settings(run), self.design.instance_names[run.instance])
+
+    def located(self, settings: dict[str, Any], instance: str = _INSTANCE) -> dict[str, Any]:
+        """Return the settings with a path of the start plan that holds from any folder."""
+        if not (start := settings.get("start")):
+            return settings
+        path = self.folder / Path(start.replace(_INSTANCE, instance)).expanduser()
+        return settings | {"start": str(path)}
 
 
 ExperimentSource = str | PathLike[str] | Mapping[str, Any] | Experiment
 
 
-def load_experiment(experiment: ExperimentSource) -> Experiment:
-    """The experiment in a TOML file, or in a mapping of the same shape."""
+def load_experiment(experiment: ExperimentSource, *, tuning: bool = False) -> Experiment:
+    """Read and check an experiment.
+
+    Parameters
+    ----------
+    experiment
+        A TOML file, or a mapping of the same shape.
+    tuning
+        Whether only some of its configurations will run. Then it may have a ``[space]``, and a grid
+        of any size.
+
+    Returns
+    -------
+    Experiment
+        Its design and instances.
+
+    Raises
+    ------
+    InputError
+        If it has a mistake.
+    """
     if isinstance(experiment, Experiment):
         return experiment
     if isinstance(experiment, Mapping):
@@ -45,20 +84,21 @@ def load_experiment(experiment: ExperimentSource) -> Experiment:
         source, name, folder = str(path), path.stem, path.absolute().parent
         content = read_toml(path)
     file = parse_experiment(content, source)
-    written = written_variants(file, source)
-    if problems := list(layer_problems(file, written)):
-        raise InputError(source, *problems)
+    if file.space and not tuning:
+        raise InputError(source, "has a [space], which only `ssap tune` can search; use a [grid]")
     with modules_from(folder):
-        variants = with_ablations(file, written, source)
-        _require_within_limit(file, len(variants), len(file.instances), source)
+        design = _design(file, name, source)
+        if not tuning:
+            _require_within_limit(file, len(design.variants), len(file.instances), source)
         instances = load_instances(file, folder, source)
-        _require_within_limit(file, len(variants), len(instances), source)
+        if not tuning:
+            _require_within_limit(file, len(design.variants), len(instances), source)
         hashes = {name: instance.content_hash() for name, instance in instances.items()}
-        design = Design(
-            file.name or name, file.seed, file.repeats, hashes, file.base, file.grid, variants
-        )
-        _require_runnable(design, source)
-    return Experiment(design, instances, folder)
+        design = replace(design, instances=hashes)
+        _require_runnable(design, design.samples() if tuning else design.configurations, source)
+        tests = _test_instances(file, hashes, folder, source)
+    loaded = Experiment(design, instances, folder, tests, file.run_timeout)
+    return replace(loaded, design=replace(design, starts=_start_plans(loaded, source)))
 
 
 @contextmanager
@@ -73,11 +113,23 @@ def modules_from(folder: Path) -> Iterator[None]:
 
 
 def own_functions(design: Design) -> list[str]:
-    """Every "module:function" that the experiment names."""
-    names: list[str | None] = []
-    for _, _, settings in design.configurations:
-        names += [*settings.get("operators", {}).values(), settings.get("profit_function")]
-    return [name for name in dict.fromkeys(names) if name]
+    """Return every "module:function" that the experiment names."""
+    names = (name for one in design.samples() for name in own_code(one.settings))
+    return list(dict.fromkeys(names))
+
+
+def _design(file: ExperimentFile, name: str, source: object) -> Design:
+    """The design, as yet without instances."""
+    written = written_variants(file, source)
+    if problems := list(layer_problems(file, written)):
+        raise InputError(source, *problems)
+    variants = with_ablations(file, written, source)
+    design = Design(file.name or name, file.seed, file.repeats, {}, file.base, file.grid, variants)
+    if not file.space:
+        return design
+    known = known_parameters(design, file.space, source)
+    names = [variant.name for variant in variants]
+    return replace(design, space=read_space(file, names, known, source))
 
 
 def _require_within_limit(
@@ -85,19 +137,61 @@ def _require_within_limit(
 ) -> None:
     runs = instances * variants * math.prod(map(len, file.grid.values())) * file.repeats
     if runs > limits.MAX_RUNS:
-        raise InputError(source, f"has {runs:,} runs or more; the limit is {limits.MAX_RUNS:,}")
+        limit = f"the limit is {limits.MAX_RUNS:,}, though `ssap tune` takes a grid of any size"
+        raise InputError(source, f"has {runs:,} runs or more; {limit}")
 
 
-def _require_runnable(design: Design, source: object) -> None:
-    for variant, point, settings in design.configurations:
+def _require_runnable(design: Design, checked: Iterable[Configuration], source: object) -> None:
+    for name in own_functions(design):
+        try:
+            resolve(name)
+        except InputError as error:
+            raise InputError(source, str(error)) from None
+    for variant, point, settings in checked:
         try:
             parse_settings(settings, source)
         except InputError as error:
             where = "".join(f", {key} = {brief(value)}" for key, value in point.items())
             problems = [f"variant '{variant}'{where}: {problem}" for problem in error.problems]
             raise InputError(source, *problems) from None
-    for name in own_functions(design):
-        try:
-            resolve(name)
-        except InputError as error:
-            raise InputError(source, str(error)) from None
+    if problems := list(unused_keys(design)):
+        raise InputError(source, *problems)
+
+
+def _test_instances(
+    file: ExperimentFile, training: Mapping[str, str], folder: Path, source: object
+) -> dict[str, Instance]:
+    if not file.test_instances:
+        return {}
+    try:
+        tests = load_instances(
+            file.model_copy(update={"instances": file.test_instances}), folder, source
+        )
+    except InputError as error:
+        problems = (f"test_{p}" if p.startswith("instances") else p for p in error.problems)
+        raise InputError(error.source, *problems) from None
+    names = {content: name for name, content in training.items()}
+    if problems := [
+        f"test_instances: '{name}' is also a training instance"
+        + (f" (as '{twin}')" if twin != name else "")
+        + "; a test must be on instances that the tuner never sees"
+        for name, instance in tests.items()
+        if (twin := names.get(instance.content_hash()))
+    ]:
+        raise InputError(source, *problems)
+    return tests
+
+
+def _start_plans(experiment: Experiment, source: object) -> dict[str, str]:
+    """Check each start plan on its instances, and return a hash of each under its path."""
+    hashes = {}
+    starts = dict.fromkeys(one.settings.get("start") for one in experiment.design.samples())
+    for start in filter(None, starts):
+        for name, instance in (*experiment.instances.items(), *experiment.test_instances.items()):
+            path = experiment.located({"start": start}, name)["start"]
+            try:
+                plan = valid_start(instance, load_plan(path, instance), path)
+            except InputError as error:
+                raise InputError(source, f"start, for the instance '{name}': {error}") from None
+            hashes[start.replace(_INSTANCE, name)] = digest(map(list, plan.placements))[:16]
+    return hashes

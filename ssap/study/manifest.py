@@ -49,6 +49,8 @@ def design_of(manifest: Mapping[str, Any]) -> Design:
         dict(manifest["base"]),
         dict(manifest["grid"]),
         [Variant(*(entry[field] for field in Variant._fields)) for entry in manifest["variants"]],
+        dict(manifest.get("space", {})),
+        dict(manifest.get("starts", {})),
     )
 
 
@@ -66,9 +68,10 @@ def write_manifest(folder: Path, design: Design, *, extra_repeats: bool = False)
         ],
         "base": design.base,
         "grid": design.grid,
-        "grid_columns": {key: grid_column(key) for key in design.grid},
+        "grid_columns": {key: grid_column(key) for key in design.axes},
         "variants": [variant._asdict() for variant in design.variants],
     }
+    content |= {key: value for key in ("space", "starts") if (value := getattr(design, key))}
     path, text = folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False) + "\n"
     # On a network file system, replacing a file can fail another shard's read of it.
     if not path.exists() or path.read_bytes() != text.encode():
@@ -85,6 +88,11 @@ def conflicts(old: Design, new: Design) -> Iterator[str]:
     yield from _changes("[base]", old.base, new.base)
     if old.grid.keys() != new.grid.keys():
         yield f"[grid] had the keys {list(old.grid)}, now has {list(new.grid)}"
+    if old.space.keys() != new.space.keys():
+        yield f"[space] had the keys {list(old.space)}, now has {list(new.space)}"
+    for path, content_hash in new.starts.items():
+        if old.starts.get(path, content_hash) != content_hash:
+            yield f"the start plan '{path}' has changed"
     before = {variant.name: variant.settings for variant in old.variants}
     for name, settings, *_ in new.variants:
         yield from _changes(f"variant '{name}'", before.get(name, settings), settings)

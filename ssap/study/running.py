@@ -98,7 +98,7 @@ class Study:
                 yield run, done if error is None else failure(self._job(run), error)
 
     def _job(self, run: Run) -> Job:
-        labels, settings = self.design.labels(run), self.design.settings(run)
+        labels, settings = self.design.labels(run), self.experiment.settings(run)
         return Job(labels, self._contents[run.instance], settings, self._scripted)
 
 
@@ -139,7 +139,7 @@ def _pool(design: Design, workers: int | None, hostfile: str | PathLike[str] | N
     default = Settings().algorithm
     kinds = {
         (settings.get("algorithm", default), tuple(sorted(_BUILT_IN & {*settings.get("also", ())})))
-        for _, _, settings in design.configurations
+        for _, _, settings in design.samples()
     }
     return Pool(hosts, partial(load_kernels, sorted(kinds)))
 

@@ -1,65 +1,82 @@
-"""Which points of a grid to try when there is no budget for all."""
+"""Which configurations to try next."""
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
-from ssap.stats import Floats
+from ssap.study.space import Levels, Space
+from ssap.study.surrogate import Surrogate
 
-_SHRINK = 0.5  # of a neighbourhood, from one heat to the next
+# Whether a configuration may be proposed.
+Wanted = Callable[[int], bool]
 
-
-class Grid:
-    """Points are numbered as itertools.product yields them from the axes' values."""
-
-    def __init__(self, axes: Sequence[Sequence[Any]]) -> None:
-        axes = [values for values in axes if len(values) > 1]
-        self.dimensions = len(axes)
-        self._levels = np.indices([len(values) for values in axes]).reshape(len(axes), -1)
-        self.size: int = self._levels.shape[1]
-        self._distances = [_distances(values) for values in axes]
-
-    def spread(self, count: int, rng: np.random.Generator) -> list[int]:
-        """Random points in which all values of an axis come about equally often."""
-        crowding = np.zeros(self.size)
-        chosen = []
-        for _ in range(min(count, self.size)):
-            point = int(rng.choice(np.flatnonzero(crowding <= crowding.min() + 1e-9)))
-            chosen.append(point)
-            for levels, distances in zip(self._levels, self._distances, strict=True):
-                crowding += (levels == levels[point]) * len(distances)
-            crowding[point] = np.inf
-        return chosen
-
-    def near(
-        self,
-        elite: list[int],
-        tried: Collection[int],
-        count: int,
-        heat: int,
-        rng: np.random.Generator,
-    ) -> list[int]:
-        """Untried points, likelier the nearer they are to the elite, and to its first above all."""
-        weights = np.full(self.size, 1e-12)
-        for place, point in enumerate(elite):
-            squares = sum(
-                distances[levels[point], levels] ** 2
-                for levels, distances in zip(self._levels, self._distances, strict=True)
-            )
-            weights += (len(elite) - place) * np.exp(
-                -squares / (0.5 * _SHRINK ** min(heat, 4)) ** 2 / 2
-            )
-        weights[list(tried)] = 0
-        if (count := min(count, self.size - len(tried))) <= 0:
-            return []
-        chosen = rng.choice(self.size, count, replace=False, p=weights / weights.sum())
-        return [int(point) for point in chosen]
+_RANDOM, _NEIGHBOURS, _COMPARED = 300, 900, 250  # configurations in the pool of a round
+_MOST_SWEPT = 41  # levels of a dimension
 
 
-def _distances(values: Sequence[Any]) -> Floats:
-    """Between numbers, from 0 to 1 by their order. Any two names are equally far apart."""
-    if all(type(value) in (int, float) for value in values):
-        places = np.argsort(np.argsort(values)) / (len(values) - 1)
-        return np.abs(places[:, None] - places[None, :])
-    return (1 - np.eye(len(values))) / 3
+def spread(space: Space, count: int, wanted: Wanted, rng: np.random.Generator) -> list[int]:
+    """Random configurations in which the values of each dimension come evenly."""
+    chosen: dict[int, None] = {}
+    for size in count, 20 * count:  # the second draw replaces those that are unwanted
+        drawn = space.draw(size, rng)
+        for number in map(space.number, space.settled(drawn, drawn)):
+            if len(chosen) < count and wanted(number):
+                chosen[number] = None
+    return list(chosen)
+
+
+def promising(
+    space: Space,
+    model: Surrogate,
+    parents: Levels,
+    count: int,
+    wanted: Wanted,
+    rng: np.random.Generator,
+) -> list[int]:
+    """Thompson sampling: each is the best of a pool under one draw from the model.
+
+    The pool has random configurations and neighbours of ``parents``. Half of it is chosen by its
+    expected score, and half at random, so that the model's doubts count too.
+    """
+    drawn = space.draw(_RANDOM, rng)
+    near = _neighbours(space, parents[rng.integers(len(parents), size=_NEIGHBOURS)], rng)
+    pool = np.unique(np.vstack([space.settled(drawn, drawn), near]), axis=0)
+    order = np.argsort(model.scores(pool).round(9), kind="stable")
+    half = max(_COMPARED // 2, count)
+    pool = pool[[*order[:half], *rng.permutation(order[half:])[:half]]]
+    chosen: dict[int, None] = {}
+    for scores in model.draws(pool, count, rng).T:
+        numbers = (space.number(pool[row]) for row in np.argsort(scores))
+        if (number := next((n for n in numbers if n not in chosen and wanted(n)), None)) is None:
+            break
+        chosen[number] = None
+    return list(chosen)
+
+
+def descended(space: Space, model: Surrogate, start: Levels, spare: Levels) -> Levels:
+    """The levels that the model expects most of, found by changing one dimension at a time."""
+    best = start
+    for index in space.varied * 2:
+        count = space.dimensions[index].unset
+        levels = [best[index], *range(0, count - 1, 1 + count // _MOST_SWEPT), count - 1]
+        rows = np.tile(best, (len(levels), 1))
+        rows[:, index] = levels
+        rows = space.settled(rows, spare)
+        best = rows[np.argmin(model.scores(rows).round(9))]
+    return best
+
+
+def _neighbours(space: Space, parents: Levels, rng: np.random.Generator) -> Levels:
+    """Each parent with about two dimensions changed, or with a third of them if that is more."""
+    children, drawn = parents.copy(), space.draw(len(parents), rng)
+    chance = max(2 / len(space.varied), 1 / 3)
+    for index in space.varied:
+        dimension, changed = space.dimensions[index], drawn[:, index]
+        if (positions := dimension.positions) is not None:
+            old = positions[np.minimum(parents[:, index], dimension.unset - 1)]
+            new = old + rng.normal(size=len(old)) * rng.choice([0.05, 0.15, 0.4], len(old))
+            order = np.argsort(positions)
+            middles = (positions[order][1:] + positions[order][:-1]) / 2
+            changed = order[np.searchsorted(middles, new)]
+        children[:, index] = np.where(rng.random(len(parents)) < chance, changed, parents[:, index])
+    return space.settled(children, drawn)

@@ -1,16 +1,17 @@
 """The shape of an experiment file."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike, fspath
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from ssap.errors import InputError, brief, cause
 from ssap.io.formats import untagged
 from ssap.model.instance import Instance, Text
 from ssap.search.settings import Settings
+from ssap.study.reading import ReadingKeys
 
 
 def _listed(value: Any) -> Any:
@@ -27,17 +28,6 @@ def _source(value: Any) -> Any:
     return value if isinstance(value, Instance) else fspath(value)
 
 
-def _dotted(value: Any) -> Any:
-    # TOML reads `products.profit = "margin"` as a table within a table.
-    if not isinstance(value, Mapping):
-        return value
-    flat = {}
-    for key, item in value.items():
-        nested = isinstance(item, Mapping)
-        flat.update({f"{key}.{field}": v for field, v in item.items()} if nested else {key: item})
-    return flat
-
-
 def _json_like(value: Any) -> Any:
     """Python callers write ranges, tuples and NumPy arrays where TOML has lists."""
 
@@ -48,6 +38,8 @@ def _json_like(value: Any) -> Any:
             return dict(odd)
         if isinstance(odd, range):
             return list(odd)
+        if isinstance(odd, PathLike):
+            return fspath(odd)
         hint = '; name a function as "module:function"' if callable(odd) else ""
         raise ValueError(f"cannot hold {brief(odd)}{hint}")
 
@@ -55,54 +47,96 @@ def _json_like(value: Any) -> Any:
 
 
 def _one_form(key: str, value: Any) -> Any:
-    if key in ("without", "also") and isinstance(value, str):
+    if key in ("without", "also", "rules") and isinstance(value, str):
         return value.replace(",", " ").split()
-    return _dotted(value) if key == "operators" else value
+    return _dotted(value) if key == "operators" and isinstance(value, dict) else value
+
+
+def _dotted(table: dict[str, Any]) -> dict[str, Any]:
+    """TOML reads the key `shake.strength` as a table within a table."""
+    flat = {}
+    for key, value in table.items():
+        if isinstance(value, dict):
+            flat |= {f"{key}.{rest}": inner for rest, inner in _dotted(value).items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def flat_keys(
+    table: dict[str, Any], is_value: Callable[[str, dict[str, Any]], bool]
+) -> dict[str, Any]:
+    """A table with dotted keys in place of inner tables, but for those that are values."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        inner = {key: value}
+        if isinstance(value, dict) and not is_value(key, value):
+            prefix = "" if key == "parameters" else f"{key}."
+            inner = flat_keys({prefix + rest: item for rest, item in value.items()}, is_value)
+        if twice := flat.keys() & inner:
+            raise ValueError(f"has the key {min(twice)} twice")
+        flat |= inner
+    return flat
+
+
+def _names_a_setting(key: str, _: object = None) -> bool:
+    return "." in key or (key in Settings.model_fields and key != "parameters")
+
+
+def _is_entry(key: str, table: dict[str, Any]) -> bool:
+    """Whether a table under [grid] or [space] belongs to this key, or holds further keys."""
+    if key.partition(".")[0] == "operators":
+        return "choices" in table
+    ranged = any(not isinstance(table.get(end, []), dict | list) for end in ("low", "high"))
+    return _names_a_setting(key) or ranged or table.keys() <= {"when", "choices"}
 
 
 def _layer(value: Any) -> Any:
     """Settings in the one form in which layers can be combined and compared."""
     if not isinstance(value := _json_like(value), dict):
         return value
-    return {key: _one_form(key, item) for key, item in value.items()}
+    return {key: _one_form(key, item) for key, item in flat_keys(value, _names_a_setting).items()}
 
 
 def _axes(value: Any) -> Any:
     if not isinstance(value := _json_like(value), dict):
         return value
-    return {
-        key: [_one_form(key, item) for item in axis] if isinstance(axis, list) else axis
-        for key, axis in value.items()
-    }
+    return {key: _axis(key, axis) for key, axis in flat_keys(value, _is_entry).items()}
+
+
+def _axis(key: str, axis: Any) -> Any:
+    if isinstance(axis, dict) and "choices" in axis:
+        return axis | {"choices": _axis(key, axis["choices"])}
+    return [_one_form(key, item) for item in axis] if isinstance(axis, list) else axis
 
 
 Names = Annotated[list[Text], BeforeValidator(_listed)]
 Layer = Annotated[dict[str, Any], BeforeValidator(_layer)]
+Axes = Annotated[dict[str, Any], BeforeValidator(_axes)]
 
 
-class _Reading(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
-    map: Annotated[dict[str, str], BeforeValidator(_dotted)] = {}
-
-
-class InstanceEntry(_Reading):
+class InstanceEntry(ReadingKeys):
     source: Annotated[Any, BeforeValidator(_source)]
     name: Text | None = None
 
 
-class ExperimentFile(_Reading):
+Entries = Annotated[
+    list[Annotated[InstanceEntry, BeforeValidator(_entry)]],
+    Field(min_length=1),
+    BeforeValidator(_listed),
+]
+
+
+class ExperimentFile(ReadingKeys, BaseModel):
     name: Text | None = None
-    instances: Annotated[
-        list[Annotated[InstanceEntry, BeforeValidator(_entry)]],
-        Field(min_length=1),
-        BeforeValidator(_listed),
-    ]
+    instances: Entries
+    test_instances: Entries = []
+    run_timeout: float | None = Field(default=None, strict=True, gt=0, allow_inf_nan=False)
     repeats: int = Field(default=1, strict=True, ge=1)
     seed: int = Field(default=1, strict=True, ge=0)
     base: Layer = {}
-    grid: Annotated[dict[str, Any], BeforeValidator(_axes)] = {}
+    grid: Axes = {}
+    space: Axes = {}
     variant: Annotated[list[Layer], BeforeValidator(_listed)] = []
     leave_one_out: Names = []
     only_one: Names = []

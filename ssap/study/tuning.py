@@ -1,47 +1,71 @@
-"""Tuning: a race over an experiment's grid, then a check of its winner on fresh seeds."""
+"""Tuning: a race over an experiment's grid or space, then a check of its winner on fresh seeds."""
 
+import logging
 import math
-from contextlib import AbstractContextManager, suppress
+from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import tomli_w
 
 from ssap.errors import InputError
 from ssap.io.atomic import write_text
-from ssap.io.csv_text import write_csv
 from ssap.io.formats import tag
 from ssap.search.settings import parse_settings
-from ssap.study.design import Design, Run, Variant, digest
+from ssap.study.checkpoint import Checkpoint, fingerprint, read_checkpoint
+from ssap.study.design import DEFAULTS, Design, Run, Variant, digest
 from ssap.study.experiment import Experiment, ExperimentSource, load_experiment
-from ssap.study.racing import Race, seeds_per_step
-from ssap.study.results import grid_cell
+from ssap.study.objective import objective_of
+from ssap.study.racing import Heat, Race, cases_per_step, races_whole
 from ssap.study.running import Study, Watcher, open_study
-from ssap.study.sampling import Grid
+from ssap.study.standings import RACE_TABLE as RACE_TABLE
+from ssap.study.standings import label, listed_survivors, standings, write_standings
+from ssap.study.usage import default_values
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-RACE_TABLE, CONFIRMATION, BEST = "race.csv", "confirmation", "best.toml"
+CONFIRMATION, BEST = "confirmation", "best.toml"
 WINNER, RUNNER_UP, UNTUNED = "winner", "runner-up", "untuned"
 _CONFIRMING_SHARE = 0.1
 _LEAST_CONFIRMING_SEEDS = 8  # with fewer, Wilcoxon's test may not reach 5% once corrected
+_LEAST_RUNS_PER_KEY = 4  # of a space: two configurations on two cases
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """If no run found a plan, ``winner``, ``settings`` and ``confirmation`` are None."""
+    """What `tune` found.
 
-    winner: str | None  # its variant and grid values
-    settings: dict[str, Any] | None  # for `solve`; best.toml holds them too
-    tried: int  # configurations
-    runs: int  # of the race and the confirmation
+    Attributes
+    ----------
+    winner
+        The winner's variant and values, or "defaults". It is None if no run found a plan, and so
+        are ``settings`` and ``confirmation``.
+    settings
+        The winner's settings for `solve`. best.toml holds them too.
+    tried
+        The number of configurations that ran.
+    runs, failed
+        The runs of the race and of the confirmation, and how many of them raised or crashed.
+    confirmation
+        A row for each run on a fresh seed, with the columns of results.csv.
+    test_instances
+        The names of the instances of those runs, if the race never saw them.
+    """
+
+    winner: str | None
+    settings: dict[str, Any] | None
+    tried: int
+    runs: int
     failed: int
-    confirmation: "DataFrame | None" = field(repr=False)  # a row for each run on a fresh seed
+    confirmation: "DataFrame | None" = field(repr=False)
+    test_instances: tuple[str, ...] = field(default=(), repr=False)
 
 
 def tune(
@@ -53,109 +77,191 @@ def tune(
     hostfile: str | PathLike[str] | None = None,
     progress: Watcher | None = None,
 ) -> Tuning:
-    """Find a good configuration of an experiment in at most ``budget`` runs, and write best.toml.
+    """Search an experiment's grid or space for its best configuration, and write best.toml.
 
-    A tenth of the budget goes to fresh seeds, on which the winner meets the runner-up and the base
-    settings. They do not change the winner, so they measure it fairly. The experiment's ``repeats``
-    plays no part. Other arguments are those of `run_experiment`, and the same call resumes.
+    About a tenth of the budget confirms the winner: it meets the untuned settings on fresh seeds,
+    on the ``test_instances`` if the experiment has any. Those runs do not change the winner, so
+    they measure it fairly. The same call resumes, and a larger budget goes on from the runs so far.
+
+    Parameters
+    ----------
+    experiment
+        A TOML file, or a mapping of the same shape. Its ``repeats`` plays no part.
+    out
+        The results folder.
+    budget
+        The most runs, with those that confirm the winner.
+    workers, hostfile, progress
+        As for `run_experiment`. They do not change the winner.
+
+    Returns
+    -------
+    Tuning
+        The winner, and the runs that confirm it.
+
+    Raises
+    ------
+    InputError
+        Before any run, if the experiment has a mistake, if its configurations do not all optimise
+        the same thing, or if the budget is too small.
     """
-    loaded, folder = load_experiment(experiment), Path(out)
-    design, instances = loaded.design, len(loaded.instances)
+    loaded, folder = load_experiment(experiment, tuning=True), Path(out)
+    design, tests = loaded.design, tuple(loaded.test_instances)
     _require_tunable(design, experiment if isinstance(experiment, str | PathLike) else design.name)
-    repeats = _confirming_repeats(budget, instances)
+    repeats, searching = split_budget(design, len(tests), budget)
     opened = partial(open_study, workers=workers, hostfile=hostfile, progress=progress)
-    race, failed = _race(opened(loaded, folder), budget - 3 * instances * repeats)
-    if all(math.isnan(profit) for profits in race.profits.values() for profit in profits):
-        return Tuning(None, None, len(race.profits), race.spent, failed, None)
+    with opened(loaded, folder) as study:
+        order, saved = _search(study, searching)
+        failed = len(study.store.index.failed.intersection(saved.runs))
+    if all(value is None for value in saved.values):
+        return Tuning(None, None, len(order), len(saved.runs), failed, None)
 
-    order = _standings(race)
     with opened(_confirmation(loaded, order, repeats), folder / CONFIRMATION) as study:
         state = study.run(study.design.runs())
-    settings = _unseeded(design.configurations[order[0]].settings)
+    settings = _unseeded(loaded.located(design.configurations[order[0]].settings))
     write_text(folder / BEST, tomli_w.dumps({"format": tag("settings"), **settings}))
-    counts = len(race.profits), race.spent + state.total, failed + state.failed
-    return Tuning(_label(design, order[0]), settings, *counts, study.results())
+    replace(saved, finished=True).write(folder)
+    counts = len(order), len(saved.runs) + state.total, failed + state.failed
+    return Tuning(label(design, order[0]), settings, *counts, study.results(), tests)
 
 
 def _require_tunable(design: Design, source: object) -> None:
-    if len(design.configurations) < 2:
-        raise InputError(source, "has one configuration; tuning needs a [grid] or two variants")
-    for key, why in [("seed", "a seed is luck"), ("profit_function", "profits would not compare")]:
-        if len({configuration.settings.get(key) for configuration in design.configurations}) > 1:
-            raise InputError(source, f"{key} cannot be tuned: {why}; put it under [base]")
+    if design.points.size < 2 and not design.space:
+        needs = "a [space], a [grid] or two variants"
+        raise InputError(source, f"has one configuration; tuning needs {needs}")
+    samples = [configuration.settings for configuration in design.samples()]
+    if len({settings.get("seed") for settings in samples}) > 1:
+        raise InputError(source, "seed cannot be tuned: a seed is luck; put it under [base]")
+    first, *others = dict.fromkeys(map(objective_of, samples))
+    for other in others:
+        key = next(name for name in first._fields if getattr(first, name) != getattr(other, name))
+        if key == "parameters":
+            key = next(k for k, v in (*other.parameters, *first.parameters) if _differs(k, samples))
+        cause = f"runs that optimise “{first}” and “{other}” would not compare"
+        raise InputError(source, f"{key} cannot be tuned: {cause}; put it under [base]")
 
 
-def _confirming_repeats(budget: int, instances: int) -> int:
+def _differs(key: str, samples: list[dict[str, Any]]) -> bool:
+    return any(settings.get(key) != samples[0].get(key) for settings in samples)
+
+
+def split_budget(design: Design, test_instances: int, budget: int) -> tuple[int, int]:
+    """Return the repeats of the confirmation, and the runs that are left for the search."""
+    instances = test_instances or len(design.instances)
+    per_repeat = instances * (2 if design.space else 3)
     least = math.ceil(_LEAST_CONFIRMING_SEEDS / instances)
-    if budget < (needed := 3 * instances * least + 2 * seeds_per_step(instances)):
-        cause = "to race two configurations and confirm the winner on these instances"
-        raise InputError("budget", f"should be at least {needed} runs {cause}, not {budget}")
-    return max(least, int(_CONFIRMING_SHARE * budget / (3 * instances)))
+    search, aim = 2 * cases_per_step(len(design.instances)), "race two configurations"
+    if design.space:
+        search += _LEAST_RUNS_PER_KEY * (len(design.points.varied) + 1)
+        aim = "learn anything about this space"
+    if budget < (needed := search + per_repeat * least):
+        parts = f"{search} to {aim} and {per_repeat * least} to confirm the winner"
+        raise InputError("budget", f"should be at least {needed} runs, not {budget}: {parts}")
+    repeats = max(least, int(_CONFIRMING_SHARE * budget / per_repeat))
+    return repeats, budget - per_repeat * repeats
 
 
-def _race(opened: AbstractContextManager[Study], budget: int) -> tuple[Race, int]:
-    """The finished race, and how many of its runs failed."""
-    failed = 0
+def _search(study: Study, budget: int) -> tuple[list[int], Checkpoint]:
+    """Finish the race. Return the configurations that it tried, the best first, and its state."""
+    design, folder = study.design, study.store.folder
+    saved = _resumed(study, budget)
 
     def evaluate(runs: list[Run]) -> list[float]:
-        nonlocal failed
-        failed += study.run(runs).failed
-        return list(study.results(runs)["profit"])
+        values = _values(study, runs)
+        saved.runs += runs
+        saved.values += values
+        return [math.nan if value is None else value for value in values]
 
-    with opened as study:
-        design = study.design
-        grid = Grid([[variant.name for variant in design.variants], *design.grid.values()])
-        race = Race(grid, len(design.instances), evaluate, np.random.default_rng(design.seed))
-        _write_race(study, race)  # empty, to mark the folder's runs as chosen by a race
-        race.run(budget)
-        _write_race(study, race)
-    return race, failed
+    @cache
+    def runnable(configuration: int) -> bool:
+        with suppress(InputError):
+            return bool(parse_settings(design.configurations[configuration].settings, design.name))
+        return False
 
-
-def _standings(race: Race) -> list[int]:
-    """The last heat's survivors, then the others by how long they lasted."""
-    others = [c for c in race.profits if c not in race.survivors]
-    return race.survivors + sorted(
-        others, key=lambda c: (-len(race.profits[c]), race.behind_leader(c))
-    )
+    race = Race(saved.evidence(design), saved.heats, evaluate, design.seed, runnable)
+    saved.write(folder)
+    write_standings(folder, design, race.evidence, race.heats)  # it marks the folder as a race's
+    for _ in race.run(budget):
+        saved.write(folder)
+        write_standings(folder, design, race.evidence, race.heats)
+    return standings(race.evidence, race.heats), saved
 
 
-def _write_race(study: Study, race: Race) -> None:
-    rows = [
-        [
-            _label(study.design, configuration),
-            len(race.profits[configuration]),
-            sum(map(math.isnan, race.profits[configuration])),
-            round(race.behind_leader(configuration), 6),
-            "survived" if configuration in race.survivors else "dropped",
-        ]
-        for configuration in _standings(race)
+def _values(study: Study, runs: list[Run]) -> list[float | None]:
+    """What each run optimised, or None if it has no plan. Runs that are not stored are done."""
+    study.run(runs)
+    own = objective_of(study.design.configurations[runs[0].configuration].settings).evaluate
+    return [
+        None if record.get("profit") is None else record["fitness" if own else "profit"]
+        for record in study.store.records(runs)
     ]
-    header = ["configuration", "runs", "no_plan", "behind", "fate"]
-    write_csv(study.store.folder / RACE_TABLE, header, rows)
+
+
+def _resumed(study: Study, budget: int) -> Checkpoint:
+    """The state to go on from."""
+    design, folder = study.design, study.store.folder
+    saved = read_checkpoint(folder)
+    if saved is None or saved.design != fingerprint(design):
+        if saved and saved.runs:
+            log.warning("%s: the instances or values have changed, so the race starts anew", folder)
+        adopts = saved is None and (folder / RACE_TABLE).exists()
+        saved = Checkpoint(fingerprint(design), default_values(design, study.experiment.instances))
+        if adopts:
+            _adopt_stored_runs(saved, study, budget)
+    elif saved.runs:
+        # Failed runs are tried again. If one now succeeds, what was decided from it is void.
+        now = _values(study, saved.runs)
+        same = next((i for i, value in enumerate(now) if value != saved.values[i]), len(now))
+        if same < len(now):
+            saved.heats = [heat for heat in saved.heats if heat.spent <= same]
+            kept = saved.heats[-1].spent if saved.heats else 0
+            saved.runs, saved.values = saved.runs[:kept], now[:kept]
+    return replace(saved, test_instances=list(study.experiment.test_instances), finished=False)
+
+
+def _adopt_stored_runs(saved: Checkpoint, study: Study, budget: int) -> None:
+    """Take over a race that has no checkpoint, as those of version 0.1: its runs count as spent."""
+    design, runs = study.design, sorted(study.store.index.places)
+    counts = Counter(run.configuration for run in runs)
+    numbers = {label(design, configuration): configuration for configuration in counts}
+    survivors = [numbers[name] for name in listed_survivors(study.store.folder) if name in numbers]
+    if not survivors and races_whole(design.points, len(design.instances), budget):
+        return  # this race asks for the same runs again
+    saved.runs, saved.values = runs, _values(study, runs) if runs else []
+    if survivors:
+        saved.heats = [Heat(len(runs), len(runs), counts[survivors[0]], survivors)]
 
 
 def _confirmation(experiment: Experiment, order: list[int], repeats: int) -> Experiment:
     design = experiment.design
-    # Named by their values, so that another budget's winner can share the folder.
-    variants = [
-        Variant(f"{role}: {_label(design, c)}", _unseeded(design.configurations[c].settings))
-        for role, c in zip([WINNER, RUNNER_UP], order, strict=False)
-    ]
-    with suppress(InputError):  # the base may name an operator of an algorithm in the grid
-        parse_settings(design.base, UNTUNED)
-        variants.append(Variant(UNTUNED, _unseeded(design.base)))
     seed = int(digest([CONFIRMATION, design.seed, design.base.get("seed")])[:12], 16)
-    name = f"{design.name}: confirmation"
-    return replace(
-        experiment, design=Design(name, seed, repeats, design.instances, {}, {}, variants)
-    )
+    instances = experiment.test_instances or experiment.instances
+    hashes = {name: instance.content_hash() for name, instance in instances.items()}
+    name, finalists = f"{design.name}: confirmation", _finalists(design, order)
+    confirming = Design(name, seed, repeats, hashes, {}, {}, finalists, starts=design.starts)
+    return replace(experiment, design=confirming, instances=instances, test_instances={})
 
 
-def _label(design: Design, configuration: int) -> str:
-    variant, point, _ = design.configurations[configuration]
-    values = [f"{key}={grid_cell(value)}" for key, value in point.items()]
-    return ", ".join([variant, *values] if len(design.variants) > 1 else values)
+def _finalists(design: Design, order: list[int]) -> list[Variant]:
+    """They are named by their values, so that another budget's winner can share the folder."""
+
+    def finalist(role: str, configuration: int) -> Variant:
+        settings = _unseeded(design.configurations[configuration].settings)
+        if configuration == design.points.defaults:
+            return Variant(f"{role}: {DEFAULTS}" if role == WINNER else DEFAULTS, settings)
+        # The values of a space would make too long a name.
+        name = digest([settings])[:6] if design.space else label(design, configuration)
+        return Variant(f"{role}: {name}", settings)
+
+    if (defaults := design.points.defaults) is not None and order[0] != defaults:
+        order = [order[0], defaults]
+    variants = list(map(finalist, [WINNER, RUNNER_UP], order))
+    base = _unseeded(design.configurations.combined())
+    if not design.space and objective_of(base) == objective_of(variants[0].settings):
+        with suppress(InputError):  # the base may name an operator of an algorithm in the grid
+            parse_settings(base, UNTUNED)
+            variants.append(Variant(UNTUNED, base))
+    return variants
 
 
 def _unseeded(settings: dict[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from collections import Counter
 from ssap.errors import InputError, brief, suggestion
 from ssap.search.catalog import members_in_use
 from ssap.search.settings import parse_settings
-from ssap.study.design import Variant, combine
+from ssap.study.combining import combine
+from ssap.study.design import Variant
 from ssap.study.schema import ExperimentFile
 
 FULL = "full"
@@ -53,7 +54,9 @@ def _members(name: str, file: ExperimentFile, source: object) -> list[str]:
         raise InputError(source, "a run has one selection method; compare them under [grid]")
     groups: dict[str, list[str]] = {}
     for layer in [{"algorithm": one} for one in file.grid.get("algorithm", ())] or [{}]:
-        settings = parse_settings(combine(file.base, layer), source)
+        # Parameters do not decide what is in use, and may belong to own code of a variant.
+        plain = {key: value for key, value in combine(file.base, layer).items() if "." not in key}
+        settings = parse_settings(plain, source)
         for group, members in members_in_use(settings).items():
             groups[group] = list(dict.fromkeys([*groups.get(group, ()), *members]))
     used = [operator for members in groups.values() for operator in members]
