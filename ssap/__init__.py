@@ -27,16 +27,20 @@ if TYPE_CHECKING:
     from ssap.model.plan import Placement as Placement
     from ssap.model.plan import Plan as Plan
     from ssap.model.profit import Display as Display
+    from ssap.model.profit import Sales as Sales
     from ssap.model.profit import plan_profit as plan_profit
+    from ssap.model.profit import plan_sales as plan_sales
     from ssap.model.rules import Violation as Violation
     from ssap.model.rules import check as check
-    from ssap.operators.chromosome import Individual as Individual
+    from ssap.operators.individual import Individual as Individual
     from ssap.parallel.workers import Workers as Workers
+    from ssap.parameters import Range as Range
     from ssap.saving import save as save
     from ssap.search.assembly import make_toolbox as make_toolbox
     from ssap.search.evolution import Evolution as Evolution
     from ssap.search.result import Interrupted as Interrupted
     from ssap.search.result import Result as Result
+    from ssap.search.scoring import BudgetSpent as BudgetSpent
     from ssap.search.settings import Settings as Settings
     from ssap.search.toolbox import Toolbox as Toolbox
     from ssap.solving import solve as solve
@@ -66,7 +70,7 @@ _HOMES = {
     "plan_profit": "model.profit",
     "Violation": "model.rules",
     "check": "model.rules",
-    "Individual": "operators.chromosome",
+    "Individual": "operators.individual",
     "Workers": "parallel.workers",
     "save": "saving",
     "make_toolbox": "search.assembly",
@@ -79,6 +83,10 @@ _HOMES = {
     "load_results": "study.results",
     "run_experiment": "study.running",
     "tune": "study.tuning",
+    "Range": "parameters",
+    "BudgetSpent": "search.scoring",
+    "plan_sales": "model.profit",
+    "Sales": "model.profit",
 }
 
 __all__ = list(_HOMES)

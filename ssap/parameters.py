@@ -61,6 +61,21 @@ class Parameter:
     def whole(self) -> bool:
         return self.kind is int
 
+    @property
+    def span(self) -> str:
+        """The range or the choices, in words."""
+        if self.choices is not None:
+            return " or ".join(map(_as_toml, self.choices))
+        if self.low is None:
+            return ""
+        return f"{self.low:g} to {self.high:g}{', log scale' if self.log else ''}"
+
+    @property
+    def shown_default(self) -> str:
+        if self.default_from:
+            return f"as {self.default_from}"
+        return "by the instance" if self.default is None else _as_toml(self.default)
+
     def problem(self, value: Any, *, strict: bool = False) -> str | None:
         """What is wrong with a value, if anything.
 
@@ -80,6 +95,10 @@ class Parameter:
         if strict and self.low == 0 > float(value):
             return f"should be at least 0, not {value}"
         return None
+
+
+def _as_toml(value: Any) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:

@@ -1,6 +1,7 @@
 """Writes the files of a result."""
 
 from dataclasses import asdict
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from ssap.io.atomic import write_text
 from ssap.io.csv_text import write_csv
 from ssap.io.formats import tag
 from ssap.io.instance_json import record_per_line
-from ssap.io.plan_files import placement_rows, write_plan_csv
+from ssap.io.plan_files import placement_rows, sales_rows, write_plan_csv, write_sales_csv
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
 from ssap.search.result import Result
@@ -18,7 +19,22 @@ PICTURES = ("planogram.svg", "planogram.png")
 
 
 def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True) -> None:
-    """Write plan.json, plan.csv, history.csv and the planogram as SVG and PNG into a folder."""
+    """Write a result into a folder: plan.json, plan.csv, sales.csv, history.csv and the planogram.
+
+    Parameters
+    ----------
+    result
+        From ``solve``.
+    folder
+        Made if it does not exist. Each file is written whole or not at all.
+    planogram
+        Whether to draw the planogram, as SVG and PNG.
+
+    Raises
+    ------
+    OSError
+        If a file cannot be written.
+    """
     folder, instance = Path(folder), result.instance
     plan = Plan() if result.plan is None else require_valid(instance, result.plan)
     content = {
@@ -28,15 +44,19 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
         "profit": result.profit,
         "bound": result.bound,
         "placements": placement_rows(instance, plan),
+        "products": [] if result.plan is None else sales_rows(instance, plan),
         "run": _run(result),
     }
     write_text(folder / "plan.json", record_per_line(content))
     write_plan_csv(instance, plan, folder / "plan.csv")
-    columns = list(result.history[0]) if result.history else ["seconds", "best"]
-    write_csv(folder / "history.csv", columns, (row.values() for row in result.history))
+    columns = list(dict.fromkeys(["seconds", "best", *chain.from_iterable(result.history)]))
+    rows = ([row.get(column, "") for column in columns] for row in result.history)
+    write_csv(folder / "history.csv", columns, rows)
 
-    for name in PICTURES:  # an earlier run's picture would pass for this one's
+    for name in "sales.csv", *PICTURES:  # an earlier run's file would pass for this one's
         (folder / name).unlink(missing_ok=True)
+    if result.plan is not None:
+        write_sales_csv(instance, plan, folder / "sales.csv")
     if planogram and result.plan is not None:
         from ssap.plotting import save_planogram
 
@@ -46,6 +66,8 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
 def _run(result: Result) -> dict[str, object]:
     return {
         "algorithm": result.settings.algorithm,
+        "objective": result.objective,
+        "fitness": result.fitness,
         "seed": result.settings.seed,
         "seconds": round(result.seconds, 6),
         "settings": result.settings.model_dump(mode="json", exclude_none=True),

@@ -1,5 +1,6 @@
 """ssap solve"""
 
+import sys
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -8,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ssap.cli.common import Exit, InstanceArgument, MapOption, UnitOption
-from ssap.cli.reading import read_instance
+from ssap.algorithms import ALGORITHMS
+from ssap.cli.common import Exit
+from ssap.cli.reading import InstanceSource, reads_instance
+from ssap.errors import InputError
 
 if TYPE_CHECKING:
     from ssap.search.result import Result
@@ -18,10 +21,14 @@ if TYPE_CHECKING:
 _DIAGNOSIS_SECONDS = 20.0
 
 
+@reads_instance
 def solve(
-    source: InstanceArgument,
+    source: InstanceSource,
     algorithm: Annotated[
-        str | None, typer.Option(metavar="hybrid|paper|exact", help="By default the hybrid.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help=f"{', '.join(ALGORITHMS)} or module:function. By default hybrid."
+        ),
     ] = None,
     seed: Annotated[int | None, typer.Option(help="By default 1.")] = None,
     time_limit: Annotated[
@@ -35,35 +42,57 @@ def solve(
     start: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="A valid plan to improve on.")
     ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Save the run here as it goes; the same command resumes it. The file is a pickle"
+            " that only this version of ssap reads.",
+        ),
+    ] = None,
     workers: Annotated[int, typer.Option(min=1, help="Processes to share a generation.")] = 1,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the files go.")] = Path("out"),
     bound: Annotated[bool, typer.Option(help="Say how far from the best the plan is.")] = True,
-    unit: UnitOption = None,
-    mapping: MapOption = None,
 ) -> None:
-    """Find a plan, and write it as JSON, CSV and a planogram."""
+    """Find a plan, and write it as JSON, CSV and a planogram.
+
+    Example: ssap solve paper:p30_l500 --time-limit 2 --set tournament.size=3 --out out/first
+    """
     from ssap import solving
+    from ssap.algorithms.table import find_algorithm
     from ssap.cli.watching import summary, watching
     from ssap.saving import save
+    from ssap.search.description import check_own_code
     from ssap.search.result import Interrupted
+    from ssap.search.starting import start_plan
 
     flags = dict(algorithm=algorithm, seed=seed, time_limit=time_limit, generations=generations)  # noqa: C408
     settings = _settings(config, assignments or [], flags)
-    instance = read_instance(source, unit, mapping)
-    plan = solving.start_plan(instance, start)
+    check_own_code(settings)
+    has_generations = bool(find_algorithm(settings.algorithm).stages)
+    instance = source.read()
+    plan = start_plan(instance, start or settings.start)
     _require_writable(out)
 
     with ExitStack() as stack:
-        callback = stack.enter_context(watching(instance.name))
+        show = stack.enter_context(watching(instance.name))
         spread = None
-        if workers > 1 and settings.algorithm != "exact":
+        if workers > 1 and has_generations:
             from ssap.parallel.workers import Workers
 
             prepare = partial(solving.precompile, [settings.algorithm], settings.also)
             spread = stack.enter_context(Workers(workers, prepare=prepare)).map
+        elif workers > 1:
+            print(f"note: {settings.algorithm} has no generations to share", file=sys.stderr)
         try:
             result = solving.solve(
-                instance, settings, start=plan, callback=callback, map=spread, bound=bound
+                instance,
+                settings,
+                start=plan,
+                callback=show if has_generations else None,
+                map=spread,
+                bound=bound,
+                checkpoint=checkpoint,
             )
         except Interrupted as stop:
             result = stop.result
@@ -80,18 +109,19 @@ def solve(
 
 def _settings(config: Path | None, assignments: list[str], flags: dict[str, Any]) -> "Settings":
     """Flags outweigh --set, which outweighs the file."""
-    import sys
-
     from ssap.io.settings_file import parse_assignments, read_settings
     from ssap.search.settings import parse_settings
 
     filed = read_settings(config) if config else {}
-    own = parse_settings(filed, config).operators
     typed = parse_assignments(assignments) | {k: v for k, v in flags.items() if v is not None}
-    if isinstance(typed.get("operators"), dict):
-        typed["operators"] = own | typed["operators"]
-    settings = parse_settings(filed | typed, "command line")
-    if settings.operators or settings.profit_function:
+    if all(isinstance(layer.get("operators"), dict) for layer in (filed, typed)):
+        typed["operators"] = filed["operators"] | typed["operators"]
+    try:
+        settings = parse_settings(filed | typed, "command line")
+    except InputError:
+        parse_settings(filed, config)  # the fault may be the file's
+        raise
+    if settings.own_code():
         # Users' modules lie beside their settings, or where they work.
         sys.path += [str(folder.resolve()) for folder in (Path(config or ".").parent, Path())]
     return settings
@@ -100,8 +130,6 @@ def _settings(config: Path | None, assignments: list[str], flags: dict[str, Any]
 def _require_writable(folder: Path) -> None:
     """Fail before the search, not after it."""
     from tempfile import TemporaryFile
-
-    from ssap.errors import InputError
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -115,6 +143,8 @@ def _explained(result: "Result") -> tuple["Result", str]:
 
     seconds = min(max(result.settings.time_limit or _DIAGNOSIS_SECONDS, 5), _DIAGNOSIS_SECONDS)
     diagnosis = diagnose(result.instance, time_limit=seconds)
+    if diagnosis.status == "feasible" and result.settings.own_code():
+        return result, "The model has a plan, but none was found that your own code accepts."
     if diagnosis.status == "feasible":
         return result, "A plan exists. Allow more time, or use --algorithm exact."
     if diagnosis.status == "infeasible":

@@ -8,18 +8,20 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from ssap.jit.cache import observing_compilation
 from ssap.saving import PICTURES
 from ssap.search.evolution import Evolution
 from ssap.search.result import Result
 
-_LOG_EVERY = 5.0
+_LOG_EVERY = 5.0  # seconds
+_LOG_EVERY_KERNELS = 20
 
 
 @contextmanager
 def watching(name: str) -> Iterator[Callable[[Evolution], None]]:
     """A callback that shows a live line on a terminal, or else logs a line now and then."""
     console = Console(stderr=True)
-    due = _LOG_EVERY
+    due, compiled = _LOG_EVERY, 0
 
     def show(run: Evolution) -> None:
         nonlocal due
@@ -31,16 +33,24 @@ def watching(name: str) -> Iterator[Callable[[Evolution], None]]:
             console.print(line, soft_wrap=True)
             due = run.seconds + _LOG_EVERY
 
-    opening = Text(f"{name}: working (the first run also compiles, for about a minute)")
-    with console.status(opening) as status:
+    def compiling(kernel: str) -> None:
+        nonlocal compiled
+        compiled += 1
+        line = Text(f"{name}: compiling kernel {compiled} ({kernel}); only the first run does this")
+        status.update(line)
+        if not console.is_terminal and compiled % _LOG_EVERY_KERNELS == 1:
+            console.print(line, soft_wrap=True)
+
+    with console.status(Text(f"{name}: working")) as status, observing_compilation(compiling):
         yield show
 
 
 def summary(result: Result, out: Path, why: str) -> str:
     settings = result.settings
     effort = [settings.algorithm, f"seed {settings.seed}", f"{result.seconds:.2f} s"]
-    if settings.algorithm != "exact":
-        effort.insert(2, f"{result.generations} generations")
+    if result.evaluations:
+        steps = result.generations or result.evaluations
+        effort.insert(2, f"{steps} {'generations' if result.generations else 'evaluations'}")
     rows = {
         "instance": result.instance.name,
         "status": result.status + (", interrupted" if result.interrupted else ""),

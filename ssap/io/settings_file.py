@@ -7,10 +7,14 @@ from typing import Any
 from ssap.errors import InputError
 from ssap.io.formats import untagged
 from ssap.io.text import read_toml
+from ssap.search.settings import flattened
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    return untagged(read_toml(path), "settings", path)
+    values = flattened(untagged(read_toml(path), "settings", path))
+    if isinstance(values.get("start"), str):  # like own modules, a start lies beside the file
+        values["start"] = str(path.parent / values["start"])
+    return values
 
 
 def parse_assignments(words: list[str]) -> dict[str, Any]:
@@ -24,9 +28,5 @@ def parse_assignments(words: list[str]) -> dict[str, Any]:
             value = tomllib.loads(f"value = {text}")["value"]
         except (ValueError, RecursionError):
             value = text.strip("[]")  # a shell drops the quotes of ["repair"]
-        table, dot, name = key.partition(".")
-        if dot and table == "operators" and isinstance(values.setdefault(table, {}), dict):
-            values[table][name] = value
-        else:
-            values[key] = value
-    return values
+        values[key] = value
+    return flattened(values)

@@ -1,84 +1,14 @@
 """The chromosome of section 5.1: a gene for each product on each shelf."""
 
-from typing import Any, Self
-
 import numpy as np
-from deap import base
 
 from ssap.jit import hot, inner, kernel
 from ssap.model.instance import Instance
-from ssap.model.plan import Placement, Plan
+from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.table import ABSENT, Ints, Table, extras_index, option_at
+from ssap.operators.individual import Individual as Individual
 from ssap.operators.layout import Layout, lay_out
 from ssap.operators.placing import carry, members_of
-
-
-class Fitness(base.Fitness):  # type: ignore[misc]
-    # Not made by deap.creator, whose classes lose their identity when unpickled.
-    weights = (1.0,)
-
-
-class Individual:
-    """A plan under evolution. Change ``facings``, ``extras`` or ``side`` in place to mutate it."""
-
-    __slots__ = ("fitness", "genes")
-
-    def __init__(self, genes: Ints) -> None:
-        self.genes = genes  # the rows of facings, then those of extras, then side
-        self.fitness = Fitness()
-
-    @property
-    def facings(self) -> Ints:
-        """[shelf, product]"""
-        return self.genes[: len(self.genes) // 2]
-
-    @property
-    def extras(self) -> Ints:
-        """[shelf, product]: caps or nests, whichever the product has."""
-        return self.genes[len(self.genes) // 2 : -1]
-
-    @property
-    def side(self) -> Ints:
-        """[product]: 1 when it faces sideways."""
-        side: Ints = self.genes[-1]
-        return side
-
-    @property
-    def placed(self) -> Ints:
-        """[shelf, product]: derived from the facings, so that the two cannot disagree."""
-        return self.facings > 0
-
-    def clone(self) -> Self:
-        twin = type(self)(self.genes.copy())
-        twin.fitness.wvalues = self.fitness.wvalues
-        return twin
-
-    def __deepcopy__(self, memo: Any) -> Self:
-        return self.clone()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Counts nearly always fit a byte, which quarters what workers are sent.
-        narrow = self.genes.astype(np.int8)
-        return _unpacked, (
-            narrow if (narrow == self.genes).all() else self.genes,
-            self.fitness.wvalues,
-        )
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Individual) and self.genes.tobytes() == other.genes.tobytes()
-
-    def __repr__(self) -> str:
-        return f"Individual(facings={self.facings.sum()}, fitness={self.fitness.values})"
-
-
-def _unpacked(genes: Ints, fitness: tuple[float, ...]) -> Individual:
-    individual = Individual(genes.astype(np.int32))
-    individual.fitness.wvalues = fitness
-    return individual
-
-
-def worth(individual: Individual) -> float:
-    return float(individual.fitness.wvalues[0])
 
 
 def to_plan(instance: Instance, individual: Individual) -> Plan:
@@ -90,10 +20,8 @@ def to_plan(instance: Instance, individual: Individual) -> Plan:
     placements = []
     for index, level, count, more in zip(products, shelves, facings, extras, strict=True):
         product, shelf = instance.products[index], instance.shelves[level]
-        caps, nests = (more, 0) if product.max_caps else (0, more)
-        placements.append(
-            Placement(product.id, shelf.id, "side" if side[index] else "front", count, caps, nests)
-        )
+        orientation: Orientation = "side" if side[index] else "front"
+        placements.append(placement_of(product, shelf.id, orientation, count, more))
     return Plan(tuple(placements))
 
 
@@ -103,7 +31,7 @@ def from_plan(instance: Instance, plan: Plan) -> Individual:
     individual = Individual(np.zeros((2 * len(level) + 1, len(column)), np.int32))
     for one in plan.placements:
         gene = level[one.shelf], column[one.product]
-        individual.facings[gene], individual.extras[gene] = one.facings, one.caps + one.nests
+        individual.facings[gene], individual.extras[gene] = one.facings, one.extras
         individual.side[gene[1]] = one.orientation == "side"
     return individual
 

@@ -1,6 +1,8 @@
 """What the operators of one run share."""
 
+import sys
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,33 +10,58 @@ import numpy as np
 from ssap.clock import Clock
 from ssap.model.problem import Problem
 from ssap.model.table import Ints, Table
-from ssap.operators.chromosome import Individual, encode
+from ssap.operators.chromosome import encode
 from ssap.operators.dice import Dice, dice_from
 from ssap.operators.filling import RULES, Rule
+from ssap.operators.individual import Individual
+from ssap.operators.own_rules import OwnRule
 
 Finding = TypeVar("Finding")
+Findings = dict[Callable[..., Any], Any]
+UNLIMITED = sys.maxsize
+
+_RULES = list(RULES.values())
+
+
+@dataclass
+class RunView:
+    """What own code with a parameter named ``run`` is given."""
+
+    generation: int = 0
+    progress: float = 0.0  # the share of the budget that is spent
+    state: dict[str, Any] = field(default_factory=dict)
 
 
 class Context:
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: Problem, seed: int, rules: tuple[OwnRule, ...] = ()) -> None:
         self.problem = problem
-        # Operators hold on to this one object, so it is reseeded and never replaced.
+        self.rules = rules
+        # Own operators hold on to these two objects, so they are changed and never replaced.
         self.rng = np.random.Generator(np.random.PCG64(seed))
+        self.run = RunView()
+        # The fitness that the run optimises. Each call counts as an evaluation.
         self.fitness: Callable[[Individual], float]
-        self.begin(seed, Clock())
+        self.enter(seed, Clock(), {})
 
-    def begin(self, seed: int, clock: Clock) -> None:
+    def enter(self, seed: int, clock: Clock, findings: Findings) -> None:
+        """Serve a run from now on."""
         self.seed = seed
         self.clock = clock
-        self.refill: Rule = RULES["hupwdr_f"]
-        self._findings: dict[Callable[..., Any], Any] = {}
+        self.findings = findings
+        self.evaluations_left = UNLIMITED
+        self.escalation = 0  # 0 while the run gains; in a stall, a random number for each task
+        self.refills = True  # False while repair is only to vouch for a finished plan
 
     @property
     def table(self) -> Table:
         return self.problem.table
 
+    @property
+    def refill(self) -> Rule:
+        return _RULES[self.escalation % len(_RULES)] if self.escalation else RULES["hupwdr_f"]
+
     def may_evaluate(self) -> bool:
-        return self.clock.remaining > 0
+        return self.evaluations_left > 0 and self.clock.remaining > 0
 
     def dice(self) -> Dice:
         return dice_from(self.rng)
@@ -50,13 +77,13 @@ class Context:
 
     def once(self, find: Callable[["Context", np.random.Generator], Finding]) -> Finding:
         """What ``find`` returns, worked out once a run and from the run's seed alone."""
-        if find not in self._findings:
-            self._findings[find] = find(self, np.random.default_rng(self.seed))
-        finding: Finding = self._findings[find]
+        if find not in self.findings:
+            self.findings[find] = find(self, np.random.default_rng(self.seed))
+        finding: Finding = self.findings[find]
         return finding
 
     def knows(self, find: Callable[..., Any]) -> bool:
-        return find in self._findings
+        return find in self.findings
 
     def individual(self, choice: Ints) -> Individual:
         return Individual(encode(self.table, choice))

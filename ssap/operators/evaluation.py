@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from ssap.jit import inner, kernel
+from ssap.model.plan import Plan
 from ssap.model.rules import check
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, decode, encode, to_plan
+from ssap.operators.chromosome import Individual, decode, encode, from_plan, to_plan
 from ssap.operators.context import Context
 from ssap.operators.layout import Layout, profit_of
 from ssap.operators.placing import leader_of
@@ -22,6 +23,15 @@ def evaluate(context: Context, individual: Individual) -> tuple[float]:
         return (-math.inf,)
     plan = to_plan(context.problem.instance, individual)
     return (-math.inf if check(context.problem.instance, plan) else context.problem.profit(plan),)
+
+
+def plan_of(context: Context, individual: Individual) -> Plan:
+    """The plan that an individual spells, valid or not."""
+    return to_plan(context.problem.instance, individual)
+
+
+def individual_of(context: Context, plan: Plan) -> Individual:
+    return from_plan(context.problem.instance, plan)
 
 
 @kernel

@@ -23,7 +23,7 @@ def two_phase(
 
     With ``refill``, the room that is left is then filled by the run's current filling rule.
     """
-    rule = context.refill if refill else NO_FILLING
+    rule = context.refill if refill and context.refills else NO_FILLING
     profit, genes = _repaired(context.table, individual.genes, rule, refill_seed(context))
     return Individual(genes) if profit > -np.inf else None
 

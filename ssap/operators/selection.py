@@ -1,15 +1,18 @@
 """The three ways of section 5.1 to pick parents. Neighbours in the returned list mate."""
 
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
 from ssap.jit import inner
 from ssap.model.lengths import micrometres
 from ssap.model.table import Ints
-from ssap.operators.chromosome import Individual, worth
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.own_rules import RULE_BREAKER
 from ssap.operators.registry import operator
+from ssap.parameters import Range
 
 
 @operator(
@@ -20,7 +23,7 @@ from ssap.operators.registry import operator
 def two_rankings(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:
     """Pair the n-th by profit with the n-th by free space, or with the next if that is itself."""
     widths = context.once(_widths)
-    by_profit = sorted(population, key=worth, reverse=True)
+    by_profit = sorted(population, key=fitness_of, reverse=True)
     by_space = sorted(population, key=lambda one: _length_used(one.genes, widths))
     parents = []
     for rank in range((k + 1) // 2):
@@ -31,9 +34,15 @@ def two_rankings(context: Context, population: Sequence[Individual], k: int) -> 
 
 @operator("selection", "draw in proportion to profit", default_in=("paper", "hybrid"))
 def roulette(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:
-    """Draw in proportion to profit, counted from the lowest when that is a loss."""
-    profits = np.array([worth(one) for one in population])
-    valid = np.isfinite(profits)
+    """Draw in proportion to profit, counted from the lowest when that is a loss.
+
+    Plans that break own rules are drawn only while no other is there, the nearer to obeying them
+    the likelier.
+    """
+    profits = np.array(list(map(fitness_of, population)))
+    valid = profits > RULE_BREAKER
+    if not valid.any():
+        valid = np.isfinite(profits)
     weights = np.where(valid, profits - profits[valid].min(initial=0), 0)
     if not weights.any():
         weights = valid if valid.any() else ~valid
@@ -43,10 +52,18 @@ def roulette(context: Context, population: Sequence[Individual], k: int) -> list
 
 
 @operator("selection", "the best of a few drawn at random", default_in=("paper", "hybrid"))
-def tournament(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:
-    """The better of two drawn at random."""
-    rivals = context.rng.integers(len(population), size=(k, 2)).tolist()
-    return [max(population[one], population[other], key=worth) for one, other in rivals]
+def tournament(
+    context: Context,
+    population: Sequence[Individual],
+    k: int,
+    *,
+    size: Annotated[int, Range(1, 8)] = 2,
+) -> list[Individual]:
+    """Each parent is the best of ``size`` individuals drawn at random."""
+    fitness = np.array(list(map(fitness_of, population)))
+    rivals = context.rng.integers(len(population), size=(k, size))
+    winners = rivals[np.arange(k), fitness[rivals].argmax(axis=1)]
+    return [population[index] for index in winners.tolist()]
 
 
 def at_random(context: Context, population: Sequence[Individual], k: int) -> list[Individual]:

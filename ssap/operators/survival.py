@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 
 
@@ -12,5 +12,5 @@ def distinct(context: Context, ranked: Sequence[Individual], size: int) -> list[
     """Drop duplicates."""
     unique: dict[bytes, Individual] = {}
     for individual in ranked:
-        unique.setdefault(individual.genes.tobytes(), individual)
+        unique.setdefault(individual._key(), individual)
     return list(unique.values())

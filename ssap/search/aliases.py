@@ -1,25 +1,41 @@
-"""What DEAP's aliases do: each stands for a whole group, so that DEAP's own loops can run."""
+"""What DEAP's aliases do. Each stands for a whole group of operators.
 
+Our loop, DEAP's loops and own algorithms all make their children through these functions.
+"""
+
+import math
+from bisect import bisect
 from collections.abc import Sequence
 from typing import Any
 
-from ssap.errors import brief
-from ssap.operators import selection
-from ssap.operators.chromosome import Individual, worth
-from ssap.paper import initializers
-from ssap.search.toolbox import Toolbox, draw
+from ssap.clock import now
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.lower_bounds import lower_bound_choice
+from ssap.operators.own_rules import RULE_BREAKER
+from ssap.operators.selection import at_random
+from ssap.search.scoring import BudgetSpent, counted, evaluate, rounded
+from ssap.search.toolbox import Member, Toolbox
+from ssap.search.work import STAND_IN, Origin
+
+Parents = tuple[Individual, ...]
 
 
-def individual(toolbox: Toolbox, number: int = 0) -> Individual | None:
-    """A population's n-th individual: the initializers take turns, with starts 0, 1, 2 and on."""
-    name, start = turn(toolbox, number)
-    made = getattr(toolbox, name)(start) if name else initializers.unfilled(toolbox._context)
-    return made if made is None or isinstance(made, Individual) else toolbox.encode(made)
+def individual(toolbox: Toolbox, number: int | None = None) -> Individual | None:
+    """A population's n-th individual, or a random one. None if no plan is found.
 
-
-def turn(toolbox: Toolbox, number: int) -> tuple[str | None, int]:
-    names = _members(toolbox, "initializers")
-    return (names[number % len(names)], number // len(names)) if names else (None, 0)
+    The initializers take turns, each with the starts 0, 1, 2 and so on.
+    """
+    context, members = toolbox._context, toolbox._lineup("initializers").members
+    if number is None:
+        number = int(context.rng.random() * len(members) * len(toolbox.instance.products))
+    toolbox._work.makers = []
+    if members:
+        start, turn = divmod(number, len(members))
+        made = call(toolbox, members[turn], (), start)
+    else:
+        choice = lower_bound_choice(context)
+        made = () if choice is None else (context.individual(choice),)
+    return next(iter(_handed_over(toolbox, made, ())), None)
 
 
 def population(toolbox: Toolbox, n: int | None = None) -> list[Individual]:
@@ -29,77 +45,210 @@ def population(toolbox: Toolbox, n: int | None = None) -> list[Individual]:
 
 
 def last_resort(toolbox: Toolbox) -> Individual | None:
-    attempts = (getattr(toolbox, name)() for name in _members(toolbox, "rescue"))
-    return next((made for made in attempts if made is not None), None)
+    """The first plan that a member of the group finds."""
+    for member in toolbox._lineup("rescue").members:
+        toolbox._work.makers = []
+        if made := _handed_over(toolbox, call(toolbox, member, ()), ()):
+            return made[0]
+    return None
 
 
 def select(toolbox: Toolbox, individuals: Sequence[Individual], k: int) -> list[Individual]:
-    if (name := toolbox.settings.selection) in _members(toolbox, "selection"):
-        return list(getattr(toolbox, str(name))(individuals, k))
-    return selection.at_random(toolbox._context, individuals, k)
+    """``k`` parents, picked by the operator that the setting ``selection`` names."""
+    for member in toolbox._lineup("selection").members:
+        if member.name == toolbox.settings.selection:
+            return list(member.function(individuals, k))
+    return at_random(toolbox._context, individuals, k)
 
 
-def mate(toolbox: Toolbox, one: Individual, other: Individual) -> tuple[Individual, ...]:
+def mate(toolbox: Toolbox, one: Individual, other: Individual) -> Parents:
     """Two repaired children. A parent's clone stands in for one that is missing."""
-    return _varied(toolbox, "crossover", one, other)
+    return _varied(toolbox, "crossover", (one, other))
 
 
-def mutate(toolbox: Toolbox, parent: Individual) -> tuple[Individual, ...]:
-    return _varied(toolbox, "mutation", parent)
+def mutate(toolbox: Toolbox, individual: Individual) -> Parents:
+    """One repaired child in a tuple, or the parent's clone."""
+    return _varied(toolbox, "mutation", (individual,))
 
 
-def _varied(toolbox: Toolbox, group: str, *parents: Individual) -> tuple[Individual, ...]:
-    children = []
-    if names := _members(toolbox, group):
-        made = getattr(toolbox, draw(names, toolbox.rng))(*map(toolbox.clone, parents))
-        for child in as_children(made, group):
-            mended = toolbox.repair(child) if hasattr(toolbox, "repair") else child
-            if mended is not None:
-                children.append(toolbox.polish(mended) if hasattr(toolbox, "polish") else mended)
-    return (*children, *map(toolbox.clone, parents))[: len(parents)]
+def _varied(toolbox: Toolbox, group: str, parents: Parents) -> Parents:
+    toolbox._work.makers = []
+    member = draw(toolbox, group)
+    made = call(toolbox, member, parents)[: len(parents)] if member else ()
+    children = list(_handed_over(toolbox, made, parents))
+    for parent in parents[: len(parents) - len(children)]:
+        children.append(parent.clone())
+        children[-1]._origin = STAND_IN
+    return tuple(children)
+
+
+def _handed_over(
+    toolbox: Toolbox, made: Sequence[Individual], parents: Parents
+) -> Sequence[Individual]:
+    if toolbox._work.loop_repairs:
+        return made
+    makers = tuple(toolbox._work.makers)
+    children = (finished(toolbox, child, parents, makers) for child in made)
+    return [child for child in children if child is not None]
 
 
 def assess(toolbox: Toolbox, individual: Individual) -> Any:
-    return getattr(toolbox, draw(_members(toolbox, "improvement"), toolbox.rng))(individual)
-
-
-def move(toolbox: Toolbox, individual: Individual, assessment: Any, job: Any) -> Any:
-    name = draw(_members(toolbox, "moves"), toolbox.rng)
-    return getattr(toolbox, name)(individual, assessment, job)
+    """What one of the criteria makes of an individual."""
+    member, work = draw(toolbox, "improvement"), toolbox._work
+    if member is None:
+        return None
+    began = now()
+    assessment = member.function(individual)
+    account = work.accounts[member.name]
+    account.calls += 1
+    account.seconds += now() - began
+    work.makers.append(member.name)
+    work.fruitful.add(member.name)
+    return assessment
 
 
 def repair(toolbox: Toolbox, individual: Individual) -> Individual | None:
-    for name in _members(toolbox, "repair"):
-        if not (mended := as_children(getattr(toolbox, name)(individual), name)):
+    """The individual after each member of the group in turn, or None if one gives up."""
+    for member in toolbox._lineup("repair").members:
+        if not (made := call(toolbox, member, (individual,))):
             return None
-        individual = mended[0]
+        individual = made[0]
     return individual
 
 
 def polish(toolbox: Toolbox, individual: Individual) -> Individual:
-    for name in _members(toolbox, "local_search"):
-        if name != "climb" or not toolbox.is_builtin("evaluate"):
-            (individual,) = as_children(getattr(toolbox, name)(individual), name) or [individual]
-    return individual
+    """The individual after each local search in turn."""
+    members, work = toolbox._lineup("local_search").members, toolbox._work
+    if not members:
+        return individual
+    # Under a fitness of the user's own kind, such as two objectives, only profit can be compared.
+    follows_profit = individual.fitness.weights != (1.0,)
+    counts = toolbox._own_evaluate is not None and not follows_profit
+    # Built-in searches climb the profit, so under another objective a step may have to be undone.
+    may_mislead = counts or bool(toolbox._context.rules)
+
+    def fitness(one: Individual) -> float:
+        return counted(toolbox, one) if counts else rounded(evaluate(toolbox._context, one)[0])
+
+    current = fitness(individual)
+    # A child's earlier form is worth keeping when it is new, not when it nearly is its parent.
+    best, best_fitness = individual, current if may_mislead or current > work.to_beat else -math.inf
+    for member in members:
+        if follows_profit and member.evaluates:
+            continue
+        makers = work.makers[:]
+        made = call(toolbox, member, (individual,))
+        work.makers = makers
+        if not made:
+            continue
+        after, account = fitness(made[0]), work.accounts[member.name]
+        account.valid += after > RULE_BREAKER
+        account.better += after > current
+        account.unchanged += made[0] == individual
+        if may_mislead and after < current:
+            continue
+        if after > current:
+            work.polishers.append(member.name)
+        individual, current = made[0], after
+        if current > max(best_fitness, work.to_beat):
+            best, best_fitness = individual, current
+    return individual if current >= best_fitness else best
 
 
 def survive(toolbox: Toolbox, individuals: Sequence[Individual], size: int) -> list[Individual]:
     """The best of those that the group's members let through."""
-    ranked = sorted(individuals, key=worth, reverse=True)
-    for name in _members(toolbox, "survival"):
-        ranked = getattr(toolbox, name)(ranked, size)
+    ranked = sorted(individuals, key=fitness_of, reverse=True)
+    for member in toolbox._lineup("survival").members:
+        ranked = member.function(ranked, size)
     return ranked[:size]
 
 
-def _members(toolbox: Toolbox, group: str) -> list[str]:
-    # Not Toolbox.members: a decorated or wrapped alias still calls the functions here.
-    return [name for name in toolbox._groups[group] if hasattr(toolbox, name)]
+def finished(
+    toolbox: Toolbox, child: Individual, parents: Parents, makers: tuple[str, ...]
+) -> Individual | None:
+    """A child after repair and local search. None if repair has given up on it."""
+    work, to_beat = toolbox._work, -math.inf
+    for parent in parents:
+        to_beat = max(to_beat, parent.fitness.wvalues[0] if parent.fitness.wvalues else math.inf)
+    work.makers, work.polishers, work.to_beat = [*makers], [], to_beat
+
+    # Refilling a first individual would hide what its initializer is worth.
+    result = _repaired(toolbox, child, refills=bool(parents))
+    if toolbox._lineup("local_search").alias is not None:
+        repairers = work.makers[:]
+        result = _polished(toolbox, child, result)
+        work.makers = repairers
+    if result is None:
+        return None
+    result.fitness.wvalues = ()  # an operator that worked on a clone has left the parent's
+    to_beat = to_beat if parents else math.inf
+    result._origin = Origin(tuple(work.makers), tuple(work.polishers), to_beat, result in parents)
+    return result
 
 
-def as_children(made: Any, operator: str) -> Sequence[Individual]:
-    """What an operator returned, be it one individual, several, or None."""
-    if made is None or isinstance(made, Individual):
-        return () if made is None else (made,)
-    if not isinstance(made, (list, tuple)) or (made and not isinstance(made[0], Individual)):
-        raise TypeError(f"{operator} should return individuals, not {brief(made)}")
-    return made
+def _repaired(toolbox: Toolbox, child: Individual, *, refills: bool) -> Individual | None:
+    if toolbox._lineup("repair").alias is None:
+        return child
+    toolbox._context.refills = refills
+    made = call_group(toolbox, "repair", (child,))
+    toolbox._context.refills = True
+    return made[0] if made else None
+
+
+def _polished(
+    toolbox: Toolbox, child: Individual, repaired: Individual | None
+) -> Individual | None:
+    """Local search may mend what repair could not, but repair has the last word on its result."""
+    given, work = repaired or child, toolbox._work
+    work.known, work.best = {}, None
+    try:
+        made = call_group(toolbox, "local_search", (given,))
+    except BudgetSpent:
+        if work.best is None:
+            raise
+        made = (work.best,)
+    finally:
+        work.polished, work.known = work.known or {}, None
+    if not made or made[0] == given:
+        return repaired
+    return _repaired(toolbox, made[0], refills=False) or repaired
+
+
+def draw(toolbox: Toolbox, group: str) -> Member | None:
+    """One of a group's members, by their weights."""
+    members, edges, _, _ = toolbox._lineup(group)
+    if len(members) < 2:
+        return members[0] if members else None
+    return members[bisect(edges, toolbox._context.rng.random() * edges[-1], hi=len(edges) - 1)]
+
+
+def call_group(toolbox: Toolbox, group: str, parents: Parents, *more: Any) -> Sequence[Individual]:
+    """Call a group's alias, be it built in, decorated or a user's."""
+    _, _, alias, wrapped = toolbox._lineup(group)
+    if alias is None:
+        return ()
+    if wrapped:
+        return call(toolbox, alias, parents, *more)
+    made = alias.function(*parents, *more)
+    return (made,) if isinstance(made, Individual) else () if made is None else made
+
+
+def call(toolbox: Toolbox, member: Member, parents: Parents, *more: Any) -> Sequence[Individual]:
+    """Call one operator, keep its account, and return the individuals that it made."""
+    work, began = toolbox._work, now()
+    made = member.function(*parents, *more)
+    account = work.accounts[member.name]
+    account.calls += 1
+    account.seconds += now() - began
+    children: Sequence[Individual] = (made,) if isinstance(made, Individual) else made
+    if not children:
+        return () if children is None else children
+    work.makers.append(member.name)
+    work.fruitful.add(member.name)
+    if parents:
+        for number, child in enumerate(children):
+            parent = parents[number % len(parents)]
+            if child.arrangement is None and parent.arrangement is not None:
+                child.arrangement = parent.arrangement.copy()
+            child._inherit(parent)
+    return children

@@ -1,59 +1,94 @@
-"""The evolution loop of both genetic algorithms."""
+"""The loop of the genetic algorithms. It runs the stages that an algorithm lists."""
 
 import math
-from collections.abc import Callable, Iterator
-from copy import copy
-from functools import partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, Self
 
-import numpy as np
+import cloudpickle
 
+from ssap import __version__
 from ssap.clock import Clock
-from ssap.hybrid.guide import Guide, lp_guide, quick_guide
+from ssap.errors import InputError, brief
 from ssap.model.plan import Plan
-from ssap.model.rules import require_valid
-from ssap.operators.chromosome import Individual, worth
-from ssap.operators.context import Context
-from ssap.operators.filling import RULES, Rule
-from ssap.operators.selection import at_random
-from ssap.search import aliases
-from ssap.search.breeding import Breeder, Brood, Task
-from ssap.search.catalog import PRICED
-from ssap.search.rating import rate
+from ssap.operators.context import Findings
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.own_rules import RULE_BREAKER
+from ssap.search import stages
+from ssap.search.binding import require_signature
+from ssap.search.breeder import Breeder
+from ssap.search.global_random import globals_restored, seed_globals
+from ssap.search.own_code import resolve
 from ssap.search.record import Record
-from ssap.search.result import Result, bounded, meets
-from ssap.search.starting import valid_start
-from ssap.search.stopping import Progress, should_stop
-from ssap.search.toolbox import Toolbox, draw
+from ssap.search.result import Result
+from ssap.search.scoring import BudgetSpent, evaluate, score
+from ssap.search.settings import flattened
+from ssap.search.starting import start_plan
+from ssap.search.stopping import progress, should_stop
+from ssap.search.toolbox import Toolbox
 
-_RULES = list(RULES.values())
+Callback = Callable[["Evolution"], object]
 
 
 class Evolution:
-    """One run of a toolbox. Iterate over it for a generation at a time, from generation 0."""
+    """One run of a genetic algorithm. Iterate over it for a generation at a time.
+
+    It yields itself after the first population and after each generation. Between steps you may
+    change the toolbox, the settings and the population. ``pickle.dumps(run)`` is a checkpoint,
+    which this version of ssap resumes exactly, and any other refuses.
+
+    Parameters
+    ----------
+    toolbox
+        From ``make_toolbox``.
+    start
+        A valid plan to put into the first population.
+
+    Attributes
+    ----------
+    toolbox
+        The same.
+    population
+        The survivors of the last generation, the preferred first.
+    state
+        A dict for own code, empty at the start. Operators can read it as ``run.state``.
+
+    Raises
+    ------
+    InputError
+        If the toolbox is not that of a genetic algorithm, or the start is invalid.
+    """
 
     def __init__(
         self, toolbox: Toolbox, start: Plan | None = None, *, _clock: Clock | None = None
     ) -> None:
+        settings = toolbox.settings
+        if not toolbox._stages:
+            raise InputError("Evolution", f"'{settings.algorithm}' has no generations; use solve")
         self.toolbox = toolbox
         self.population: list[Individual] = []
-        self.generation = 0
-        self._settings: Any = toolbox.settings  # complete, which their type cannot say
-        self._clock = _clock or Clock(self._settings.time_limit)
-        self._record = Record(self._clock)
-        self._rng = np.random.default_rng(self._settings.seed)
-        self._start = None if start is None else valid_start(toolbox.instance, start)
-        self._stall = self._idle = 0
-        self._avoided_shelf = -1
-        self._bound = math.inf
-        self._steps = self._run()
+        self.state: dict[str, Any] = {}
+        self._settings = settings  # as they were at the start
+        self._record = Record(_clock or Clock(settings.time_limit))
+        self._time_limit = settings.time_limit
+        self._breeder = Breeder(toolbox, self._record)
+        self._findings: Findings = {}
+        self._start = start_plan(toolbox.instance, settings.start if start is None else start)
+        self._idle = 0
+        self._begun = self._ended = False
 
     def __iter__(self) -> Self:
         return self
 
     def __next__(self) -> Self:
-        next(self._steps)
+        if not self._step(()):
+            raise StopIteration
         return self
+
+    @property
+    def generation(self) -> int:
+        """The number of the last generation; 0 for the first population."""
+        return self._record.generation
 
     @property
     def logbook(self) -> Any:
@@ -67,159 +102,177 @@ class Evolution:
 
     @property
     def best(self) -> float:
-        """The best fitness so far."""
+        """The best fitness so far; minus infinity while no plan obeys every rule."""
         return self._record.best
 
     @property
     def evaluations(self) -> int:
+        """The evaluations so far."""
         return self._record.evaluations
 
     @property
     def seconds(self) -> float:
-        return self._clock.seconds
+        """The time so far."""
+        return self._record.clock.seconds
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        return progress(self.toolbox.settings, self._record)
+
+    def set(self, changes: Mapping[str, Any]) -> None:
+        """Change the toolbox's settings from the next generation on.
+
+        Parameters
+        ----------
+        changes
+            Settings by key, such as ``{"mutation_rate": 0.2, "triads.weight": 3}``.
+
+        Raises
+        ------
+        InputError
+            If a key or value is wrong, or the setting cannot change during a run.
+        """
+        for key in {"seed", "start"} & set(flattened(changes)):
+            raise InputError("set", f"{key} cannot change during a run")
+        self.toolbox._change(changes)
+
+    def log(self, **values: float) -> None:
+        """Add columns to this generation's row of the logbook and of the history.
+
+        Parameters
+        ----------
+        **values
+            Numbers by column name.
+
+        Raises
+        ------
+        InputError
+            If a value is no number, or a name is that of a built-in column.
+        """
+        self._record.log(values)
 
     def result(self) -> Result:
-        """The run so far."""
-        problem, plan = self.toolbox._context.problem, None
-        if self.hall_of_fame:
-            plan = require_valid(problem.instance, self.toolbox.plan(self.hall_of_fame[0]))
-        profit = None if plan is None else problem.profit(plan)
-        own_fitness = plan is not None and not self.toolbox.is_builtin("evaluate")
-        result = Result(
-            instance=problem.instance,
-            settings=self._settings,
-            status="unknown" if plan is None else "feasible",
-            plan=plan,
-            profit=profit,
-            seconds=self.seconds,
-            fitness=self.best if own_fitness else profit,
-            generations=self.generation,
-            evaluations=self.evaluations,
-            history=list(self._record.history),
-            accounts={name: copy(one) for name, one in sorted(self._record.accounts.items())},
-        )
-        return bounded(result, self._bound)
+        """Return the run so far."""
+        self._take_in_newcomers()
+        return self._record.result(self.toolbox, self._settings)
 
-    def _run(self) -> Iterator[None]:
-        self.toolbox._context.begin(self._settings.seed, self._clock)
-        yield from self._generations()
-        self.toolbox._context.clock = Clock()  # operators called afterwards have time again
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Plain pickle cannot carry lambdas, or the functions of a script or notebook.
+        return _resumed, (__version__, cloudpickle.dumps(vars(self)))
 
-    def _generations(self) -> Iterator[None]:
-        self._breeder = Breeder(self.toolbox)
-        pool = self._initial_population()
-        while pool:
-            survive = getattr(self.toolbox, "survive", _fittest)
-            self.population = list(survive(pool, self._settings.population_size))
-            self._record.close(self.generation, self.population)
-            yield
-            progress = Progress(self.generation, self.evaluations, self._stall, self._idle)
-            if should_stop(self._settings, progress) or not self._clock.remaining:
-                return
-            if meets(self.best, self._bound):
-                return
-            self._breeder = Breeder(self.toolbox)  # the user may have changed it meanwhile
-            self.generation += 1
-            best, evaluations = self.best, self.evaluations
-            pool = self.population + self._crossover()
-            pool += self._mutation(pool)
-            pool += self._improvement(pool)
-            self._stall = 0 if self.best > best else self._stall + 1
-            self._idle = 0 if self.evaluations > evaluations else self._idle + 1
+    def _step(self, callbacks: Sequence[Callback]) -> bool:
+        """Breed a generation and call the callbacks, or return False if the run has ended."""
+        if named := self.toolbox.settings.callback:
+            callbacks = resolve(named), *callbacks
+        breeder, context = self._breeder, self.toolbox._context
+        breeder.has_own_code = bool(context.rules or self.toolbox._own_names())
+        with self._serving(own_code=breeder.has_own_code or bool(callbacks)):
+            self._ended = self._ended or not self._breed()
+            if self._ended:
+                return False
+            # Whatever own code draws next must not depend on which tasks ran in this process.
+            seed = breeder.seed()
+            context.reseed(seed)
+            for callback in callbacks:
+                seed_globals(seed)
+                if self._call(callback):
+                    self._ended = True
+        return True
 
-    def _learn(self, find: Callable[[Context, np.random.Generator], Guide]) -> None:
-        """Work out prices here, once, and not on each worker. They come with a bound."""
-        bound = self.toolbox._context.once(find).bound
-        if self.toolbox.is_builtin("evaluate") or bound == -math.inf:
-            self._bound = bound
+    def _breed(self) -> bool:
+        breeder, record, view = self._breeder, self._record, self.toolbox._context.run
+        children: list[Individual] = []
+        if self._begun:
+            self._take_in_newcomers()
+            if not breeder.population or should_stop(
+                breeder.settings, record, breeder.stall, self._idle
+            ):
+                return False
+            view.progress, view.generation = self.progress, record.generation + 1
+            record.generation += 1
+            leading, evaluations = record.leading, record.evaluations
+            for stage in self.toolbox._stages:
+                with suppress(BudgetSpent):
+                    children += stage(breeder, breeder.population + children)
+            breeder.stall = 0 if record.leading > leading else breeder.stall + 1
+            self._idle = 0 if record.evaluations > evaluations else self._idle + 1
+        else:
+            self._begun, view.progress, view.generation = True, 0.0, 0
+            children = stages.first_population(breeder, self._given())
+            if not children:
+                return False
+        with suppress(BudgetSpent):
+            breeder.population = stages.survivors(breeder, children)
+        self.population = list(breeder.population)
+        record.close_generation(self.population)
+        return True
 
-    def _initial_population(self) -> list[Individual]:
-        given = []
-        if self._start is not None:
-            given = [self.toolbox.encode(self._start)]
-            rate(self.toolbox, given[0])
-            self._record.enter(Brood([(given[0], ())]), 0)
-        numbers = range(self._settings.population_size)
-        own = self.toolbox.members("initializers") == ["individual"]
-        names = [None if own else aliases.turn(self.toolbox, number)[0] for number in numbers]
-        tasks = [Task("initializers", names[n] or "individual", (), 1, n) for n in numbers]
-        if any(map(self.toolbox.is_builtin, PRICED)):
-            self._learn(quick_guide)
-        pool = given + _children(self._breed(tasks[:1]))  # a first plan, before the slow part
-        if self.toolbox.is_builtin("lp_rounding") and not meets(self.best, self._bound):
-            self._learn(lp_guide)
-        pool += _children(self._breed(tasks[1:]))
-        for name in self.toolbox.members("rescue"):
-            if not pool and self._bound > -math.inf:
-                pool = _children(self._breed([Task("rescue", name, (), 1)]))
-        return pool
-
-    def _crossover(self) -> list[Individual]:
-        names, share = self.toolbox.members("crossover"), self._settings.crossover_rate
-        if not names or share == 0 or len(self.population) < 2:
+    def _given(self) -> list[Individual]:
+        if self._start is None:
             return []
-        self.toolbox._context.reseed(self._seed())
-        pairs = max(1, int(share * len(self.population) / 2 + 0.5))
-        select = getattr(self.toolbox, "select", partial(at_random, self.toolbox._context))
-        parents = select(self.population, 2 * pairs)
-        couples = zip(parents[::2], parents[1::2], strict=False)
-        return _children(
-            self._breed([Task("crossover", draw(names, self._rng), c, 2) for c in couples])
+        individual = self.toolbox.encode(self._start)
+        with self._breeder.here():
+            # The profit of a given plan is known beforehand, but an own fitness is not.
+            self._record.evaluations += not self.toolbox.is_builtin("evaluate")
+            individual.fitness.values = (score(self.toolbox, individual),)
+        self._record.offer(individual, fitness_of(individual))
+        return [individual]
+
+    def _take_in_newcomers(self) -> None:
+        """Rate what a user has put into the population, such as immigrants from another run."""
+        breeder, toolbox = self._breeder, self.toolbox
+        survivors = set(map(id, breeder.population))
+        kept = []
+        for one in self.population:
+            if not isinstance(one, Individual):
+                raise InputError("population", f"should hold individuals, not {brief(one)}")
+            if id(one) not in survivors or not one.fitness.wvalues:
+                (fitness,) = evaluate(toolbox._context, one)
+                if one.fitness.wvalues and not toolbox.is_builtin("evaluate"):
+                    fitness = fitness_of(one) if fitness > RULE_BREAKER else fitness
+                elif one.fitness.wvalues or breeder.evaluations_left > 0:
+                    self._record.evaluations += not one.fitness.wvalues
+                    fitness = score(toolbox, one)
+                else:
+                    continue
+                one.fitness.values = (fitness,)
+                self._record.offer(one, fitness)
+            if fitness_of(one) > -math.inf:
+                kept.append(one)
+        breeder.population = kept
+
+    def _call(self, callback: Callback) -> object:
+        try:
+            return callback(self)
+        except TypeError:
+            require_signature(getattr(callback, "__name__", "callback"), callback, ["run"])
+            raise
+
+    @contextmanager
+    def _serving(self, *, own_code: bool) -> Iterator[None]:
+        """Have the toolbox serve this run. Several runs may take turns on one toolbox."""
+        context, work, record = self.toolbox._context, self.toolbox._work, self._record
+        if (limit := self.toolbox.settings.time_limit) != self._time_limit:
+            self._time_limit, record.clock.limit = limit, limit or math.inf
+        context.enter(self._settings.seed, record.clock, self._findings)
+        context.run.state = self.state
+        with ExitStack() as stack:
+            stack.enter_context(work.writing_to(record.accounts, record.fruitful))
+            if own_code:
+                stack.enter_context(globals_restored())
+            try:
+                yield
+            finally:  # operators that are called afterwards have time again
+                context.enter(self._settings.seed, Clock(), self._findings)
+
+
+def _resumed(version: str, state: bytes) -> Evolution:
+    if version != __version__:
+        raise InputError(
+            "checkpoint",
+            f"was saved by ssap {version}, and this is {__version__}; use that version",
         )
-
-    def _mutation(self, pool: list[Individual]) -> list[Individual]:
-        names = self.toolbox.members("mutation")
-        hit = np.flatnonzero(self._rng.random(len(pool)) < self._settings.mutation_rate)
-        tasks = [Task("mutation", draw(names, self._rng), (pool[i],), 1) for i in hit if names]
-        return _children(self._breed(tasks))
-
-    def _improvement(self, pool: list[Individual]) -> list[Individual]:
-        """Sections 5.3 and 6.1: the longer the stall, the more individuals are improved."""
-        names, settings = self.toolbox.members("improvement"), self._settings
-        if not names or not self.toolbox.members("moves"):
-            return []
-        escalated = min(
-            settings.improved + self._stall // settings.stall_step, settings.max_improved
-        )
-        tries, shelf = settings.improvement_tries, self._avoided_shelf
-        broods = self._breed(
-            [
-                Task("improvement", draw(names, self._rng), (one,), tries, shelf)
-                for one in _fittest(pool, max(escalated, settings.improved))
-            ]
-        )
-        gains = _children(broods)
-        self._avoided_shelf = broods[0].shelf if broods and not gains else -1
-        return gains
-
-    def _breed(self, tasks: list[Task]) -> list[Brood]:
-        """Do the tasks that the budget allows. All their chance is drawn here, not on workers."""
-        budget = self._settings.evaluations
-        left = np.inf if budget is None else budget - self.evaluations
-        stalled = self._stall >= self._settings.stall_step
-        funded = []
-        for task in tasks:
-            if (tries := int(min(task.tries, left))) > 0:
-                refill = self._any_rule() if stalled else RULES["hupwdr_f"]
-                funded.append(task._replace(tries=tries, seed=self._seed(), refill=refill))
-                left -= tries
-        broods = []
-        spread = self.toolbox.map if len(funded) > 1 else map  # one task is not worth the journey
-        for brood in spread(self._breeder, funded):
-            self._record.enter(brood, self.generation)
-            broods.append(brood)
-        return broods
-
-    def _any_rule(self) -> Rule:
-        return _RULES[int(self._rng.random() * len(_RULES))]
-
-    def _seed(self) -> int:
-        return int(self._rng.bit_generator.random_raw())
-
-
-def _fittest(pool: list[Individual], count: int) -> list[Individual]:
-    return sorted(pool, key=worth, reverse=True)[:count]
-
-
-def _children(broods: list[Brood]) -> list[Individual]:
-    return [child for brood in broods for child, _ in brood.children]
+    run = Evolution.__new__(Evolution)
+    vars(run).update(cloudpickle.loads(state))
+    return run

@@ -1,13 +1,27 @@
 """Finds the functions that settings name as ``module:function``."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 from ssap.errors import InputError, suggestion
 
+# Functions that no import finds, such as lambdas. Only this process can resolve their names.
+_LOCAL: dict[str, Callable[..., Any]] = {}
+
 
 def resolve(reference: str) -> Callable[..., Any]:
+    found: Callable[..., Any] = lookup(reference)
+    if not callable(found):
+        raise InputError(reference, f"'{reference.partition(':')[2]}' is not a function")
+    return found
+
+
+def lookup(reference: str) -> Any:
+    if reference in _LOCAL:
+        return _LOCAL[reference]
     module, _, path = reference.partition(":")
     try:
         found: Any = import_module(module)
@@ -18,7 +32,24 @@ def resolve(reference: str) -> Callable[..., Any]:
         if not hasattr(found, name):
             raise InputError(reference, f"'{module}' has no '{name}'{suggestion(name, dir(found))}")
         found = getattr(found, name)
-    if not callable(found):
-        raise InputError(reference, f"'{path}' is not a function")
-    function: Callable[..., Any] = found
-    return function
+    return found
+
+
+def reference_to(function: Callable[..., Any]) -> str:
+    """The name under which settings hold a function that was given as an object."""
+    inner = getattr(function, "func", function)
+    module = getattr(inner, "__module__", None) or "unknown"
+    with suppress(InputError, AttributeError):
+        if lookup(reference := f"{module}:{inner.__qualname__}") == function:
+            return reference
+    for reference, known in _LOCAL.items():
+        if known == function:
+            return reference
+    name = re.sub(r"\W", "", getattr(inner, "__name__", type(inner).__name__))
+    reference = f"{module}:local{len(_LOCAL) + 1}.{name}"
+    _LOCAL[reference] = function
+    return reference
+
+
+def function_name(reference: str) -> str:
+    return re.split(r"[:.]", reference)[-1]

@@ -2,15 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from statistics import fmean
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from numbers import Real
 
+import numpy as np
 from deap import tools
 
 from ssap.clock import Clock
-from ssap.operators.chromosome import Individual, worth
-from ssap.search.breeding import Brood
-from ssap.search.result import Account
+from ssap.errors import InputError, brief
+from ssap.model.rules import require_valid
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.own_rules import RULE_BREAKER
+from ssap.search.result import Account, Result, bounded
+from ssap.search.settings import Settings
+from ssap.search.toolbox import Toolbox
+
+_COLUMNS = ("generation", "evaluations", "seconds", "best", "mean", "worst", "diversity")
 
 
 class Record:
@@ -18,31 +26,82 @@ class Record:
         self.clock = clock
         self.hall_of_fame = tools.HallOfFame(1)
         self.logbook = tools.Logbook()
-        self.logbook.header = "generation", "evaluations", "seconds", "best", "mean", "worst"
+        self.logbook.header = _COLUMNS
         self.history: list[dict[str, float]] = []
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
+        self.fruitful: set[str] = set()
+        self.generation = 0
         self.evaluations = 0
-        self.best = -math.inf
-        self._statistics = tools.Statistics(worth)
-        for name, function in ("best", max), ("mean", fmean), ("worst", min):
-            self._statistics.register(name, function)
+        self.best = -math.inf  # of the plans that obey every rule
+        self.leading = -math.inf  # of all plans; below `best` only while none obeys own rules
+        self.bound = math.inf
 
-    def enter(self, brood: Brood, generation: int) -> None:
-        self.evaluations += brood.evaluations
-        for name, account in brood.accounts.items():
-            self.accounts[name].add(account)
-        for child, operators in brood.children:
-            if worth(child) > self.best:
-                self.hall_of_fame.update([child])
-                self.best = worth(child)
-                self._add_row(generation)
-                for name in operators:
-                    self.accounts[name].new_best += 1
+    def offer(self, individual: Individual, fitness: float, operators: Iterable[str] = ()) -> None:
+        """Keep an individual if it is the best so far."""
+        if fitness <= self.leading:
+            return
+        self.leading = fitness
+        if fitness > RULE_BREAKER:
+            self.best = fitness
+            self.hall_of_fame.clear()
+            self.hall_of_fame.insert(individual)
+            self.add_row()
+            for name in dict.fromkeys(operators):
+                self.accounts[name].new_best += 1
 
-    def close(self, generation: int, population: Sequence[Individual]) -> None:
-        self._add_row(generation)
-        self.logbook.record(**(self._statistics.compile(population) | self.history[-1]))
-
-    def _add_row(self, generation: int) -> None:
-        progress = {"generation": generation, "evaluations": self.evaluations}
+    def add_row(self) -> None:
+        progress = {"generation": self.generation, "evaluations": self.evaluations}
         self.history.append({"seconds": self.clock.seconds, "best": self.best, **progress})
+
+    def close_generation(self, population: Sequence[Individual]) -> None:
+        self.add_row()
+        valid = [value for value in map(fitness_of, population) if value > RULE_BREAKER]
+        mean, worst = (math.fsum(valid) / len(valid), min(valid)) if valid else (math.nan,) * 2
+        self.history[-1] |= {"mean": mean} if valid else {}
+        self.history[-1]["diversity"] = diversity(population)
+        self.logbook.append(self.history[-1] | {"mean": mean, "worst": worst})
+
+    def log(self, values: Mapping[str, float]) -> None:
+        """Add columns to the last row."""
+        for name, value in values.items():
+            if name in _COLUMNS:
+                raise InputError("log", f"'{name}' is a column of the run's own; choose another")
+            if not isinstance(value, Real | np.bool_):
+                raise InputError("log", f"{name} should be a number, not {brief(value)}")
+        numbers = {name: float(value) for name, value in values.items()}
+        for rows in self.history, self.logbook:
+            if rows:
+                rows[-1].update(numbers)
+        self.logbook.header = tuple(dict.fromkeys((*self.logbook.header, *numbers)))
+
+    def result(self, toolbox: Toolbox, settings: Settings) -> Result:
+        problem, own = toolbox._context.problem, toolbox._own_evaluate
+        plan = None
+        if self.hall_of_fame:
+            plan = require_valid(problem.instance, toolbox.plan(self.hall_of_fame[0]))
+        profit = None if plan is None else problem.profit(plan)
+        result = Result(
+            instance=problem.instance,
+            settings=settings,
+            status="unknown" if plan is None else "feasible",
+            plan=plan,
+            profit=profit,
+            seconds=self.clock.seconds,
+            fitness=profit if plan is None or own is None else self.best,
+            generations=self.generation,
+            evaluations=self.evaluations,
+            history=list(map(dict, self.history)),
+            accounts={name: copy(one) for name, one in sorted(self.accounts.items())},
+            objective="profit" if own is None else settings.operators.get("evaluate", "evaluate"),
+        )
+        return bounded(result, self.bound)
+
+
+def diversity(population: Sequence[Individual]) -> float:
+    """The share of products whose facings differ from the first individual's, on average."""
+    if len(population) < 2:
+        return 0.0
+    genes = np.array([one.genes for one in population])
+    facings = genes[:, : genes.shape[1] // 2]
+    differing = np.count_nonzero((facings[1:] != facings[0]).any(axis=1))
+    return float(differing / ((len(genes) - 1) * genes.shape[2]))

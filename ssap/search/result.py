@@ -20,6 +20,7 @@ class Account:
     better: int = 0  # children better than all their parents
     new_best: int = 0
     seconds: float = 0.0
+    unchanged: int = 0  # children equal to a parent
 
     def add(self, other: "Account") -> None:
         self.calls += other.calls
@@ -27,24 +28,51 @@ class Account:
         self.better += other.better
         self.new_best += other.new_best
         self.seconds += other.seconds
+        self.unchanged += other.unchanged
 
 
 @dataclass(frozen=True)
 class Result:
+    """What a run found, and what it cost.
+
+    Attributes
+    ----------
+    instance, settings
+        What was run, with every default filled in.
+    status
+        ``"optimal"`` and ``"infeasible"`` are proven; ``"feasible"`` has a plan, and
+        ``"unknown"`` has none.
+    plan, profit
+        The best plan, which has passed the checker, and its profit. None without a plan.
+    bound
+        No valid plan earns more. None if no bound is known.
+    fitness, objective
+        The value that was optimised, and its name: ``"profit"``, or that of an own ``evaluate``.
+    seconds, generations, evaluations
+        What the run spent.
+    history
+        A row for each generation and each new best plan, with at least ``seconds`` and ``best``.
+    accounts
+        By operator: its ``calls``, ``seconds``, and its ``valid``, ``better``, ``unchanged`` and
+        ``new_best`` children.
+    interrupted
+        Whether Ctrl-C ended the run.
+    """
+
     instance: Instance = field(repr=False)
-    settings: Settings = field(repr=False)  # with every default filled in
+    settings: Settings = field(repr=False)
     status: Status
-    plan: Plan | None = field(repr=False)  # has passed the plain checker
+    plan: Plan | None = field(repr=False)
     profit: float | None
     seconds: float
-    bound: float | None = None  # no valid plan earns more
-    fitness: float | None = None  # the plan's value under an own `evaluate`, else its profit
+    bound: float | None = None
+    fitness: float | None = None
     generations: int = 0
     evaluations: int = 0
-    # A row per generation or new best plan, with at least `seconds` and `best`.
     history: list[dict[str, float]] = field(default_factory=list, repr=False)
     accounts: dict[str, Account] = field(default_factory=dict, repr=False)
     interrupted: bool = False
+    objective: str = "profit"
 
     @property
     def gap(self) -> float | None:
@@ -71,7 +99,13 @@ def meets(profit: float, bound: float) -> bool:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. ``result`` holds the best plan so far."""
+    """Ctrl-C stopped a run.
+
+    Parameters
+    ----------
+    result
+        The run so far, with its best plan. It is kept as the attribute ``result``.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__()

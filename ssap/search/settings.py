@@ -1,8 +1,9 @@
 """Everything that steers one run, as one validated object."""
 
 import re
-from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Collection, Iterator, Mapping
+from os import PathLike, fspath
+from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
@@ -13,21 +14,36 @@ from pydantic import (
     ValidationError,
     ValidationInfo,
     field_validator,
+    model_validator,
 )
 
-from ssap.errors import InputError, brief, cause
+from ssap.algorithms import ALGORITHMS
+from ssap.errors import InputError, brief, cause, suggestion
 from ssap.model.instance import plain
-from ssap.search import catalog
+from ssap.parameters import Range
+from ssap.search.own_code import function_name, reference_to
+
+_REFERENCE = re.compile(r"\w[\w.]*:\w[\w.]*")
 
 
 def _listed(value: Any) -> Any:
-    return [name.strip() for name in value.split(",") if name] if isinstance(value, str) else value
+    if isinstance(value, str):
+        return [name.strip() for name in value.split(",") if name]
+    return [value] if callable(value) else value
+
+
+def _named(value: Any) -> Any:
+    return reference_to(value) if callable(value) else value
 
 
 def _code(reference: str) -> str:
-    if not re.fullmatch(r"\w[\w.]*:\w[\w.]*", reference):
+    if not _REFERENCE.fullmatch(reference):
         raise ValueError(f"should look like 'module:function', not {brief(reference)}")
     return reference
+
+
+def _path(value: Any) -> Any:
+    return fspath(value) if isinstance(value, PathLike) else value
 
 
 Rate = Annotated[float, Field(strict=True, ge=0, le=1), BeforeValidator(plain)]
@@ -36,83 +52,227 @@ Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(plain)]
 Positive = Annotated[Count, Field(ge=1)]
 Size = Annotated[Count, Field(ge=1, le=100_000)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-Code = Annotated[str, AfterValidator(_code)]
+Code = Annotated[str, AfterValidator(_code), BeforeValidator(_named)]
+
+
+def _setting(description: str, *, serves: str | None = None, default: Any = None) -> Any:
+    """``serves`` is the group of operators without which a run has no use for the setting."""
+    return Field(default, description=description, json_schema_extra={"serves": serves})
 
 
 class Settings(BaseModel):
-    """The settings of a run. None leaves one to the algorithm and the size of the instance."""
+    """The settings of a run. None leaves one to the algorithm and the size of the instance.
+
+    A key with a dot, such as ``"tournament.size"``, sets a parameter of an operator or algorithm,
+    and goes into ``parameters``. Own code is a function, or its name as ``"module:function"``.
+
+    Raises
+    ------
+    pydantic.ValidationError
+        If a key is unknown or a value is wrong. ``ssap.solve`` raises ``InputError`` instead.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    algorithm: Literal["hybrid", "paper", "exact"] = "hybrid"
-    seed: Count = 1
+    algorithm: Annotated[str, BeforeValidator(_named)] = _setting(
+        f"{', '.join(ALGORITHMS)}, or your own as module:function.", default="hybrid"
+    )
+    seed: Count = _setting("Fixes the run, unless a time limit cuts it.", default=1)
 
-    time_limit: Seconds | None = None
-    generations: Count | None = None
-    evaluations: Positive | None = None
-    stall_generations: Count | None = None  # 0 never stops on a stall
+    time_limit: Seconds | None = _setting("The most seconds.")
+    generations: Count | None = _setting("The most generations; 0 gives the first population.")
+    evaluations: Positive | None = _setting("The most individuals evaluated, valid or not.")
+    stall_generations: Count | None = _setting(
+        "Stop after so many generations without a gain; 0 never does."
+    )
 
-    population_size: Size | None = None
-    selection: Literal["two_rankings", "roulette", "tournament"] | None = None
-    crossover_rate: Rate | None = None
-    mutation_rate: Rate | None = None
-    mutation_repeats: Size | None = None
+    population_size: Annotated[Size | None, Range(4, 120, log=True)] = _setting(
+        "The individuals that survive a generation."
+    )
+    elite: Annotated[Count | None, Range(0, 40)] = _setting(
+        "How many of the best parents compete with the children to survive; by default all."
+    )
+    selection: str | None = _setting("The operator that picks parents.", serves="selection")
+    crossover_rate: Annotated[Rate | None, Range(0, 1)] = _setting(
+        "The share of the population that becomes parents.", serves="crossover"
+    )
+    mutation_rate: Annotated[Rate | None, Range(0.005, 1, log=True)] = _setting(
+        "Each individual's chance of a mutant.", serves="mutation"
+    )
+    mutation_repeats: Annotated[Size | None, Range(1, 10)] = _setting(
+        "The chords played in one mutation."
+    )
 
     # The improvement procedure, in the order of Table 3.
-    products_moved: Size | None = None
-    products_paired: Size | None = None
-    improved: Size | None = None
-    stall_step: Size | None = None
-    max_improved: Size | None = None
-    improvement_tries: Size | None = None
+    products_moved: Annotated[Size | None, Range(1, 20)] = _setting(
+        "The length of the improvement's lists of good and bad products.", serves="moves"
+    )
+    products_paired: Annotated[Size | None, Range(1, 10)] = _setting(
+        "The most products of such a list that move together.", serves="moves"
+    )
+    improved: Annotated[Size | None, Range(1, 10)] = _setting(
+        "The individuals improved in each generation.", serves="moves"
+    )
+    stall_step: Annotated[Size | None, Range(1, 10)] = _setting(
+        "Generations without a gain after which one more is improved, and repair varies its refill."
+    )
+    max_improved: Annotated[Size | None, Range(1, 20)] = _setting(
+        "The most individuals improved in a stall.", serves="moves"
+    )
+    improvement_tries: Annotated[Size | None, Range(2, 200, log=True)] = _setting(
+        "The candidates tried for each improved individual.", serves="moves"
+    )
 
-    anneal_steps: Size | None = None  # for each product
+    anneal_steps: Annotated[Size | None, Range(10, 1000, log=True)] = _setting(
+        "The steps of one annealing, for each product."
+    )
 
-    operators: dict[str, Code] = Field(default_factory=dict)
-    without: Names = ()
-    also: Names = ()
-    profit_function: Code | None = None
+    operators: dict[str, Code] = Field(
+        default_factory=dict, description="Own operators, by GROUP.NAME or by the name to replace."
+    )
+    without: Names = _setting("Operators or groups to switch off.", default=())
+    also: Names = _setting("Operators or groups to switch on.", default=())
+    profit_function: Code | None = _setting("An own profit for each product's display.")
+    rules: Annotated[tuple[Code, ...], BeforeValidator(_listed)] = _setting(
+        "Own rules that every result must obey.", default=()
+    )
+    callback: Code | None = _setting("Called with the Evolution after each generation.")
+    start: Annotated[str | None, BeforeValidator(_path)] = _setting(
+        "The file of a valid plan to start from. {instance} in it stands for the instance's name."
+    )
+    parameters: dict[str, Annotated[Any, BeforeValidator(plain)]] = Field(
+        default_factory=dict, description="Parameters and weights, by OPERATOR.PARAMETER."
+    )
 
-    @field_validator("operators", mode="before")
+    def flat(self) -> dict[str, Any]:
+        """Return all settings as a dict, with each parameter under its dotted key."""
+        return flattened(vars(self))
+
+    def own_code(self) -> list[str]:
+        """Return the ``module:function`` of each own function that these settings name."""
+        algorithm = None if self.algorithm in ALGORITHMS else self.algorithm
+        named = algorithm, *self.operators.values(), self.profit_function, *self.rules
+        return list(dict.fromkeys(filter(None, (*named, self.callback))))
+
+    @model_validator(mode="before")
     @classmethod
-    def _flatten(cls, own: Any) -> Any:
-        # Unquoted, the TOML key mutation.shake is a table within a table.
-        if not isinstance(own, Mapping):
-            return own
-        flat: dict[Any, Any] = {}
-        for key, value in own.items():
-            if isinstance(value, Mapping):
-                flat |= {f"{key}.{name}": code for name, code in value.items()}
-            else:
-                flat[key] = value
-        return flat
+    def _gather_parameters(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        flat = flattened(values)
+        dotted = {key: flat.pop(key) for key in list(flat) if "." in str(key)}
+        return flat | {"parameters": dotted} if dotted else flat
+
+    @field_validator("algorithm")
+    @classmethod
+    def _algorithm_is_known(cls, name: str) -> str:
+        if name not in ALGORITHMS and not _REFERENCE.fullmatch(name):
+            known = f"{', '.join(map(repr, ALGORITHMS))} or 'module:function'"
+            raise ValueError(f"should be {known}, not {brief(name)}{suggestion(name, ALGORITHMS)}")
+        return name
+
+    # The catalog imports every operator, so it is loaded only for settings that name one.
+
+    @field_validator("selection")
+    @classmethod
+    def _selection_is_known(cls, name: str | None) -> str | None:
+        from ssap.search.catalog import GROUPS
+
+        if name is not None and name not in GROUPS["selection"]:
+            known = ", ".join(map(repr, GROUPS["selection"]))
+            raise ValueError(f"should be one of {known}, not {brief(name)}")
+        return name
 
     @field_validator("operators")
     @classmethod
     def _keys_are_known(cls, own: dict[str, str]) -> dict[str, str]:
-        if problems := [problem for key in own if (problem := catalog.own_key_problem(key))]:
+        from ssap.search.catalog import own_key_problem
+
+        if problems := [problem for key in own if (problem := own_key_problem(key))]:
             raise ValueError(f"has a wrong key: {'; '.join(problems)}")
         return own
 
     @field_validator("without", "also")
     @classmethod
     def _names_are_known(cls, names: tuple[str, ...], info: ValidationInfo) -> tuple[str, ...]:
-        if problems := list(catalog.name_problems(names, info.data.get("operators", {}))):
+        from ssap.search.catalog import name_problems
+
+        if problems := list(name_problems(names, info.data.get("operators", {}))):
             raise ValueError(f"has a wrong name: {'; '.join(problems)}")
         return names
 
+    @field_validator("parameters")
+    @classmethod
+    def _parameters_are_known(cls, values: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        """Own functions' parameters wait until a run imports them: stored settings must open."""
+        from ssap.search.parameter_keys import builtin_parameters, parameter_problems
 
-def parse_settings(values: Mapping[str, Any], source: object) -> Settings:
-    """Validate settings from a file or the command line, or raise InputError."""
+        own = {key.rpartition(".")[2] for key in info.data.get("operators", {})}
+        own |= set((info.context or {}).get("registered", ()))
+        if ":" in (algorithm := info.data.get("algorithm", "")):
+            own.add(function_name(algorithm))
+        builtin = {key: value for key, value in values.items() if key.partition(".")[0] not in own}
+        if problems := parameter_problems(builtin, builtin_parameters(), own, strict=True):
+            raise ValueError("; ".join(problems))
+        return values
+
+
+def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings with dotted keys. Unquoted, TOML reads ``shake.strength`` as a table in a table."""
+    flat: dict[str, Any] = {}
+    for key, value in values.items():
+        name, dot, rest = str(key).partition(".")
+        if dot and name == "operators":
+            key, value = name, {rest: value}
+        if not isinstance(value, Mapping):
+            flat[key] = value
+        elif key == "operators":
+            flat[key] = flat.get(key, {}) | dict(_dotted(value))
+        elif key == "parameters":
+            flat |= flattened(value)
+        elif dot or key in Settings.model_fields or not value:
+            flat[key] = value
+        else:
+            flat |= {f"{key}.{inner}": one for inner, one in value.items()}
+    return flat
+
+
+def _dotted(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from ((f"{key}.{name}", code) for name, code in value.items())
+        else:
+            yield key, value
+
+
+def parse_settings(
+    values: Mapping[str, Any], source: object, registered: Collection[str] = ()
+) -> Settings:
+    """Validate settings, or raise InputError. ``registered`` names a toolbox's own operators."""
     try:
-        return Settings.model_validate(dict(values))
+        return Settings.model_validate(dict(values), context={"registered": registered})
     except ValidationError as failure:
-        problems = [f"{e['loc'][0]} {cause(e, Settings.model_fields)}" for e in failure.errors()]
+        problems = [
+            f"{error['loc'][0]} {cause(error, Settings.model_fields)}".removeprefix("parameters ")
+            for error in failure.errors()
+        ]
         raise InputError(source, *problems) from None
 
 
+def as_given(settings: Settings | Mapping[str, Any] | None) -> dict[str, Any]:
+    """The keys that a user has set, with dotted keys for parameters."""
+    if isinstance(settings, Settings):
+        return {
+            key: value
+            for key, value in settings.flat().items()
+            if key in settings.model_fields_set or key not in Settings.model_fields
+        }
+    return flattened(settings or {})
+
+
 def overridden(
-    settings: Settings | Mapping[str, Any] | None, overrides: Mapping[str, Any]
+    settings: Settings | Mapping[str, Any] | None,
+    overrides: Mapping[str, Any],
+    registered: Collection[str] = (),
 ) -> Settings:
-    given = settings.model_dump(exclude_unset=True) if isinstance(settings, Settings) else settings
-    return parse_settings({**(given or {}), **overrides}, "settings")
+    return parse_settings(as_given(settings) | flattened(overrides), "settings", registered)

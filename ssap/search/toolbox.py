@@ -1,23 +1,48 @@
 """A DEAP toolbox that knows which of its operators form a group."""
 
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 from deap import base
 
-from ssap.clock import Clock
-from ssap.errors import InputError
+from ssap.errors import InputError, suggestion
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.rules import require_readable
-from ssap.operators.chromosome import Individual, from_plan, to_plan
 from ssap.operators.context import Context
-from ssap.search.catalog import ALIASES, ENTRIES, own_key_problem
-from ssap.search.defaults import completed
-from ssap.search.settings import Settings
+from ssap.operators.evaluation import individual_of, plan_of
+from ssap.operators.individual import Individual
+from ssap.parameters import SUPPLIED, Parameter, arguments_of, parameters_of
+from ssap.search.binding import Bound
+from ssap.search.catalog import ENTRIES, own_key_problem
+from ssap.search.groups import ALIASES, GROUP_OF
+from ssap.search.own_operators import Guarded
+from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
+from ssap.search.settings import Settings, flattened, overridden
+from ssap.search.work import Work
+
+# These decide what a toolbox holds, so they cannot change once it is made.
+_FIXED = ("algorithm", "also", "without", "operators", "profit_function", "rules")
+
+
+class Member(NamedTuple):
+    name: str
+    function: Callable[..., Any]
+    evaluates: bool = False  # it asks for the run's fitness
+
+
+class Lineup(NamedTuple):
+    """How a run calls one group."""
+
+    members: list[Member]
+    edges: list[float]  # the running sum of the members' weights
+    alias: Member | None  # None if the group is switched off
+    wrapped: bool  # the alias is a user's, or has a user's decorator
 
 
 class Toolbox(base.Toolbox):  # type: ignore[misc]
@@ -25,93 +50,263 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
 
     A run calls only what is registered here. Registering an operator's name replaces it,
     registering an alias replaces its whole group, and unregistering either switches it off.
+    ``make_toolbox`` makes one.
     """
 
-    def __init__(self, context: Context, settings: Settings) -> None:
+    def __init__(
+        self, context: Context, settings: Settings, complete: Callable[[Settings], Settings]
+    ) -> None:
         self._context = context
+        self._work = Work()
+        self._complete = complete
+        self._given = settings  # as the user gave them
+        self._settings = complete(settings)
+        self._stages: tuple[Callable[..., Any], ...] = ()
         self._groups: dict[str, list[str]] = {group: [] for group in ALIASES}
         self._builtins: dict[str, Callable[..., Any]] = {}
-        self._given = settings  # as the user gave them
-        self.settings = completed(settings, len(context.problem.instance.products))
-        super().__init__()
+        self._bound: dict[str, Bound] = {}
+        self._replaced: set[str] = set()
+        # Own operators that settings name as `mate` or `mutate`, behind the built-in alias.
+        self._behind_alias: dict[str, Callable[..., Any]] = {}
+        self._lineups: dict[str, Lineup] = {}
+        self._own_evaluate: Callable[..., Any] | None = None
+        self.map: Callable[..., Any] = partial(map)
 
     @property
     def instance(self) -> Instance:
+        """The instance that the operators work on."""
         return self._context.problem.instance
 
     @property
     def rng(self) -> np.random.Generator:
-        """The generator from which operators must draw for a run to be repeatable."""
+        """The generator from which the built-in operators draw, and which ``rng`` gets."""
         return self._context.rng
 
+    @property
+    def settings(self) -> Settings:
+        """The settings with every default filled in. Assign a changed copy to change them."""
+        return self._settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        old, new = self._settings.flat(), settings.flat()
+        kept = {key: value for key, value in self._given.parameters.items() if key in new}
+        changes = {key: value for key, value in new.items() if key not in old or old[key] != value}
+        self._change(changes, self._given.model_copy(update={"parameters": kept}))
+
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
-        """As in DEAP. Parameters named ``rng`` or ``instance`` are bound to this toolbox's."""
-        try:
-            parameters = list(inspect.signature(function).parameters)[len(args) :]
-        except ValueError:  # some built-in functions have no signature
-            parameters = []
-        offered: dict[str, Any] = {
-            name: getattr(self, name) for name in ("rng", "instance") if name in parameters
+        """Register a function under a name, as in DEAP.
+
+        Its parameters named ``rng``, ``instance`` and ``run`` are filled in, and each keyword-only
+        one becomes the setting ``ALIAS.PARAMETER``.
+
+        Parameters
+        ----------
+        alias
+            The name of an operator or group to replace, ``"evaluate"``, or a name of your own.
+        function
+            The operator.
+        *args, **kwargs
+            Arguments that it gets in every call. A setting outweighs a keyword given here.
+        """
+        takes = list(arguments_of(function))[len(args) :]
+        offered = {"rng": self.rng, "instance": self.instance, "run": self._context.run}
+        supplied = {name: offered[name] for name in SUPPLIED if name in takes}
+        parameters = {
+            name: replace(parameter, default=kwargs.pop(name, parameter.default))
+            for name, parameter in parameters_of(function).items()
         }
-        super().register(alias, function, *args, **(offered | kwargs))
+        if supplied or parameters:
+            function = Bound(alias, function, supplied=supplied, parameters=parameters)
+            function.follow(self._settings.flat())
+            self._bound[alias] = function
+        self._replaced.add(alias)
+        super().register(alias, function, *args, **kwargs)
 
     def register_in(
         self, group: str, name: str, function: Callable[..., Any], *args: Any, **kwargs: Any
     ) -> None:
-        """Add an operator to a group, beside those that it has."""
+        """Add an operator to a group, beside those that it has.
+
+        Parameters
+        ----------
+        group
+            Such as ``"mutation"``.
+        name
+            A new name, under which the operator gets its account and its settings.
+        function, *args, **kwargs
+            As for ``register``.
+
+        Raises
+        ------
+        InputError
+            If there is no such group, or the name is taken.
+        """
         if problem := own_key_problem(f"{group}.{name}"):
             raise InputError("register_in", problem)
-        self.register(name, function, *args, **kwargs)
+        if self.is_builtin(name):
+            raise InputError("register_in", f"'{name}' cannot name a new operator: it is taken")
+        for names in self._groups.values():
+            if name in names and names is not self._groups[group]:
+                names.remove(name)
         if name not in self._groups[group]:
             self._groups[group].append(name)
+        self.register(name, function, *args, **kwargs)
+
+    def decorate(self, alias: str, *decorators: Callable[..., Any]) -> None:
+        """Wrap what is registered under a name, as in DEAP.
+
+        Parameters
+        ----------
+        alias
+            The name of an operator or group, or ``"evaluate"``.
+        *decorators
+            Applied in order. Each sees the documented arguments of the operator's group.
+        """
+        registered = getattr(self, alias)
+        function = registered.func
+        for decorator in decorators:
+            function = decorator(function)
+        super().register(alias, function, *registered.args, **registered.keywords)
 
     def members(self, group: str) -> list[str]:
-        """The registered names that a run calls for a group."""
-        alias = ALIASES[group]
-        if not self.is_builtin(alias):
+        """Return the registered names that a run calls for a group.
+
+        Parameters
+        ----------
+        group
+            Such as ``"mutation"``.
+
+        Raises
+        ------
+        InputError
+            If there is no such group.
+        """
+        if group not in ALIASES:
+            raise InputError("members", f"'{group}' is no group{suggestion(group, ALIASES)}")
+        if not self.is_builtin(alias := ALIASES[group]):
             return [alias] if hasattr(self, alias) else []
         return [name for name in self._groups[group] if hasattr(self, name)]
 
     def is_builtin(self, name: str) -> bool:
-        """Whether the name is registered, and has been neither replaced nor decorated."""
+        """Return whether the name is registered, and has been neither replaced nor decorated."""
+        if name == "evaluate" and hasattr(self, name):  # a run puts its counter in front of it
+            return self._own_evaluate is None
         return name in self._builtins and getattr(self, name, None) is self._builtins[name]
 
     def plan(self, individual: Individual) -> Plan:
-        """The plan that an individual spells. ``ssap.check`` tells whether it is valid."""
-        return to_plan(self.instance, individual)
+        """Return the plan that an individual spells. ``ssap.check`` tells whether it is valid."""
+        return plan_of(self._context, individual)
 
     def encode(self, plan: Plan) -> Individual:
+        """Return the individual that spells a plan.
+
+        Raises
+        ------
+        InputError
+            If the plan names a product or shelf that the instance lacks.
+        """
         require_readable(self.instance, plan, "plan")
-        return from_plan(self.instance, plan)
+        return individual_of(self._context, plan)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if not name.startswith("_"):
+            self._lineups.clear()
+        if name == "evaluate":
+            self._own_evaluate = None if value is self._builtins.get(name) else value
+
+    def __delattr__(self, name: str) -> None:
+        super().__delattr__(name)
+        self._lineups.clear()
+        if name == "evaluate":
+            self._own_evaluate = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The map may hold sockets, and is of no use in another process.
+        return {**vars(self), "map": map, "_lineups": {}}
+
+    def _install(self, operator: Bound) -> None:
+        """Register a built-in operator or alias."""
+        name = operator.__name__
+        registered = self._builtins[name] = partial(operator)
+        vars(registered).update(__name__=name, __doc__=operator.__doc__)
+        vars(self)[name] = registered
+        if operator.parameters:
+            self._bound[name] = operator
+
+    def _lineup(self, group: str) -> Lineup:
+        if group not in self._lineups:
+            self._lineups[group] = self._line_up(group)
+        return self._lineups[group]
+
+    def _line_up(self, group: str) -> Lineup:
+        has_objective = bool(self._context.rules) or self._own_evaluate is not None
+        members, weights = [], []
+        for name in self._groups[group]:
+            entry = ENTRIES.get(name)
+            weight = entry.weight if entry else 1
+            if GROUP_OF[group].drawn:
+                weight = self._settings.parameters.get(f"{name}.weight", weight)
+            idle = entry and entry.only_with and name in self._builtins and not has_objective
+            if hasattr(self, name) and weight > 0 and not idle:
+                members.append(self._member(name, group, self._behind_alias.get(name)))
+                weights.append(weight)
+        alias = ALIASES[group]
+        is_on = hasattr(self, alias) and (members or alias in self._replaced)
+        whole = self._member(alias, group) if is_on else None
+        return Lineup(members, list(accumulate(weights)), whole, not self.is_builtin(alias))
+
+    def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
+        if own is None and self.is_builtin(name):
+            evaluates = name in ENTRIES and ENTRIES[name].only_with == "own_objective"
+            return Member(name, getattr(self, name).func.direct(), evaluates)
+        return Member(
+            name, Guarded(name, group, own or getattr(self, name), self.clone, self.encode)
+        )
+
+    def _own_names(self) -> list[str]:
+        """All that a user has registered or decorated."""
+        names = [name for name in vars(self) if name[0] != "_" and name != "map"]
+        return [name for name in names if not self.is_builtin(name) or name in self._behind_alias]
+
+    def _change(self, changes: Mapping[str, Any], given: Settings | None = None) -> None:
+        own = self._own_names()
+        changed = overridden(given or self._given, changes, own)
+        for key in _FIXED:
+            if key in flattened(changes) and getattr(changed, key) != getattr(self._given, key):
+                raise InputError(
+                    "settings", f"{key} is fixed in a toolbox; give it to make_toolbox"
+                )
+        self._check_parameters(changed, own)
+        self._adopt(changed)
+
+    def _check_parameters(self, settings: Settings, own: list[str]) -> None:
+        known: dict[str, Parameter] = dict(builtin_parameters())
+        group_of = {name: group for group, names in self._groups.items() for name in names}
+        for name in own:
+            parameters = self._bound[name].parameters if name in self._bound else {}
+            known = {key: one for key, one in known.items() if not key.startswith(f"{name}.")}
+            known |= keys_of(name, parameters, group_of.get(name))
+        values = {k: v for k, v in settings.parameters.items() if k.partition(".")[0] in own}
+        if problems := parameter_problems(values, known, own):
+            raise InputError("settings", *problems)
+
+    def _adopt(self, given: Settings) -> None:
+        self._given, self._settings = given, self._complete(given)
+        flat = self._settings.flat()
+        for operator in self._bound.values():
+            operator.follow(flat)
+        self._lineups.clear()
 
     @contextmanager
-    def _borrowed(self, settings: Settings, map: Callable[..., Any] | None) -> Iterator[None]:
-        """Run with other settings or another map, and leave the toolbox as it was."""
-        own = self.settings, self.map
-        self.settings = completed(settings, len(self.instance.products))
-        self.map: Callable[..., Any] = map or self.map
+    def _borrowed(self, map: Callable[..., Any] | None) -> Iterator[None]:
+        """Run with another map, and leave the map and the settings as they were."""
+        given, own_map = self._given, self.map
+        self.map = map or own_map
         try:
             yield
         finally:
-            self.settings, self.map = own
-            self._context.clock = Clock()
-
-    def __getstate__(self) -> dict[str, Any]:
-        # Workers have no use for the map, which may hold sockets.
-        return {**vars(self), "map": map}
-
-
-def install(toolbox: Toolbox, name: str, function: Callable[..., Any], *args: Any) -> None:
-    """Register a built-in operator."""
-    base.Toolbox.register(toolbox, name, function, *args)
-    toolbox._builtins[name] = getattr(toolbox, name)
-
-
-def draw(names: list[str], rng: np.random.Generator) -> str:
-    """One of a group's members, by their weights."""
-    weights = [ENTRIES[name].weight if name in ENTRIES else 1 for name in names]
-    point = rng.random() * sum(weights)
-    for name, weight in zip(names, weights, strict=True):
-        if (point := point - weight) < 0:
-            return name
-    return names[-1]
+            self.map = own_map
+            if self._given is not given:
+                self._adopt(given)

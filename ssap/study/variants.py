@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ssap.errors import InputError, brief, suggestion
-from ssap.search.catalog import members_in_use
+from ssap.search.description import members_in_use
 from ssap.search.settings import parse_settings
 from ssap.study.combining import combine
 from ssap.study.design import Variant

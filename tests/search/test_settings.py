@@ -3,8 +3,7 @@ import pytest
 
 import ssap
 from ssap.io.settings_file import parse_assignments
-from ssap.search.catalog import operators_in_use
-from ssap.search.defaults import completed
+from ssap.search.description import members_in_use
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
 
@@ -23,7 +22,7 @@ from ssap.search.settings import parse_settings
     ],
 )
 def test_defaults_are_the_nearest_column_of_table_3(products, expected):
-    s = completed(ssap.Settings(algorithm="paper"), products)
+    s = ssap.make_toolbox(ssap.generate(products), algorithm="paper").settings
     rates = s.crossover_rate, s.mutation_rate, s.mutation_repeats, s.selection
     assert (*rates, s.products_moved, s.products_paired, s.improvement_tries) == expected
     assert (s.generations, s.stall_generations, s.improved, s.max_improved) == (500, 18, 1, 5)
@@ -53,7 +52,7 @@ def test_numpy_scalars_are_numbers():
 
 def test_an_operator_outweighs_its_group():
     settings = ssap.Settings(algorithm="paper", without=["mutation"], also=["triads"])
-    assert {"triads", "sevenths"} & set(operators_in_use(settings)) == {"triads"}
+    assert members_in_use(settings)["mutation"] == ["triads"]
 
 
 def test_no_new_operator_can_hide_a_part_of_the_toolbox():

@@ -4,7 +4,7 @@ import pytest
 from deap import algorithms, base, tools
 
 import ssap
-from ssap.search.catalog import GROUPS
+from ssap.search.catalog import ENTRIES, GROUPS
 
 CASE = ssap.generate(20, seed=3)
 
@@ -22,7 +22,8 @@ def shake(individual, rng):
 def test_every_operator_is_registered_by_name_in_a_deap_toolbox():
     toolbox = ssap.make_toolbox(CASE, also=list(GROUPS))
     assert isinstance(toolbox, base.Toolbox)
-    assert all(callable(getattr(toolbox, name)) for names in GROUPS.values() for name in names)
+    general = [n for n, entry in ENTRIES.items() if not (entry.when or entry.only_with)]
+    assert all(callable(getattr(toolbox, name)) for name in general)
 
 
 def test_it_runs_under_deaps_own_loop(toolbox):
@@ -70,7 +71,7 @@ def test_an_own_repair_sees_the_candidates_of_improvement(toolbox):
     seen, builtin = [], toolbox.two_phase
     toolbox.register("repair", lambda child: seen.append(child) or builtin(child))
     result = ssap.solve(CASE, toolbox=toolbox, crossover_rate=0, mutation_rate=0)
-    assert len(seen) == result.evaluations - 39 > 0
+    assert len(seen) == result.evaluations > 39
 
 
 def test_a_toolbox_runs_twice_alike_and_keeps_its_settings(toolbox):
@@ -89,7 +90,7 @@ def test_what_is_built_into_a_toolbox_cannot_be_overridden(toolbox):
 @pytest.mark.parametrize(
     ("alias", "function", "message"),
     [
-        ("mutate", lambda one: one.genes, "mutate should return individuals"),
+        ("mutate", lambda one: one.genes, "mutate: should return an individual"),
         ("evaluate", lambda one: (float("nan"),), "evaluate: should return one number"),
     ],
 )

@@ -1,0 +1,174 @@
+"""Runs an algorithm that is a plain function of a toolbox: a user's own, or a baseline."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ssap.algorithms.interruption import stopping_on_ctrl_c
+from ssap.clock import Clock
+from ssap.errors import InputError
+from ssap.model.instance import Instance
+from ssap.operators.context import UNLIMITED
+from ssap.operators.individual import Individual
+from ssap.paper.defaults import operator_defaults
+from ssap.parameters import SUPPLIED, arguments_of, parameters_of
+from ssap.search.algorithm import Algorithm, Request
+from ssap.search.binding import Bound, require_signature
+from ssap.search.global_random import globals_restored, seed_globals
+from ssap.search.parameter_keys import keys_of
+from ssap.search.record import Record
+from ssap.search.result import Interrupted, Result
+from ssap.search.scoring import BudgetSpent, counted, metered, score
+from ssap.search.settings import Settings
+from ssap.search.stopping import progress
+from ssap.search.toolbox import Toolbox
+from ssap.search.unused_code import warn_of_unused_code
+
+
+def from_function(
+    name: str, function: Callable[..., Any], evaluations: int | None = None
+) -> Algorithm:
+    """``evaluations`` is its budget when the settings give none."""
+    return Algorithm(
+        summary=(function.__doc__ or name).strip().partition("\n")[0],
+        run=partial(_run, name, function),
+        defaults=partial(_defaults, evaluations),
+        operators_of="paper",
+        parameters=keys_of(name, parameters_of(function)),
+        check=partial(_check, name, function),
+    )
+
+
+def _defaults(evaluations: int | None, settings: Settings, instance: Instance) -> dict[str, Any]:
+    return operator_defaults(instance) | {
+        "evaluations": None if settings.time_limit else evaluations
+    }
+
+
+def _bound(name: str, function: Callable[..., Any], settings: Settings, **offered: Any) -> Bound:
+    supplied = {key: offered.get(key) for key in SUPPLIED if key in arguments_of(function)}
+    bound = Bound(name, function, supplied=supplied, parameters=parameters_of(function))
+    bound.follow(settings.flat())
+    return bound
+
+
+def _check(name: str, function: Callable[..., Any], settings: Settings) -> None:
+    require_signature(name, _bound(name, function, settings), ["toolbox"])
+
+
+class Run:
+    """The books of one run. An algorithm with a parameter named ``run`` is given this object."""
+
+    generation = 0
+
+    def __init__(self, toolbox: Toolbox, clock: Clock) -> None:
+        self.state: dict[str, Any] = {}
+        self._toolbox = toolbox
+        self._record = Record(clock)
+        self._budget = toolbox.settings.evaluations or UNLIMITED
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent; 0 without a budget."""
+        return progress(self._toolbox.settings, self._record)
+
+    @property
+    def evaluations(self) -> int:
+        return self._record.evaluations
+
+    @property
+    def best(self) -> float:
+        return self._record.best
+
+    def log(self, **values: float) -> None:
+        """Add a row with these columns to the history."""
+        self._record.add_row()
+        self._record.log(values)
+
+    def _meter(self, individual: Individual) -> float:
+        """What ``toolbox.evaluate`` does: count, keep the best, and end the run on time."""
+        record, context, origin = self._record, self._toolbox._context, individual._origin
+        if record.evaluations and not record.clock.remaining:
+            raise BudgetSpent
+        fitness = counted(self._toolbox, individual)
+        record.evaluations = self._budget - context.evaluations_left
+        record.offer(individual, fitness, origin.makers + origin.polishers if origin else ())
+        context.run.progress = self.progress
+        return fitness
+
+
+def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
+    toolbox, settings = request.toolbox, request.settings
+    assert toolbox is not None
+    run = Run(toolbox, request.clock)
+    context, record = toolbox._context, run._record
+    offered = {"rng": toolbox.rng, "instance": toolbox.instance, "run": run}
+    algorithm = _bound(name, function, settings, **offered)
+    registered, objective = dict(vars(toolbox)), toolbox._own_evaluate
+
+    context.enter(settings.seed, request.clock, {})
+    context.reseed(hash((settings.seed, 0)) % 2**64)
+    context.evaluations_left = run._budget
+    context.run.generation, context.run.progress, context.run.state = 0, 0.0, run.state
+    context.fitness, counter = run._meter, context.fitness
+    interrupted = False
+    try:
+        with (
+            stopping_on_ctrl_c(request.clock),
+            globals_restored(),
+            toolbox._work.writing_to(record.accounts, record.fruitful),
+            metered(toolbox, partial(_measured_by, objective, run)),
+            suppress(BudgetSpent),
+        ):
+            seed_globals(settings.seed)
+            # Evaluations must be counted here, so they are not sent to workers.
+            toolbox.map = partial(_map_but_evaluate, toolbox, toolbox.map)
+            if request.start is not None:
+                _start_from(toolbox.encode(request.start), run)
+            algorithm(toolbox)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        context.fitness = counter
+        context.enter(settings.seed, Clock(), {})
+        # What the algorithm has registered must not reach the next run of this toolbox.
+        vars(toolbox).clear()
+        vars(toolbox).update(registered)
+        toolbox._lineups.clear()
+
+    if not record.evaluations and not interrupted and not record.accounts:
+        raise InputError(name, "ended without calling toolbox.evaluate, which finds its result")
+    record.add_row()
+    result = record.result(toolbox, settings)
+    if interrupted:
+        raise Interrupted(replace(result, interrupted=True))
+    warn_of_unused_code(toolbox, record)
+    return result
+
+
+def _measured_by(objective: Callable[..., Any] | None, run: Run, individual: Individual) -> float:
+    """An algorithm may decorate ``evaluate`` to guide itself, but is judged by the original."""
+    run._toolbox._own_evaluate = objective
+    return run._meter(individual)
+
+
+def _map_but_evaluate(
+    toolbox: Toolbox, spread: Callable[..., Any], function: Callable[..., Any], *items: Any
+) -> Iterable[Any]:
+    return list((map if function is toolbox.evaluate else spread)(function, *items))
+
+
+def _start_from(start: Individual, run: Run) -> None:
+    """The result is never below the start, and the first individual asked for is the start."""
+    toolbox = run._toolbox
+    if toolbox.is_builtin("evaluate"):  # the profit of a given plan is known beforehand
+        start.fitness.values = (score(toolbox, start),)
+        run._record.offer(start, start.fitness.values[0])
+    else:
+        run._meter(start)
+    waiting, usual = [start.clone()], toolbox.individual
+    vars(toolbox)["individual"] = partial(
+        lambda *number: waiting.pop() if waiting else usual(*number)
+    )

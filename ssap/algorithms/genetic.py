@@ -1,0 +1,31 @@
+"""Runs a genetic algorithm to its end."""
+
+from dataclasses import replace
+
+from ssap.algorithms.interruption import stopping_on_ctrl_c
+from ssap.search.algorithm import Request
+from ssap.search.checkpoint import Checkpoint
+from ssap.search.evolution import Evolution
+from ssap.search.result import Interrupted, Result
+from ssap.search.unused_code import warn_of_unused_code
+
+
+def evolve(request: Request) -> Result:
+    assert request.toolbox is not None
+    run = Evolution(request.toolbox, request.start, _clock=request.clock)
+    checkpoint = Checkpoint(request.checkpoint) if request.checkpoint else None
+    if checkpoint:
+        run = checkpoint.resumed(run)
+    clock, callbacks = run._record.clock, [request.callback] if request.callback else []
+    try:
+        with stopping_on_ctrl_c(clock) as pressed:
+            while run._step(callbacks):
+                # Ctrl-C cuts a generation short, and an unbroken run would have finished it.
+                if checkpoint and not pressed():
+                    checkpoint.save_if_due(run)
+    except KeyboardInterrupt:
+        raise Interrupted(replace(run.result(), interrupted=True)) from None
+    if checkpoint:
+        checkpoint.save(run)
+    warn_of_unused_code(run.toolbox, run._record)
+    return run.result()

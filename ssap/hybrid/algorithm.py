@@ -1,0 +1,33 @@
+"""The hybrid: a small population whose children all go through local search."""
+
+from typing import Any
+
+from ssap.algorithms.genetic import evolve
+from ssap.model.instance import Instance
+from ssap.paper.defaults import operator_defaults
+from ssap.paper.stages import improvement
+from ssap.search.algorithm import Algorithm
+from ssap.search.settings import Settings
+from ssap.search.stages import crossover_and_mutation
+
+
+def _defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
+    products = len(instance.products)
+    has_budget = settings.time_limit or settings.evaluations or settings.generations is not None
+    return operator_defaults(instance) | {
+        "population_size": 12 if products <= 100 else 8,
+        "selection": "tournament",
+        "crossover_rate": 0.75,
+        "mutation_rate": 0.25,
+        "generations": None if has_budget else max(10, min(100, 20_000 // products)),
+        "stall_generations": 0 if has_budget else 20,
+    }
+
+
+HYBRID = Algorithm(
+    "A genetic algorithm whose children go through local search under shelf prices.",
+    evolve,
+    _defaults,
+    operators_of="hybrid",
+    stages=(crossover_and_mutation, improvement),  # improvement has no operator on by default
+)

@@ -1,0 +1,187 @@
+"""A plan under evolution, in the form that DEAP's tools expect."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from deap import base
+from numpy.typing import ArrayLike
+
+from ssap.model.table import Ints
+
+UNSUITED = (
+    "an individual has one gene for each product, which holds that product's facings on every"
+    " shelf. Operators that exchange genes suit it, such as cxTwoPoint and cxUniform; those made"
+    " for numbers, bits or permutations do not. Change individual.facings instead"
+)
+
+
+class Fitness(base.Fitness):  # type: ignore[misc]
+    # Not made by deap.creator, whose classes lose their identity when unpickled.
+    weights = (1.0,)
+
+    def __init__(self, values: tuple[float, ...] = ()) -> None:
+        # DEAP's constructor checks the weights each time, which takes longer than a crossover.
+        if values:
+            self.values = values
+
+
+class Gene:
+    """A copy of one product's column of the genes: its facings, its extras and its side."""
+
+    def __init__(self, column: Ints) -> None:
+        if np.ndim(column) != 1:
+            raise TypeError(UNSUITED)
+        self.column = column
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Gene) and np.array_equal(self.column, other.column)
+
+    def __hash__(self) -> int:
+        return hash(self.column.tobytes())
+
+    def __repr__(self) -> str:
+        return f"Gene(facings={self.column[: len(self.column) // 2].tolist()})"
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise TypeError(UNSUITED)
+
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = _refuse
+    __lt__ = __gt__ = __le__ = __ge__ = __index__ = __float__ = __bool__ = _refuse
+
+
+class Individual:
+    """A plan under evolution. Change ``facings``, ``extras`` or ``side`` to mutate it.
+
+    It is also a sequence with one gene for each product, so DEAP's crossovers work on it. Any
+    further attribute that you set is cloned with it, sent to workers with it, and passed on to
+    its children.
+
+    Parameters
+    ----------
+    genes
+        The rows of ``facings``, then those of ``extras``, then ``side``. ``Toolbox.encode`` makes
+        an individual from a plan.
+
+    Attributes
+    ----------
+    fitness
+        A DEAP fitness with one value, to be maximised. Under DEAP's own loops you may assign
+        any other, such as one with two objectives.
+    arrangement
+        Where the categories stand under the layouts ``columns`` and ``blocks``, or None.
+    """
+
+    __slots__ = ("__dict__", "_known", "_origin", "arrangement", "fitness", "genes")
+
+    def __init__(self, genes: Ints, arrangement: Ints | None = None) -> None:
+        self.genes = genes
+        self.arrangement = arrangement
+        self.fitness: Any = Fitness()
+        self._known: Any = None  # what an operator has already worked out, to save evaluating it
+        self._origin: Any = None  # the operators to credit when it is evaluated
+
+    @property
+    def facings(self) -> Ints:
+        """The facings, by shelf and product."""
+        return self.genes[: len(self.genes) // 2]
+
+    @facings.setter
+    def facings(self, values: ArrayLike) -> None:
+        self.facings[...] = values
+
+    @property
+    def extras(self) -> Ints:
+        """The caps, nests or stacked items, whichever a product has, by shelf and product."""
+        return self.genes[len(self.genes) // 2 : -1]
+
+    @extras.setter
+    def extras(self, values: ArrayLike) -> None:
+        self.extras[...] = values
+
+    @property
+    def side(self) -> Ints:
+        """By product: 1 if it faces sideways, else 0."""
+        side: Ints = self.genes[-1]
+        return side
+
+    @side.setter
+    def side(self, values: ArrayLike) -> None:
+        self.side[...] = values
+
+    @property
+    def placed(self) -> Ints:
+        """By shelf and product: whether it stands there. This follows from the facings."""
+        return self.facings > 0
+
+    def clone(self) -> Self:
+        """Return a copy that shares nothing with this individual."""
+        arrangement = None if self.arrangement is None else self.arrangement.copy()
+        twin = type(self)(self.genes.copy(), arrangement)
+        twin._known = self._known
+        twin._inherit(self)
+        twin.fitness.wvalues = self.fitness.wvalues
+        return twin
+
+    def _inherit(self, parent: "Individual") -> None:
+        """Take on what a user has given the parent: own attributes, and another kind of fitness."""
+        if parent.__dict__:
+            self.__dict__ = deepcopy(parent.__dict__) | self.__dict__
+        if type(parent.fitness) is not type(self.fitness) is Fitness:
+            self.fitness = deepcopy(parent.fitness)
+            self.fitness.wvalues = ()
+
+    def _key(self) -> bytes:
+        if self.arrangement is None:
+            return self.genes.tobytes()
+        return self.genes.tobytes() + self.arrangement.tobytes()
+
+    def __len__(self) -> int:
+        return int(self.genes.shape[1])
+
+    def __iter__(self) -> Iterator[Gene]:
+        return map(Gene, self.genes.T.copy())
+
+    def __getitem__(self, index: int | slice) -> Any:
+        columns = self.genes.T[index].copy()
+        return list(map(Gene, columns)) if isinstance(index, slice) else Gene(columns)
+
+    def __setitem__(self, index: int | slice, value: Any) -> None:
+        is_slice = isinstance(index, slice)
+        genes = list(value) if is_slice else [value]
+        products = np.atleast_1d(np.arange(len(self))[index])
+        if len(genes) != len(products) or not all(isinstance(gene, Gene) for gene in genes):
+            raise TypeError(UNSUITED)
+        for product, gene in zip(products, genes, strict=True):
+            self.genes[:, product] = gene.column
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self.clone()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Counts nearly always fit a byte, which quarters what workers are sent.
+        narrow = self.genes.astype(np.int8)
+        genes = narrow if (narrow == self.genes).all() else self.genes
+        fitness = self.fitness.wvalues if type(self.fitness) is Fitness else self.fitness
+        return unpickled, (genes, fitness, self.arrangement), self.__dict__ or None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Individual) and self._key() == other._key()
+
+    def __repr__(self) -> str:
+        return f"Individual(facings={self.facings.sum()}, fitness={self.fitness.values})"
+
+
+def unpickled(genes: Ints, fitness: Any, arrangement: Ints | None = None) -> Individual:
+    individual = Individual(genes.astype(np.int32), arrangement)
+    if isinstance(fitness, tuple):
+        individual.fitness.wvalues = fitness
+    else:
+        individual.fitness = fitness
+    return individual
+
+
+def fitness_of(individual: Individual) -> float:
+    fitness: float = individual.fitness.wvalues[0]
+    return fitness

@@ -1,0 +1,35 @@
+"""How a user's own rules enter the fitness."""
+
+import math
+from collections.abc import Callable, Iterable
+from numbers import Real
+
+import numpy as np
+
+from ssap.errors import InputError, brief
+from ssap.model.instance import Instance
+from ssap.model.plan import Plan
+
+OwnRule = Callable[[Instance, Plan], float]
+
+# A plan that breaks own rules has this fitness times (1 + its violation). So any operator that
+# compares fitnesses puts it below every valid plan, and above one that breaks them by more.
+RULE_BREAKER = -1e30
+
+
+def violation(rules: Iterable[OwnRule], instance: Instance, plan: Plan) -> float:
+    """How far the plan is from obeying the rules, summed over them."""
+    total = 0.0
+    for rule in rules:
+        amount = rule(instance, plan)
+        # True could mean either "obeys" or "breaks".
+        if (
+            isinstance(amount, bool | np.bool_)
+            or not isinstance(amount, Real)
+            or math.isnan(amount)
+        ):
+            expected = "how far the plan is from obeying it, as a number that is 0 if it does"
+            name = getattr(rule, "__name__", "rules")
+            raise InputError(name, f"a rule should return {expected}, not {brief(amount)}")
+        total += max(0.0, float(amount))
+    return total

@@ -1,0 +1,15 @@
+"""The genetic algorithm of Czerniachowska and Hernes (2020)."""
+
+from ssap.algorithms.genetic import evolve
+from ssap.paper.defaults import paper_defaults
+from ssap.paper.stages import improvement
+from ssap.search.algorithm import Algorithm
+from ssap.search.stages import crossover, mutation
+
+PAPER = Algorithm(
+    "The genetic algorithm of Czerniachowska and Hernes (2020).",
+    evolve,
+    paper_defaults,
+    operators_of="paper",
+    stages=(crossover, mutation, improvement),
+)

@@ -1,0 +1,71 @@
+"""A file from which a run resumes: a line with its format and version, then a pickle."""
+
+import json
+import pickle
+from pathlib import Path
+from time import monotonic
+
+from ssap import __version__
+from ssap.errors import InputError
+from ssap.io.atomic import replacing
+from ssap.search.evolution import Evolution
+
+_FORMAT = "ssap-checkpoint/1"
+_LEAST_PAUSE = 0.25  # seconds
+_PAUSE_PER_SECOND_SAVING = 20  # so saving takes at most a twentieth of the time
+
+
+class Checkpoint:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._due = 0.0
+
+    def resumed(self, fresh: Evolution) -> Evolution:
+        """The saved run if the file exists, and else the fresh one. It must be the same run."""
+        if not self._path.exists():
+            self.save(fresh)  # so that a file which cannot be written fails before the search
+            return fresh
+        saved = self._load()
+        if saved.toolbox.instance != fresh.toolbox.instance or saved._start != fresh._start:
+            raise self._refusal("holds a run on another instance, or from another start")
+        old, new = saved._settings.flat(), fresh._settings.flat()
+        if differing := [key for key in old | new if old.get(key) != new.get(key)]:
+            listed = ", ".join(f"{key} = {old.get(key)!r}" for key in differing)
+            raise self._refusal(f"holds a run with other settings ({listed})")
+        saved.toolbox.map = fresh.toolbox.map
+        return saved
+
+    def save_if_due(self, run: Evolution) -> None:
+        if monotonic() >= self._due:
+            self.save(run)
+
+    def save(self, run: Evolution) -> None:
+        began = monotonic()
+        header = json.dumps({"format": _FORMAT, "version": __version__})
+        with replacing(self._path) as scratch:
+            scratch.write_bytes(header.encode() + b"\n" + pickle.dumps(run))
+        ended = monotonic()
+        self._due = ended + max(_LEAST_PAUSE, _PAUSE_PER_SECOND_SAVING * (ended - began))
+
+    def _load(self) -> Evolution:
+        try:
+            line, _, content = self._path.read_bytes().partition(b"\n")
+            header = json.loads(line)
+            format_, version = header["format"], header["version"]
+        except OSError as error:
+            raise InputError(self._path, f"cannot be read: {error.strerror}") from None
+        except (ValueError, KeyError, TypeError):
+            raise self._refusal("is no checkpoint of ssap") from None
+        if (format_, version) != (_FORMAT, __version__):
+            raise self._refusal(
+                f"was saved by ssap {version}, and this is {__version__}: a checkpoint is a pickle"
+                " that only the same version can resume"
+            )
+        try:
+            run: Evolution = pickle.loads(content)
+        except Exception as error:  # a damaged pickle may raise anything
+            raise self._refusal(f"cannot be resumed: {type(error).__name__}: {error}") from None
+        return run
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(self._path, f"{cause}; to start afresh, name another file")

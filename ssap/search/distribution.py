@@ -1,0 +1,127 @@
+"""Runs tasks through ``toolbox.map``, which may be a thread pool's or that of remote workers."""
+
+import io
+import pickle
+import threading
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
+from typing import Any
+
+import cloudpickle
+
+from ssap.search.result import Account
+from ssap.search.tasks import Task, TaskResult
+from ssap.search.toolbox import Toolbox
+
+Runner = Callable[[Toolbox, Task], TaskResult]
+
+# On a worker: the instance and the prices of the last few runs, by key.
+_kept: dict[str, dict[str, Any]] = {}
+_MOST_KEPT = 4
+# A toolbox has one generator, and a process one global `random`, so its tasks take turns.
+_turn = threading.RLock()
+
+
+class Distributor:
+    """Sends a run's large, constant parts to each worker once, and the rest with each batch."""
+
+    def __init__(self, toolbox: Toolbox) -> None:
+        self._toolbox = toolbox
+        self._key = ""
+        self._findings = -1
+
+    def results(self, runner: Runner, tasks: list[Task]) -> Iterable[TaskResult]:
+        toolbox = self._toolbox
+        # A single task runs here, to save the round trip to a worker.
+        if len(tasks) < 2 or getattr(toolbox.map, "func", toolbox.map) is map:
+            return (runner(toolbox, task) for task in tasks)
+        is_new = self._findings != len(toolbox._context.findings)
+        if is_new:
+            self._key, self._findings = uuid.uuid4().hex, len(toolbox._context.findings)
+        results = list(toolbox.map(_Batch(toolbox, runner, self._key, is_new), tasks))
+        missed = [index for index, result in enumerate(results) if result is None]
+        if missed:  # they came to workers that had not been sent the instance yet
+            again = toolbox.map(
+                _Batch(toolbox, runner, self._key, True), [tasks[i] for i in missed]
+            )
+            for index, result in zip(missed, again, strict=True):
+                results[index] = result
+        return results
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Distributor, (self._toolbox,)
+
+
+class _Batch:
+    """The function that ``toolbox.map`` applies to tasks."""
+
+    __name__ = "breed"
+
+    def __init__(self, toolbox: Toolbox, runner: Runner, key: str, with_instance: bool) -> None:
+        self._toolbox, self._runner, self._key = toolbox, runner, key
+        self._with_instance = with_instance
+        self._pickled: tuple[bytes, bytes | None] | None = None
+
+    def __call__(self, task: Task) -> TaskResult:
+        with _turn:
+            return self._runner(self._toolbox, task)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._pickled is None:
+            context = self._toolbox._context
+            constant = {"problem": context.problem, "findings": context.findings}
+            stream = io.BytesIO()
+            _Pickler(stream, _with_instance(constant)).dump(self._toolbox)
+            large = cloudpickle.dumps(constant) if self._with_instance else None
+            self._pickled = stream.getvalue(), large
+        return partial, (_run_elsewhere, self._runner, self._key, *self._pickled)
+
+
+def _with_instance(constant: dict[str, Any]) -> dict[str, Any]:
+    return {**constant, "instance": constant["problem"].instance}
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Leaves the constant parts out. Plain pickle could not carry lambdas or a notebook's code."""
+
+    def __init__(self, stream: io.BytesIO, left_out: dict[str, Any]) -> None:
+        super().__init__(stream)
+        self._names = {id(part): name for name, part in left_out.items()}
+
+    def persistent_id(self, part: object) -> str | None:
+        return self._names.get(id(part))
+
+
+class _Unpickler(pickle.Unpickler):
+    parts: dict[str, Any]
+
+    def persistent_load(self, name: Any) -> Any:
+        return self.parts[name]
+
+
+def _run_elsewhere(
+    runner: Runner, key: str, toolbox: bytes, constant: bytes | None, task: Task
+) -> TaskResult | None:
+    with _turn:
+        if key not in _kept:
+            if constant is None:
+                return None
+            if len(_kept) == _MOST_KEPT:
+                del _kept[next(iter(_kept))]
+            _kept[key] = _with_instance(cloudpickle.loads(constant))
+        here = _unpickled(key, toolbox)
+        here._work.accounts, here._work.fruitful = defaultdict(Account), set()
+        result = runner(here, task)
+        result.accounts, result.fruitful = here._work.accounts, here._work.fruitful
+        return result
+
+
+@lru_cache(maxsize=1)
+def _unpickled(key: str, pickled: bytes) -> Toolbox:
+    """Once for each batch, so that its clock runs on from the batch's first task."""
+    unpickler = _Unpickler(io.BytesIO(pickled))
+    unpickler.parts = _kept[key]
+    toolbox: Toolbox = unpickler.load()
+    return toolbox

@@ -1,0 +1,76 @@
+"""Makes a user's operator keep the promises of a built-in one, so that all are called alike.
+
+A built-in operator leaves its arguments as they are, and returns what its group expects.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from ssap.errors import InputError, brief
+from ssap.model.plan import Plan
+from ssap.operators.individual import UNSUITED, Individual
+from ssap.search.binding import require_signature
+from ssap.search.groups import GROUP_OF
+
+
+class WrongResult(InputError, TypeError):
+    """An own operator returned the wrong thing."""
+
+
+class Guarded:
+    def __init__(
+        self,
+        name: str,
+        group: str,
+        function: Callable[..., Any],
+        clone: Callable[[Individual], Individual],
+        encode: Callable[[Plan], Individual],
+    ) -> None:
+        self.name, self.group, self.function = name, group, function
+        self.clone, self.encode = clone, encode
+
+    def __call__(self, *arguments: Any) -> Any:
+        lent = [self._lent(argument) for argument in arguments]
+        try:
+            made = self.function(*lent)
+        except TypeError as error:
+            require_signature(self.name, self.function, GROUP_OF[self.group].arguments)
+            if UNSUITED in str(error):
+                raise InputError(self.name, f"this operator cannot be used: {UNSUITED}") from error
+            raise
+        except AttributeError as error:
+            # DEAP's evolution strategies, for one, expect attributes such as `strategy`.
+            if isinstance(error.obj, Individual):
+                raise InputError(self.name, f"an individual has no '{error.name}'") from error
+            raise
+        if self.group == "improvement":
+            if not all(hasattr(made, part) for part in ("merit", "bar", "standing")):
+                raise self._wrong(made)
+            return made
+        if made is None:
+            return self._nothing(lent != list(arguments) if self.group == "crossover" else False)
+        listed = (
+            list(made) if isinstance(made, list | tuple) and not isinstance(made, Plan) else [made]
+        )
+        if self.group in ("initializers", "rescue"):
+            listed = [self.encode(one) if isinstance(one, Plan) else one for one in listed]
+        if not all(isinstance(one, Individual) for one in listed):
+            raise self._wrong(made)
+        if not listed and self.group == "survival":
+            raise self._wrong(made)
+        return listed
+
+    def _lent(self, argument: Any) -> Any:
+        """DEAP's operators work in place, so they get clones."""
+        if isinstance(argument, Individual):
+            return self.clone(argument)
+        return list(argument) if isinstance(argument, list) else argument
+
+    def _nothing(self, changed_its_parents: bool) -> list[Individual]:
+        if changed_its_parents or self.group in ("mutation", "selection", "survival"):
+            raise self._wrong(None, "; one that works in place must still return its children")
+        return []
+
+    def _wrong(self, made: Any, hint: str = "") -> WrongResult:
+        expected = GROUP_OF[self.group].returns
+        return WrongResult(self.name, f"should return {expected}, not {brief(made)}{hint}")

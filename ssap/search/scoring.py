@@ -1,0 +1,111 @@
+"""The fitness by which a run ranks individuals, and the counting of evaluations."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from ssap.errors import InputError, brief
+from ssap.operators.context import Context
+from ssap.operators.evaluation import evaluate as model_profit
+from ssap.operators.evaluation import plan_of
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.own_rules import RULE_BREAKER, violation
+from ssap.search.binding import require_signature
+from ssap.search.toolbox import Toolbox
+
+
+class BudgetSpent(BaseException):
+    """Raised by ``toolbox.evaluate`` when a run's evaluations or seconds are used up.
+
+    It ends an own algorithm. Like ``KeyboardInterrupt``, it passes through ``except Exception``.
+    """
+
+
+def evaluate(context: Context, individual: Individual) -> tuple[float]:
+    """The profit. Minus infinity if the plan is invalid, and very low if it breaks own rules."""
+    fitness = model_profit(context, individual)
+    if context.rules and fitness[0] > -math.inf:
+        plan = plan_of(context, individual)
+        if amount := violation(context.rules, context.problem.instance, plan):
+            return (RULE_BREAKER * (1 + amount),)
+    return fitness
+
+
+def score(toolbox: Toolbox, individual: Individual) -> float:
+    """The fitness, not counted. An own ``evaluate`` sees only plans that obey every rule."""
+    (fitness,) = evaluate(toolbox._context, individual)
+    if toolbox._own_evaluate is not None and fitness > RULE_BREAKER:
+        fitness = _own_fitness(toolbox._own_evaluate, individual)
+    return rounded(fitness)
+
+
+def rounded(fitness: float) -> float:
+    # Sums of the same profits differ in their last digits, which must not count as a gain.
+    return float(f"{fitness:.12g}")
+
+
+def _own_fitness(function: Callable[..., Any], individual: Individual) -> float:
+    try:
+        values = function(individual.clone())
+    except TypeError:
+        require_signature("evaluate", function, ["individual"])
+        raise
+    value = values[0] if isinstance(values, tuple | list) and len(values) == 1 else values
+    if not isinstance(value, Real) or math.isnan(value) or value == math.inf:
+        raise InputError("evaluate", f"should return one number, not {brief(values)}")
+    # Below this lie the plans that break own rules.
+    return float(value) if value == -math.inf else max(float(value), RULE_BREAKER / 2)
+
+
+def counted(toolbox: Toolbox, individual: Individual) -> float:
+    """Spend one evaluation on an individual, set its fitness, and credit its operators."""
+    context, work = toolbox._context, toolbox._work
+    known, fitness = work.known, None
+    if known is not None:
+        fitness = known.get(key := hash(individual._key()))
+    elif work.polished:
+        fitness, work.polished = work.polished.get(hash(individual._key())), {}
+    if fitness is None:
+        if context.evaluations_left <= 0:
+            raise BudgetSpent
+        context.evaluations_left -= 1
+        fitness = score(toolbox, individual)
+    if len(individual.fitness.weights) == 1:
+        individual.fitness.wvalues = (fitness * individual.fitness.weights[0],)
+    if known is not None:
+        known[key] = fitness
+        if work.best is None or fitness > fitness_of(work.best):
+            work.best = individual.clone()
+    if origin := individual._origin:
+        individual._origin = None
+        for name in origin.makers:
+            account = work.accounts[name]
+            account.valid += fitness > RULE_BREAKER
+            account.better += fitness > origin.to_beat
+            account.unchanged += origin.unchanged
+    return fitness
+
+
+@contextmanager
+def metered(toolbox: Toolbox, meter: Callable[[Individual], float]) -> Iterator[None]:
+    """Let own code's calls of ``toolbox.evaluate`` go through a meter."""
+    registered, own = vars(toolbox).get("evaluate"), toolbox._own_evaluate
+    vars(toolbox)["evaluate"] = partial(_as_tuple(meter))
+    try:
+        yield
+    finally:
+        vars(toolbox)["evaluate"], toolbox._own_evaluate = registered, own
+        if registered is None:
+            del vars(toolbox)["evaluate"]
+
+
+def _as_tuple(meter: Callable[[Individual], float]) -> Callable[[Individual], tuple[float]]:
+    def evaluate(individual: Individual) -> tuple[float]:
+        if not isinstance(individual, Individual):
+            raise InputError("evaluate", f"should be given an individual, not {brief(individual)}")
+        return (meter(individual),)
+
+    return evaluate

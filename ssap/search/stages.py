@@ -1,0 +1,82 @@
+"""The stages that genetic algorithms share."""
+
+import math
+
+import numpy as np
+
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.selection import at_random
+from ssap.search.breeder import Breeder
+from ssap.search.groups import ALIASES
+from ssap.search.result import meets
+from ssap.search.tasks import Task
+
+
+def first_population(breeder: Breeder, given: list[Individual]) -> list[Individual]:
+    def members(*groups: str) -> list[str]:
+        return [one.name for group in groups for one in breeder.toolbox._lineup(group).members]
+
+    record = breeder.record
+    tasks = [Task("initializers", number=n) for n in range(breeder.settings.population_size)]
+    # A first plan comes before the slow preparations, in case the time is short.
+    breeder.prepare([*members("initializers")[:1], *members("repair", "local_search")])
+    pool = given + breeder.breed(tasks[:1])
+    if meets(record.best, record.bound) and pool:
+        return pool
+    breeder.prepare(members(*ALIASES))
+    pool += breeder.breed(tasks[1:])
+    if not pool and record.bound > -math.inf and breeder.uses("rescue"):
+        pool = breeder.breed([Task("rescue")])
+    return pool
+
+
+def crossover(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
+    """Mate a share of the population."""
+    return breeder.breed(_crossover_tasks(breeder))
+
+
+def mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
+    """Give each parent and each child so far its chance of a mutant."""
+    return breeder.breed(_mutation_tasks(breeder, pool))
+
+
+def crossover_and_mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
+    """Both in one batch, which keeps more workers busy. The new children are not mutated."""
+    return breeder.breed(_crossover_tasks(breeder) + _mutation_tasks(breeder, pool))
+
+
+def _crossover_tasks(breeder: Breeder) -> list[Task]:
+    population, share = breeder.population, breeder.settings.crossover_rate
+    if not breeder.uses("crossover") or share == 0 or len(population) < 2:
+        return []
+    count = 2 * max(1, int(share * len(population) / 2 + 0.5))
+    select = breeder.toolbox._lineup("selection").alias
+    with breeder.here():
+        if select is None:
+            parents = at_random(breeder.toolbox._context, population, count)
+        else:
+            parents = select.function(population, count)
+    couples = zip(parents[::2], parents[1::2], strict=False)
+    return [Task("crossover", couple, children=2) for couple in couples]
+
+
+def _mutation_tasks(breeder: Breeder, pool: list[Individual]) -> list[Task]:
+    hit = np.flatnonzero(breeder.rng.random(len(pool)) < breeder.settings.mutation_rate).tolist()
+    return [Task("mutation", (pool[index],)) for index in hit if breeder.uses("mutation")]
+
+
+def survivors(breeder: Breeder, children: list[Individual]) -> list[Individual]:
+    """The next population: from the children and the elite, and from other parents if too few."""
+    size, elite = breeder.settings.population_size, breeder.settings.elite
+    parents = breeder.population
+    if elite < min(len(parents), size):
+        ranked = fittest(parents, len(parents))
+        others = [ranked[elite + i] for i in breeder.rng.permutation(len(ranked) - elite)]
+        parents = ranked[:elite] + others[: max(0, size - elite - len(children))]
+    survive = breeder.toolbox._lineup("survival").alias
+    with breeder.here():
+        return list((survive.function if survive else fittest)(parents + children, size))
+
+
+def fittest(pool: list[Individual], count: int) -> list[Individual]:
+    return sorted(pool, key=fitness_of, reverse=True)[:count]

@@ -1,0 +1,27 @@
+"""Tells a user when an own operator had no part in a run."""
+
+import warnings
+
+from ssap.search.groups import ALIASES
+from ssap.search.record import Record
+from ssap.search.toolbox import Toolbox
+
+# Selection and survival keep no accounts, and a rescue is meant to be needless.
+_ACCOUNTED = [group for group in ALIASES if group not in ("selection", "survival", "rescue")]
+_CHANCES = 10  # calls after which an operator that never returns anything is suspect
+
+
+def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
+    own = toolbox._own_names()
+    for group in _ACCOUNTED if own else ():
+        for name in dict.fromkeys([*toolbox._groups[group], ALIASES[group]]):
+            if name not in own or name not in toolbox._replaced or name in record.fruitful:
+                continue
+            calls = record.accounts[name].calls if name in record.accounts else 0
+            if calls >= _CHANCES:
+                message = f"returned nothing in all its {calls} calls; does it lack a return?"
+            elif calls == 0 and record.evaluations > (toolbox.settings.population_size or 0):
+                message = f"was never called through toolbox.{ALIASES[group]} in this run"
+            else:
+                continue
+            warnings.warn(f"the own operator '{name}' {message}", stacklevel=4)

@@ -1,0 +1,46 @@
+"""What the aliases note about the child that is being made."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from ssap.operators.individual import Individual
+from ssap.search.result import Account
+
+
+class Origin(NamedTuple):
+    """Where an individual came from, kept on it until it is evaluated."""
+
+    makers: tuple[str, ...]  # the operators that made and repaired it
+    polishers: tuple[str, ...]  # the local searches that improved it
+    to_beat: float  # the fitness of its best parent
+    unchanged: bool  # it equals a parent
+
+
+# The origin of a parent's clone that stands in for a child which an operator did not make.
+STAND_IN = Origin((), (), 0.0, True)
+
+
+class Work:
+    def __init__(self) -> None:
+        self.accounts: defaultdict[str, Account] = defaultdict(Account)
+        self.fruitful: set[str] = set()  # the operators that have ever returned something
+        # The loop repairs children itself, after any decorator of `mate` or `mutate` has seen them.
+        self.loop_repairs = False
+        self.makers: list[str] = []
+        self.polishers: list[str] = []
+        self.to_beat = -float("inf")
+        # During a child's local search: the fitness of each plan evaluated, and the best of them.
+        self.known: dict[int, float] | None = None
+        self.best: Individual | None = None
+        self.polished: dict[int, float] = {}  # the same, until the child itself is evaluated
+
+    @contextmanager
+    def writing_to(self, accounts: defaultdict[str, Account], fruitful: set[str]) -> Iterator[None]:
+        """Keep a run's accounts, which calls of the toolbox outside that run must not enter."""
+        self.accounts, self.fruitful = accounts, fruitful
+        try:
+            yield
+        finally:
+            self.accounts, self.fruitful = defaultdict(Account), set()
