@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from ssap.solving import solve as solve
     from ssap.study.results import load_results as load_results
     from ssap.study.running import run_experiment as run_experiment
+    from ssap.study.stored_run import StoredRun as StoredRun
+    from ssap.study.stored_run import load_run as load_run
     from ssap.study.tuning import tune as tune
 
 # Names load on first use, so that `ssap --help` imports no numerical library.
@@ -82,6 +84,8 @@ _HOMES = {
     "solve": "solving",
     "load_results": "study.results",
     "run_experiment": "study.running",
+    "StoredRun": "study.stored_run",
+    "load_run": "study.stored_run",
     "tune": "study.tuning",
     "Range": "parameters",
     "BudgetSpent": "search.scoring",

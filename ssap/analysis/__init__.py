@@ -5,8 +5,14 @@
 
 from ssap.analysis.accounts import ablation_table, operator_table
 from ssap.analysis.charts.ablation import plot_losses
-from ssap.analysis.charts.gaps import plot_effects, plot_gaps, plot_heatmap, plot_variance
-from ssap.analysis.charts.progress import plot_convergence, plot_time_to_target
+from ssap.analysis.charts.gaps import (
+    plot_boxes,
+    plot_effects,
+    plot_gaps,
+    plot_heatmap,
+    plot_variance,
+)
+from ssap.analysis.charts.progress import plot_convergence, plot_history, plot_time_to_target
 from ssap.analysis.charts.ranks import plot_critical_difference
 from ssap.analysis.comparison import Comparison, compare
 from ssap.analysis.conclusion import conclusion
@@ -15,7 +21,8 @@ from ssap.analysis.gaps import add_gaps, gap_table, instance_table
 from ssap.analysis.latex import to_latex
 from ssap.analysis.references import load_gaps
 from ssap.analysis.report.writing import write_report
-from ssap.analysis.traces import load_traces
+from ssap.analysis.summary import summary_table
+from ssap.analysis.traces import load_history, load_traces
 
 __all__ = [
     "Comparison",
@@ -27,16 +34,20 @@ __all__ = [
     "gap_table",
     "instance_table",
     "load_gaps",
+    "load_history",
     "load_traces",
     "operator_table",
+    "plot_boxes",
     "plot_convergence",
     "plot_critical_difference",
     "plot_effects",
     "plot_gaps",
     "plot_heatmap",
+    "plot_history",
     "plot_losses",
     "plot_time_to_target",
     "plot_variance",
+    "summary_table",
     "to_latex",
     "variance_table",
     "write_report",

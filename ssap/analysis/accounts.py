@@ -1,31 +1,49 @@
 """What the operators did, and what is lost without them."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 import pandas as pd
 
 from ssap.analysis.comparison import Comparison
+from ssap.analysis.gaps import without_plan
 from ssap.errors import InputError
 from ssap.study.design import ADDITIVE, Design, Variant
 from ssap.study.manifest import design_of
 from ssap.study.results import FAILED, Folder, iter_runs, read_manifest
 
-COUNTS = ["calls", "valid", "better", "new_best"]
+COUNTS = ["calls", "valid", "unchanged", "better", "new_best"]
 
 
 def operator_table(folder: Folder) -> pd.DataFrame:
-    """For each variant and operator: its counts per run, and its percentage of the runs' time."""
+    """Give what each operator did in each variant.
+
+    Parameters
+    ----------
+    folder
+        A results folder.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each variant and operator, with means per run: its ``calls``, and its children
+        that were ``valid``, ``unchanged`` from a parent, ``better`` than their parents, and a
+        ``new_best``. ``time_share`` is its percentage of the runs' time. ssap 0.1 did not count
+        unchanged children, so that mean is over the runs that did.
+    """
     sums: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     for record in iter_runs(folder):
         if record["status"] != FAILED:
-            totals[record["variant"]].update(runs=1, seconds=record["seconds"])
+            accounts = record["accounts"].values()
+            counted = {count: all(count in account for account in accounts) for count in COUNTS}
+            totals[record["variant"]].update(counted, seconds=record["seconds"])
             for operator, account in record["accounts"].items():
                 sums[record["variant"], operator].update(account)
     rows = [
         [variant, operator]
-        + [account[count] / totals[variant]["runs"] for count in COUNTS]
+        + [account[count] / (totals[variant][count] or math.nan) for count in COUNTS]
         + [100 * account["seconds"] / (totals[variant]["seconds"] or 1)]
         for (variant, operator), account in sums.items()
     ]
@@ -33,7 +51,7 @@ def operator_table(folder: Folder) -> pd.DataFrame:
 
 
 def baseline_of(design: Design) -> str | None:
-    """In an ablation, the variant that the others are compared with; else None."""
+    """Return the variant that an ablation compares the others with, or None if it is none."""
     changing = [v.name for v in design.variants if any(key in v.settings for key in ADDITIVE)]
     intact = [v for v in design.variants if v.name not in changing]
     if not changing or not intact:
@@ -42,29 +60,46 @@ def baseline_of(design: Design) -> str | None:
 
 
 def ablation_table(folder: Folder, comparison: Comparison) -> pd.DataFrame:
-    """Each variant's loss against the baseline, beside the accounts of the operators it is about.
+    """Give each variant's loss against the baseline, beside what its operators did.
 
-    Those are the operators that it lacks, as they did in the baseline. If it adds or isolates
-    operators, they are these, as they did in the variant itself.
+    For a variant that leaves operators out, the counts are those of these operators in the
+    baseline. For one that adds or isolates operators, they are those in the variant itself.
+
+    Parameters
+    ----------
+    folder
+        The results folder.
+    comparison
+        A comparison of its runs that has a baseline.
+
+    Returns
+    -------
+    pandas.DataFrame
+        ``comparison.losses``, with further columns from `operator_table`.
+
+    Raises
+    ------
+    InputError
+        If the comparison has no baseline.
     """
     if comparison.losses is None or comparison.baseline is None:
         raise InputError("comparison", "has no baseline; pass one to compare")
     design = design_of(read_manifest(folder))
     variants = {variant.name: variant for variant in design.variants}
     operators = operator_table(folder)
-    no_plan = comparison.runs["profit"].isna().groupby(comparison.runs["variant"]).sum()
+    no_plan = without_plan(comparison.runs).groupby(comparison.runs["variant"]).sum()
     rows = []
     for name in comparison.losses["variant"]:
         where, names = _subject(variants[name], variants[comparison.baseline])
         members = _members(names, design.base.get("operators", ()))
         accounts = operators[(operators["variant"] == where) & operators["operator"].isin(members)]
-        sums = accounts[["time_share", "calls", "better", "new_best"]].sum(min_count=1)
+        sums = accounts[["time_share", "calls", "unchanged", "better", "new_best"]].sum(min_count=1)
         rows.append({"no_plan": no_plan[name], "operators": " + ".join(names), **sums})
     return pd.concat([comparison.losses, pd.DataFrame(rows)], axis=1)
 
 
 def _subject(variant: Variant, baseline: Variant) -> tuple[str, list[str]]:
-    """The operators and groups that a variant is about, and the variant in which they ran."""
+    """Return the variant whose accounts apply, and the operators and groups that differ."""
 
     def new(key: str) -> list[str]:
         before = baseline.settings.get(key, ())
@@ -77,7 +112,7 @@ def _subject(variant: Variant, baseline: Variant) -> tuple[str, list[str]]:
 
 
 def _members(names: list[str], own: Iterable[str]) -> set[str]:
-    """The accounts that these names stand for. ``own`` has the keys of the base's own operators."""
+    """List the accounts that these names stand for. ``own`` names the base's own operators."""
     from ssap.search.catalog import GROUPS
 
     names = [*names, *(key for key in own if key.partition(".")[0] in names)]

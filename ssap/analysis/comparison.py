@@ -1,8 +1,8 @@
 """Which configurations differ, at an error rate that holds for all claims together.
 
-A few tests, Holm-corrected as one family, ask whether anything differs at all. Their least p-value
-is a gate: no other adjusted p-value is below it. So when configurations are identical, the chance
-that any table or sentence calls two of them different is at most alpha.
+A few tests, Holm-corrected as one family, ask whether anything differs at all. No other adjusted
+p-value may be below the least of theirs. So when configurations are identical, the chance that any
+table or sentence calls two of them different is at most alpha.
 """
 
 from dataclasses import dataclass, field
@@ -13,8 +13,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ssap.analysis.gaps import axes_of, generator, over_seeds
-from ssap.analysis.pairing import by_instance, gap_matrix, instances_of, is_full_grid, paired_runs
+from ssap.analysis.gaps import (
+    axes_of,
+    crashed,
+    generator,
+    over_seeds,
+    require_one_objective,
+    with_crashes_last,
+)
+from ssap.analysis.pairing import (
+    BLOCK,
+    by_instance,
+    gap_matrix,
+    instances_of,
+    is_full_grid,
+    paired_runs,
+)
 from ssap.errors import InputError, suggestion
 from ssap.stats.friedman import block_ranks, friedman_p, friedman_statistic
 from ssap.stats.wilcoxon import holm, signed_rank
@@ -22,25 +36,71 @@ from ssap.stats.wilcoxon import holm, signed_rank
 ALL = "all configurations"
 SEEDS, INSTANCES = "paired seeds", "instances"
 MOST_FOR_ALL_PAIRS = 7
+# If crashes spare less than this share of the seeds, the tests do without the configurations that
+# crash most, rather than without those seeds.
+_LEAST_INTACT = 1 / 3
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """What ``compare`` found. Every p-value in it is adjusted, except the ``p_raw`` columns."""
+    """What `compare` found. Every p-value in it is adjusted, except the ``p_raw`` columns.
+
+    Attributes
+    ----------
+    alpha
+        The level of the tests.
+    p
+        The p-value of the hypothesis that no two configurations differ.
+    best
+        The configuration with the lowest mean gap, whether or not its lead is significant.
+    baseline
+        The variant that the others were measured against, if any.
+    runs
+        The paired runs that the tests used.
+    tests
+        The tests of whether anything differs.
+    ranks
+        Mean Friedman ranks, with a column for paired seeds and one for instances.
+    pairs
+        Wilcoxon's tests of pairs of configurations.
+    losses
+        Each variant against the baseline, or None without a baseline.
+    all_runs
+        The runs that `compare` was given, with those that crashed or are not paired.
+    """
 
     alpha: float
-    p: float  # of "nothing differs"
-    best: str  # the configuration of least mean gap, which alone says nothing of significance
+    p: float
+    best: str
     baseline: str | None
-    runs: pd.DataFrame = field(repr=False)  # the paired runs that the tests used
+    runs: pd.DataFrame = field(repr=False)
     tests: pd.DataFrame = field(repr=False)
-    ranks: pd.DataFrame = field(repr=False)  # mean Friedman ranks, a column for each unit
+    ranks: pd.DataFrame = field(repr=False)
     pairs: pd.DataFrame = field(repr=False)
-    losses: pd.DataFrame | None = field(repr=False)  # each variant against the baseline
+    losses: pd.DataFrame | None = field(repr=False)
+    all_runs: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def distinguishable(self) -> bool:
+        """Whether any two configurations differ significantly."""
         return self.p < self.alpha
+
+
+def runs_to_test(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the paired runs. Crashes are among them only if nothing can be tested otherwise."""
+    if not crashed(runs).any():
+        return paired_runs(runs)
+    whole = paired_runs(with_crashes_last(runs))
+    intact = whole[~crashed(whole).groupby([whole[key] for key in BLOCK]).transform("any")]
+    if can_compare(intact) and len(intact) >= _LEAST_INTACT * len(whole):
+        return intact
+    return next(filter(can_compare, [paired_runs(runs), intact]), whole)
+
+
+def usable_baseline(paired: pd.DataFrame, baseline: str | None) -> str | None:
+    """Return the baseline if other variants can be measured against it on these runs."""
+    variants = set(paired["variant"])
+    return baseline if baseline in variants and len(variants) > 1 and is_full_grid(paired) else None
 
 
 def can_compare(paired: pd.DataFrame) -> bool:
@@ -49,10 +109,34 @@ def can_compare(paired: pd.DataFrame) -> bool:
 
 
 def compare(runs: pd.DataFrame, *, baseline: str | None = None, alpha: float = 0.05) -> Comparison:
-    """Test the configurations against each other, and the variants against ``baseline``."""
+    """Test the configurations against each other.
+
+    The tests use the seeds on which every configuration has run without crashing.
+
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps` or `add_gaps`.
+    baseline
+        A variant against which each other variant is measured as well.
+    alpha
+        The level of the tests.
+
+    Returns
+    -------
+    Comparison
+        The tests' outcomes. `conclusion` puts them into words.
+
+    Raises
+    ------
+    InputError
+        If the runs have different objectives, no two configurations share two seeds, or the
+        baseline is unknown.
+    """
     if not 0 < alpha < 1:
         raise InputError("alpha", f"should be between 0 and 1, not {alpha}")
-    paired = paired_runs(runs)
+    require_one_objective(runs)
+    paired = runs_to_test(runs)
     if not can_compare(paired):
         raise InputError("results", "a comparison needs two configurations on two shared seeds")
     gaps = gap_matrix(paired)
@@ -76,15 +160,15 @@ def compare(runs: pd.DataFrame, *, baseline: str | None = None, alpha: float = 0
         if table is not None:
             table[["p_seeds", "p_instances"]] = table[["p_seeds", "p_instances"]].clip(lower=gate)
     ranked = pd.DataFrame(ranks, index=gaps.columns).sort_values(SEEDS, kind="stable")
-    return Comparison(alpha, gate, order[0], baseline, paired, tests, ranked, pairs, losses)
+    return Comparison(alpha, gate, order[0], baseline, paired, tests, ranked, pairs, losses, runs)
 
 
 def _first_tests(
     paired: pd.DataFrame, gaps: pd.DataFrame, pairs: pd.DataFrame, losses: pd.DataFrame | None
 ) -> list[dict[str, Any]]:
-    def wilcoxon(subject: str, contrasts: pd.DataFrame) -> dict[str, Any]:
+    def wilcoxon(subject: str, table: pd.DataFrame) -> dict[str, Any]:
         shape = {"unit": SEEDS, "units": len(gaps), "statistic": np.nan}
-        return {"subject": subject, "test": "Wilcoxon", **shape, "p_raw": contrasts.p_seeds.min()}
+        return {"subject": subject, "test": "Wilcoxon", **shape, "p_raw": table.p_seeds.min()}
 
     if gaps.shape[1] == 2:  # Friedman's would be the weaker sign test
         return [wilcoxon(ALL, pairs)]
@@ -119,7 +203,7 @@ def _losses(paired: pd.DataFrame, baseline: str, alpha: float) -> pd.DataFrame:
 def _contrasts(
     gaps: pd.DataFrame, pairs: list[tuple[str, str]], family: int, alpha: float
 ) -> pd.DataFrame:
-    """For each pair, how many points the second is behind the first, and Wilcoxon's tests."""
+    """For each pair, give the points by which the second is behind, and Wilcoxon's tests."""
     table = pd.DataFrame(pairs, columns=["first", "second"])
     behind = (gaps[table["second"]].to_numpy() - gaps[table["first"]].to_numpy()).round(9)
     table["behind"], table["low"], table["high"] = over_seeds(behind, instances_of(gaps), alpha)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from ssap.analysis.gaps import axes_of, over_seeds
+from ssap.analysis.gaps import axes_of, over_seeds, require_one_objective
 from ssap.analysis.pairing import (
     BLOCK,
     by_instance,
@@ -20,6 +20,7 @@ NOISE = "run-to-run noise"
 
 
 def _grid_runs(runs: pd.DataFrame) -> pd.DataFrame:
+    require_one_objective(runs)
     paired = paired_runs(runs)
     if not axes_of(paired) or not is_full_grid(paired):
         raise InputError("results", "effects need runs of every combination of the axes' values")
@@ -27,9 +28,25 @@ def _grid_runs(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def effect_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
-    """The mean gap at each value of each axis, and its distance from the mean of all runs.
+    """Give the mean gap at each value of each axis of a grid.
 
-    The interval is that of the distance, which pairing makes much tighter than that of the gap.
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps` that cover every combination of the axes' values.
+    alpha
+        ``low`` and ``high`` bound a bootstrap interval at the level ``1 - alpha``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each value. Its ``effect`` is its mean gap minus that of all runs. The interval
+        is that of the effect, which paired seeds make much tighter than that of the gap.
+
+    Raises
+    ------
+    InputError
+        If a combination has no runs, or the runs have different objectives.
     """
     paired = _grid_runs(runs)
     tables = []
@@ -46,9 +63,23 @@ def effect_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
 
 
 def variance_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """An analysis of variance: the percentage of the variance within instances, by its source.
+    """Split the variance of the gaps within instances by its source (an analysis of variance).
 
-    ``by_chance`` is what a source with no effect would get from its degrees of freedom alone.
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps` that cover every combination of the axes' values.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each source, with its ``share`` in percent. ``by_chance`` is the share that a
+        source with no effect would get from its degrees of freedom alone.
+
+    Raises
+    ------
+    InputError
+        If a combination has no runs, or the runs have different objectives.
     """
     paired = _grid_runs(runs)
     axes = axes_of(paired)

@@ -1,4 +1,4 @@
-"""From profits to gaps, which can be averaged over instances, and their tables.
+"""Turns profits and fitnesses into gaps, which can be averaged over instances.
 
 A *configuration* is a variant with a value for each grid key; an *axis* is the variant or a grid
 key. All functions of this package take the frame that ``add_gaps`` returns, or any rows of it.
@@ -13,18 +13,20 @@ import pandas as pd
 from ssap.errors import InputError
 from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval, mean_interval
+from ssap.study.objective import PROFIT
+from ssap.study.results import FAILED
 
 NO_PLAN_GAP = 100.0
 _NEEDED = ("instance", "variant", "repeat", "status", "profit")
 
 
 def generator() -> np.random.Generator:
-    """For resampling. It is seeded, so that the same runs give the same report."""
+    """Return a generator for resampling. It is seeded, so the same runs give the same report."""
     return np.random.default_rng(0)
 
 
 def axes_of(runs: pd.DataFrame) -> list[str]:
-    """The axes that vary. In results.csv the axes are the columns from variant up to repeat."""
+    """List the axes that vary. They are the columns from variant up to repeat."""
     columns = list(runs.columns)
     named = columns[columns.index("variant") : columns.index("repeat")]
     return [axis for axis in named if runs[axis].nunique(dropna=False) > 1]
@@ -33,52 +35,150 @@ def axes_of(runs: pd.DataFrame) -> list[str]:
 def add_gaps(
     results: pd.DataFrame, references: "Mapping[str, float] | pd.Series | None" = None
 ) -> pd.DataFrame:
-    """The results with the columns ``configuration``, ``reference`` and ``gap``.
+    """Add each run's gap to a table of results.
 
-    The gap is the percentage by which a profit is below the reference. ``references`` gives a
-    profit for each instance, or as a Series for each run; where it has none, the best run's serves.
-    A run with no plan earns nothing, a gap of 100, and is always behind every run with a plan.
-    On an instance with neither a reference nor a plan, gaps are NaN.
+    A run's *score* is what it optimised: its profit, or its fitness under an own ``evaluate``.
+    Its gap is the percentage by which the score is below the reference. A run that found no plan
+    has a gap of 100, or more where that is needed to put it behind every run with a plan. A run
+    that crashed has no gap, and neither has a run on an instance with no reference and no plan.
+
+    Parameters
+    ----------
+    results
+        A row for each run, with the columns of results.csv.
+    references
+        The best possible score for each instance by name, or as a Series for each run. Where
+        there is none, the best score of the runs with the same instance and objective is used.
+        If the runs have several objectives, a mapping applies only to those of plain profit.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A copy with the columns ``configuration``, ``objective``, ``score``, ``reference`` and
+        ``gap``.
+
+    Raises
+    ------
+    InputError
+        If a column is missing, or no column tells two runs apart.
     """
     if missing := [column for column in _NEEDED if column not in results]:
         raise InputError("results", *(f"column '{column}' is missing" for column in missing))
-    runs = results.copy()
-    runs["configuration"] = _labels(runs)
+    runs = results.assign(configuration=_labels(results), objective=_objectives(results))
     if runs.duplicated(["instance", "repeat", "configuration"]).any():
         cause = "every setting that varies needs a column between 'variant' and 'repeat'"
         raise InputError("results", f"two runs share instance, repeat and settings; {cause}")
-    profit, instance = runs["profit"].astype(float), runs["instance"]
-    given = references if isinstance(references, pd.Series) else instance.map(references or {})
-    reference = given.astype(float).fillna(profit.groupby(instance).transform("max"))
-    # Against a reference of zero, the largest loss sets the scale.
-    largest = profit.abs().groupby(instance).transform("max")
-    scale = reference.abs().where(reference != 0, largest.where(largest > 0, 1))
-    gap = (100 * (reference - profit) / scale).round(9) + 0.0  # never minus zero
-    worst = gap.groupby(instance).transform("max")
-    no_plan = (worst + 1).where(worst >= NO_PLAN_GAP, NO_PLAN_GAP).where(reference.notna())
-    return runs.assign(reference=reference, gap=gap.fillna(no_plan))
+    is_profit = runs["objective"] == PROFIT
+    score = runs["profit"].where(is_profit, runs.get("fitness", runs["profit"])).astype(float)
+    runs["score"] = score.where(np.isfinite(score))
+    if isinstance(references, pd.Series):
+        given = references
+    else:
+        one_objective = runs["objective"].nunique() == 1
+        given = runs["instance"].map(references or {}).where(is_profit | one_objective)
+    runs["reference"] = given.astype(float).fillna(_highest(runs, runs["score"]))
+    gap = 100 * (runs["reference"] - runs["score"]) / gap_scale(runs)
+    runs["gap"] = gap.round(9) + 0.0  # never minus zero
+    return _ranked_last(runs, ~crashed(runs))
+
+
+def _objectives(results: pd.DataFrame) -> "pd.Series | str":
+    """Return each run's objective. A results.csv of ssap 0.1 has no such column."""
+    if "objective" in results:
+        return results["objective"]
+    if "fitness" not in results:
+        return PROFIT
+    own = (results["fitness"].notna() & (results["fitness"] != results["profit"])).to_numpy()
+    labels = pd.Series(_labels(results), results.index)
+    return labels.isin(labels[own]).map({True: "fitness of an own evaluate", False: PROFIT})
+
+
+def _highest(runs: pd.DataFrame, values: pd.Series) -> pd.Series:
+    return values.groupby([runs["instance"], runs["objective"]]).transform("max")
+
+
+def gap_scale(runs: pd.DataFrame) -> pd.Series:
+    """Return the score that counts as 100%: the reference, or the largest loss if that is zero."""
+    largest = _highest(runs, runs["score"].abs())
+    return runs["reference"].abs().where(runs["reference"] != 0, largest.where(largest > 0, 1))
+
+
+def _ranked_last(runs: pd.DataFrame, which: pd.Series) -> pd.DataFrame:
+    """Give those of these runs that have no gap one that is worse than that of any plan."""
+    worst = _highest(runs, runs["gap"].where(runs["score"].notna()))
+    last = (worst + 1).where(worst >= NO_PLAN_GAP, NO_PLAN_GAP)
+    return runs.assign(gap=runs["gap"].fillna(last.where(which & runs["reference"].notna())))
+
+
+def with_crashes_last(runs: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs with each crash counted as if it had found no plan."""
+    return _ranked_last(runs, crashed(runs))
+
+
+def crashed(runs: pd.DataFrame) -> pd.Series:
+    """Mark the runs that ended in an error."""
+    return runs["status"] == FAILED
+
+
+def without_plan(runs: pd.DataFrame) -> pd.Series:
+    """Mark the runs that ended properly, but found no plan."""
+    return runs["score"].isna() & ~crashed(runs)
+
+
+def require_one_objective(runs: pd.DataFrame) -> None:
+    """Refuse to rank runs that solve different problems."""
+    if len(objectives := runs["objective"].unique()) > 1:
+        raise InputError(
+            "results",
+            f"the runs have different objectives ({'; '.join(objectives)}), so they cannot be "
+            "ranked together; select the rows of one objective, or name a common measure, "
+            "as in load_gaps(folder, measure='profit')",
+        )
 
 
 def _labels(runs: pd.DataFrame) -> list[str]:
     axes = axes_of(runs) or ["variant"]
     parts = [
-        [str(value) if axis == "variant" else f"{axis}={value}" for value in runs[axis]]
+        [str(value) if axis == "variant" else f"{axis}={_text(value)}" for value in runs[axis]]
         for axis in axes
     ]
     return [", ".join(words) for words in zip(*parts, strict=True)]
 
 
+def _text(value: object) -> str:
+    return "unset" if pd.isna(value) else str(value)
+
+
 def over_seeds(values: Floats, instances: Any, alpha: float) -> Interval:
-    """Column means that weigh instances equally, with intervals from resampling the seeds."""
+    """Return column means that weigh instances equally, and intervals from resampling the seeds."""
     return mean_interval(values, pd.factorize(np.asarray(instances))[0], alpha, generator())
 
 
 def gap_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
-    """Each configuration's runs, and mean gap with its bootstrap interval; the best comes first.
+    """Give each configuration's mean gap, with the best configuration first.
 
-    A configuration that has not yet met every instance comes after those that have.
+    A configuration that has not yet run on every instance comes after those that have. Runs with
+    different objectives are listed apart.
+
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps` or `add_gaps`.
+    alpha
+        ``low`` and ``high`` bound a bootstrap interval of the mean at the level ``1 - alpha``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each configuration. If runs crashed, ``crashed`` counts them, ``mean_gap``
+        leaves them out, and ``gap_with_crashes`` counts them as runs with no plan.
     """
+    if runs["objective"].nunique() > 1:
+        groups = runs.groupby("objective", sort=False)
+        tables = {objective: gap_table(own, alpha=alpha) for objective, own in groups}
+        return pd.concat(tables, names=["objective"]).reset_index(0).reset_index(drop=True)
     rows = []
+    runs = runs.assign(gap_with_crashes=with_crashes_last(runs)["gap"])
     for label, own in runs.groupby("configuration", sort=False):
         known = own.dropna(subset="gap")
         mean = low = high = np.nan
@@ -90,26 +190,44 @@ def gap_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
                 "configuration": label,
                 "instances": known["instance"].nunique(),
                 "runs": len(own),
-                "no_plan": int(own["profit"].isna().sum()),
+                "no_plan": int(without_plan(own).sum()),
+                "crashed": int(crashed(own).sum()),
                 "mean_gap": mean,
                 "low": low,
                 "high": high,
                 "median_gap": known["gap"].median(),
+                "gap_with_crashes": own.groupby("instance")["gap_with_crashes"].mean().mean(),
             }
             | ({"mean_seconds": own["seconds"].mean()} if "seconds" in own else {})
         )
     order = {"by": ["instances", "mean_gap"], "ascending": [False, True], "kind": "stable"}
-    return pd.DataFrame(rows).sort_values(**order, ignore_index=True)
+    table = pd.DataFrame(rows).sort_values(**order, ignore_index=True)
+    return table if crashed(runs).any() else table.drop(columns=["crashed", "gap_with_crashes"])
 
 
 def instance_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each instance's reference, runs and gaps, over all configurations."""
-    keys = ["instance", "reference", *(["reference_kind"] if "reference_kind" in runs else [])]
-    groups = runs.assign(no_plan=runs["profit"].isna()).groupby(keys, sort=False, dropna=False)
-    return groups.agg(
+    """Give each instance's reference and gaps, over all configurations.
+
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps` or `add_gaps`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each instance, and for each objective if there are several.
+    """
+    keys = ["instance", *(["objective"] if runs["objective"].nunique() > 1 else []), "reference"]
+    keys += ["reference_kind"] if "reference_kind" in runs else []
+    marked = runs.assign(no_plan=without_plan(runs), crashed=crashed(runs))
+    groups = marked.groupby(keys, sort=False, dropna=False)
+    table = groups.agg(
         runs=("no_plan", "size"),
         no_plan=("no_plan", "sum"),
+        crashed=("crashed", "sum"),
         best_gap=("gap", "min"),
         mean_gap=("gap", "mean"),
         worst_gap=("gap", "max"),
     ).reset_index()
+    return table if crashed(runs).any() else table.drop(columns="crashed")

@@ -1,50 +1,163 @@
-"""Tables for a paper."""
+"""Tables for a paper, made to fit the page of LaTeX's default article."""
 
-import unicodedata
+import math
+from collections.abc import Iterator
 
 import pandas as pd
 
-from ssap.analysis.wording import cells, heading, is_numeric
+from ssap.analysis.latex_text import escaped, shown
+from ssap.analysis.summary import is_summary, summary_grid
+from ssap.analysis.wording import Grid, Marked, plain_grid
 
-_ROWS_ON_A_PAGE = 40
-# pandas leaves <, > and |, which LaTeX's default font prints as other signs, and [ and *, which
-# the \\ that ends the row before takes as its own.
-_ESCAPES = str.maketrans(
-    {sign: rf"\{sign}" for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[]*`"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        '"': r"\texttt{\char34}",
-        "-": "-{}",  # two would join into a dash
-    }
-)
+# Lengths are in points, and widths of text are those of \footnotesize.
+_LINE_WIDTH = 345.0
+_COLUMN_GAP = 7.0
+_EM = 8.5
+_NARROWEST_NAME = 60.0  # narrower, a name would wrap too often
+_LINES_ON_A_PAGE = 48
+# Upper bounds on the widths of Computer Modern's letters, in ems.
+_LETTER_WIDTHS = {
+    **dict.fromkeys("bdhknpquvxy", 0.56),
+    **dict.fromkeys("acegoz0123456789_/$*", 0.505),
+    **dict.fromkeys("frst ()-", 0.4),
+    **dict.fromkeys("ijl.,:;!'[]", 0.31),
+    **dict.fromkeys("ABCDEFGHIJKLNOPQRSTUVXYZmw=+<>%#&", 0.84),
+}
+_WIDEST_LETTER = 1.05
 
 
 def to_latex(table: pd.DataFrame) -> str:
-    """A booktabs tabular, or a longtable if it exceeds a page. All text stays text."""
-    numeric = [is_numeric(table[column]) for column in table.columns]
-    kind = "longtable" if len(table) > _ROWS_ON_A_PAGE else "tabular"
-    alignment = "".join("r" if number else "l" for number in numeric)
-    rows = [" & ".join(map(_cell, row, numeric)) + r" \\" for row in cells(table)]
-    lines = [
-        rf"% needs \usepackage{{booktabs{',longtable' if kind == 'longtable' else ''}}}",
-        rf"\begin{{{kind}}}{{{alignment}}}",
-        r"\toprule",
-        " & ".join(_cell(heading(column), False) for column in table.columns) + r" \\",
-        r"\midrule" + (r"\endhead" if kind == "longtable" else ""),
-        *rows,
-        r"\bottomrule",
-        rf"\end{{{kind}}}",
-    ]
-    return "\n".join(lines) + "\n"
+    """Write a table as LaTeX that fits the text width of the default ``article`` class.
+
+    Long names wrap. If the columns still do not fit, the table is split into parts below each
+    other, each with the columns that name the rows. Names stay text, whatever signs they hold.
+
+    Parameters
+    ----------
+    table
+        Any table. That of `summary_table` is laid out as instances by configurations.
+
+    Returns
+    -------
+    str
+        A ``tabular`` for the package booktabs, or a ``longtable`` if it is longer than a page.
+        Its first line names the packages that it needs.
+    """
+    grid = grid_of(table)
+    parts = [(columns, _widths(grid, columns)) for columns in _split(grid)]
+    lines = sum(_height(grid, columns, widths) for columns, widths in parts)
+    kind = "longtable" if lines > _LINES_ON_A_PAGE else "tabular"
+    tables = ("\n".join(_table(grid, columns, widths, kind)) for columns, widths in parts)
+    body = "\n\\par\\medskip\n".join(tables)
+    needs = "booktabs,longtable}, and two runs of LaTeX" if kind == "longtable" else "booktabs}"
+    return (
+        f"% needs \\usepackage{{{needs}\n"
+        f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{_COLUMN_GAP / 2:g}pt}}%\n{body}}}\n"
+    )
 
 
-def _cell(text: str, numeric: bool) -> str:
-    if numeric:
-        return f"${text}$" if text else ""
-    return unicodedata.normalize("NFC", text).translate(_ESCAPES)
+def grid_of(table: pd.DataFrame) -> Grid:
+    """Return the text of a table as it is printed."""
+    return summary_grid(table) if is_summary(table) else plain_grid(table)
+
+
+def _width(text: str, number: bool = False) -> float:
+    ems = sum(_LETTER_WIDTHS.get(letter, _WIDEST_LETTER) for letter in shown(text))
+    if number:  # the minus of a formula is wide, and so are < and its spaces
+        ems += 0.4 * text.startswith(("-", "<"))
+    if isinstance(text, Marked):
+        ems = ems * (1.16 if text.bold else 1) + 0.6 * len(text.sign)
+    return _EM * ems
+
+
+def _range(grid: Grid, column: int) -> tuple[float, float]:
+    """Return the least width that a column can have, and the width at which nothing wraps."""
+    number, heading = grid.numeric[column], grid.headings[column]
+    body = max((_width(row[column], number) for row in grid.rows), default=0)
+    longest_word = max(map(_width, heading.split()), default=0)
+    least_heading = max(
+        min(longest_word, _NARROWEST_NAME), min(_width(heading) / 4, _NARROWEST_NAME)
+    )
+    least = max(body if number else min(body, _NARROWEST_NAME), least_heading)
+    return least, max(body, _width(heading))
+
+
+def _split(grid: Grid) -> list[list[int]]:
+    """Deal the columns out to as few parts as fit the line, with about as many in each."""
+    keys, others = list(range(grid.keys)), list(range(grid.keys, len(grid.headings)))
+    least = [_range(grid, column)[0] + _COLUMN_GAP for column in range(len(grid.headings))]
+    for count in range(1, len(others) + 1):
+        size = math.ceil(len(others) / count)
+        parts = [keys + others[start : start + size] for start in range(0, len(others), size)]
+        if all(sum(least[c] for c in part) - _COLUMN_GAP <= _LINE_WIDTH for part in parts):
+            return parts
+    return [[*keys, column] for column in others] or [keys[: len(grid.headings)]]
+
+
+def _widths(grid: Grid, columns: list[int]) -> list[float]:
+    """Give each column its least width. What is left goes to the text first, then to headings."""
+    ranges = [_range(grid, column) for column in columns]
+    widths = [least for least, _ in ranges]
+    for number in (False, True):
+        spare = _LINE_WIDTH - sum(widths) - _COLUMN_GAP * (len(columns) - 1)
+        wanted = {
+            place: ranges[place][1] - widths[place]
+            for place, column in enumerate(columns)
+            if grid.numeric[column] == number
+        }
+        share = min(1, max(spare, 0) / (sum(wanted.values()) or 1))
+        for place, more in wanted.items():
+            widths[place] += share * more
+    return widths
+
+
+def _height(grid: Grid, columns: list[int], widths: list[float]) -> float:
+    """Estimate the lines that a part takes, with its rules."""
+    rows = [[row[column] for column in columns] for row in [grid.headings, *grid.rows]]
+    lines = (max(map(_lines, row, widths), default=1) for row in rows)
+    return sum(lines) + 0.5 * len(grid.group_starts) + 2
+
+
+def _lines(text: str, width: float) -> int:
+    needed = _width(text)
+    return 1 if needed <= width + 0.01 else math.ceil(1.3 * needed / width)
+
+
+def _table(grid: Grid, columns: list[int], widths: list[float], kind: str) -> Iterator[str]:
+    placed = list(zip(columns, widths, strict=True))
+    alignment = "".join("r" if grid.numeric[column] else "l" for column in columns)
+    yield (
+        "\\noindent" if kind == "tabular" else ""
+    ) + rf"\begin{{{kind}}}{{@{{}}{alignment}@{{}}}}"
+    yield r"\toprule"
+    headings = (_text(grid.headings[c], width, "b", grid.numeric[c]) for c, width in placed)
+    yield " & ".join(headings) + r" \\"
+    yield r"\midrule" + (r"\endhead" if kind == "longtable" else "")
+    for index, row in enumerate(grid.rows):
+        if index and index in grid.group_starts:
+            yield r"\addlinespace"
+        cells = (_number(row[c]) if grid.numeric[c] else _text(row[c], w, "t") for c, w in placed)
+        # A page of a longtable does not end within a group.
+        within = grid.group_starts and index + 1 not in (*grid.group_starts, len(grid.rows))
+        yield " & ".join(cells) + (r" \\*" if within and kind == "longtable" else r" \\")
+    yield r"\bottomrule"
+    yield rf"\end{{{kind}}}"
+
+
+def _text(text: str, width: float, anchor: str, to_right: bool = False) -> str:
+    if _lines(text, width) == 1:
+        return escaped(text)
+    side = r"\raggedleft" if to_right else r"\raggedright"
+    content = escaped(text, breakable=True)
+    return rf"\parbox[{anchor}]{{{math.floor(width)}pt}}{{{side}\strut {content}\strut}}"
+
+
+def _number(text: str) -> str:
+    if not text:
+        return ""
+    formula = text.replace("inf", r"\infty")
+    if isinstance(text, Marked) and text.bold:
+        formula = rf"\mathbf{{{formula}}}"
+    if isinstance(text, Marked) and text.sign:  # in front, so that the digits stay in line
+        formula = "{}^{" + text.sign.replace("†", r"\dagger") + "}" + formula
+    return f"${formula}$"

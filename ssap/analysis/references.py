@@ -3,19 +3,31 @@
 import json
 import logging
 import math
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ssap.analysis.gaps import add_gaps
+from ssap.analysis.measures import COMMON, common_objective, measured
 from ssap.errors import InputError
 from ssap.io.atomic import write_text
 from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.study.design import Design
 from ssap.study.manifest import design_of
-from ssap.study.results import Folder, load_results, read_manifest, stored_instance
+from ssap.study.objective import Objective, objective_of
+from ssap.study.provenance import own_code_of
+from ssap.study.results import (
+    Folder,
+    frame,
+    given_settings,
+    iter_runs,
+    read_manifest,
+    stored_instance,
+)
 
 OPTIMUM, BOUND, BEST_KNOWN = "optimum", "bound", "best known"
 INFEASIBLE, UNKNOWN = "no plan exists", "no plan known"
@@ -26,39 +38,82 @@ _SETTLED = ("optimal", "infeasible")
 log = logging.getLogger(__name__)
 
 
-def load_gaps(folder: Folder, *, exact_seconds: float = EXACT_SECONDS) -> pd.DataFrame:
-    """The runs in a folder, finished or not, as ``add_gaps`` gives them, plus ``reference_kind``.
+def load_gaps(
+    folder: Folder, *, exact_seconds: float = EXACT_SECONDS, measure: str | None = None
+) -> pd.DataFrame:
+    """Read the runs in a results folder, and give each its gap to the best possible.
 
-    The exact solver gets ``exact_seconds`` for each instance, and the folder keeps its answers.
+    Parameters
+    ----------
+    folder
+        A results folder, finished or not.
+    exact_seconds
+        The time that the exact solver gets to find each instance's optimum; 0 skips it. The
+        folder keeps its answers.
+    measure
+        A common measure by which every stored plan is scored, whatever its run optimised:
+        "profit", or a ``module:function``. That is an ``evaluate`` or a profit function of the
+        experiment, or any function of ``(instance, plan)`` for which higher is better.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The runs as `add_gaps` returns them, with the column ``reference_kind``. With a
+        ``measure``, ``fitness`` holds its values and ``optimised`` each run's own objective.
+
+    Raises
+    ------
+    InputError
+        If the folder has no finished run, or the measure cannot be computed.
     """
     if not exact_seconds >= 0:
         raise InputError("exact_seconds", f"should be at least 0, not {exact_seconds}")
     design = design_of(read_manifest(folder))
-    results = load_results(folder)
+    objectives: dict[str, Objective] = {}
+
+    def noting_objective(record: dict[str, Any]) -> dict[str, Any]:
+        objective = objective_of(given_settings(design, record))
+        objectives[str(objective)] = objective
+        return record
+
+    results = frame(design, map(noting_objective, iter_runs(folder)))
     if results.empty:
         raise InputError(folder, "has no finished run yet")
-    solved = _Solved(Path(folder), design, exact_seconds)
-    references, kinds = pd.Series(math.nan, results.index), pd.Series(UNKNOWN, results.index)
-    problems = results.groupby(["instance", _profit_functions(design, results)], sort=False)
-    for (name, function), runs in problems:
-        proven = runs["status"].isin(_SETTLED).any()
-        answer = {} if proven else solved.answer(name, function)
-        references[runs.index], kinds[runs.index] = _reference(runs, answer)
+    optimised = results["objective"]
+    with own_code_of(Path(folder)):
+        if measure is not None:
+            common = common_objective(measure, objectives.values())
+            name = f"{COMMON} {measure}"
+            objectives[name] = common or Objective(evaluate=measure)
+            scores = measured(folder, measure, common, len(results))
+            results = results.assign(fitness=scores, objective=name, optimised=optimised)
+        runs = add_gaps(results)
+        solved = _Solved(Path(folder), design, exact_seconds)
+        references, kinds = pd.Series(math.nan, runs.index), pd.Series(UNKNOWN, runs.index)
+        for (instance, name), own in runs.groupby(["instance", "objective"], sort=False):
+            objective = objectives[name]
+            # A run's proof or bound holds only for the objective that the run had.
+            proofs = own[optimised[own.index] == str(objective)]
+            found = _reference(own, proofs, objective, partial(solved.answer, instance, objective))
+            references[own.index], kinds[own.index] = found
     return add_gaps(results, references).assign(reference_kind=kinds)
 
 
-def _profit_functions(design: Design, results: pd.DataFrame) -> pd.Series:
-    """Each run's own profit function, or "". Each function has an optimum of its own."""
-    if "profit_function" in design.grid:
-        return results["profit_function"].fillna("")
-    own = {c.variant: c.settings.get("profit_function") or "" for c in design.configurations}
-    return results["variant"].map(own)
-
-
-def _reference(runs: pd.DataFrame, answer: dict[str, Any]) -> tuple[float, str]:
-    statuses = {answer.get("status"), *runs["status"]}
-    best = pd.Series([answer.get("profit"), runs["profit"].max()], dtype=float).max()
-    bound = pd.Series([answer.get("bound"), runs["bound"].min()], dtype=float).min()
+def _reference(
+    runs: pd.DataFrame,
+    proofs: pd.DataFrame,
+    objective: Objective,
+    solve_exactly: Callable[[], dict[str, Any]],
+) -> tuple[float, str]:
+    """Return the reference of one instance under one objective, and its kind."""
+    statuses, best, bound = set(proofs["status"]), runs["score"].max(), math.nan
+    if objective.evaluate:  # bounds are on the profit, and say nothing of an own fitness
+        statuses.discard("optimal")
+    elif not objective.rules:  # the solver knows no own rule, so its plans may break them
+        answer = {} if statuses & set(_SETTLED) else solve_exactly()
+        statuses.add(answer.get("status"))
+        best = pd.Series([answer.get("profit"), best], dtype=float).max()
+        bound = pd.Series([answer.get("bound"), proofs["bound"].min()], dtype=float).min()
     if math.isnan(best):
         return math.nan, INFEASIBLE if "infeasible" in statuses else UNKNOWN
     if best > bound + 1e-9 * abs(bound):  # a profit function was edited between the runs and now
@@ -77,14 +132,16 @@ class _Solved:
         self._path = folder / _CACHE
         self._answers = _read_answers(self._path) if self._path.exists() else {}
 
-    def answer(self, name: str, function: str) -> dict[str, Any]:
-        key = f"{self._design.instances[name]} {function}".strip()
+    def answer(self, name: str, objective: Objective) -> dict[str, Any]:
+        function = objective.profit_function or ""
+        parameters = [f"{key}={value}" for key, value in objective.parameters]
+        key = " ".join([self._design.instances[name], function, *parameters]).strip()
         known = self._answers.get(key, {})
         if known.get("status") in _SETTLED or known.get("time_limit", 0) >= self._seconds:
             return known
         log.info("solving %s exactly, for at most %g s", name, self._seconds)
         try:
-            self._answers[key] = self._solve(name, function)
+            self._answers[key] = self._solve(name, objective)
         except InputError as error:
             log.warning("%s: the exact solver cannot run: %s", name, error)
             return known
@@ -95,12 +152,11 @@ class _Solved:
             log.warning("%s: not saved: %s", self._path, error.strerror)
         return self._answers[key]
 
-    def _solve(self, name: str, function: str) -> dict[str, Any]:
+    def _solve(self, name: str, objective: Objective) -> dict[str, Any]:
         from ssap.solving import solve
 
         instance = stored_instance(self._folder, name)
-        own = {"profit_function": function} if function else {}
-        result = solve(instance, {"algorithm": "exact", "time_limit": self._seconds, **own})
+        result = solve(instance, objective.settings(), algorithm="exact", time_limit=self._seconds)
         found = {"status": result.status, "profit": result.profit, "bound": result.bound}
         return {"instance": name, "time_limit": self._seconds, **found}
 

@@ -1,47 +1,108 @@
-"""How the gap of each run fell over time."""
+"""How each run went over time: its gap, its population's diversity, and what own code logged."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ssap.analysis.gaps import over_seeds
+from ssap.analysis.gaps import crashed, gap_scale, over_seeds
+from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import BLOCK
+from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval
 from ssap.study.manifest import design_of
 from ssap.study.results import Folder, columns, iter_runs, read_manifest, row
 
 RUN = ["configuration", *BLOCK]
 CLOCKS = ["seconds", "evaluations"]
+DIVERSITY = "diversity"
+_COUNTERS = [*CLOCKS, "generation"]
+_POINTS = 120  # of a curve, for each way of spacing them
 
 
 def load_traces(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
-    """For the given rows of ``load_gaps``, a row for each time that a run found a better plan.
+    """Read how the gap of some runs fell over time.
 
-    A run with no plan has one row, with no time. Records are streamed, and only these are kept.
+    Parameters
+    ----------
+    folder
+        The results folder.
+    runs
+        Rows of its `load_gaps`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each run, a row for each better plan that it found and a row for its end, with
+        ``seconds``, ``evaluations`` and ``gap``. A run with no plan has one row, with no time.
+        A run that is scored by a measure that it did not optimise starts at its last plan.
     """
+    rows = []
+    for run, record in _records(folder, runs.assign(scale=gap_scale(runs)).dropna(subset="gap")):
+        label = [run[key] for key in RUN]
+        if np.isnan(run["score"]):
+            rows.append([*label, np.nan, np.nan, run["gap"]])
+            continue
+        # The exact solver makes no evaluations, so it has no place on that clock.
+        end = (record["seconds"], record["evaluations"] or None)
+        steps = _improvements(record["trace"]) or [(*end, run["score"])]
+        if not _traces_score(run, steps[-1][2]):
+            steps = [(*steps[-1][:2], run["score"])]
+        last = steps[-1][2]
+        if end != steps[-1][:2]:
+            steps.append((*end, last))
+        for seconds, evaluations, best in steps:
+            gap = run["gap"] + 100 * (last - best) / run["scale"]
+            rows.append([*label, seconds, evaluations if end[1] else None, gap])
+    return pd.DataFrame(rows, columns=[*RUN, *CLOCKS, "gap"]).astype(dict.fromkeys(CLOCKS, float))
+
+
+def load_history(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
+    """Read what some runs recorded as they went: their diversity, and what own code logged.
+
+    Parameters
+    ----------
+    folder
+        The results folder.
+    runs
+        Rows of its `load_gaps`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each number that a run recorded, with ``seconds``, ``evaluations``,
+        ``generation``, ``name`` and ``value``. The names are "best", "mean", "diversity" and
+        those given to ``run.log``. A run without generations has only "best".
+    """
+    rows: list[list[Any]] = []
+    for run, record in _records(folder, runs):
+        label, trace = [run[key] for key in RUN], record["trace"]
+        length = max(map(len, trace.values()), default=0)
+        clocks = list(zip(*(trace.get(name, [None] * length) for name in _COUNTERS), strict=True))
+        for name in (name for name in trace if name not in _COUNTERS):
+            rows += [
+                [*label, *when, name, value]
+                for when, value in zip(clocks, trace[name], strict=True)
+                if isinstance(value, int | float)
+            ]
+    history = pd.DataFrame(rows, columns=[*RUN, *_COUNTERS, "name", "value"])
+    return history.astype(dict.fromkeys([*_COUNTERS, "value"], float))
+
+
+def _records(folder: Folder, runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+    """Pair each run that did not crash with its record. Records are read one at a time."""
     design = design_of(read_manifest(folder))
     names = columns(design)
     keys = names[: names.index("repeat") + 1]
-    wanted = {tuple(run[key] for key in keys): run for run in runs.to_dict("records")}
-    rows = []
+    wanted = {
+        tuple(None if pd.isna(run[key]) else run[key] for key in keys): run
+        for run in runs[~crashed(runs)].to_dict("records")
+    }
     for record in iter_runs(folder):
-        run = wanted.get(tuple(row(design, record)[: len(keys)]))
-        if run is None or np.isnan(run["gap"]):
-            continue
-        label, trace = [run[key] for key in RUN], record["trace"]
-        if record.get("profit") is None:
-            rows.append([*label, np.nan, np.nan, run["gap"]])
-            continue
-        steps = _improvements(trace) or [(record["seconds"], record["evaluations"], run["profit"])]
-        if record.get("fitness") not in (None, record["profit"]):  # the trace is not of profits
-            steps = [(*steps[-1][:2], run["profit"])]
-        scale = abs(run["reference"]) or 1
-        rows += [
-            [*label, *when, run["gap"] + 100 * (steps[-1][2] - best) / scale]
-            for *when, best in steps
-        ]
-    return pd.DataFrame(rows, columns=[*RUN, *CLOCKS, "gap"]).astype(dict.fromkeys(CLOCKS, float))
+        if run := wanted.get(tuple(row(design, record)[: len(keys)])):
+            yield run, record
 
 
 def _improvements(trace: dict[str, list[float | None]]) -> list[tuple[Any, Any, float]]:
@@ -53,36 +114,47 @@ def _improvements(trace: dict[str, list[float | None]]) -> list[tuple[Any, Any, 
     return steps
 
 
-def convergence(traces: pd.DataFrame, clock: str, alpha: float) -> pd.DataFrame:
-    """Each configuration's mean gap over time, with its interval over seeds.
+def _traces_score(run: dict[str, Any], last: float) -> bool:
+    """Tell whether a run's trace is of its score, and not of something else that it optimised."""
+    if "optimised" in run:
+        measure = run["objective"].removeprefix(f"{COMMON} ")
+        if run["optimised"].partition(" subject to")[0].split()[-1] != measure:
+            return False
+    return math.isclose(last, run["score"], rel_tol=1e-6, abs_tol=1e-9)
 
-    A curve starts once each run that finds a plan has one. A run that has ended keeps its gap.
+
+def mean_curves(traces: pd.DataFrame, clock: str, alpha: float, value: str = "gap") -> pd.DataFrame:
+    """Give each configuration's mean of a value over time, with its interval over the seeds.
+
+    A curve starts once each of its runs has a value, and ends with its last run. A run that ends
+    earlier keeps its last value, and a row with no time holds throughout.
     """
     tables = []
-    end = traces[clock].max()
     for label, own in traces.groupby("configuration", sort=False):
         runs = own.groupby(BLOCK, sort=False)
         start = runs[clock].min().max()
         if np.isnan(start):
             continue
-        times = np.unique(
-            np.r_[np.linspace(start, end, 150), np.geomspace(start or end or 1, end or 1, 50)]
-        )
-        gaps = [
-            run["gap"].to_numpy()[np.searchsorted(run[clock].fillna(0), times, side="right") - 1]
+        times = _sample_times(np.unique(own.loc[own[clock] >= start, clock]))
+        values = [
+            run[value].to_numpy()[np.searchsorted(run[clock].fillna(0), times, side="right") - 1]
             for _, run in runs
         ]
-        interval = over_seeds(np.array(gaps), [instance for (instance, _), _ in runs], alpha)
+        interval = over_seeds(np.array(values), [instance for (instance, _), _ in runs], alpha)
         tables.append(pd.DataFrame({"configuration": label, clock: times, **interval._asdict()}))
-    return (
-        pd.concat(tables)
-        if tables
-        else pd.DataFrame(columns=["configuration", clock, *Interval._fields])
-    )
+    if not tables:
+        return pd.DataFrame(columns=["configuration", clock, *Interval._fields])
+    return pd.concat(tables)
+
+
+def _sample_times(events: Floats) -> Floats:
+    """Pick the times at which a curve is computed: evenly spaced ones, and those of its steps."""
+    steps = np.quantile(events, np.linspace(0, 1, 2 * _POINTS), method="lower")
+    return np.unique(np.r_[np.linspace(events[0], events[-1], _POINTS), steps])
 
 
 def time_to_target(traces: pd.DataFrame, clock: str, target: float | None) -> pd.DataFrame:
-    """When each run first had a gap of at most ``target``; NaN if it never did.
+    """Give the time at which each run first had a gap of at most ``target``, or NaN for never.
 
     By default the target of an instance is the median of the gaps at which these runs ended on it.
     """

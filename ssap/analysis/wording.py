@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterable
+from itertools import takewhile
+from typing import NamedTuple, Self
 
 import pandas as pd
 
@@ -33,7 +35,13 @@ def listing(items: Iterable[str]) -> str:
     names = list(items)
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, ["; ".join(names[:-1]), *names[-1:]]))
+    separator = "; " if any(", " in name or " and " in name for name in names) else ", "
+    last = "; and " if separator == "; " and len(names) > 2 else " and "
+    return last.join(filter(None, [separator.join(names[:-1]), *names[-1:]]))
+
+
+def quoted(names: Iterable[object]) -> str:
+    return listing(f"“{name}”" for name in names)
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -63,3 +71,33 @@ def _cell(column: str, value: object, decimals: int) -> str:
     if column == "p" or column.startswith("p_"):
         return "<0.001" if value < 0.001 else f"{value:.3f}"
     return f"{value:z.{decimals}f}"
+
+
+class Marked(str):
+    """The text of a cell that is printed in bold, or with a sign in front."""
+
+    bold: bool
+    sign: str
+
+    def __new__(cls, text: str, *, bold: bool = False, sign: str = "") -> Self:
+        marked = super().__new__(cls, text)
+        marked.bold, marked.sign = bold, sign
+        return marked
+
+
+class Grid(NamedTuple):
+    """A table as text, which the page and LaTeX both print."""
+
+    headings: list[str]
+    numeric: list[bool]  # for each column
+    rows: list[list[str]]
+    keys: int = 1  # so many columns at the left say what a row is about
+    group_starts: tuple[int, ...] = ()  # the rows that begin a group, such as an instance's
+
+
+def plain_grid(table: pd.DataFrame) -> Grid:
+    """Return a table's cells as text, without the columns that are empty."""
+    table = table.dropna(axis=1, how="all") if len(table) else table
+    numeric = [is_numeric(table[name]) for name in table.columns]
+    keys = max(1, len(list(takewhile(lambda number: not number, numeric[:2]))))
+    return Grid([heading(name) for name in table.columns], numeric, cells(table), keys)

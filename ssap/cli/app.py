@@ -15,6 +15,7 @@ from ssap.cli.export import export
 from ssap.cli.generate import generate
 from ssap.cli.merge import merge
 from ssap.cli.operators import operators
+from ssap.cli.replay import replay
 from ssap.cli.report import report
 from ssap.cli.run import run
 from ssap.cli.solve import solve
@@ -34,6 +35,7 @@ for _command in (
     merge,
     tune,
     report,
+    replay,
 ):
     app.command()(_command)
 

@@ -22,8 +22,18 @@ def report(
         float,
         typer.Option(metavar="SECONDS", help="Time to find each instance's optimum; 0 to skip."),
     ] = 30.0,
+    measure: Annotated[
+        str | None,
+        typer.Option(
+            metavar="profit|MODULE:FUNCTION",
+            help="Rank all runs by this common measure, whatever each one optimised.",
+        ),
+    ] = None,
 ) -> None:
-    """Write report.html, with every table as CSV and LaTeX and every figure as PDF."""
+    """Write report.html, with every table as CSV and LaTeX and every figure as PDF.
+
+    Example: ssap report out/rates --baseline full
+    """
     from ssap.analysis import write_report
 
     log, notes = logging.getLogger("ssap.analysis"), logging.StreamHandler(sys.stderr)
@@ -31,7 +41,12 @@ def report(
     log.addHandler(notes)
     try:
         written = write_report(
-            folder, baseline=baseline, alpha=alpha, target=target, exact_seconds=exact_seconds
+            folder,
+            baseline=baseline,
+            alpha=alpha,
+            target=target,
+            exact_seconds=exact_seconds,
+            measure=measure,
         )
     finally:
         log.removeHandler(notes)

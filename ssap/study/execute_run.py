@@ -1,15 +1,19 @@
-"""One run, from its description to its record. This is the part that workers do."""
+"""Executes one run of an experiment, and turns its result into a record. Workers do this part."""
 
 import json
+import math
 import platform
 import sys
 import traceback
 from collections.abc import Mapping
 from functools import lru_cache
+from numbers import Real
 from typing import Any, NamedTuple
 
 from ssap.model.instance import Instance
+from ssap.model.plan import placement_values
 from ssap.search.result import Result
+from ssap.study.provenance import code_versions
 from ssap.study.results import FAILED
 
 
@@ -26,16 +30,19 @@ class Done(NamedTuple):
 
 
 def perform(job: Job) -> Done:
+    """Do a run. One that raises an exception gets a record too."""
     from ssap.solving import solve  # a coordinator has no use for the kernels
 
     vars(sys.modules["__main__"]).update(job.scripted)
     try:
-        return Done(_text(job, _outcome(solve(_instance(job.instance), **job.settings))))
+        result = solve(_instance(job.instance), job.settings, _in_sweep=True)
+        return Done(_text(job, _outcome(result)))
     except (Exception, SystemExit) as error:
         return failure(job, error)
 
 
 def failure(job: Job, error: BaseException) -> Done:
+    """Return the record of a run that crashed."""
     summary = f"{type(error).__name__}: {error}".splitlines()[0]
     details = "".join(traceback.format_exception(error))
     fields = {"status": FAILED, "error": summary, "traceback": details, "settings": job.settings}
@@ -53,12 +60,13 @@ def _outcome(result: Result) -> dict[str, Any]:
         "status": result.status,
         "profit": result.profit,
         "bound": result.bound,
-        "fitness": result.fitness,
+        "fitness": _cell("fitness", result.fitness),
         "generations": result.generations,
         "evaluations": result.evaluations,
         "seconds": round(result.seconds, 6),
         "settings": result.settings.model_dump(mode="json"),
-        "placements": result.plan.placements if result.plan else None,
+        "code": code_versions(result.settings.own_code()),
+        "placements": result.plan and list(map(placement_values, result.plan.placements)),
         "trace": {name: [_cell(name, row.get(name)) for row in result.history] for name in names},
         "accounts": {
             name: {field: _cell(field, getattr(account, field)) for field in account.__slots__}
@@ -68,9 +76,16 @@ def _outcome(result: Result) -> dict[str, Any]:
 
 
 def _cell(name: str, value: Any) -> Any:
-    if value is None or value - value != 0:  # JSON has no NaN or infinity
+    """Return a value as JSON can hold it. Own code may log anything."""
+    if getattr(value, "ndim", None) == 0:  # one of NumPy's scalars
+        value = value.item()
+    if value is None or isinstance(value, int | str):
+        return value
+    if not isinstance(value, Real):
+        return str(value)
+    if not math.isfinite(value):
         return None
-    return round(value, 6) if name == "seconds" else value
+    return round(float(value), 6) if name == "seconds" else float(value)
 
 
 def _text(job: Job, fields: Mapping[str, Any]) -> str:

@@ -24,6 +24,15 @@ class Objective(NamedTuple):
             text += f" ({', '.join(f'{key}={value}' for key, value in self.parameters)})"
         return text
 
+    def settings(self) -> dict[str, Any]:
+        """Return the settings that give a run this objective."""
+        own = {
+            "operators": self.evaluate and {"evaluate": self.evaluate},
+            "profit_function": self.profit_function,
+            "rules": self.rules,
+        }
+        return {key: value for key, value in own.items() if value} | dict(self.parameters)
+
 
 def objective_of(settings: Mapping[str, Any]) -> Objective:
     """Return the objective of a run with these settings, which need not be valid any more."""

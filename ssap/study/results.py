@@ -1,7 +1,7 @@
 """Reading a results folder. It may be unfinished, or still being written."""
 
 import csv
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -14,14 +14,18 @@ from ssap.io.instance_json import read_instance_json
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.study import journal
-from ssap.study.design import Design, Run
+from ssap.study.design import Design, Run, combine
 from ssap.study.manifest import MEASURES, NOTES, design_of, grid_column, instance_file
 from ssap.study.manifest import read_manifest as read_manifest
+from ssap.study.objective import budget_of, objective_of
+from ssap.study.provenance import code_in_header, code_text
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 FAILED = "failed"  # the status of a run that raised, or whose workers kept dying
+# The last columns of results.csv. They tell whether two runs can be compared.
+CONDITIONS = ("objective", "budget", "code")
 Folder = str | PathLike[str]
 
 
@@ -43,7 +47,19 @@ class Index:
 
     def records(self, last_repeat: int | None) -> Iterator[dict[str, Any]]:
         runs = (r for r in sorted(self.places) if last_repeat is None or r.repeat <= last_repeat)
-        return journal.read(self.places[run] for run in runs)
+        return read_records([self.places[run] for run in runs])
+
+
+def read_records(places: Sequence[journal.Place]) -> Iterator[dict[str, Any]]:
+    """Read the records at these places, and give those of ssap 0.1 their ``code``."""
+    headers: dict[Path, dict[str, Any]] = {}
+    for place, record in zip(places, journal.read(places), strict=True):
+        if "code" not in record:
+            if place.path not in headers:
+                (first_line,) = journal.read([journal.Place(place.path, 0)])
+                headers[place.path] = first_line.get("writer", {})
+            record["code"] = code_in_header(headers[place.path], record)
+        yield record
 
 
 def index_folder(folder: Path, design: Design) -> Index:
@@ -57,19 +73,35 @@ def index_folder(folder: Path, design: Design) -> Index:
 
 
 def iter_runs(folder: Folder) -> Iterator[dict[str, Any]]:
-    """The full record of each run, one at a time, in the order of results.csv."""
+    """Yield the full record of each run, in the order of results.csv."""
     manifest = read_manifest(folder)
     index = index_folder(Path(folder), design_of(manifest))
     return index.records(None if manifest.get("extra_repeats") else manifest["repeats"])
 
 
 def load_results(folder: Folder) -> "DataFrame":
-    """A row per run, with the columns of results.csv."""
+    """Read the runs in a results folder, which may be unfinished.
+
+    Parameters
+    ----------
+    folder
+        The ``out`` folder of `run_experiment` or `tune`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each finished run, with the columns of results.csv.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no experiment, or its manifest is damaged.
+    """
     return frame(design_of(read_manifest(folder)), iter_runs(folder))
 
 
 def stored_instance(folder: Folder, name: str) -> Instance:
-    """The folder's copy of an instance."""
+    """Return the folder's copy of an instance."""
     hashes = design_of(read_manifest(folder)).instances
     if name not in hashes:
         raise InputError(folder, f"has no instance '{name}'{suggestion(name, hashes)}")
@@ -78,26 +110,35 @@ def stored_instance(folder: Folder, name: str) -> Instance:
 
 
 def stored_plan(record: Mapping[str, Any]) -> Plan | None:
+    """Return the plan in a record, or None if the run has none."""
     rows = record.get("placements")
     return None if rows is None else Plan(tuple(Placement(*row) for row in rows))
 
 
+def given_settings(design: Design, record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that the experiment gave a run; its record also has the defaults."""
+    variant = next(one for one in design.variants if one.name == record["variant"])
+    return {**combine(design.base, variant.settings, record["grid"]), "seed": record["seed"]}
+
+
 def columns(design: Design) -> list[str]:
     grid = map(grid_column, design.grid)
-    return ["instance", "variant", *grid, "repeat", "seed", *MEASURES, *NOTES]
+    return ["instance", "variant", *grid, "repeat", "seed", *MEASURES, *NOTES, *CONDITIONS]
 
 
 def grid_cell(value: Any) -> Any:
-    """A grid value as a table holds it: lists and tables of names become text."""
+    """Return a grid value as a table holds it: lists and tables of names become text."""
     if isinstance(value, dict):
         value = [f"{key}={item}" for key, item in value.items()]
     return " + ".join(map(str, value)) or "nothing" if isinstance(value, list) else value
 
 
 def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
-    grid = (grid_cell(record["grid"][key]) for key in design.grid)
+    grid = (grid_cell(record["grid"].get(key)) for key in design.grid)
     rest = (record.get(name) for name in ("repeat", "seed", *MEASURES, *NOTES))
-    return [record["instance"], record["variant"], *grid, *rest]
+    settings = given_settings(design, record)
+    conditions = str(objective_of(settings)), budget_of(settings), code_text(record.get("code", {}))
+    return [record["instance"], record["variant"], *grid, *rest, *conditions]
 
 
 def frame(design: Design, records: Iterable[Mapping[str, Any]]) -> "DataFrame":

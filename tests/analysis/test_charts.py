@@ -52,3 +52,23 @@ def test_a_large_grid_shows_its_best_and_its_worst_among_a_few(ax):
     assert len(names) == 14
     assert names[0].startswith(comparison.ranks.index[0])
     assert names[-1].startswith(comparison.ranks.index[-1])
+
+
+def test_a_curve_ends_with_its_last_run(ax):
+    traces = pd.concat([TRACES, TRACES.assign(configuration="b", seconds=3 * TRACES.seconds)])
+    curves = analysis.plot_convergence(traces, ax).lines[::2]
+    assert [curve.get_xdata()[-1] for curve in curves] == [6, 18]
+
+
+def test_curves_differ_without_their_colours(ax):
+    traces = pd.concat(TRACES.assign(configuration=name) for name in "abcdefghi")
+    lines = analysis.plot_convergence(traces, ax).get_legend().get_lines()
+    assert len({line.get_marker() for line in lines}) == 9
+
+
+def test_a_box_spans_the_quartiles_of_its_configuration(ax):
+    runs = synthetic.runs(1, grid={}, variants="ab", loss=lambda run: 9 * (run.variant == "a"))
+    box = analysis.plot_boxes(runs, ax).patches[1]
+    assert ax.get_yticklabels()[1].get_text() == "a"
+    quartiles = runs[runs.variant == "a"].gap.quantile([0.25, 0.75])
+    assert [box.get_x(), box.get_x() + box.get_width()] == pytest.approx(list(quartiles))

@@ -1,5 +1,6 @@
 """What the charts share."""
 
+import math
 import textwrap
 from collections.abc import Iterable
 from typing import Literal
@@ -12,6 +13,8 @@ from ssap.analysis.wording import printable
 
 COLOURS = sns.color_palette("colorblind")
 MAIN, MUTED = COLOURS[0], "0.55"
+# Beyond this ratio to the typical value, a linear scale would press most values into zero.
+_WIDE = 15
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -23,7 +26,7 @@ def axes(ax: Axes | None) -> Axes:
 
 
 def label(name: object, width: int = 70, lines: int = 2) -> str:
-    """A user's name as a label: of bounded size, and never read as mathematics."""
+    """Turn a user's name into a label of bounded size that is never read as mathematics."""
     text = printable(name)
     parts = textwrap.wrap(text, width, break_on_hyphens=False)
     if len(parts) > lines:  # names tend to differ at either end
@@ -47,15 +50,20 @@ def tidy(ax: Axes, grid: Literal["x", "y", "both"]) -> None:
 
 
 def draw_intervals(ax: Axes, table: pd.DataFrame, centre: str, filled: Iterable[bool] = ()) -> None:
-    """A dot on a line for each row. The dots are all filled unless ``filled`` says which."""
+    """Draw a dot on a line for each row. Dots are filled unless ``filled`` says which."""
     rows = range(len(table))
     faces = [MAIN if fill else (1.0, 1.0, 1.0) for fill in filled] or [MAIN]
     ax.hlines(rows, table["low"], table["high"], color=MAIN)
     ax.scatter(table[centre], rows, s=24, facecolors=faces, edgecolors=[MAIN], zorder=3)
 
 
+def log_beyond(typical: float, largest: float) -> float | None:
+    """Return the value beyond which a scale should be logarithmic, or None if linear will do."""
+    return 10.0 ** round(math.log10(typical)) if largest > _WIDE * typical > 0 else None
+
+
 def sample(ordered: list[str], most: int) -> list[str]:
-    """At most so many of a ranking: half from its top, the rest evenly spread down to its end."""
+    """Pick at most so many of a ranking: half from its top, the rest evenly down to its end."""
     if len(ordered) <= most:
         return ordered
     top, rest = most // 2, most - most // 2

@@ -3,16 +3,34 @@
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.cbook import boxplot_stats
 
 from ssap.analysis.charts.common import MAIN, axes, draw_intervals, label, name_rows, sample
+from ssap.analysis.gaps import require_one_objective
 from ssap.analysis.wording import is_numeric
 
 GAP = "mean gap (%)"
 _MOST_ANNOTATED = 12
+_BOX = "#b8d8ee"
 
 
 def plot_gaps(table: pd.DataFrame, ax: Axes | None = None, *, most: int = 24) -> Axes:
-    """The means and intervals of ``gap_table``; of a long one, the top and a sample of the rest."""
+    """Draw each configuration's mean gap with its interval.
+
+    Parameters
+    ----------
+    table
+        What `gap_table` returned.
+    ax
+        Where to draw; by default on a new figure.
+    most
+        Of more configurations, the best and a sample of the rest are drawn.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = axes(ax)
     table = table.dropna(subset="mean_gap").reset_index(drop=True)
     shown = table[table["configuration"].isin(sample(list(table["configuration"]), most))]
@@ -25,6 +43,53 @@ def plot_gaps(table: pd.DataFrame, ax: Axes | None = None, *, most: int = 24) ->
     return ax
 
 
+def plot_boxes(
+    runs: pd.DataFrame, ax: Axes | None = None, *, order: list[str] | None = None
+) -> Axes:
+    """Draw a box plot of each configuration's final gaps.
+
+    A box spans the quartiles and has a line at the median. Its whiskers reach the furthest runs
+    within 1.5 times its length, and runs beyond them are circles.
+
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps`, usually those of one instance.
+    ax
+        Where to draw; by default on a new figure.
+    order
+        The configurations from the top down; by default all, with the lowest mean gap first.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If the runs have different objectives.
+    """
+    require_one_objective(runs)
+    ax = axes(ax)
+    known = runs.dropna(subset="gap")
+    if order is None:
+        order = list(known.groupby("configuration")["gap"].mean().sort_values(kind="stable").index)
+    # Drawn from parts, since the argument that lays Matplotlib's boxes flat differs by version.
+    for row, name in enumerate(order):
+        if len(gaps := known.loc[known["configuration"] == name, "gap"]):
+            (box,) = boxplot_stats(gaps.to_numpy())
+            ax.hlines(row, box["whislo"], box["whishi"], color="0.2", linewidth=0.9)
+            ax.barh(row, box["iqr"], 0.6, box["q1"], color=_BOX, edgecolor="0.2", zorder=2.5)
+            ax.vlines(box["med"], row - 0.3, row + 0.3, color="0.1", linewidth=2, zorder=3)
+            outliers = box["fliers"]
+            ax.plot(outliers, [row] * len(outliers), "o", color="0.2", fillstyle="none", ms=4)
+    ax.use_sticky_edges = False  # or a box would touch the frame
+    name_rows(ax, order)
+    ax.set(xlabel="gap (%)")
+    return ax
+
+
 def plot_heatmap(
     runs: pd.DataFrame,
     ax: Axes | None = None,
@@ -34,7 +99,26 @@ def plot_heatmap(
     limits: tuple[float, float] | None = None,
     colour_bar: bool = True,
 ) -> Axes:
-    """The mean gap over two axes, averaged over the others. ``limits`` fixes the colour scale."""
+    """Draw the mean gap over two axes of a grid, averaged over the other axes.
+
+    Parameters
+    ----------
+    runs
+        Rows of `load_gaps`.
+    ax
+        Where to draw; by default on a new figure.
+    x, y
+        The two grid keys.
+    limits
+        The gaps at the ends of the colour scale; by default the lowest and the highest.
+    colour_bar
+        Whether to draw the scale.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = axes(ax)
     means = mean_gaps(runs, [y, x]).unstack(x)
     # Named values keep the experiment's order.
@@ -61,7 +145,7 @@ def plot_heatmap(
 
 
 def mean_gaps(runs: pd.DataFrame, keys: list[str]) -> pd.Series:
-    """The mean gap for each combination of the keys, with instances weighing the same."""
+    """Return the mean gap for each combination of the keys, with instances weighing the same."""
     return runs.groupby([*keys, "instance"])["gap"].mean().groupby(level=keys).mean()
 
 
@@ -70,7 +154,22 @@ def _values(column: pd.Series) -> list[object]:
 
 
 def plot_effects(table: pd.DataFrame, axis: str, ax: Axes | None = None) -> Axes:
-    """The rows of ``effect_table`` for one axis."""
+    """Draw the effect of each value of one axis, with its interval.
+
+    Parameters
+    ----------
+    table
+        What `effect_table` returned.
+    axis
+        A grid key, or "variant".
+    ax
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = axes(ax)
     own = table[table["axis"] == axis]
     ax.axvline(0, color="0.3", linewidth=0.8)
@@ -81,7 +180,20 @@ def plot_effects(table: pd.DataFrame, axis: str, ax: Axes | None = None) -> Axes
 
 
 def plot_variance(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The shares of ``variance_table``, each marked with what chance alone would give."""
+    """Draw the shares of the variance, each with a mark at what chance alone would give.
+
+    Parameters
+    ----------
+    table
+        What `variance_table` returned.
+    ax
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = axes(ax)
     rows = range(len(table))
     ax.barh(rows, table["share"], color=MAIN, height=0.65)

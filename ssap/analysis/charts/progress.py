@@ -1,6 +1,6 @@
-"""Charts of ``load_traces``. Their clock is "seconds" or "evaluations"."""
+"""Charts of runs over time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import cycle
 from typing import Any
 
@@ -10,22 +10,101 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-from ssap.analysis.charts.common import COLOURS, axes, label, tidy
-from ssap.analysis.traces import convergence, time_to_target
+from ssap.analysis.charts.common import COLOURS, axes, label, log_beyond, tidy
+from ssap.analysis.traces import DIVERSITY, mean_curves, time_to_target
+from ssap.errors import InputError, suggestion
+
+Styles = dict[str, dict[str, Any]]
+
+# Curves differ in marker and dashes as well as in colour, so that they survive printing in grey.
+_MARKERS = "os^vDXP*<"
+_DASHES = ["-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5))]
+_DARK_COLOURS = [COLOURS[index] for index in (0, 3, 2, 4, 1, 5, 9)] + ["0.25"]
+_MARKER_SPACING = 0.16  # of the diagonal of the axes
+# If the longest run is so many times the shortest, a linear clock would hide the short ones.
+_WIDE_CLOCK = 8
 
 
 def plot_convergence(
     traces: pd.DataFrame, ax: Axes | None = None, *, clock: str = "seconds", alpha: float = 0.05
 ) -> Axes:
-    """Each configuration's mean gap over time, in a band that is its bootstrap interval."""
+    """Draw each configuration's mean gap over time, in a band that is its bootstrap interval.
+
+    A curve starts once each of its runs has its first plan, and ends with its last run.
+
+    Parameters
+    ----------
+    traces
+        What `load_traces` returned.
+    ax
+        Where to draw; by default on a new figure.
+    clock
+        "seconds" or "evaluations".
+    alpha
+        The bands are intervals at the level ``1 - alpha``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = axes(ax)
-    curves = convergence(traces, clock, alpha)
-    for name, style in _styles(traces).items():
-        curve = curves[curves["configuration"] == name]
-        ax.plot(curve[clock], curve["mean"], **style)
-        band = curve[[clock, "low", "high"]].to_numpy(dtype=float).T
-        ax.fill_between(*band, color=style["color"], alpha=0.15, linewidth=0)
-    return _finish(ax, traces, clock, "mean gap (%)")
+    curves = mean_curves(traces, clock, alpha)
+    styles = curve_styles(traces["configuration"])
+    _draw_curves(ax, curves, clock, styles)
+    _finish(ax, traces, clock, "mean gap (%)", styles)
+    if len(curves):
+        typical = curves.groupby("configuration")["mean"].last().quantile(0.25)
+        if linear := log_beyond(typical, curves["mean"].max()):
+            ax.set_yscale("symlog", linthresh=linear)
+            ax.yaxis.set_major_formatter("{x:g}")
+            ax.set(ylabel=f"mean gap (%; logarithmic above {linear:g})", ylim=(-0.1 * linear, None))
+    return ax
+
+
+def plot_history(
+    history: pd.DataFrame,
+    name: str = DIVERSITY,
+    ax: Axes | None = None,
+    *,
+    clock: str = "evaluations",
+    alpha: float = 0.05,
+) -> Axes:
+    """Draw each configuration's mean of a recorded value over time, in its bootstrap band.
+
+    Parameters
+    ----------
+    history
+        What `load_history` returned.
+    name
+        The value: "diversity", or a name that own code gave to ``run.log``.
+    ax
+        Where to draw; by default on a new figure.
+    clock
+        "seconds", "evaluations" or "generation".
+    alpha
+        The bands are intervals at the level ``1 - alpha``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If no run recorded that value.
+    """
+    own = history[history["name"] == name].dropna(subset=clock)
+    if own.empty:
+        hint = suggestion(name, list(history["name"].unique()))
+        raise InputError("name", f"no run recorded '{name}' over {clock}{hint}")
+    ax = axes(ax)
+    # Styles follow all of the history, so a configuration looks the same for each value.
+    styles = curve_styles(history["configuration"])
+    styles = {key: styles[key] for key in own["configuration"].unique()}
+    _draw_curves(ax, mean_curves(own, clock, alpha, "value"), clock, styles)
+    return _finish(ax, own, clock, label(name, 40), styles)
 
 
 def plot_time_to_target(
@@ -35,35 +114,85 @@ def plot_time_to_target(
     clock: str = "seconds",
     target: float | None = None,
 ) -> Axes:
-    """The share of runs that have reached a gap, by default their instance's median final gap."""
+    """Draw the share of each configuration's runs that have reached a target gap, over time.
+
+    Parameters
+    ----------
+    traces
+        What `load_traces` returned.
+    ax
+        Where to draw; by default on a new figure.
+    clock
+        "seconds" or "evaluations".
+    target
+        The gap in percent; by default each instance's median final gap.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = axes(ax)
     times = time_to_target(traces, clock, target)
-    end = np.nan_to_num(traces[clock].max())
-    for name, style in _styles(traces).items():
+    spans = traces.groupby("configuration")[clock].agg(["min", "max"]).dropna()
+    styles = curve_styles(traces["configuration"])
+    for name in (name for name in styles if name in spans.index):
         own = times.loc[times["configuration"] == name, clock]
         reached = np.sort(own.dropna())
         shares = 100 * np.arange(len(reached) + 1) / len(own)
-        ax.step([0, *reached, end], [*shares, shares[-1]], where="post", **style)
-    ax.set_ylim(-2, 102)
-    return _finish(ax, traces, clock, "runs at the target (%)")
+        first, last = spans.loc[name]
+        ax.step([first, *reached, last], [*shares, shares[-1]], where="post", **styles[name])
+        _mark_end(ax, last, shares[-1], styles[name])
+    ax.set_ylim(-3, 103)
+    return _finish(ax, traces, clock, "runs at the target (%)", styles)
 
 
-def _styles(traces: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    looks = zip(cycle(COLOURS), cycle(["-", "--", "-.", ":"]))
-    names = traces["configuration"].unique()
-    return {name: {"color": c, "linestyle": s} for name, (c, s) in zip(names, looks, strict=False)}
+def curve_styles(configurations: Iterable[str]) -> Styles:
+    """Give each configuration its look, in the order in which they first appear."""
+    looks = zip(cycle(_DARK_COLOURS), cycle(_DASHES), cycle(_MARKERS))
+    names = list(dict.fromkeys(configurations))
+    return {
+        name: {
+            "color": colour,
+            "linestyle": dashes,
+            "marker": marker,
+            "markersize": 5,
+            "markerfacecolor": "white" if place % 2 else colour,
+            # Staggered, so that the markers of curves that coincide can all be seen.
+            "markevery": (_MARKER_SPACING * place / len(names), _MARKER_SPACING),
+        }
+        for place, (name, (colour, dashes, marker)) in enumerate(zip(names, looks, strict=False))
+    }
 
 
-def _finish(ax: Axes, traces: pd.DataFrame, clock: str, measure: str) -> Axes:
+def _draw_curves(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles) -> None:
+    for name, curve in curves.groupby("configuration", sort=False):
+        style = styles[name]
+        ax.plot(curve[clock], curve["mean"], drawstyle="steps-post", **style)
+        _mark_end(ax, curve[clock].iloc[-1], curve["mean"].iloc[-1], style)
+        band = curve[[clock, "low", "high"]].to_numpy(dtype=float).T
+        ax.fill_between(*band, step="post", color=style["color"], alpha=0.13, linewidth=0)
+
+
+def _mark_end(ax: Axes, time: float, value: float, style: dict[str, Any]) -> None:
+    """Mark the end of a curve, which may be its only point."""
+    ax.plot(time, value, **style | {"markevery": None})
+
+
+def _finish(ax: Axes, rows: pd.DataFrame, clock: str, measure: str, styles: Styles) -> Axes:
     tidy(ax, "both")
     ax.set(xlabel=clock, ylabel=measure)
-    add_legend(ax.legend, traces)
+    ends = rows.groupby("configuration")[clock].max()
+    if ends.max() > _WIDE_CLOCK * ends.min() > 0:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter("{x:g}")
+    add_legend(ax.legend, styles)
     return ax
 
 
-def add_legend(make: Callable[..., Legend], traces: pd.DataFrame) -> None:
-    styles = _styles(traces)
-    lines = [Line2D([], [], **style) for style in styles.values()]
-    legend = make(lines, ["name"] * len(lines), frameon=False, fontsize=8)
+def add_legend(make: Callable[..., Legend], styles: Styles) -> None:
+    """Make a legend of these styles with ``make``, the legend method of an axes or a figure."""
+    lines = [Line2D([], [], **style | {"markevery": None}) for style in styles.values()]
+    legend = make(lines, ["name"] * len(lines), frameon=False, fontsize=8, handlelength=4)
     for text, name in zip(legend.get_texts(), styles, strict=True):
         text.set_text(label(name, 90))  # only now: a legend drops names that start with "_"

@@ -18,9 +18,28 @@ _BAR_SPACING = 0.3  # of a row of names
 def plot_critical_difference(
     comparison: Comparison, ax: Axes | None = None, *, unit: str = SEEDS, most: int = 14
 ) -> Axes:
-    """Mean ranks over "paired seeds" or "instances". A bar joins what Nemenyi's test cannot part.
+    """Draw mean ranks, with bars over configurations that Nemenyi's test cannot tell apart.
 
-    Of many configurations it shows the top and a sample of the rest, ranked and tested among all.
+    Parameters
+    ----------
+    comparison
+        What `compare` returned.
+    ax
+        Where to draw; by default on a new figure.
+    unit
+        What the ranks are averaged over, "paired seeds" or "instances".
+    most
+        Of more configurations, the best and a sample of the rest are drawn.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If the comparison has no ranks over that unit.
     """
     if unit not in comparison.ranks:
         raise InputError("unit", f"should be one of {list(comparison.ranks)}, not '{unit}'")
@@ -29,7 +48,7 @@ def plot_critical_difference(
     test = comparison.tests.set_index(["subject", "unit"]).loc[ALL, unit]
     difference = critical_difference(len(ranked), test["units"], comparison.alpha)
     shown = ranked[sample(list(ranked.index), most)]
-    # Nemenyi's test is only a follow-up: it parts nothing unless the overall test found something.
+    # Nemenyi's test is only a follow-up: it counts only if the overall test found a difference.
     found = test["p"] < comparison.alpha
     groups = cliques(shown.to_numpy(), difference if found else math.inf)
 
@@ -69,7 +88,7 @@ def plot_critical_difference(
 
 
 def cliques(ranks: Floats, difference: float) -> list[tuple[int, int]]:
-    """The first and last index of each longest run of sorted ranks within the difference."""
+    """Return the first and last index of each longest run of sorted ranks within the difference."""
     ends = np.searchsorted(ranks, ranks + difference, side="right") - 1
     return [
         (start, int(end))

@@ -26,9 +26,9 @@ def grid_section(comparison: Comparison) -> Iterator[Section]:
         return
     effects, variance = effect_table(runs, alpha=comparison.alpha), variance_table(runs)
     text = (
-        "A value's effect is its mean gap less that of all runs, averaged over the other settings. "
-        "The analysis of variance leaves out the differences between instances. A source with no "
-        "effect still gets the share “by chance”, from its degrees of freedom."
+        "The effect of a setting's value is the mean gap of its runs minus that of all runs. The "
+        "analysis of variance leaves out the differences between instances. Even a source with no "
+        "effect gets some share, from its degrees of freedom; “by chance” says how much."
     )
     items: list[Table | Chart] = [_heatmaps(runs, axes)] if len(axes) > 1 else []
     longest = effects["axis"].value_counts().max()
@@ -45,7 +45,7 @@ def grid_section(comparison: Comparison) -> Iterator[Section]:
 
 
 def _heatmaps(runs: pd.DataFrame, axes: list[str]) -> Chart:
-    """The rates on the sides and a panel per selection method; else the longest axes likewise."""
+    """Put the two rates, or else the two longest axes, on the sides, and a third into panels."""
     sizes = {axis: runs[axis].nunique() for axis in axes}
     ordered = sorted(axes, key=lambda axis: -sizes[axis])
     if set(_USUAL[:2]) <= set(axes):

@@ -12,6 +12,7 @@ class Table:
     name: str  # of its files
     caption: str
     rows: pd.DataFrame
+    printed: pd.DataFrame | None = None  # for the page and LaTeX, if they get less than the CSV
 
 
 @dataclass(frozen=True)

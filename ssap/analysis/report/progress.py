@@ -1,5 +1,7 @@
-"""The report's section on how fast the runs got there."""
+"""The report's sections on how the runs went over time."""
 
+import math
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -7,60 +9,113 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ssap.analysis.charts.common import sample
-from ssap.analysis.charts.progress import add_legend, plot_convergence, plot_time_to_target
+from ssap.analysis.charts.progress import (
+    add_legend,
+    curve_styles,
+    plot_convergence,
+    plot_history,
+    plot_time_to_target,
+)
 from ssap.analysis.report.parts import Chart, Section
 from ssap.analysis.report.subject import Subject
-from ssap.analysis.traces import CLOCKS, load_traces
+from ssap.analysis.traces import CLOCKS, DIVERSITY, load_history, load_traces
+from ssap.analysis.wording import quoted
 
-_MOST_CURVES = 5
+_MOST_WHOLE, _SAMPLED = 8, 5  # configurations: up to so many are all drawn, or else a sample
+_MOST_LOGGED = 12
+_SCORES = ("best", "mean")  # the convergence chart shows these, as gaps
+_SHORT_NAME = 28  # characters; names up to this length fit a legend of four columns
 
 
-def progress_section(subject: Subject, target: float | None) -> Iterator[Section]:
+def progress_sections(subject: Subject, target: float | None) -> Iterator[Section]:
+    """Yield the sections on convergence, and on diversity and logged values."""
     runs = subject.comparison.runs if subject.comparison else subject.runs
-    planned = set(runs.loc[runs["profit"].notna(), "configuration"])
+    planned = set(runs.loc[runs["score"].notna(), "configuration"])
     ranking = [name for name in subject.gaps["configuration"] if name in planned]
     if not ranking:
         return
-    shown = sample(ranking, _MOST_CURVES)
-    if (baseline := subject.comparison and subject.comparison.baseline) and baseline in planned:
+    shown = ranking if len(ranking) <= _MOST_WHOLE else sample(ranking, _SAMPLED)
+    baseline = subject.comparison and subject.comparison.baseline
+    if baseline in planned:
         shown = list(dict.fromkeys([baseline, *shown]))
-    traces = load_traces(subject.folder, runs[runs["configuration"].isin(shown)])
-    traces = traces.sort_values("configuration", key=lambda c: c.map(shown.index), kind="stable")
-    timed = traces.dropna(subset="seconds")
-    clocks = [clock for clock in CLOCKS if timed[clock].notna().all()]  # `exact` evaluates nothing
+    runs = runs[runs["configuration"].isin(shown)]
 
-    text = "Seconds depend on the machine and its load; evaluations do not."
+    def in_order(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.sort_values("configuration", key=lambda c: c.map(shown.index), kind="stable")
+
+    note = ""
     if len(shown) < len(ranking):
-        text += f" Of {len(ranking)} configurations, the best and a sample of the rest are shown."
+        note = f" Of {len(ranking)} configurations, the best and a sample of the rest are shown."
+    yield _convergence(in_order(load_traces(subject.folder, runs)), subject.alpha, target, note)
+    history = in_order(load_history(subject.folder, runs))
+    if not history["name"].isin(_SCORES).all():
+        yield _history(history, subject.alpha, note)
+
+
+def _convergence(traces: pd.DataFrame, alpha: float, target: float | None, note: str) -> Section:
+    text = "Seconds depend on the machine and its load; evaluations do not."
+    counted = traces.groupby("configuration", sort=False)["evaluations"].count()
+    if counted.any() and not counted.all():
+        text += f" No evaluations are counted for {quoted(counted.index[counted == 0])}."
     curves = (
-        "Mean gap of the best plan so far, with a bootstrap band. A curve starts once its runs all "
-        "have their first plan; a run that has ended keeps its gap."
+        "The mean gap of the best plan so far, with a bootstrap band. A curve starts once all its "
+        "runs have a plan, and ends with its last run. A run that ends earlier keeps its gap."
     )
     goal = "the median final gap of these runs on its instance"
     reach = (
-        f"Time to target. A run's target is {goal if target is None else f'a gap of {target:g}%'}; "
-        "those that never reach it keep a curve below 100%."
+        f"Time to target. A run's target is {goal if target is None else f'a gap of {target:g}%'}. "
+        "A curve stays below 100% if some runs never reach it."
     )
-    height = 3.2 + 0.17 * len(shown)
-    converge = partial(plot_convergence, alpha=subject.alpha)
-    arrive = partial(plot_time_to_target, target=target)
-    yield Section(
-        "Convergence",
-        text,
-        [
-            Chart("convergence", curves, height, partial(_draw, converge, traces, clocks)),
-            Chart("time_to_target", reach, height, partial(_draw, arrive, traces, clocks)),
-        ],
-    )
+    converge = partial(plot_convergence, traces, alpha=alpha)
+    arrive = partial(plot_time_to_target, traces, target=target)
+    charts = [
+        _chart("convergence", curves, converge, traces, traces),
+        _chart("time_to_target", reach, arrive, traces, traces),
+    ]
+    return Section("Convergence", text + note, [*charts])
 
 
-def _draw(
-    plot: Callable[..., object], traces: pd.DataFrame, clocks: list[str], figure: Figure
-) -> None:
-    """A panel for each clock, above one legend."""
-    for place, clock in enumerate(clocks, start=1):
-        ax = figure.add_subplot(1, len(clocks), place)
-        plot(traces, ax, clock=clock)
-        if legend := ax.get_legend():
-            legend.remove()
-    add_legend(partial(figure.legend, loc="outside lower center"), traces)
+def _history(history: pd.DataFrame, alpha: float, note: str) -> Section:
+    text = (
+        "These are means over the runs, with bootstrap bands; a run that has ended keeps its last "
+        "value. Only algorithms that have generations record them."
+    )
+    recorded = list(history["name"].unique())
+    logged = [name for name in recorded if name not in (*_SCORES, DIVERSITY)]
+    if len(logged) > _MOST_LOGGED:
+        note += f" These logged values are not drawn: {quoted(logged[_MOST_LOGGED:])}."
+    captions = {name: f"The logged value “{name}”." for name in logged[:_MOST_LOGGED]}
+    if DIVERSITY in recorded:
+        meaning = "The diversity of the population. It is 0 when all individuals are the same."
+        captions = {DIVERSITY: meaning} | captions
+    charts: dict[str, Chart] = {}
+    for name, caption in captions.items():
+        file = (
+            name if name == DIVERSITY else "logged_" + re.sub("[^a-z0-9]+", "_", name.lower())[:40]
+        )
+        while file in charts:
+            file += "_"
+        plot = partial(plot_history, history, name, alpha=alpha)
+        charts[file] = _chart(file, caption, plot, history[history["name"] == name], history)
+    title = "Diversity and logged values" if logged else "Diversity"
+    return Section(title, text + note, [*charts.values()])
+
+
+def _chart(
+    name: str, caption: str, plot: Callable[..., object], rows: pd.DataFrame, styled: pd.DataFrame
+) -> Chart:
+    """Return a chart of ``rows`` with a panel for each clock, above one legend."""
+    clocks = [clock for clock in CLOCKS if rows[clock].notna().any()]
+    styles = curve_styles(styled["configuration"])
+    styles = {key: styles[key] for key in rows["configuration"].unique()}
+    columns = 4 if max(map(len, styles)) <= _SHORT_NAME else 1
+
+    def draw(figure: Figure) -> None:
+        for ax, clock in zip(
+            figure.subplots(1, len(clocks), squeeze=False)[0], clocks, strict=True
+        ):
+            plot(ax, clock=clock)
+            ax.get_legend().remove()
+        add_legend(partial(figure.legend, loc="outside lower center", ncols=columns), styles)
+
+    return Chart(name, caption, 3.2 + 0.18 * math.ceil(len(styles) / columns), draw)

@@ -7,95 +7,126 @@ from pathlib import Path
 import pandas as pd
 
 from ssap.analysis.accounts import baseline_of
-from ssap.analysis.comparison import Comparison, can_compare, compare
-from ssap.analysis.conclusion import conclusion
-from ssap.analysis.gaps import gap_table
-from ssap.analysis.pairing import is_full_grid, paired_runs
+from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_test, usable_baseline
+from ssap.analysis.conclusion import Paragraph, crash_counts, paragraphs, ranked_by
+from ssap.analysis.fairness import caveats
+from ssap.analysis.gaps import crashed, gap_table, without_plan
 from ssap.analysis.references import BEST_KNOWN, BOUND, OPTIMUM, load_gaps
-from ssap.analysis.wording import count, decimal, listing
+from ssap.analysis.wording import count, decimal, listing, quoted
 from ssap.errors import InputError, suggestion
 from ssap.study.design import Design
-from ssap.study.manifest import MANIFEST, design_of
-from ssap.study.results import FAILED, iter_runs, read_manifest
-from ssap.study.tuning import CONFIRMATION, RACE_TABLE
+from ssap.study.manifest import design_of
+from ssap.study.results import read_manifest
 
 _TO = {OPTIMUM: "the proven optimum", BOUND: "an upper bound", BEST_KNOWN: "the best known plan"}
 
 
 @dataclass(frozen=True)
 class Subject:
-    folder: Path  # of the runs; after a race, those that confirm its winner
+    """The runs of a folder that share one objective, with their tests."""
+
+    folder: Path
     design: Design
     alpha: float
     runs: pd.DataFrame
     gaps: pd.DataFrame  # their gap_table
     comparison: Comparison | None
-    race: Path | None  # the table of a race
 
 
-def load_subject(folder: Path, baseline: str | None, alpha: float, exact_seconds: float) -> Subject:
-    race = _race_table(folder)
-    confirming = folder / CONFIRMATION
-    if race and (confirming / MANIFEST).exists() and any(iter_runs(confirming)):
-        folder = confirming
+def load_subjects(
+    folder: Path,
+    *,
+    baseline: str | None,
+    alpha: float,
+    exact_seconds: float,
+    measure: str | None,
+) -> list[Subject]:
+    """Return a subject for each objective in a results folder."""
     design = design_of(read_manifest(folder))
     names = [variant.name for variant in design.variants]
     if baseline is not None and baseline not in names:
-        raise InputError(
-            "baseline", f"no variant is named '{baseline}'{suggestion(baseline, names)}"
+        hint = suggestion(baseline, names)
+        raise InputError("baseline", f"no variant is named '{baseline}'{hint}")
+    everything = load_gaps(folder, exact_seconds=exact_seconds, measure=measure)
+    subjects = []
+    for _, runs in everything.groupby("objective", sort=False):
+        paired, comparison = runs_to_test(runs), None
+        if can_compare(paired):
+            usable = usable_baseline(paired, baseline or baseline_of(design))
+            comparison = compare(runs, baseline=usable, alpha=alpha)
+        gaps = gap_table(runs, alpha=alpha)
+        subjects.append(Subject(folder, design, alpha, runs, gaps, comparison))
+    return subjects
+
+
+def opening(subjects: list[Subject]) -> list[Paragraph]:
+    """Return the verdict, the findings, and then what they rest on."""
+    if len(subjects) == 1:
+        found = _findings(subjects[0])
+    else:
+        found = [
+            Paragraph(
+                f"The runs have {len(subjects)} different objectives, so they are not ranked "
+                "together."
+            ),
+            Paragraph(
+                "Each objective is reported by itself below. To rank all runs by one common "
+                "measure, name it: `ssap report DIR --measure profit`, or `--measure "
+                "module:function`.",
+                warning=True,
+            ),
+        ]
+        for number, subject in enumerate(subjects, start=1):
+            names = quoted(subject.runs["configuration"].unique())
+            verdict, *rest = _findings(subject)
+            title = f"Objective {number} is the {subject.runs['objective'].iloc[0]}, for {names}."
+            found += [Paragraph(f"{title} {verdict.text}"), *rest]
+    done, size = sum(len(subject.runs) for subject in subjects), subjects[0].design.size
+    if done < size:
+        state = f"The experiment is unfinished: {done:,} of its {size:,} runs are done."
+        found[-1] = Paragraph(f"{state} {found[-1].text}")
+    return found
+
+
+def _findings(subject: Subject) -> list[Paragraph]:
+    found = paragraphs(subject.comparison) if subject.comparison else _untested(subject)
+    return [*found, Paragraph(" ".join(_basis(subject)))]
+
+
+def _untested(subject: Subject) -> list[Paragraph]:
+    runs = subject.runs
+    if crashed(runs).all():
+        verdict = "Every run crashed, so there is nothing to compare."
+    elif runs["score"].isna().all():
+        verdict = "No run found a plan, so there is nothing to compare."
+    elif len(subject.gaps) == 1:
+        verdict = (
+            f"The one configuration has a mean gap of {decimal(subject.gaps['mean_gap'][0])}%."
         )
-    runs = load_gaps(folder, exact_seconds=exact_seconds)
-    paired, comparison = paired_runs(runs), None
-    # A race chooses its runs by their results, which no test here allows for.
-    if can_compare(paired) and (not race or folder == confirming):
-        baseline, ready = baseline or baseline_of(design), set(paired["variant"])
-        usable = baseline in ready and len(ready) > 1 and is_full_grid(paired)
-        comparison = compare(runs, baseline=baseline if usable else None, alpha=alpha)
-    return Subject(folder, design, alpha, runs, gap_table(runs, alpha=alpha), comparison, race)
-
-
-def _race_table(folder: Path) -> Path | None:
-    """None also if `ssap run` has since filled in the whole grid."""
-    if not (folder / RACE_TABLE).exists():
-        return None
-    manifest = read_manifest(folder)
-    whole = sum(1 for _ in iter_runs(folder)) == design_of(manifest).size
-    return None if whole and not manifest.get("extra_repeats") else folder / RACE_TABLE
-
-
-def opening(subject: Subject) -> list[str]:
-    """The verdict, the findings, and then what they rest on."""
-    findings = conclusion(subject.comparison) if subject.comparison else [_untested(subject)]
-    if subject.race and subject.comparison:
-        findings.insert(1, "These runs confirm a race's winner, on seeds that the race never saw.")
-    return [*findings, " ".join(_basis(subject))]
-
-
-def _untested(subject: Subject) -> str:
-    if subject.runs["gap"].isna().all():
-        return "No run found a plan, so there is nothing to compare."
-    if len(subject.design.configurations) == 1:
-        return f"The one configuration has a mean gap of {decimal(subject.gaps['mean_gap'][0])}%."
-    if subject.race and subject.folder == subject.race.parent:
-        return "The race has no confirmed winner yet; the same `ssap tune` command goes on."
-    return "Nothing can be tested: that needs two configurations that have run on two shared seeds."
+    else:
+        verdict = "Nothing can be tested: that needs two configurations with two shared seeds."
+    warnings = [caveat.text for caveat in caveats(runs)]
+    warnings += [crash_counts(runs)] if crashed(runs).any() else []
+    return [
+        Paragraph(verdict),
+        *(Paragraph(text, warning=True) for text in warnings),
+        *map(Paragraph, ranked_by(runs)),
+    ]
 
 
 def _basis(subject: Subject) -> Iterator[str]:
-    runs, size = subject.runs, subject.design.size
-    if len(runs) < size and not (subject.race and subject.folder == subject.race.parent):
-        yield f"The experiment is unfinished: {len(runs):,} of its {size:,} runs are done."
-    failed = (runs["status"] == FAILED).sum()
-    if no_plan := runs["profit"].isna().sum():
-        errors = f" ({failed:,} ended in an error; see failures.log)" if failed else ""
-        yield f"Of {count(len(runs), 'run')}, {no_plan:,} found no plan{errors}."
+    """Say how many runs there are, how they ended, and what their gaps are measured to."""
+    runs = subject.runs
+    planless = without_plan(runs)
+    ends = {"found no plan": planless.sum(), "crashed": crashed(runs).sum()}
+    if told := [f"{number:,} {end}" for end, number in ends.items() if number]:
+        yield f"Of {count(len(runs), 'run')}, {listing(told)}."
     else:
         yield f"Every run found a plan ({count(len(runs), 'run')})."
-    if (runs["profit"].isna() & runs["gap"].notna()).any():
-        yield "A run with no plan ranks last, and counts as a gap of 100%."
-    if len(hopeless := runs.loc[runs["gap"].isna(), "instance"].unique()):
-        names = listing(f"“{name}”" for name in hopeless)
-        yield f"No plan is known for {names}, so these runs have no gap."
+    if (planless & runs["gap"].notna()).any():
+        yield "A run with no plan ranks last, and counts as a gap of at least 100%."
+    if len(hopeless := runs.loc[planless & runs["gap"].isna(), "instance"].unique()):
+        yield f"No plan is known for {quoted(hopeless)}, so these runs have no gap."
     if subject.comparison and len(subject.comparison.runs) < runs["gap"].count():
         yield f"The tests use the {len(subject.comparison.runs):,} runs that are paired."
     kinds = runs.groupby("reference_kind")["instance"].nunique()
@@ -103,3 +134,7 @@ def _basis(subject: Subject) -> Iterator[str]:
         f"to {_TO[kind]} on {count(kinds[kind], 'instance')}" for kind in _TO if kind in kinds
     ]:
         yield f"Gaps are {listing(to)}."
+    if BOUND in kinds:
+        yield "A gap to a bound overstates the distance to the optimum."
+    if BEST_KNOWN in kinds:
+        yield "The optimum may be higher than the best known plan."

@@ -3,9 +3,12 @@
 import base64
 import io
 import logging
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,19 +18,22 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ssap import __version__
-from ssap.analysis.latex import to_latex
+from ssap.analysis.conclusion import Paragraph
+from ssap.analysis.latex import grid_of, to_latex
 from ssap.analysis.references import EXACT_SECONDS
-from ssap.analysis.report.parts import Chart, Table
-from ssap.analysis.report.sections import sections
-from ssap.analysis.report.subject import load_subject, opening
-from ssap.analysis.wording import cells, heading, is_numeric
+from ssap.analysis.report.parts import Chart, Section, Table
+from ssap.analysis.report.race import load_race
+from ssap.analysis.report.sections import operator_sections, sections
+from ssap.analysis.report.subject import Subject, load_subjects, opening
 from ssap.errors import InputError
 from ssap.io.atomic import replacing, write_text
 from ssap.io.csv_text import write_csv
-from ssap.study.results import Folder
+from ssap.study.manifest import design_of
+from ssap.study.results import Folder, read_manifest
 
 _WIDTH = 9.5  # inches
 _MOST_ROWS = 500
+_CONFIRMED = "These runs confirm a race's winner, on seeds that the race never saw."
 _DETAILS = ["lost", "won", "p_raw", "operators"]  # too wide for a printed page
 _STYLE = {
     "font.size": 9,
@@ -36,18 +42,21 @@ _STYLE = {
     "svg.fonttype": "none",  # the browser then has a font for every script
     "svg.hashsalt": "ssap",
 }
-# Every file that a report can have. One that no longer applies is removed; no other file is.
-_TABLES = "ablation effects gaps instances operators pairs race ranks tests variance"
+# The files whose names are fixed. Others are found by the links of the earlier page.
+_TABLES = "ablation effects effort gaps instances operators pairs race ranks summary tests variance"
 _CHARTS = (
-    "ablation convergence effects gaps heatmaps ranks_instances ranks_seeds time_to_target variance"
+    "ablation boxes convergence diversity effects gaps heatmaps ranks_instances ranks_seeds "
+    "time_to_target variance"
 )
 
 log = logging.getLogger(__name__)
 
 
 class Report(NamedTuple):
-    path: Path  # of report.html
-    conclusion: list[str]  # its opening paragraphs
+    """What `write_report` wrote: the ``path`` of report.html, and its opening paragraphs."""
+
+    path: Path
+    conclusion: list[str]
 
 
 def write_report(
@@ -57,42 +66,99 @@ def write_report(
     alpha: float = 0.05,
     target: float | None = None,
     exact_seconds: float = EXACT_SECONDS,
+    measure: str | None = None,
 ) -> Report:
     """Write report.html into a results folder, and its tables and figures into report/ there.
 
-    ``baseline`` is the variant that the others are measured against; an ablation has its own.
-    ``target`` is the gap, in percent, for the time-to-target chart.
+    Parameters
+    ----------
+    folder
+        The results of `run_experiment` or `tune`, finished or not.
+    baseline
+        The variant that the others are measured against. In an ablation it is by default the
+        one that changes no operator.
+    alpha
+        The level of the tests and intervals.
+    target
+        The gap, in percent, for the time-to-target chart; by default the median final gap.
+    exact_seconds
+        The time that the exact solver gets to find each instance's optimum; 0 skips it.
+    measure
+        A common measure to rank all runs by, as for `load_gaps`. Without one, runs with
+        different objectives are reported apart.
+
+    Returns
+    -------
+    Report
+        The ``path`` of the page, and its ``conclusion`` as a list of paragraphs.
+
+    Raises
+    ------
+    InputError
+        If the folder has no finished run, or an argument is wrong.
     """
     if not 0 < alpha < 1:
         raise InputError("alpha", f"should be between 0 and 1, not {alpha}")
     if target is not None and not target >= 0:
         raise InputError("target", f"should be a gap of at least 0, not {target}")
-    files = Path(folder, "report")
-    subject = load_subject(Path(folder), baseline, alpha, exact_seconds)
-    parts = list(sections(subject, target))
+    design = design_of(read_manifest(folder))
+    load = partial(
+        load_subjects, baseline=baseline, alpha=alpha, exact_seconds=exact_seconds, measure=measure
+    )
+    race = load_race(Path(folder), alpha)
+    tested = race.confirmation if race else Path(folder)
+    subjects = load(tested) if tested else []
+    paragraphs = opening(subjects) if subjects else []
+    if race:
+        note = [Paragraph(_CONFIRMED)] if subjects else []
+        paragraphs = [*map(Paragraph, race.paragraphs), *paragraphs[:1], *note, *paragraphs[1:]]
+    parts = [*(race.sections if race else []), *_sections(subjects, target)]
+
+    path, files = Path(folder, "report.html"), Path(folder, "report")
     with _drawing():
         shown = [[_write(item, files) for item in section.items] for section in parts]
     written = {name for items in shown for item in items for name in item["files"]}
-    possible = {f"{name}.{kind}" for name in _TABLES.split() for kind in ("csv", "tex")}
-    for stale in (possible | {f"{name}.pdf" for name in _CHARTS.split()}) - written:
+    for stale in _earlier_files(path) - written:
         (files / stale).unlink(missing_ok=True)
-
-    report = Report(Path(folder, "report.html"), opening(subject))
     loader = jinja2.PackageLoader(__package__, ".")
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
     page = pages.get_template("page.html").render(
-        design=subject.design,
-        conclusion=report.conclusion,
+        design=design,
+        conclusion=paragraphs,
         sections=list(zip(parts, shown, strict=True)),
         version=__version__,
     )
-    write_text(report.path, page)
-    return report
+    write_text(path, page)
+    return Report(path, [paragraph.text for paragraph in paragraphs])
+
+
+def _sections(subjects: list[Subject], target: float | None) -> Iterator[Section]:
+    """Yield the sections of each objective. If there are several, titles and files say which."""
+    for number, subject in enumerate(subjects, start=1):
+        for section in sections(subject, target):
+            if len(subjects) == 1:
+                yield section
+                continue
+            items = [replace(one, name=f"objective{number}_{one.name}") for one in section.items]
+            text = f"Objective {number} is the {subject.runs['objective'].iloc[0]}. {section.text}"
+            yield Section(f"{section.title} (objective {number})", text, items)
+    if subjects:
+        yield from operator_sections(subjects[0])
+
+
+def _earlier_files(page: Path) -> set[str]:
+    """List the files that an earlier report may have left. No other file is ever removed."""
+    names = {f"{name}.{kind}" for name in _TABLES.split() for kind in ("csv", "tex")}
+    names |= {f"{name}.pdf" for name in _CHARTS.split()}
+    if page.exists():
+        text = page.read_text(encoding="utf-8", errors="replace")
+        names.update(re.findall(r'<a href="report/(\w+\.(?:csv|tex|pdf))">', text))
+    return names
 
 
 @contextmanager
 def _drawing() -> Iterator[None]:
-    """Our own style, whatever the user's is, and one warning for all letters that a font lacks."""
+    """Draw in the report's own style, and give one warning for all letters that a font lacks."""
     with (
         matplotlib.style.context(["default", _STYLE]),
         warnings.catch_warnings(record=True) as seen,
@@ -117,13 +183,10 @@ def _write_table(table: Table, folder: Path) -> dict[str, Any]:
     rows, csv, tex = table.rows, f"{table.name}.csv", f"{table.name}.tex"
     values = ([None if pd.isna(v) else v for v in row] for row in rows.itertuples(index=False))
     write_csv(folder / csv, rows.columns, values)
-    write_text(folder / tex, to_latex(rows.drop(columns=_DETAILS, errors="ignore")))
-    return {
-        "files": [csv, tex],
-        "columns": [(heading(name), is_numeric(rows[name])) for name in rows.columns],
-        "rows": cells(rows.head(_MOST_ROWS)),
-        "size": len(rows),
-    }
+    printed = rows if table.printed is None else table.printed
+    write_text(folder / tex, to_latex(printed.drop(columns=_DETAILS, errors="ignore")))
+    grid = grid_of(printed)
+    return {"files": [csv, tex], "grid": grid, "rows": grid.rows[:_MOST_ROWS]}
 
 
 def _write_chart(chart: Chart, folder: Path) -> dict[str, Any]:

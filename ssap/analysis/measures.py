@@ -1,0 +1,74 @@
+"""Scores stored plans by a common measure, so that runs with different objectives compare."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import lru_cache, partial
+from itertools import islice
+from numbers import Real
+
+from ssap.errors import InputError, brief
+from ssap.model.instance import Instance
+from ssap.model.plan import Plan
+from ssap.model.profit import plan_profit
+from ssap.search.own_code import resolve
+from ssap.study.objective import PROFIT, Objective
+from ssap.study.results import Folder, describe, iter_runs, stored_instance, stored_plan
+
+COMMON = "the common measure"
+
+
+def common_objective(measure: str, objectives: Iterable[Objective]) -> Objective | None:
+    """Return the objective that a measure names, or None for a function of (instance, plan)."""
+    if measure == PROFIT:
+        return Objective()
+    if ":" not in measure:
+        expected = f"should be '{PROFIT}' or look like 'module:function'"
+        raise InputError("measure", f"{expected}, not {brief(measure)}")
+    objectives = list(objectives)
+    if naming := {one for one in objectives if one.evaluate == measure}:
+        # If the runs gave it different parameters, its defaults are the common ones.
+        plain = Objective(evaluate=measure)
+        return naming.pop() if len(naming) == 1 else plain
+    if any(one.profit_function == measure for one in objectives):
+        return Objective(profit_function=measure)
+    return None
+
+
+def measured(folder: Folder, measure: str, objective: Objective | None, runs: int) -> list[float]:
+    """Score the plans of the first ``runs`` runs in a folder. A run with no plan gets NaN."""
+
+    @lru_cache(maxsize=1)  # the runs of an instance come together
+    def scorer(name: str) -> Callable[[Plan], object]:
+        return _scorer(stored_instance(folder, name), measure, objective)
+
+    scores = []
+    for record in islice(iter_runs(folder), runs):
+        if (plan := stored_plan(record)) is None:
+            scores.append(math.nan)
+            continue
+        score_plan = scorer(record["instance"])
+        try:
+            score = score_plan(plan)
+        except Exception as error:  # a user's function may raise anything
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(
+                measure, f"failed on the plan of {describe(record)}: {cause}"
+            ) from error
+        if not isinstance(score, Real) or math.isnan(score):
+            raise InputError(measure, f"should return a number for a plan, not {brief(score)}")
+        scores.append(float(score))
+    return scores
+
+
+def _scorer(
+    instance: Instance, measure: str, objective: Objective | None
+) -> Callable[[Plan], object]:
+    if objective is None:
+        return partial(resolve(measure), instance)
+    if objective.evaluate:
+        from ssap import make_toolbox
+
+        toolbox = make_toolbox(instance, objective.settings())
+        return lambda plan: toolbox.evaluate(toolbox.encode(plan))[0]
+    earn = resolve(objective.profit_function) if objective.profit_function else None
+    return lambda plan: plan_profit(instance, plan, earn)
