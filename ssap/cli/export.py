@@ -1,5 +1,6 @@
 """ssap export"""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -12,9 +13,20 @@ from ssap.cli.reading import InstanceSource, reads_instance
 def export(
     source: InstanceSource,
     target: Annotated[Path, typer.Argument(metavar="FILE.mps|FILE.lp", help="Where to write it.")],
+    minimize: Annotated[
+        bool,
+        typer.Option("--minimize", help="Minimise the negated profit, as GLPK needs for MPS."),
+    ] = False,
 ) -> None:
-    """Write the mixed-integer model for another solver, such as CPLEX or Gurobi."""
-    from ssap.exact.export import export_model
+    """Write the mixed-integer model for another solver: CPLEX, Gurobi, SCIP, CBC or GLPK.
 
-    export_model(source.read(), target)
+    Example: ssap export paper:p30_l500 model.lp
+    """
+    from ssap.exact.export import MPS_ADVICE, export_model
+
+    export_model(source.read(), target, minimize=minimize)
+    if minimize:
+        print("note: the file's optimum is the best profit with a minus sign", file=sys.stderr)
+    elif target.suffix.lower() == ".mps":
+        print(*(f"note: {advice}" for advice in MPS_ADVICE), sep="\n", file=sys.stderr)
     print(target)

@@ -1,9 +1,10 @@
 """The option model as a file for other solvers."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import highspy
 import numpy as np
@@ -18,30 +19,92 @@ from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
 
-_LONGEST_LABEL = 60  # CPLEX and Gurobi take names of up to 255 characters
+_LONGEST_LABEL = 60
+_LONGEST_NAME = 96  # CBC takes 100 characters, and HiGHS adds two to the halves of a ranged row
+# HiGHS abbreviates these keywords of the LP format, and CBC takes the short ones for variables.
+_KEYWORDS = {
+    "max\n": "maximize\n",
+    "min\n": "minimize\n",
+    "st\n": "subject to\n",
+    "bin\n": "binary\n",
+    "gen\n": "general\n",
+    "semi\n": "",  # the model has no semi-continuous variable, and GLPK knows no such section
+}
+MPS_ADVICE = (
+    "The file maximises. CBC ignores that unless it is run as: cbc FILE -max -solve",
+    "GLPK refuses it: export with --minimize, then run: glpsol --freemps FILE",
+    "An .lp file needs no option in any of them.",
+)
 
 
 def export_model(
-    instance: Instance, path: str | PathLike[str], profit_function: ProfitFunction | None = None
+    instance: Instance,
+    path: str | PathLike[str],
+    profit_function: ProfitFunction | None = None,
+    *,
+    minimize: bool = False,
 ) -> None:
-    """Write the mixed-integer model as ``.mps`` or ``.lp``. Its optimum is the best profit."""
+    """Write the mixed-integer model for another solver. Its optimum is the best profit.
+
+    Parameters
+    ----------
+    instance
+        The instance to model.
+    path
+        An ``.lp`` or ``.mps`` file. The MPS format has no standard way to maximise: CBC needs its
+        option ``-max``, and GLPK needs ``minimize``.
+    profit_function
+        An own function for what a product earns.
+    minimize
+        Minimise the negated profit, which every solver reads rightly from either format.
+
+    Raises
+    ------
+    InputError
+        If the file has another suffix, or cannot be written.
+    """
     path = Path(path)
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(path, "the name of a model file should end in .mps or .lp")
     model = formulate(Problem(instance, profit_function).table)
-    program = model.program._replace(gain=model.program.gain / model.scale)
-    columns, rows = _names(instance, model)
-    if not program.matrix.count_nonzero(axis=1).all():
+    gain = model.program.gain / model.scale
+    program = model.program._replace(gain=-gain if minimize else gain)
+    columns, rows = (_shortened(names) for names in _names(instance, model))
+    if not (program.matrix.count_nonzero(axis=1).all() and gain.any()):
         program, columns = _without_empty_rows(program), [*columns, "nothing"]
+        program.gain[-1] = 1  # nor can the objective be empty
 
     solver = highs.load(program)
     named = solver.getLp()
     named.model_name_, named.col_names_, named.row_names_ = *_labels([instance.name]), columns, rows
+    if minimize:
+        named.sense_ = highspy.ObjSense.kMinimize
     solver.passModel(named)
-    with replacing(path) as scratch:
-        scratch.touch()  # Python says why a file cannot be written; HiGHS does not
-        if solver.writeModel(str(scratch)) == highspy.HighsStatus.kError:
+    with TemporaryDirectory() as folder, replacing(path) as scratch:
+        draft = Path(folder, f"model{path.suffix.lower()}")
+        if solver.writeModel(str(draft)) == highspy.HighsStatus.kError:
             raise InputError(path, "could not be written")
+        with draft.open() as lines, scratch.open("w") as file:
+            file.writelines(_portable_lp(lines) if draft.suffix == ".lp" else _portable_mps(lines))
+
+
+def _portable_lp(lines: Iterable[str]) -> Iterator[str]:
+    """With the keywords in full, and without the heading of an empty section."""
+    heading = ""
+    for line in lines:
+        if line in _KEYWORDS or line == "bounds\n":
+            heading = _KEYWORDS.get(line, line)
+        else:
+            yield line if line == "end\n" else heading + line
+            heading = ""
+
+
+def _portable_mps(lines: Iterable[str]) -> Iterator[str]:
+    """With advice for whoever gets a file that maximises."""
+    for line in lines:
+        if line == "OBJSENSE\n":
+            yield from (f"* {advice}\n" for advice in MPS_ADVICE)
+        yield line
 
 
 def _without_empty_rows(program: Program) -> Program:
@@ -53,6 +116,14 @@ def _without_empty_rows(program: Program) -> Program:
         whole=np.append(program.whole, 0).astype(np.int32),
         matrix=sparse.hstack([program.matrix, filler], format="csc"),
     )
+
+
+def _shortened(names: list[str]) -> list[str]:
+    """A name that had to be cut ends in its position, which keeps it apart from the others."""
+    return [
+        name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 12]}##{position}"
+        for position, name in enumerate(names, start=1)
+    ]
 
 
 def _names(instance: Instance, model: Formulation) -> tuple[list[str], list[str]]:
@@ -88,7 +159,11 @@ def _names(instance: Instance, model: Formulation) -> tuple[list[str], list[str]
         "presence": on_shelf(products),
     }
     columns, rows = (
-        [f"{kind}.{spell[kind](key)}" for kind in blocks for key in blocks[kind].keys.tolist()]
+        [
+            f"{kind}.{spell.get(kind, str)(key)}"
+            for kind in blocks
+            for key in blocks[kind].keys.tolist()
+        ]
         for blocks in (model.program.columns, model.program.rows)
     )
     return columns, rows
