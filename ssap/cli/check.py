@@ -14,7 +14,10 @@ def check(
     source: InstanceSource,
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json or plan.csv.")],
 ) -> None:
-    """Check a plan against every rule."""
+    """Check a plan against every rule.
+
+    Example: ssap check paper:p30_l500 out/plan.json
+    """
     from ssap.model import rules
     from ssap.model.profit import plan_profit
 

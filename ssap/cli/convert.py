@@ -19,12 +19,32 @@ def convert(
         ),
     ],
 ) -> None:
-    """Write an instance as JSON, a workbook or a folder of CSV files."""
+    """Write an instance as JSON, a workbook or a folder of CSV files.
+
+    With --store-columns, tables get the columns of the store model even if they stay empty.
+
+    Example: ssap convert paper:p10_l250 shop.xlsx
+    """
     from ssap.io.save_instance import save_instance
 
     instance = source.read()
-    if target.exists() and Path(source.path).exists() and target.samefile(source.path):
-        # Writing over the tables would lose the columns that were ignored.
+    # Writing over the tables would lose the columns that were ignored.
+    if any(_overwrites(target, path) for path in _files_read(source)):
         raise InputError(target, "the target is the source; name another one")
-    save_instance(instance, target)
+    save_instance(instance, target, store_columns=source.store_columns)
     print(target)
+
+
+def _files_read(source: InstanceSource) -> list[Path]:
+    from ssap.io.tables.sources import table_file
+
+    path = Path(source.path)
+    files = (table_file(name, path) for name in source.named_tables().values() if name)
+    return [file for file in (path, *files) if file and file.exists()]
+
+
+def _overwrites(target: Path, path: Path) -> bool:
+    from ssap.io.tables.fields import ALL_TABLES
+
+    written = [target, *(target / f"{name}.csv" for name in ALL_TABLES)]
+    return any(file.exists() and file.samefile(path) for file in written)

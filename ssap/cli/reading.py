@@ -2,15 +2,17 @@
 
 import inspect
 import logging
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from ssap.cli.common import InstanceArgument, MapOption, UnitOption
+import typer
+
 from ssap.errors import InputError, brief
 
 if TYPE_CHECKING:
@@ -18,16 +20,63 @@ if TYPE_CHECKING:
     from ssap.model.plan import Plan
 
 
+def _option(flag: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Reading the instance")
+
+
+_PATH = typer.Argument(
+    metavar="INSTANCE",
+    help="A JSON file, an .xlsx workbook, a folder of CSV files, or e.g. paper:p30_l500.",
+)
+_LAYOUT = _option("--layout", "free|columns|blocks", "In place of the instance's own layout.")
+_UNIT = _option("--unit", "mm|cm|m|in", "Of lengths in tables that state no unit. Default: cm.")
+_MAP = _option(
+    "--map",
+    "TABLE.FIELD=COLUMN",
+    "Read a field from this column; shelves.id=#row numbers the shelves. Repeatable.",
+)
+_CONSTANT = _option("--constant", "TABLE.FIELD=VALUE", "One value for all rows. Repeatable.")
+_TABLE = _option("--table", "TABLE=NAME", "The file or sheet that holds a table. Repeatable.")
+_SHELVES = _option("--shelves", "N", "So many equal shelves, in place of a table of shelves.")
+_SHELF_SIZE = _option("--shelf-size", "LxHxD", "Each shelf's length, height and depth: 120x35x40.")
+_STORE_COLUMNS = _option(
+    "--store-columns", None, "Also read the columns for bays, weights, stacks and demand."
+)
+
+
 @dataclass(frozen=True)
 class InstanceSource:
     """The INSTANCE argument of a command, with the options that say how to read it."""
 
-    path: InstanceArgument
-    unit: UnitOption = None
-    mapping: MapOption = None
+    path: Annotated[str, _PATH]
+    layout: Annotated[str | None, _LAYOUT] = None
+    unit: Annotated[str | None, _UNIT] = None
+    mapping: Annotated[list[str] | None, _MAP] = None
+    constants: Annotated[list[str] | None, _CONSTANT] = None
+    tables: Annotated[list[str] | None, _TABLE] = None
+    shelves: Annotated[int | None, _SHELVES] = None
+    shelf_size: Annotated[str | None, _SHELF_SIZE] = None
+    store_columns: Annotated[bool, _STORE_COLUMNS] = False
 
     def read(self) -> "Instance":
-        return read_instance(self.path, self.unit, self.mapping)
+        """The instance. Notes and warnings about it go to standard error."""
+        from ssap.io.load import load
+
+        constants = [*(self.constants or ()), *_size_constants(self.shelf_size)]
+        with _notes_shown():
+            return load(
+                self.path,
+                unit=self.unit,
+                columns=_pairs("--map", self.mapping),
+                constants=_pairs("--constant", constants),
+                tables=self.named_tables(),
+                shelves=self.shelves,
+                store_columns=self.store_columns,
+                layout=self.layout,
+            )
+
+    def named_tables(self) -> dict[str, str]:
+        return _pairs("--table", self.tables)
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
@@ -51,10 +100,7 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_instance(source: str, unit: str | None, mapping: list[str] | None) -> "Instance":
-    from ssap.io.load import load
-
-    with _notes_shown():
-        return load(source, unit=unit, columns=parse_mapping(mapping))
+    return InstanceSource(source, unit=unit, mapping=mapping).read()
 
 
 def read_plan(path: Path, instance: "Instance") -> "Plan":
@@ -64,16 +110,41 @@ def read_plan(path: Path, instance: "Instance") -> "Plan":
         return load_plan(path, instance)
 
 
-def parse_mapping(mapping: list[str] | None) -> dict[str, str]:
-    columns: dict[str, str] = {}
-    for pair in mapping or ():
-        field, equals, header = pair.partition("=")
+# For each option that takes pairs: their form with an example, and the word for a repeat.
+_PAIRS = {
+    "--map": ("TABLE.FIELD=COLUMN, such as products.profit=unit_margin", "mapped"),
+    "--constant": ("TABLE.FIELD=VALUE, such as products.max_facings=4", "given"),
+    "--table": ("TABLE=NAME, such as shelves=racks.csv", "given"),
+}
+
+
+def _pairs(flag: str, given: list[str] | None) -> dict[str, str]:
+    form, verb = _PAIRS[flag]
+    pairs: dict[str, str] = {}
+    for pair in given or ():
+        target, equals, value = pair.partition("=")
         if not equals:
-            example = "such as products.profit=unit_margin"
-            raise InputError("--map", f"{brief(pair)} should be TABLE.FIELD=COLUMN, {example}")
-        if columns.setdefault(field.strip().casefold(), header) != header:
-            raise InputError("--map", f"{field} is mapped twice")
-    return columns
+            raise InputError(flag, f"{brief(pair)} should be {form}")
+        # Only the name of an attribute, which is the third part, keeps its case.
+        parts = target.strip().split(".", 2)
+        key = ".".join([*map(str.casefold, parts[:2]), *parts[2:]])
+        if pairs.setdefault(key, value) != value:
+            raise InputError(flag, f"{target} is {verb} twice")
+    return pairs
+
+
+def _size_constants(size: str | None) -> list[str]:
+    if size is None:
+        return []
+    sizes = re.split(r"[xX*\u00d7]", size)
+    if len(sizes) > 3 or not all(each.strip() for each in sizes):
+        form = "LENGTH, LENGTHxHEIGHT or LENGTHxHEIGHTxDEPTH, such as 120x35x40"
+        raise InputError("--shelf-size", f"{brief(size)} should be {form}")
+    # In 1200x350x400mm, the last unit is meant for all.
+    unit = re.sub(r".*[\d.]", "", sizes[-1])
+    sizes = [each + unit if each.strip()[-1].isdigit() else each for each in sizes]
+    fields = "length", "height", "depth"
+    return [f"shelves.{field}={each}" for field, each in zip(fields, sizes, strict=False)]
 
 
 @contextmanager

@@ -1,7 +1,8 @@
-"""One door for each thing that users hand in, whatever its form."""
+"""Loads instances and plans, whatever their form."""
 
 from collections.abc import Mapping
 from functools import partial
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,22 @@ from typing import Any
 from ssap.errors import InputError
 from ssap.io.instance_json import read_instance_json
 from ssap.io.plan_files import read_plan_json
+from ssap.io.tables.constants import overridden
 from ssap.io.tables.csv_sheet import SUFFIXES
-from ssap.io.tables.instance import Opener, read_instance
+from ssap.io.tables.instance import read_instance
 from ssap.io.tables.options import parse_options
 from ssap.io.tables.plan import read_plan_table
 from ssap.io.tables.sheet import log
-from ssap.io.tables.sources import WORKBOOK_SUFFIXES, folder_tables, workbook_tables
+from ssap.io.tables.sources import WORKBOOK_SUFFIXES, Opener, find_sources
+from ssap.io.text import starts_like_json
 from ssap.model import suite
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
+
+_INSTANCE_FORMS = (
+    "a JSON file, an .xlsx workbook, a folder of CSV files, a CSV file of products with --shelves, "
+    "or a built-in name such as paper:p30_l500"
+)
 
 
 def load(
@@ -25,33 +33,78 @@ def load(
     *,
     unit: str | None = None,
     columns: Mapping[str, str] | None = None,
+    constants: Mapping[str, Any] | None = None,
+    tables: Mapping[str, str | PathLike[str]] | None = None,
+    shelves: int | None = None,
+    store_columns: bool = False,
+    layout: str | None = None,
 ) -> Instance:
-    """The instance in a JSON file, a workbook or a folder of CSV files, or a built-in one.
+    """Read an instance. The logger ``ssap.tables`` tells what was mapped, ignored or doubtful.
 
-    For tables, ``unit`` is that of lengths whose header names none, and ``columns`` gives fields
-    their columns, as in ``{"products.profit": "unit_margin"}``. The logger ``ssap.tables`` tells
-    what was mapped, ignored or doubtful.
+    Parameters
+    ----------
+    source
+        A JSON file, a workbook, a folder of CSV files, a CSV file of products, or a built-in name
+        such as ``"paper:p30_l500"``.
+    unit
+        That of lengths in tables and constants which state none: ``"mm"``, ``"cm"`` (the
+        default), ``"m"``, ``"in"`` or ``"ft"``.
+    columns
+        The column of a field or attribute, as in ``{"products.profit": "unit_margin"}``.
+    constants
+        One value of a field for all rows, as in ``{"products.max_facings": 4}``.
+    tables
+        The file or sheet of a table, as in ``{"shelves": "racks.csv"}``.
+    shelves
+        So many equal shelves in place of a table. ``constants`` gives their size.
+    store_columns
+        Also read the columns of the store model, such as ``bay``, ``weight`` and ``demand``.
+    layout
+        ``"free"``, ``"columns"`` or ``"blocks"``, in place of the instance's own.
+
+    Returns
+    -------
+    Instance
+        The instance, with lengths in cm.
+
+    Raises
+    ------
+    InputError
+        With the place and cause of each problem in the source or the arguments.
     """
-    options = parse_options(unit, columns, source)
+    options = parse_options(
+        source,
+        unit=unit,
+        columns=columns,
+        constants=constants,
+        tables=tables,
+        shelves=shelves,
+        store_columns=store_columns,
+        layout=layout,
+    )
     path = Path(source)
-    suffix = path.suffix.lower()
-    if str(source).startswith(suite.PREFIX):
+    if holds_tables(source):
+        name = (path.resolve().name or "instance") if path.is_dir() else path.stem
+        return read_instance(find_sources(path, options), options, path, name)
+
+    if suite.is_builtin(source):
         instance = suite.builtin(str(source))
-    elif path.is_dir():
-        return read_instance(folder_tables(path), options, path, path.resolve().name or "instance")
-    elif suffix in WORKBOOK_SUFFIXES:
-        return read_instance(workbook_tables(path), options, path, path.stem)
-    elif suffix in (".csv", ".tsv"):
-        raise InputError(
-            path,
-            "one table is no instance; name the folder that holds products.csv and shelves.csv",
-        )
     else:
-        _refuse_other_workbooks(path)
+        _require_json(path, f"an instance is {_INSTANCE_FORMS}")
         instance = read_instance_json(path)
-    if options.columns or options.unit not in (None, "cm"):
+    if options.tables or options.shelves is not None:
+        raise InputError(source, "is a whole instance, so no table or shelves can be added to it")
+    if options.columns or (options.unit not in (None, "cm") and not options.constants):
         log.warning("warning: %s: holds no tables, so the unit and mapping do not apply", source)
-    return instance
+    return overridden(instance, options, source)
+
+
+def holds_tables(source: str | PathLike[str]) -> bool:
+    """Whether a source is read as tables, rather than as JSON or a built-in name."""
+    path = Path(source)
+    if path.suffix.lower() == ".txt" and path.is_file():
+        return not starts_like_json(path)
+    return path.is_dir() or path.suffix.lower() in (*SUFFIXES, *WORKBOOK_SUFFIXES)
 
 
 def from_frames(
@@ -62,28 +115,83 @@ def from_frames(
     name: str = "instance",
     unit: str | None = None,
     columns: Mapping[str, str] | None = None,
+    constants: Mapping[str, Any] | None = None,
+    store_columns: bool = False,
+    layout: str | None = None,
 ) -> Instance:
-    """The instance in pandas DataFrames, which are read as ``load`` reads tables."""
+    """Read an instance from pandas DataFrames, as ``load`` reads tables.
+
+    Parameters
+    ----------
+    products, shelves, categories
+        A row for each. A named index counts as a column, and NaN as an empty cell. ``shelves``
+        may also be a number of equal shelves, whose size is in ``constants``.
+    name
+        The instance's name.
+    unit, columns, constants, store_columns, layout
+        As for ``load``.
+
+    Returns
+    -------
+    Instance
+        The instance, with lengths in cm.
+
+    Raises
+    ------
+    InputError
+        With the row (counted from 1), column and cause of each problem.
+    """
     from ssap.io.tables.frames import SOURCE, read_frame
 
-    openers: dict[str, Opener] = {
-        "products": partial(read_frame, products),
-        "shelves": partial(read_frame, shelves),
-    }
+    count = shelves if isinstance(shelves, Integral) else None
+    options = parse_options(
+        SOURCE,
+        unit=unit,
+        columns=columns,
+        constants=constants,
+        shelves=None if count is None else int(count),
+        store_columns=store_columns,
+        layout=layout,
+    )
+    openers: dict[str, Opener] = {"products": partial(read_frame, products)}
+    if count is None:
+        openers["shelves"] = partial(read_frame, shelves)
     if categories is not None:
         openers["categories"] = partial(read_frame, categories)
-    return read_instance(openers, parse_options(unit, columns, SOURCE), SOURCE, name)
+    return read_instance(openers, options, SOURCE, name)
 
 
 def load_plan(path: str | PathLike[str], instance: Instance) -> Plan:
-    """The plan in a JSON, CSV or .xlsx file. It fits the instance's ids, but may break rules."""
+    """Read a plan. It fits the instance's ids, but may break rules, which ``check`` finds.
+
+    Parameters
+    ----------
+    path
+        A JSON file, a CSV file or an ``.xlsx`` workbook.
+    instance
+        The instance whose products and shelves the plan names.
+
+    Returns
+    -------
+    Plan
+        The placements, with their ``x`` if the instance's layout needs it.
+
+    Raises
+    ------
+    InputError
+        With the place and cause of each problem.
+    """
     file = Path(path)
-    _refuse_other_workbooks(file)
     if file.suffix.lower() in (*SUFFIXES, *WORKBOOK_SUFFIXES):
         return read_plan_table(file, instance)
+    _require_json(file, "a plan is a JSON file, a CSV file or an .xlsx workbook")
     return read_plan_json(file, instance)
 
 
-def _refuse_other_workbooks(path: Path) -> None:
-    if path.suffix.lower() in (".xls", ".xlsb", ".ods", ".numbers"):
+def _require_json(path: Path, forms: str) -> None:
+    """A JSON file may have any name. A pipe is not looked into, as it can be read only once."""
+    suffix = path.suffix.lower()
+    if suffix in (".xls", ".xlsb", ".ods", ".numbers"):
         raise InputError(path, "this kind of workbook is not read; save it as .xlsx")
+    if suffix != ".json" and path.is_file() and not starts_like_json(path):
+        raise InputError(path, f"this kind of file is not read; {forms}")

@@ -68,6 +68,13 @@ def read_text(path: Path, most: int = limits.MAX_FILE_BYTES) -> str:
     return re.sub("\r+\n?", "\n", text)
 
 
+def starts_like_json(path: Path) -> bool:
+    """Whether a file's text opens a JSON record."""
+    content = read_bytes(path)
+    text = content.decode(marked_encoding(content) or "utf-8", "replace")
+    return text.lstrip("\ufeff").lstrip().startswith("{")
+
+
 def read_json(path: Path) -> Any:
     text = read_text(path)
     if not text.strip():

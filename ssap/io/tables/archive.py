@@ -1,5 +1,6 @@
 """A first, light pass over a workbook: it enforces the limits and finds what openpyxl hides."""
 
+import io
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,16 @@ from ssap.errors import InputError
 _MOST_ELEMENTS = 2_000_000
 _FILLED_ROW = re.compile(rb"</(?:v|is)></c>(?:<c [^<>]*/>)*+</row>")
 _NEVER_READ = ("pivotCacheRecords", "calcChain", "externalLink", "drawings/")
+# Strict Open XML differs from the usual kind in its namespaces, which openpyxl does not know.
+_STRICT_NAMESPACES = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": (
+        b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    ),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
+        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    ),
+}
+_YES = ("1", "true")
 
 
 @dataclass
@@ -27,6 +38,12 @@ class Survey:
     merged: list[str] = field(default_factory=list)
     # The formulas whose result was never stored, by row and column.
     uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
+    # The formulas with a stored 0, which some libraries write in place of computing them.
+    zeros: dict[tuple[int, int], str] = field(default_factory=dict)
+    computed_columns: set[int] = field(default_factory=set)  # where a formula has another result
+    hidden_rows: set[int] = field(default_factory=set)
+    # Of the workbook's own part: it tells a spreadsheet not to trust the stored results.
+    needs_recalculation: bool = False
 
 
 def require_small(archive: ZipFile, path: Path) -> None:
@@ -35,6 +52,21 @@ def require_small(archive: ZipFile, path: Path) -> None:
     if size > limits.MAX_UNPACKED_BYTES:
         most = limits.MAX_UNPACKED_BYTES // 10**6
         raise InputError(path, f"unpacked, its {size // 10**6:,} MB exceed the limit of {most} MB")
+
+
+def without_strict_namespaces(content: io.BytesIO) -> io.BytesIO:
+    """The workbook in the usual kind of Open XML, if it was saved as Strict Open XML."""
+    archive = ZipFile(content)
+    if b"purl.oclc.org/ooxml" not in archive.read("_rels/.rels"):
+        return content
+    converted = io.BytesIO()
+    with ZipFile(converted, "w") as copy:
+        for name in archive.namelist():
+            part = archive.read(name)
+            for strict, usual in _STRICT_NAMESPACES.items():
+                part = part.replace(strict, usual)
+            copy.writestr(name, part)
+    return converted
 
 
 def least_rows(archive: ZipFile, name: str) -> int:
@@ -102,16 +134,28 @@ class _Scanner:
             self.row = int(float(attributes.get("r", self.row + 1)))
             self.held_before_row, self.last_filled = self.held, None
             self.reference, self.skipped = None, 0
+            if attributes.get("hidden") in _YES:
+                self.survey.hidden_rows.add(self.row)
+        elif tag == "calcPr":
+            self.survey.needs_recalculation = (
+                attributes.get("fullCalcOnLoad") in _YES
+                or attributes.get("calcOnSave", "1") not in _YES
+            )
         elif tag == "mergeCell":
             self.survey.merged.append(attributes["ref"])
 
     def _end(self, tag: str) -> None:
         self.depth -= 1
         if self.formula is not None and self.depth == 3:
+            place = self.row, _column(self.reference, self.skipped)
+            result, formula = "".join(self.result).strip(), "=" + "".join(self.formula).strip()
             # An empty result of the type "str" is the empty text, which was computed.
-            if not "".join(self.result).strip() and self.cell.get("t") != "str":
-                place = self.row, _column(self.reference, self.skipped)
-                self.survey.uncomputed[place] = "=" + "".join(self.formula).strip()
+            if not result and self.cell.get("t") != "str":
+                self.survey.uncomputed[place] = formula
+            elif result == "0" and self.cell.get("t", "n") == "n":
+                self.survey.zeros[place] = formula
+            else:
+                self.survey.computed_columns.add(place[1])
             self.formula = self.parser.CharacterDataHandler = None
         elif self.depth == 2 and tag.endswith("row"):
             self.held = self.held_before_row

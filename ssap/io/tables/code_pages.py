@@ -44,6 +44,12 @@ def code_page(content: bytes) -> str:
     return match.encoding if match else best
 
 
+def shares_words(content: bytes, other: bytes) -> bool:
+    """Whether most words of ``content`` that are not ASCII are in ``other``, byte for byte."""
+    words = {found[0] for found in islice(_WORD.finditer(content), 50)}
+    return 2 * sum(word in other for word in words) > len(words)
+
+
 def _is_word(word: str, page: str, alphabet: str) -> bool:
     letters = re.sub(f"[{_SIGNS}]|(?<=m)³$", "", word)
     special = [letter for letter in letters if not letter.isascii()]

@@ -1,17 +1,24 @@
 """Finds a table's header and gives each field its column."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
 from ssap.errors import brief, suggestion
 from ssap.io.tables import headers
-from ssap.io.tables.fields import MODEL_TABLES, SHELVES, Schema
+from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, Schema
 from ssap.io.tables.sheet import Cell, Row, Sheet, size_problem
 
 # The header is among the first so many rows that are not blank.
 HEADER_ROWS = 50
 _MOST_NAMED = 30
+# A table may lack these sizes, unless a column with one of these words could hold them.
+_SIZE_WORDS = {
+    "height": {"height", "h", "ht", "hgt", "high", "clearance", "headroom"},
+    "depth": {"depth", "d", "deep", "length", "width"},
+}
+_CATEGORY_NAMES = ("name", "categoryname")
+_PERIODS = {"daily": "day", "weekly": "week", "monthly": "month"}
 
 
 class Table(NamedTuple):
@@ -27,6 +34,14 @@ class Table(NamedTuple):
     def cell(self, row: Row, field: str) -> Cell:
         column = self.columns[field]
         return row.cells[column] if column < len(row.cells) else None
+
+    def column(self, column: int) -> list[Cell]:
+        return [row.cells[column] if column < len(row.cells) else None for row in self.rows]
+
+    def unread(self) -> dict[int, str]:
+        """The header of each column that no field has."""
+        titles, used = map(_title, self.header.cells), set(self.columns.values())
+        return {at: title for at, title in enumerate(titles) if title and at not in used}
 
     def place(self, index: int, field: str | None = None) -> str:
         """A row or a cell, within the table."""
@@ -64,6 +79,10 @@ def find_table(sheet: Sheet, schema: Schema, chosen: Mapping[str, str]) -> Table
         raise too_many
 
     titles = [_title(cell) for cell in header.cells]
+    if schema.has_attributes and schema.store_columns:
+        own = {title: title for title in titles if title.startswith(ATTRIBUTE)}
+        chosen = {**own, **chosen}
+        schema = schema.limited(True, chosen)
     columns, problems = _assign(titles, schema, chosen)
     if problems:
         raise sheet.refusal(*(f"row {header.number}: {problem}" for problem in problems))
@@ -81,7 +100,13 @@ def _assign(
 ) -> tuple[dict[str, int], list[str]]:
     """The user's choice comes first, then a field's own name, then a synonym."""
     candidates = {field: _titled(titles, title) for field, title in chosen.items() if title}
-    taken = {column for found in candidates.values() for column in found}
+    # A column that is also wanted as an attribute still holds its field.
+    taken = {
+        column
+        for field, found in candidates.items()
+        for column in found
+        if not field.startswith(ATTRIBUTE)
+    }
     meanings = {
         column: meant
         for column, title in enumerate(titles)
@@ -90,7 +115,9 @@ def _assign(
     for field in schema.fields.keys() - chosen.keys():
         found = [column for column, meant in meanings.items() if meant.field == field]
         candidates[field] = [column for column in found if meanings[column].exact] or found
-    if schema is SHELVES and "length" not in chosen:
+    if "id" in schema.fields and "id" not in chosen and not candidates["id"]:
+        candidates["id"] = _names_as_ids(titles, schema, candidates)
+    if schema.name == "shelves" and "length" not in chosen:
         candidates["length"] = _shelf_length(titles, candidates["length"], taken)
 
     columns = {field: found[0] for field, found in candidates.items() if len(found) == 1}
@@ -98,7 +125,7 @@ def _assign(
     problems = []
     for field, about in schema.fields.items():
         found = candidates.get(field, [])
-        remedy = _remedy(schema, field)
+        remedy = remedy_for(schema, field)
         if len(found) > 1:
             rivals = [titles[column] for column in found]
             remedy = remedy if len(set(rivals)) == len(rivals) else "rename all but one"
@@ -107,8 +134,28 @@ def _assign(
             hint = suggestion(chosen[field], titles) or f"; there are {listed(titles)}"
             problems.append(f"{field} is mapped to {brief(chosen[field])}, no column{hint}")
         elif not found and about.required:
+            if schema.name in MODEL_TABLES and field != "id":
+                remedy = f"give --constant {schema.name}.{field}=VALUE, or {remedy}"
+            problems.append(f"no column holds {field}; {remedy}{_offer(field, unused, schema)}")
+        elif not found and field not in chosen and _may_hold_size(field, unused, schema):
+            remedy = f"leave it unchecked with --map {schema.name}.{field}=, or {remedy}"
             problems.append(f"no column holds {field}; {remedy}{_offer(field, unused, schema)}")
     return {field: columns[field] for field in schema.fields if field in columns}, problems
+
+
+def _names_as_ids(titles: list[str], schema: Schema, found: dict[str, list[int]]) -> list[int]:
+    if schema.name == "categories":
+        return [at for at, title in enumerate(titles) if headers.key(title) in _CATEGORY_NAMES]
+    return found.get("name", [])[:1]
+
+
+def _may_hold_size(field: str, unused: list[str], schema: Schema) -> bool:
+    return field in _SIZE_WORDS and any(
+        _SIZE_WORDS[field].intersection(headers.words(title)) or headers.lookalike(title, [field])
+        for title in unused
+        if not headers.any_meaning(title, schema.name) or "width" in headers.words(title)
+        if "weight" not in headers.words(title)  # which is one letter from "height"
+    )
 
 
 def _titled(titles: list[str], wanted: str) -> list[int]:
@@ -125,7 +172,7 @@ def _shelf_length(titles: list[str], found: list[int], taken: set[int]) -> list[
     return found if lengths.intersection(found) or not lengths else []
 
 
-def _remedy(schema: Schema, field: str) -> str:
+def remedy_for(schema: Schema, field: str) -> str:
     if schema.name in MODEL_TABLES:
         return f"name its column with --map {schema.name}.{field}=COLUMN"
     return f"give one column the header '{field}'"
@@ -135,7 +182,7 @@ def _offer(field: str, unused: list[str], schema: Schema) -> str:
     if close := [title for title in unused if headers.lookalike(title, [field])]:
         return f" (did you mean {brief(close[0])}?)"
     offer = f" (unused: {listed(unused)})" if unused else ""
-    if schema is SHELVES and field in ("length", "depth"):
+    if schema.name == "shelves" and field in ("length", "depth"):
         offer += "; a shelf's length runs along the aisle, and its depth from front to back"
     return offer
 
@@ -145,20 +192,23 @@ def listed(titles: Sequence[str]) -> str:
     return ", ".join(map(brief, titles[:_MOST_NAMED])) + more
 
 
-def report_columns(table: Table) -> None:
+def report_columns(table: Table, chosen: Collection[str] = ()) -> None:
     """Tell the user of each column that is read under another name, or not at all."""
     sheet, schema = table.sheet, table.schema
     mapped = [
         f"{brief(table.title(field))} to {field}"
         for field in table.columns
         if headers.meaning(table.title(field), schema) != (field, True)
+        and table.title(field) != field
     ]
     if mapped:
         sheet.note(f"mapped {', '.join(mapped)}")
+    for word in headers.words(table.title("demand")) if "demand" in table.columns else ():
+        if word in _PERIODS:
+            sheet.note(f"demand is per refill, so the shelves are refilled once a {_PERIODS[word]}")
 
-    used = set(table.columns.values())
     titles = [_title(cell) for cell in table.header.cells]
-    ignored = [title for column, title in enumerate(titles) if title and column not in used]
+    ignored = list(table.unread().values())
     filled = {
         column
         for row in table.rows
@@ -170,11 +220,23 @@ def report_columns(table: Table) -> None:
     if parts:
         sheet.note(f"ignored {', '.join(parts)}")
 
-    free = [field for field in schema.fields if field not in table.columns]
+    free = [field for field in schema.fields if field not in table.columns and field not in chosen]
     for title in ignored:
-        if schema is SHELVES and "width" in title.casefold():
-            doubt = f"may be the length along the aisle, rather than {brief(table.title('length'))}"
-            sheet.warn(f"ignored column {brief(title)} {doubt}; {_remedy(schema, 'length')}")
-        elif not headers.meaning(title, schema) and (field := headers.lookalike(title, free)):
-            remedy = _remedy(schema, field)
+        if not headers.any_meaning(title, schema.name) and (
+            field := headers.lookalike(title, free)
+        ):
+            remedy = remedy_for(schema, field)
             sheet.warn(f"ignored column {brief(title)} looks like {field}; if it is, {remedy}")
+    if usable := [title for title in ignored if _is_store_column(title, schema)]:
+        sheet.note(
+            f"{listed(usable)} could be used by the store model; to read such columns, give "
+            "--store-columns (store_columns in Python and experiments)"
+        )
+
+
+def _is_store_column(title: str, schema: Schema) -> bool:
+    if schema.store_columns:
+        return False
+    if meant := headers.any_meaning(title, schema.name):
+        return meant.field not in schema.fields
+    return schema.has_attributes and title.startswith(ATTRIBUTE)

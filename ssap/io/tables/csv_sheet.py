@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 from ssap.errors import InputError, brief
 from ssap.io.csv_text import plain_text
-from ssap.io.tables.code_pages import code_page
+from ssap.io.tables.code_pages import code_page, shares_words
 from ssap.io.tables.columns import HEADER_ROWS, fields_named
 from ssap.io.tables.fields import Schema
 from ssap.io.tables.sheet import Cell, Sheet, Unreadable, filled_rows, size_problem, trimmed
@@ -25,11 +25,17 @@ _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 _SAMPLE = 100_000
 
 
-def read_csv_sheet(source: Path, path: Path, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
-    """``source`` is what the user named: the file itself, or its folder."""
+def read_csv_sheet(
+    source: Path,
+    path: Path,
+    schema: Schema,
+    chosen: Mapping[str, str],
+    siblings: Sequence[Path] = (),
+) -> Sheet:
+    """``source`` is what the user named: the file itself, or the folder with its ``siblings``."""
     sheet = Sheet(str(source), schema.name if source == path else path.name, iter(()))
     try:
-        text = _read_text(path, sheet)
+        text = _read_text(path, sheet, siblings if schema.name == "categories" else ())
     except InputError as error:
         raise sheet.refusal(*error.problems) from None
     if declared := _SEP_LINE.match(text):
@@ -45,7 +51,7 @@ def read_csv_sheet(source: Path, path: Path, schema: Schema, chosen: Mapping[str
     return sheet._replace(rows=filled_rows(_rows(text, separator, sheet)), separator=separator)
 
 
-def _read_text(path: Path, sheet: Sheet) -> str:
+def _read_text(path: Path, sheet: Sheet, siblings: Sequence[Path]) -> str:
     content = read_bytes(path)
     if content.startswith(_WORKBOOK_STARTS):
         raise InputError(path, "this is a workbook under another name; save it as CSV")
@@ -55,7 +61,9 @@ def _read_text(path: Path, sheet: Sheet) -> str:
         # Some UTF-8 in a file that is not all UTF-8 means that it is damaged or pieced together.
         if marked_encoding(content) or _is_mostly_utf8(content):
             raise
-    page = code_page(content)
+    # The few words of a list of categories tell little. The table that uses them tells more.
+    others = (read_bytes(file) for file in siblings if file != path and file.is_file())
+    page = code_page(next((other for other in others if shares_words(content, other)), content))
     text = decode(content, page, path)
     if special := re.search(r"[^\0-\x7f]", text):
         at = special.start()

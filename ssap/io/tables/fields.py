@@ -1,9 +1,13 @@
 """The fields of each table: what they hold, and what else people call them."""
 
+from collections.abc import Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
 from ssap import limits
+
+# A field that starts like this is one of a record's attributes, as in "attributes.brand".
+ATTRIBUTE = "attributes."
 
 
 class Kind(Enum):
@@ -14,15 +18,20 @@ class Kind(Enum):
     LENGTH = auto()
     MONEY = auto()
     RATIO = auto()  # may be written as a percentage
+    MASS = auto()
+    AMOUNT = auto()  # a number of items that need not be whole
+    ATTRIBUTE = auto()  # a number, text or truth value
 
 
-NUMERIC = {Kind.COUNT, Kind.LENGTH, Kind.MONEY, Kind.RATIO}
+NUMERIC = {Kind.COUNT, Kind.LENGTH, Kind.MONEY, Kind.RATIO, Kind.MASS, Kind.AMOUNT}
 
 
 class Field(NamedTuple):
     kind: Kind
     synonyms: str = ""  # only those with one meaning; separated by spaces
     required: bool = False
+    # Tables have long had such columns for other uses, so one is read only on request.
+    store: bool = False
 
 
 class Schema(NamedTuple):
@@ -30,6 +39,19 @@ class Schema(NamedTuple):
     prefixes: str  # words that may come before a field's name, as in "Product width"
     most_rows: int
     fields: dict[str, Field]
+    has_attributes: bool = False
+    store_columns: bool = True
+
+    def limited(self, store_columns: bool, asked_for: Iterable[str] = ()) -> "Schema":
+        """The schema with only those store fields and attributes that are to be read."""
+        asked = list(asked_for)
+        fields = {
+            name: field
+            for name, field in self.fields.items()
+            if store_columns or not field.store or name in asked
+        }
+        fields |= {name: Field(Kind.ATTRIBUTE) for name in asked if name.startswith(ATTRIBUTE)}
+        return self._replace(fields=fields, store_columns=store_columns)
 
 
 PRODUCTS = Schema(
@@ -45,8 +67,8 @@ PRODUCTS = Schema(
         ),
         "name": Field(Kind.TEXT, "description"),
         "width": Field(Kind.LENGTH, required=True),
-        "height": Field(Kind.LENGTH, required=True),
-        "depth": Field(Kind.LENGTH, required=True),
+        "height": Field(Kind.LENGTH),
+        "depth": Field(Kind.LENGTH),
         "profit": Field(Kind.MONEY, "margin profit_per_unit profit_per_item", required=True),
         "category": Field(Kind.TEXT, "category_id category_name"),
         "price_tier": Field(Kind.COUNT, "tier"),
@@ -63,8 +85,12 @@ PRODUCTS = Schema(
         "side": Field(Kind.FLAG),
         "min_shelves": Field(Kind.COUNT),
         "max_shelves": Field(Kind.COUNT),
+        "weight": Field(Kind.MASS, "mass", store=True),
+        "max_stack": Field(Kind.COUNT, "max_stacks max_stacking", store=True),
+        "demand": Field(Kind.AMOUNT, "daily_demand weekly_demand monthly_demand", store=True),
         "elasticity": Field(Kind.RATIO, "space_elasticity"),
     },
+    has_attributes=True,
 )
 SHELVES = Schema(
     "shelves",
@@ -73,11 +99,16 @@ SHELVES = Schema(
     {
         "id": Field(Kind.TEXT, "shelf shelf_name shelf_number shelf_no"),
         "length": Field(Kind.LENGTH, "width", required=True),
-        "height": Field(Kind.LENGTH, required=True),
-        "depth": Field(Kind.LENGTH, required=True),
+        "height": Field(Kind.LENGTH),
+        "depth": Field(Kind.LENGTH),
         "price_tier": Field(Kind.COUNT, "tier"),
         "visibility": Field(Kind.RATIO),
+        "bay": Field(Kind.TEXT, "bay_id bay_no bay_number module module_id", store=True),
+        "max_unit_weight": Field(
+            Kind.MASS, "max_item_weight max_product_weight product_max_unit_weight", store=True
+        ),
     },
+    has_attributes=True,
 )
 CATEGORIES = Schema(
     "categories",
@@ -86,7 +117,12 @@ CATEGORIES = Schema(
     {"id": Field(Kind.TEXT, "category", required=True), "min_share": Field(Kind.RATIO)},
 )
 # One row about the instance as a whole, so that converting loses nothing.
-ABOUT = Schema("instance", "", 1, {"format": Field(Kind.TEXT), "name": Field(Kind.TEXT)})
+ABOUT = Schema(
+    "instance",
+    "",
+    1,
+    {"format": Field(Kind.TEXT), "name": Field(Kind.TEXT), "layout": Field(Kind.TEXT, store=True)},
+)
 PLACEMENTS = Schema(
     "placements",
     "",
@@ -98,6 +134,7 @@ PLACEMENTS = Schema(
         "facings": Field(Kind.COUNT, "facing", required=True),
         "caps": Field(Kind.COUNT, "cap cappings"),
         "nests": Field(Kind.COUNT, "nest nestings"),
+        "stacked": Field(Kind.COUNT),
         "x": Field(Kind.LENGTH),
     },
 )

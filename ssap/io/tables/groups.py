@@ -33,7 +33,8 @@ def _check_shares_bind(categories: Records, products: Records) -> None:
     """A share that matches no product binds nothing, as when 01 became 1 in one of the tables."""
     used = {values.get("category") for values in products.values}
     for index, values in enumerate(categories.values):
-        if values.get("min_share") and values["id"] not in used:
+        # A row with no share at all may be a footnote, or what is left of a broken row.
+        if values.get("min_share", True) and values["id"] not in used:
             place = categories.table.place(index, "id")
             categories.table.sheet.warn(f"{place}: no product is in {brief(values['id'])}")
             return

@@ -6,12 +6,14 @@ from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
-from ssap.io.tables.fields import ALL_TABLES, PLACEMENTS, Kind, Schema
+from ssap.io.tables.fields import ALL_TABLES, PLACEMENTS, Field, Kind, Schema
 from ssap.io.tables.sheet import Cell
-from ssap.io.tables.units import is_currency, length_unit
+from ssap.io.tables.units import is_currency, length_unit, mass_unit
 
 _LONGEST = 200
 _SHORT = {"minimum": "min", "maximum": "max", "percent": "%", "pct": "%"}
+# Words that hint at a field without naming it for certain.
+_HINTS = {"height": ("clearance", "headroom")}
 
 
 class Meaning(NamedTuple):
@@ -38,19 +40,36 @@ def unit_in(header: str, kind: Kind) -> str | None:
         return None
     if kind is Kind.LENGTH:
         return length_unit(last)
+    if kind is Kind.MASS:
+        return mass_unit(last)
     fits = last == "%" if kind is Kind.RATIO else kind is Kind.MONEY and is_currency(last)
     return last if fits else None
 
 
 def meaning(header: Cell, schema: Schema) -> Meaning | None:
+    """The field that a header names, if it is one of the schema's."""
+    found = any_meaning(header, schema.name)
+    return found if found and found.field in schema.fields else None
+
+
+def any_meaning(header: Cell, table: str) -> Meaning | None:
+    """The field that a header names, even if it is a store field that was not asked for."""
     if not isinstance(header, str):
         return None
-    known, parts = _known(schema.name), words(header)
+    known, parts = _known(table), words(header)
     if found := known.get("".join(parts)):
         return found
     name = parts[:-2] if parts[-2:-1] == ["in"] else parts[:-1]  # as in "Width in mm"
     found = known.get("".join(name))
-    return found if found and unit_in(header, schema.fields[found.field].kind) else None
+    fields = ALL_TABLES.get(table, PLACEMENTS).fields
+    return found if found and unit_in(header, fields[found.field].kind) else None
+
+
+def mentions(header: str, name: str, field: Field) -> bool:
+    """Whether a field's name or a synonym is among a header's words."""
+    text = f" {' '.join(words(header))} "
+    names = name, *field.synonyms.split(), *_HINTS.get(name, ())
+    return any(f" {' '.join(words(each))} " in text for each in names)
 
 
 def lookalike(header: str, fields: list[str]) -> str | None:

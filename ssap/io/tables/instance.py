@@ -1,25 +1,27 @@
 """From sheets to an instance, with every problem named by its row and column."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from ssap.errors import InputError
-from ssap.io.formats import untagged
+from ssap.io.formats import tag, untagged
 from ssap.io.tables.columns import Table, find_table, report_columns
-from ssap.io.tables.fields import ABOUT, ALL_TABLES, MODEL_TABLES, Schema
+from ssap.io.tables.constants import with_constants
+from ssap.io.tables.dimensions import fill_dimensions
+from ssap.io.tables.fields import ABOUT, MODEL_TABLES, Schema
 from ssap.io.tables.groups import check_groups
 from ssap.io.tables.marks import Marks
-from ssap.io.tables.options import ROW_NUMBER, Options
-from ssap.io.tables.records import Records, read_records
+from ssap.io.tables.options import ID_LETTERS, ROW_NUMBER, Options
+from ssap.io.tables.records import Records, cell_problems, read_records
+from ssap.io.tables.repeats import without_repeats
+from ssap.io.tables.rivals import check_rivals
 from ssap.io.tables.rows import data_rows
-from ssap.io.tables.sheet import Sheet
+from ssap.io.tables.sheet import Row, Sheet, log
 from ssap.io.tables.sizes import check_units
+from ssap.io.tables.sources import Opener
 from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
-
-# Given the table's schema and the user's choice of columns, opens a sheet.
-Opener = Callable[[Schema, Mapping[str, str]], Sheet]
 
 # Stands for the place of a cell that has its problem already, and so is not also "missing".
 _REPORTED = "(reported)"
@@ -28,76 +30,134 @@ _REPORTED = "(reported)"
 def read_instance(
     openers: Mapping[str, Opener], options: Options, source: object, name: str
 ) -> Instance:
+    """The instance in the tables. ``name`` is used unless the table ``instance`` gives one."""
+    data: dict[str, Any] = {"name": name}
+    if ABOUT.name in openers:
+        about, options = _read_about(openers[ABOUT.name], options, source)
+        data |= about
+    if options.layout:
+        data["layout"] = options.layout
+
     tables = _find_tables(openers, options, source)
     marks = Marks(list(tables.values()))
     read = {key: read_records(table, options.unit, marks) for key, table in tables.items()}
-    data: dict[str, Any] = {"name": name}
-    for about in read[ABOUT.name].values if ABOUT.name in read else ():
-        data |= untagged(about, "instance", source)
-    data |= {key: read[key].values for key in MODEL_TABLES if key in read}
-    _number_shelves(read["shelves"])
+    for key in ID_LETTERS:
+        _number_rows(read[key])
+    data = with_constants(
+        data | {key: each.values for key, each in read.items()}, options.constants
+    )
 
-    problems = [
-        f"{each.table.sheet.label}: {each.table.place(*cell)} {cause}"
-        for each in read.values()
-        for cell, cause in sorted(each.problems.items())
-    ]
+    unchecked, problems = fill_dimensions(read, data)
+    for each in read.values():
+        problems += [f"{each.table.sheet.label}: {problem}" for problem in cell_problems(each)]
     try:
-        instance = parse_instance(data, source, partial(_locate, read))
+        instance = parse_instance(data, source, partial(_locate, read, options))
     except InputError as error:
         problems += [problem for problem in error.problems if not problem.startswith(_REPORTED)]
     if problems:
-        raise InputError(source, *_with_remedy(problems, read["shelves"]))
-    check_units(read["products"], read["shelves"])
+        raise InputError(source, *without_repeats(_with_id_remedy(problems, read)))
+    check_units(read["products"], read["shelves"], data, unchecked)
     check_groups(read)
     return instance
+
+
+def _read_about(opener: Opener, options: Options, source: object) -> tuple[dict[str, Any], Options]:
+    """The fields of the instance as a whole. Its format may ask for the store's columns."""
+    table = data_rows(find_table(opener(ABOUT, {}), ABOUT, {}))
+    records = read_records(table, None, Marks([table]))
+    if problems := cell_problems(records):
+        raise table.sheet.refusal(*problems)
+    values = records.values[0] if records.values else {}
+    about = untagged(values, "instance", source)
+    if values.get("format", tag("instance", 1)) != tag("instance", 1):
+        options = options._replace(store_columns=True)
+    if not options.store_columns:
+        about.pop("layout", None)
+        table.columns.pop("layout", None)
+    report_columns(table._replace(schema=ABOUT.limited(options.store_columns)))
+    return about, options
 
 
 def _find_tables(
     openers: Mapping[str, Opener], options: Options, source: object
 ) -> dict[str, Table]:
-    tables = {}
+    if options.shelves is not None:
+        if "shelves" in openers:
+            log.warning(
+                "note: %s: the shelves' table is not read, as their number is given", source
+            )
+        openers = {**openers, "shelves": partial(_equal_shelves, options.shelves, source)}
+    tables: dict[str, Table] = {}
     problems = [
         f"columns of {key} are mapped, but there is no such table"
         for key in options.columns
         if key not in openers
     ]
-    for key, schema in ALL_TABLES.items():
-        if key in openers:
-            chosen = options.columns.get(key, {})
-            try:
-                tables[key] = data_rows(find_table(openers[key](schema, chosen), schema, chosen))
-            except InputError as error:
-                place = "" if error.source == str(source) else f"{error.source}: "
-                problems += [place + problem for problem in error.problems]
+    for key in MODEL_TABLES:
+        if key not in openers:
+            continue
+        schema, chosen = options.schema(key), options.chosen(key)
+        try:
+            table = find_table(openers[key](schema, chosen), schema, chosen)
+            tables[key] = data_rows(
+                table, _categories_in_use(tables) if key == "categories" else ()
+            )
+            check_rivals(tables[key], chosen)
+        except InputError as error:
+            place = "" if error.source == str(source) else f"{error.source}: "
+            problems += [place + problem for problem in error.problems]
     if problems:
-        raise InputError(source, *problems)
-    for table in tables.values():
-        report_columns(table)
+        raise InputError(source, *without_repeats(problems))
+    for key, table in tables.items():
+        report_columns(table, options.chosen(key))
     return tables
 
 
-def _number_shelves(shelves: Records) -> None:
-    if "id" not in shelves.table.columns:
-        shelves.table.sheet.note("numbered the shelves by row, from S1 at the bottom")
-        for number, values in enumerate(shelves.values, start=1):
-            values["id"] = f"S{number}"
+def _equal_shelves(count: int, source: object, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
+    """A table of ids alone, to which the constants add the sizes."""
+    rows = [Row(0, ["id"]), *(Row(number, [f"S{number}"]) for number in range(1, count + 1))]
+    return Sheet(str(source), "shelves", iter(rows))
 
 
-def _locate(read: dict[str, Records], key: str, index: int, field: str | None) -> str:
+def _categories_in_use(tables: Mapping[str, Table]) -> set[object]:
+    products = tables.get("products")
+    if products is None or "category" not in products.columns:
+        return set()
+    return set(products.column(products.columns["category"]))
+
+
+def _number_rows(records: Records) -> None:
+    table = records.table
+    if "id" not in table.columns:
+        letter = ID_LETTERS[table.schema.name]
+        where = " at the bottom" if table.schema.name == "shelves" else ""
+        table.sheet.note(f"numbered the {table.schema.name} by row, from {letter}1{where}")
+        for number, values in enumerate(records.values, start=1):
+            values["id"] = f"{letter}{number}"
+
+
+def _locate(
+    read: dict[str, Records], options: Options, key: str, index: int, field: str | None
+) -> str:
+    if key not in read or index >= len(read[key].values):  # a category that a constant has added
+        return f"the constant {key}.{field}"
     table, _, problems = read[key]
     if (index, field) in problems:
         return _REPORTED
+    if field in options.constants.get(key, {}):
+        return f"{table.sheet.label}: {table.place(index)}, the constant {field}"
     return f"{table.sheet.label}: {table.place(index, field)}" if field else table.place(index)
 
 
-def _with_remedy(problems: list[str], shelves: Records) -> list[str]:
-    ids = [values["id"] for values in shelves.values if "id" in values]
-    if len(set(ids)) == len(ids):
-        return problems
-    remedy = f"; to number the shelves by row, give --map shelves.id={ROW_NUMBER}"
-    start = f"{shelves.table.sheet.label}: "
-    return [
-        problem + remedy * (problem.startswith(start) and " is a duplicate of " in problem)
-        for problem in problems
-    ]
+def _with_id_remedy(problems: list[str], read: dict[str, Records]) -> list[str]:
+    """Shelves often carry the id of their bay, and names need not differ."""
+    for key in ID_LETTERS:
+        table = read[key].table
+        if key == "shelves" or table.columns.get("id") == table.columns.get("name"):
+            remedy = f"; to number the {key} by row, give --map {key}.id={ROW_NUMBER}"
+            start = f"{table.sheet.label}: "
+            problems = [
+                problem + remedy * (problem.startswith(start) and " is a duplicate of " in problem)
+                for problem in problems
+            ]
+    return problems

@@ -1,14 +1,16 @@
 """Reads a plan from a table, such as a plan.csv that someone has edited."""
 
 from pathlib import Path
-from typing import Any
 
+from ssap.errors import InputError
 from ssap.io.plan_files import parse_plan
 from ssap.io.tables.columns import find_table, report_columns
 from ssap.io.tables.csv_sheet import read_csv_sheet
 from ssap.io.tables.fields import PLACEMENTS
 from ssap.io.tables.marks import Marks
 from ssap.io.tables.records import read_records
+from ssap.io.tables.repeats import without_repeats
+from ssap.io.tables.rivals import check_rivals
 from ssap.io.tables.rows import data_rows
 from ssap.io.tables.sheet import Sheet
 from ssap.io.tables.sources import WORKBOOK_SUFFIXES
@@ -17,12 +19,16 @@ from ssap.model.plan import Plan
 
 
 def read_plan_table(path: Path, instance: Instance) -> Plan:
-    table = data_rows(find_table(_sheet(path), PLACEMENTS, {}))
-    report_columns(table)
-    table.columns.pop("x", None)  # follows from the rest, and is stale after an edit
-    records = read_records(table, None, Marks([table]))
-    rows: list[Any] = records.values
-    return parse_plan(rows, instance, path, table.place, records.problems)
+    try:
+        table = data_rows(find_table(_sheet(path), PLACEMENTS, {}))
+        check_rivals(table, {})
+        report_columns(table)
+        if instance.layout == "free":
+            table.columns.pop("x", None)  # follows from the rest, and is stale after an edit
+        records = read_records(table, None, Marks([table]))
+        return parse_plan(records.values, instance, path, table.place, records.problems)
+    except InputError as error:
+        raise InputError(error.source, *without_repeats(error.problems)) from None
 
 
 def _sheet(path: Path) -> Sheet:

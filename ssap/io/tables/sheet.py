@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ssap import limits
 from ssap.errors import InputError
@@ -10,12 +10,32 @@ from ssap.io.csv_text import INVISIBLE
 
 log = logging.getLogger("ssap.tables")
 
+RECALCULATE = (
+    "recalculate the workbook (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice) and save it"
+)
+
 
 class Unreadable(NamedTuple):
     """A cell that holds no usable value. ``text`` may stand in where text is wanted."""
 
     cause: str
     text: str | None = None
+
+
+class Shown(float):
+    """A workbook's number with the unit, currency or percent sign that its format shows."""
+
+    affix: str
+    thousands: int  # how often the format divides by 1000, to show 1200 as 1.2 m
+
+    def __new__(cls, value: float, affix: str, thousands: int = 0) -> Self:
+        self = super().__new__(cls, value)
+        self.affix, self.thousands = affix, thousands
+        return self
+
+
+class FormulaZero(float):
+    """The 0 stored for a formula, in a column where no formula has another result."""
 
 
 # Text is trimmed, and an empty cell is None.

@@ -1,8 +1,8 @@
 """Notices sizes that suggest mixed units. A unit that a header states is taken at its word."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ssap.io.tables import headers
 from ssap.io.tables.fields import Kind
@@ -35,17 +35,23 @@ class _Column(NamedTuple):
         return f"{self.records.table.sheet.label}, {self.said(self.sizes.index(max(self.sizes)))}"
 
 
-def _column(records: Records, field: str) -> _Column:
-    sizes = [float(values[field]) for values in records.values]
-    stated = headers.unit_in(records.table.title(field), Kind.LENGTH) is not None
+def _column(records: Records, rows: list[dict[str, Any]], field: str) -> _Column:
+    sizes, table = [float(row[field]) for row in rows], records.table
+    stated = field in table.columns and headers.unit_in(table.title(field), Kind.LENGTH) is not None
     return _Column(records, field, sizes, median(sizes), stated)
 
 
-def check_units(products: Records, shelves: Records) -> None:
-    """Refuse tables that cannot be in one unit, and warn of those that are unlikely to be."""
-    goods = {field: _column(products, field) for field in _FITS}
-    spaces = {field: _column(shelves, field) for field in _FITS.values()}
-    pairs = [(goods[size], spaces[space]) for size, space in _FITS.items()]
+def check_units(
+    products: Records, shelves: Records, data: Mapping[str, Any], unchecked: Collection[str]
+) -> None:
+    """Refuse tables that cannot be in one unit, and warn of those that are unlikely to be.
+
+    ``data`` has the sizes, with the constants. Those in ``unchecked`` are stand-ins.
+    """
+    fits = {size: space for size, space in _FITS.items() if size not in unchecked}
+    goods = {field: _column(products, data["products"], field) for field in fits}
+    spaces = {field: _column(shelves, data["shelves"], field) for field in fits.values()}
+    pairs = [(goods[size], spaces[space]) for size, space in fits.items()]
     unsure = [(size, space) for size, space in pairs if not (size.stated and space.stated)]
 
     misfits = [
@@ -71,7 +77,7 @@ def _product_doubts(
         others = [other.usual for other in goods.values() if other is not size]
         if size.usual > max(space.sizes):
             yield f"{size.said()} and fits no shelf ({space.largest()}); {_IF_MIXED}"
-        elif size.usual > _ODD * max(others) or size.usual * _SLIP < min(others):
+        elif others and (size.usual > _ODD * max(others) or size.usual * _SLIP < min(others)):
             yield f"{size.said()}, far from the other sizes; {_IF_MIXED}"
 
     columns = list(goods.values())
@@ -90,8 +96,8 @@ def _product_doubts(
 
 
 def _shelf_doubts(goods: dict[str, _Column], spaces: dict[str, _Column]) -> Iterator[str]:
-    length, height, depth = spaces["length"], spaces["height"], spaces["depth"]
-    for space in height, depth:
+    length, depth = spaces["length"], spaces.get("depth")
+    for space in (each for each in spaces.values() if each is not length):
         size = goods[space.field]
         if space.stated and size.stated:
             continue
@@ -99,7 +105,7 @@ def _shelf_doubts(goods: dict[str, _Column], spaces: dict[str, _Column]) -> Iter
             yield f"{space.said()}, far above any product ({size.largest()}); {_IF_MIXED}"
         elif space.usual > _TALLEST_SHELF_CM and not space.stated:
             yield f"{space.said()}, which is much for a shelf; if it is in mm, give --unit mm"
-    if depth.usual > length.usual and not (depth.stated and length.stated):
+    if depth and depth.usual > length.usual and not (depth.stated and length.stated):
         yield (
             f"{length.said()}, but {depth.said()}; a shelf's length runs along the aisle, so "
             "check the two columns and their units"

@@ -1,33 +1,82 @@
-"""Finds the tables of an instance in a folder or a workbook."""
+"""Finds the tables of an instance in a folder, a workbook or single files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from ssap.errors import InputError, brief
+from ssap.errors import InputError, brief, suggestion
 from ssap.io.tables import headers
 from ssap.io.tables.columns import listed
 from ssap.io.tables.csv_sheet import SUFFIXES, read_csv_sheet
 from ssap.io.tables.fields import ALL_TABLES, Schema
-from ssap.io.tables.instance import Opener
+from ssap.io.tables.options import Options
 from ssap.io.tables.sheet import Sheet, log
+
+# Given the table's schema and the user's choice of columns, opens a sheet.
+Opener = Callable[[Schema, Mapping[str, str]], Sheet]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _SINGULARS = {"product": "products", "shelf": "shelves", "category": "categories"}
+_SHELF_OPTIONS = "--shelves N --shelf-size LENGTHxHEIGHTxDEPTH"
 
 
-def folder_tables(folder: Path) -> dict[str, Opener]:
-    try:
-        files = sorted(path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES)
-    except OSError as error:
-        raise InputError(folder, error.strerror or str(error)) from None
-    # macOS leaves a hidden twin of each file on a shared drive.
-    names = [(path.name, path.stem) for path in files if not path.name.startswith(".")]
-    found = _match(names, folder, "file {}.csv")
-    return {table: partial(read_csv_sheet, folder, folder / name) for table, name in found.items()}
+class _Member(NamedTuple):
+    """A file of a folder, or a sheet of a workbook."""
+
+    name: str
+    stem: str  # the part that may name a table
+    opener: Opener
 
 
-def workbook_tables(path: Path) -> dict[str, Opener]:
+def find_sources(path: Path, options: Options) -> dict[str, Opener]:
+    """Where each table is: where the user says, or else under its own name."""
+    members, kind = _members(path), "file" if path.is_dir() else "sheet"
+    found = {
+        table: _named_member(table, name, members, path)
+        for table, name in options.tables.items()
+        if name
+    }
+    unclaimed = [member for member in members if member not in found.values()]
+    if path.suffix.lower() in SUFFIXES and not path.is_dir():
+        found.setdefault("products", members[0])
+        if "shelves" not in found and options.shelves is None:
+            raise InputError(
+                path,
+                "one table is no instance; name the folder that holds products.csv and "
+                f"shelves.csv, or add the shelves with --table shelves=FILE or {_SHELF_OPTIONS}",
+            )
+    else:
+        found |= _by_own_name(unclaimed, options, path)
+
+    others = [member for member in members if member not in found.values()]
+    shelves_given = options.shelves is not None or "shelves" in options.tables
+    if "products" not in found and len(others) == 1 and shelves_given:
+        found["products"] = others.pop()
+    needed = ["products"] if options.shelves is not None else ["products", "shelves"]
+    if missing := [table for table in needed if table not in found]:
+        raise InputError(path, *(_missing(table, kind, members) for table in missing))
+    for member in others if "categories" not in {*found, *options.tables} else ():
+        if headers.lookalike(member.stem, ["categories"]):
+            remedy = f"to read it, give --table {brief(f'categories={member.name}')}"
+            log.warning("warning: %s: ignored %s; %s", path, brief(member.name), remedy)
+    return {table: member.opener for table, member in found.items()}
+
+
+def _members(path: Path) -> list[_Member]:
+    if path.is_dir():
+        try:
+            files = sorted(file for file in path.iterdir() if file.suffix.lower() in SUFFIXES)
+        except OSError as error:
+            raise InputError(path, error.strerror or str(error)) from None
+        # macOS leaves a hidden twin of each file on a shared drive.
+        files = [file for file in files if not file.name.startswith(".")]
+        return [
+            _Member(file.name, file.stem, partial(read_csv_sheet, path, file, siblings=files))
+            for file in files
+        ]
+    if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        return [_Member(path.name, path.stem, partial(read_csv_sheet, path, path))]
     from ssap.io.tables.workbook import Workbook
 
     book = Workbook(path)
@@ -35,29 +84,74 @@ def workbook_tables(path: Path) -> dict[str, Opener]:
     def open_sheet(title: str, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
         return book.sheet(title)
 
-    found = _match([(title, title) for title in book.titles], path, "sheet '{}'")
-    return {table: partial(open_sheet, title) for table, title in found.items()}
+    return [_Member(title, title, partial(open_sheet, title)) for title in book.titles]
 
 
-def _match(names: Iterable[tuple[str, str]], source: Path, wanted: str) -> dict[str, str]:
-    """Each table's file or sheet, from pairs of a full name and the part that names the table."""
-    found: dict[str, str] = {}
-    others, problems = {}, []
-    for name, stem in names:
-        key = headers.key(stem)
-        table = _SINGULARS.get(key, key)
-        if table not in ALL_TABLES:
-            others[name] = stem
-        elif found.setdefault(table, name) != name:
-            problems.append(f"{listed([found[table], name])} could both be the {table}; keep one")
-    for table in "products", "shelves":
-        if table not in found:
-            present = f"; there is {listed([*found.values(), *others])}" if found or others else ""
-            problems.append(f"the {wanted.format(table)} is missing{present}")
+def _table_named(member: _Member) -> str:
+    key = headers.key(member.stem)
+    return _SINGULARS.get(key, key)
+
+
+def _by_own_name(members: list[_Member], options: Options, source: Path) -> dict[str, _Member]:
+    found: dict[str, _Member] = {}
+    problems = []
+    for member in members:
+        table = _table_named(member)
+        if table not in ALL_TABLES or table in options.tables:
+            continue
+        if found.setdefault(table, member) != member:
+            both = listed([found[table].name, member.name])
+            problems.append(f"{both} could both be the {table}; name one with --table {table}=NAME")
     if problems:
         raise InputError(source, *problems)
-    for name, stem in others.items():
-        if "categories" not in found and headers.lookalike(stem, ["categories"]):
-            remedy = f"to be read, it must be the {wanted.format('categories')}"
-            log.warning("warning: %s: ignored %s; %s", source, brief(name), remedy)
     return found
+
+
+def _named_member(table: str, name: str, members: list[_Member], source: Path) -> _Member:
+    """A member of the source or, failing that, a file: ``FILE`` or ``FILE.xlsx:SHEET``."""
+    if member := _member_called(name, members):
+        return member
+    file, sheet = split_sheet(name)
+    if path := table_file(name, source):
+        source, members, name = path, _members(path), sheet
+        fitting = [each for each in members if len(members) == 1 or _table_named(each) == table]
+        if member := _member_called(sheet, members) if sheet else next(iter(fitting), None):
+            return member
+    names = [member.name for member in members]
+    if not name:
+        remedy = f"name it with --table {table}={file}:SHEET"
+        raise InputError(source, f"the {table} could be on any sheet of {listed(names)}; {remedy}")
+    hint = suggestion(name, names) or (f"; there is {listed(names)}" if names else "")
+    raise InputError(source, f"the {table} are to be in {brief(name)}, no file or sheet{hint}")
+
+
+def table_file(name: str, source: Path) -> Path | None:
+    """The file that a table's name stands for: in the working folder, or beside the source."""
+    file = split_sheet(name)[0]
+    beside = (source if source.is_dir() else source.parent) / file
+    return next((path for path in (file, beside) if path.is_file()), None)
+
+
+def split_sheet(name: str) -> tuple[Path, str]:
+    """The file and the sheet of ``FILE.xlsx:SHEET``. Any other name is a file with no sheet."""
+    file, _, sheet = name.rpartition(":")
+    return (Path(file), sheet) if file.lower().endswith(WORKBOOK_SUFFIXES) else (Path(name), "")
+
+
+def _member_called(name: str, members: list[_Member]) -> _Member | None:
+    wanted = name.strip().casefold()
+    same = [member for member in members if member.name == name] or [
+        member
+        for member in members
+        if wanted in (member.name.strip().casefold(), member.stem.strip().casefold())
+    ]
+    return same[0] if len(same) == 1 else None
+
+
+def _missing(table: str, kind: str, members: list[_Member]) -> str:
+    wanted = f"file {table}.csv" if kind == "file" else f"sheet '{table}'"
+    present = f"; there is {listed([member.name for member in members])}" if members else ""
+    remedy = f"name the {kind} that holds the {table} with --table {table}={kind.upper()}"
+    if table == "shelves":
+        remedy += f", or give {_SHELF_OPTIONS}"
+    return f"the {wanted} is missing{present}; {remedy}"

@@ -1,4 +1,4 @@
-"""Units of length, and the signs of money."""
+"""Units of length and mass, and the signs of money."""
 
 import re
 from decimal import Decimal
@@ -10,6 +10,19 @@ CM_PER_UNIT = {
     "in": Decimal("2.54"),
     "ft": Decimal("30.48"),
 }
+KG_PER_UNIT = {
+    "g": Decimal("0.001"),
+    "kg": Decimal(1),
+    "oz": Decimal("0.028349523125"),
+    "lb": Decimal("0.45359237"),
+}
+_MASS_WORDS = {
+    "g": "gr gram grams gramme grammes",
+    "kg": "kgs kilo kilos kilogram kilograms",
+    "oz": "ounce ounces",
+    "lb": "lbs pound pounds",
+}
+_MASS_UNITS = {word: unit for unit, words in _MASS_WORDS.items() for word in (unit, *words.split())}
 _WORDS = {
     "mm": "millimetre millimetres millimeter millimeters",
     "cm": "centimetre centimetres centimeter centimeters",
@@ -27,6 +40,10 @@ _MONEY = re.compile(
 
 def length_unit(word: str) -> str | None:
     return _UNITS.get(word.casefold().removesuffix("."))
+
+
+def mass_unit(word: str) -> str | None:
+    return _MASS_UNITS.get(word.casefold().removesuffix("."))
 
 
 def is_currency(word: str) -> bool:

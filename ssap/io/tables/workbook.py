@@ -2,29 +2,42 @@
 
 import datetime
 import io
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from openpyxl.reader.excel import ExcelReader
-from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.cell import get_column_letter, range_boundaries
 from openpyxl.utils.escape import unescape
 
 from ssap import limits
 from ssap.errors import InputError
 from ssap.io.csv_text import restore_padding
-from ssap.io.tables.archive import Survey, least_rows, require_small, survey_archive
+from ssap.io.tables.archive import (
+    Survey,
+    least_rows,
+    require_small,
+    survey_archive,
+    without_strict_namespaces,
+)
 from ssap.io.tables.headers import key
-from ssap.io.tables.sheet import Cell, Sheet, Unreadable, filled_rows, size_problem, trimmed
+from ssap.io.tables.number_formats import as_shown
+from ssap.io.tables.repeats import row_list
+from ssap.io.tables.sheet import (
+    RECALCULATE,
+    Cell,
+    FormulaZero,
+    Sheet,
+    Unreadable,
+    filled_rows,
+    size_problem,
+    trimmed,
+)
 from ssap.io.text import read_bytes
-
-_LITERALS = re.compile(r'"[^"]*"|\\.')  # in a number format
 
 
 class Workbook:
@@ -32,11 +45,13 @@ class Workbook:
         self._path = path
         content = io.BytesIO(read_bytes(path))
         with self._reading():
+            require_small(ZipFile(content), path)
+            content = without_strict_namespaces(content)
             archive = ZipFile(content)
-            require_small(archive, path)
             _refuse_long_products(content, archive, path)
             self._surveys = survey_archive(archive, path)
             book = load_workbook(content, read_only=True, data_only=True, keep_links=False)
+        self._stale = any(survey.needs_recalculation for survey in self._surveys.values())
         self._sheets = {sheet.title: sheet for sheet in book.worksheets}
         self.titles: list[str] = list(self._sheets)
 
@@ -47,6 +62,8 @@ class Workbook:
         sheet = Sheet(str(self._path), f"sheet '{title}'", rows, row_count=survey.rows)
         if problem := size_problem(survey.last_row * survey.last_column, survey.last_column):
             raise sheet.refusal(problem)
+        if hidden := [row for row in survey.hidden_rows if row <= survey.last_row]:
+            sheet.note(f"hidden rows are read too: {row_list(hidden)}")
         return sheet
 
     @contextmanager
@@ -74,10 +91,8 @@ class Workbook:
         for number in range(1, survey.last_row + 1):
             with self._reading():
                 cells = [_cell(cell) for cell in next(found, ())]
-            for column in range(len(cells)) if survey.uncomputed else ():
-                if formula := survey.uncomputed.get((number, column + 1)):
-                    cause = "holds a formula with no stored result; open and save the workbook"
-                    cells[column] = Unreadable(cause, formula)
+            for column in range(len(cells)) if survey.uncomputed or survey.zeros else ():
+                cells[column] = self._checked(cells[column], (number, column + 1), survey)
             # A cell merged over several rows, such as a category, speaks for each of them.
             if any(cell is not None for cell in cells):
                 for column, (value, bottom) in above.items():
@@ -85,6 +100,19 @@ class Workbook:
             for column, bottom in merged_down.get(number, ()):
                 above[column] = cells[column], bottom
             yield number, cells
+
+    def _checked(self, cell: Cell, place: tuple[int, int], survey: Survey) -> Cell:
+        """A cell, unless it is a formula whose result cannot be trusted."""
+        if formula := survey.uncomputed.get(place):
+            return Unreadable(f"holds a formula with no stored result; {RECALCULATE}", formula)
+        if place in survey.zeros and self._stale:
+            name = f"{get_column_letter(place[1])}{place[0]}"
+            cause = f"holds a formula that was never computed (cell {name} stores 0); {RECALCULATE}"
+            return Unreadable(cause, survey.zeros[place])
+        # LibreOffice keeps those zeros when it saves such a workbook, and no sign of their origin.
+        if place in survey.zeros and place[1] not in survey.computed_columns:
+            return FormulaZero()
+        return cell
 
 
 def _refuse_long_products(content: io.BytesIO, archive: ZipFile, path: Path) -> None:
@@ -109,15 +137,4 @@ def _cell(cell: Any) -> Cell:
         return restore_padding(trimmed(unescape(value))) or None
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Unreadable(f"holds the date or time {value}; format the cell as text or a number")
-    return _as_shown(value, cell.number_format or "")
-
-
-def _as_shown(value: float, number_format: str) -> Cell:
-    """Where the format is part of the meaning, as in 007 and 20%, the cell is read as text."""
-    if number_format == "General":
-        return value
-    if re.fullmatch("00+", number_format) and value >= 0 and value == int(value):
-        return str(int(value)).zfill(len(number_format))
-    if "%" in _LITERALS.sub("", number_format):
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
-    return value
+    return as_shown(value, cell.number_format or "")

@@ -1,6 +1,7 @@
 """Writes an instance as a workbook or a folder of CSV files, with a column for every field."""
 
 import re
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -9,33 +10,60 @@ from ssap.errors import InputError, brief
 from ssap.io.atomic import replacing
 from ssap.io.csv_text import csv_text, keep_padding
 from ssap.io.formats import tag
-from ssap.io.tables.fields import ABOUT, MODEL_TABLES, Kind
+from ssap.io.tables.cells import attribute_cell
+from ssap.io.tables.fields import ABOUT, ATTRIBUTE, MODEL_TABLES, Kind, Schema
 from ssap.model.instance import Instance
+from ssap.model.parsing import TABLES
 
 _LONGEST_TEXT = 32_767  # that a spreadsheet's cell holds
 # XML cannot carry these characters, so workbooks spell them as _x0001_.
 _NEEDS_ESCAPE = re.compile(r"[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_UNIT_SUFFIXES = {Kind.LENGTH: "_cm", Kind.MASS: "_kg"}
 
 
-def _tables(instance: Instance) -> dict[str, list[list[Any]]]:
+def _tables(instance: Instance, store_columns: bool) -> dict[str, list[list[Any]]]:
     """Each table's header and rows. The headers state the unit, so no option can misread them."""
-    tables: dict[str, list[list[Any]]] = {}
-    for name, schema in MODEL_TABLES.items():
-        header = [
-            field + "_cm" * (about.kind is Kind.LENGTH) for field, about in schema.fields.items()
-        ]
-        rows = [
-            [getattr(record, field) for field in schema.fields]
-            for record in getattr(instance, name)
-        ]
-        tables[name] = [header, *rows]
-    return {**tables, ABOUT.name: [list(ABOUT.fields), [tag("instance", 1), instance.name]]}
+    version = 2 if store_columns else instance.format_version
+    tables = {
+        name: _table(getattr(instance, name), schema.limited(version > 1))
+        for name, schema in MODEL_TABLES.items()
+    }
+    about = {"format": tag("instance", version), "name": instance.name, "layout": instance.layout}
+    header = list(ABOUT.limited(version > 1).fields)
+    return {**tables, ABOUT.name: [header, [about[field] for field in header]]}
 
 
-def write_folder(instance: Instance, folder: Path) -> None:
+def _table(records: Sequence[Any], schema: Schema) -> list[list[Any]]:
+    header = [field + _UNIT_SUFFIXES.get(about.kind, "") for field, about in schema.fields.items()]
+    rows = [[_value(record, field) for field in schema.fields] for record in records]
+    names = {name for record in records for name in getattr(record, "attributes", ())}
+    for name in sorted(names):
+        header.append(ATTRIBUTE + name)
+        for row, record in zip(rows, records, strict=True):
+            row.append(
+                attribute_cell(record.attributes[name]) if name in record.attributes else None
+            )
+    return [header, *rows]
+
+
+def _value(record: Any, field: str) -> Any:
+    value = getattr(record, field)
+    # The default elasticity is left empty, so that it follows when someone fills in a demand.
+    if field == "elasticity" and value == (1 if record.demand is None else 0):
+        return None
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _description(table: str, title: str) -> str | None:
+    fields = (TABLES.get(table) or Instance).model_fields
+    field = fields.get(title.removesuffix("_cm").removesuffix("_kg"))
+    return field.description if field else None
+
+
+def write_folder(instance: Instance, folder: Path, store_columns: bool) -> None:
     # No file takes its place before all are written.
     with ExitStack() as files:
-        for name, (header, *rows) in _tables(instance).items():
+        for name, (header, *rows) in _tables(instance, store_columns).items():
             text = csv_text(header, ([_csv_cell(value) for value in row] for row in rows))
             # Without the mark, Excel takes UTF-8 for a code page.
             encoding = "utf-8" if text.isascii() else "utf-8-sig"
@@ -44,14 +72,13 @@ def write_folder(instance: Instance, folder: Path) -> None:
 
 
 def _csv_cell(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    return str(value).lower() if isinstance(value, bool) else value
 
 
-def write_workbook(instance: Instance, path: Path) -> None:
+def write_workbook(instance: Instance, path: Path, store_columns: bool) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.comments import Comment
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
@@ -67,7 +94,7 @@ def write_workbook(instance: Instance, path: Path) -> None:
 
     tables = {
         name: [[_escaped(value, path) for value in row] for row in rows]
-        for name, rows in _tables(instance).items()
+        for name, rows in _tables(instance, store_columns).items()
     }
     with replacing(path) as scratch, scratch.open("wb") as file:
         book = Workbook(write_only=True)
@@ -80,6 +107,8 @@ def write_workbook(instance: Instance, path: Path) -> None:
             titles = [cell(sheet, title) for title in header]
             for title in titles:
                 title.font = Font(bold=True)
+                if description := _description(name, title.value):
+                    title.comment = Comment(description, "ssap", height=100, width=300)
             sheet.append(titles)
             for row in rows:
                 sheet.append([cell(sheet, value) for value in row])

@@ -17,7 +17,9 @@ IN_CM = renamed(PRODUCTS, width="width_cm", height="height_cm", depth="depth_cm"
 
 def test_tables_have_every_field_of_the_model():
     for name, model in TABLES.items():
-        assert list(MODEL_TABLES[name].fields) == list(model.model_fields)
+        assert list(MODEL_TABLES[name].fields) == [
+            field for field in model.model_fields if field != "attributes"
+        ]
 
 
 @pytest.mark.parametrize(

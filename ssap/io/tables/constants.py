@@ -1,0 +1,58 @@
+"""Gives every row of a table one value for a field, in place of what the source holds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ssap.errors import InputError, brief
+from ssap.io.tables.fields import ATTRIBUTE
+from ssap.io.tables.options import Options
+from ssap.io.tables.repeats import without_repeats
+from ssap.model.instance import Instance
+from ssap.model.parsing import parse_instance
+
+
+def with_constants(
+    data: Mapping[str, Any], constants: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Any]:
+    """An instance's plain data with the constants in it, and with each record's attributes nested.
+
+    A constant of the categories also holds for those that only the products name.
+    """
+    result = dict(data)
+    for table in "products", "shelves", "categories":
+        records = list(data.get(table, ()))
+        if table == "categories" and table in constants:
+            listed = {record.get("id") for record in records}
+            used = dict.fromkeys(product.get("category") for product in result["products"])
+            records += [{"id": name} for name in used if name and name not in listed]
+        given = constants.get(table, {})
+        result[table] = [_nested(record, given) for record in records]
+    return result
+
+
+def _nested(record: Mapping[str, Any], constants: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for field, value in {**record, **constants}.items():
+        if field.startswith(ATTRIBUTE):
+            name = field.removeprefix(ATTRIBUTE)
+            nested["attributes"] = {**nested.get("attributes", {}), name: value}
+        elif value is not None:
+            nested[field] = value
+    return nested
+
+
+def overridden(instance: Instance, options: Options, source: object) -> Instance:
+    """An instance that was not read from tables, with the user's constants and layout."""
+    if not options.constants and options.layout in (None, instance.layout):
+        return instance
+    data = with_constants(instance.model_dump(exclude_unset=True), options.constants)
+
+    def locate(table: str, index: int, field: str | None) -> str:
+        place = f"{table}: row {index + 1} ({brief(data[table][index]['id'])})"
+        kind = "the constant " if field in options.constants.get(table, {}) else ""
+        return f"{place}, {kind}{field}" if field else place
+
+    try:
+        return parse_instance(data | {"layout": options.layout or instance.layout}, source, locate)
+    except InputError as error:
+        raise InputError(source, *without_repeats(error.problems)) from None
