@@ -7,9 +7,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ssap.errors import InputError
-from ssap.io.load import load
+from ssap.io.load import holds_tables, load
+from ssap.io.tables.sources import split_sheet
 from ssap.model import suite
 from ssap.model.instance import Instance
+from ssap.study.reading import ReadingKeys
 from ssap.study.schema import ExperimentFile
 
 
@@ -39,22 +41,51 @@ def _read(file: ExperimentFile, folder: Path, source: object) -> Iterator[tuple[
         if not matches:
             raise InputError(source, f"instances: nothing matches '{entry.source}'")
         for written in matches:
-            built_in = written.startswith(suite.PREFIX)
+            built_in = suite.is_builtin(written)
             path = written if built_in else folder / Path(written).expanduser()
-            # The file's own unit and map are for its tables; JSON is in cm and has fixed fields.
-            shared = not built_in and not written.lower().endswith(".json")
-            unit = entry.unit or (file.unit if shared else None)
-            columns = {**(file.map if shared else {}), **entry.map}
-            instance = load(path, unit=unit, columns=columns or None)
+            instance = _load(path, entry, file, folder)
             instance = instance.model_copy(update={"name": entry.name or instance.name})
-            yield entry.name or Path(written).as_posix(), instance
+            # One file may be listed once for each layout.
+            label = Path(written).as_posix() + (f" ({entry.layout})" if entry.layout else "")
+            yield entry.name or label, instance
+
+
+def _load(path: str | Path, entry: ReadingKeys, file: ReadingKeys, folder: Path) -> Instance:
+    """An entry's own keys come before those at the top of the file."""
+    # Of those, only the constants and the layout are also meant for JSON and built-in instances.
+    shared = file if holds_tables(path) else ReadingKeys(unit=file.unit if file.constants else None)
+    # An entry's column replaces the file's constant, and its table the file's number of shelves.
+    constants = {key: value for key, value in file.constants.items() if key not in entry.map}
+    columns = {key: header for key, header in shared.map.items() if key not in entry.constants}
+    tables = {**shared.tables, **entry.tables}
+    if entry.shelves is not None and "shelves" not in entry.tables:
+        tables.pop("shelves", None)
+    shelves = shared.shelves if "shelves" not in entry.tables else None
+    store_columns = shared.store_columns if entry.store_columns is None else entry.store_columns
+    return load(
+        path,
+        unit=entry.unit or shared.unit,
+        columns=columns | entry.map,
+        constants=constants | entry.constants,
+        tables={table: _from_folder(name, Path(path), folder) for table, name in tables.items()},
+        shelves=shelves if entry.shelves is None else entry.shelves,
+        store_columns=bool(store_columns),
+        layout=entry.layout or file.layout,
+    )
+
+
+def _from_folder(name: str, source: Path, folder: Path) -> str:
+    """A table's name. If it is a file outside the source, it is relative to the experiment."""
+    file = split_sheet(name)[0]
+    is_outside = (folder / file).is_file() and not (source / file).is_file()
+    return str(folder.resolve() / name) if is_outside else name
 
 
 def _expand(pattern: str, folder: Path) -> list[str]:
     if not glob.has_magic(pattern) or (folder / pattern).exists():
         return [pattern]
-    if pattern.startswith(suite.PREFIX):
-        return [name for name in suite.SUITE if fnmatchcase(name, pattern)]
+    if suite.is_builtin(pattern):
+        return [name for name in suite.NAMES if fnmatchcase(name, pattern)]
     # Path.glob takes no absolute pattern, and it matches hidden files.
     matches = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
     return sorted(match for match in matches if not Path(match).name.startswith("~$"))

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from ssap.model.instance import LayoutName
 
 
 def _dotted(value: Any) -> Any:
@@ -26,3 +28,8 @@ class ReadingKeys(BaseModel):
 
     unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
     map: Annotated[dict[str, str], BeforeValidator(_dotted)] = {}
+    constants: Annotated[dict[str, Any], BeforeValidator(_dotted)] = {}
+    tables: dict[str, str] = {}
+    shelves: int | None = Field(default=None, strict=True)
+    store_columns: bool | None = Field(default=None, strict=True)
+    layout: LayoutName | None = None
