@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
 
-from ssap.search.catalog import ENTRIES, members_in_use
+from ssap.search.catalog import ENTRIES
+from ssap.search.description import members_in_use
 from ssap.search.settings import parse_settings
 
 # Later layers add to these settings; they replace any other.

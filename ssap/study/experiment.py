@@ -12,12 +12,12 @@ from typing import Any
 
 from ssap import limits
 from ssap.errors import InputError, brief
-from ssap.io.load import load_plan
 from ssap.io.text import read_toml
 from ssap.model.instance import Instance
+from ssap.search.description import check_own_code
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
-from ssap.search.starting import valid_start
+from ssap.search.starting import start_plan
 from ssap.study.combining import own_code
 from ssap.study.design import Configuration, Design, Run, digest
 from ssap.study.instances import load_instances
@@ -96,6 +96,8 @@ def load_experiment(experiment: ExperimentSource, *, tuning: bool = False) -> Ex
         hashes = {name: instance.content_hash() for name, instance in instances.items()}
         design = replace(design, instances=hashes)
         _require_runnable(design, design.samples() if tuning else design.configurations, source)
+        if problems := list(unused_keys(design, instances.values())):
+            raise InputError(source, *problems)
         tests = _test_instances(file, hashes, folder, source)
     loaded = Experiment(design, instances, folder, tests, file.run_timeout)
     return replace(loaded, design=replace(design, starts=_start_plans(loaded, source)))
@@ -149,13 +151,11 @@ def _require_runnable(design: Design, checked: Iterable[Configuration], source: 
             raise InputError(source, str(error)) from None
     for variant, point, settings in checked:
         try:
-            parse_settings(settings, source)
+            check_own_code(parse_settings(settings, source))
         except InputError as error:
             where = "".join(f", {key} = {brief(value)}" for key, value in point.items())
             problems = [f"variant '{variant}'{where}: {problem}" for problem in error.problems]
             raise InputError(source, *problems) from None
-    if problems := list(unused_keys(design)):
-        raise InputError(source, *problems)
 
 
 def _test_instances(
@@ -190,8 +190,9 @@ def _start_plans(experiment: Experiment, source: object) -> dict[str, str]:
         for name, instance in (*experiment.instances.items(), *experiment.test_instances.items()):
             path = experiment.located({"start": start}, name)["start"]
             try:
-                plan = valid_start(instance, load_plan(path, instance), path)
+                plan = start_plan(instance, path)
             except InputError as error:
                 raise InputError(source, f"start, for the instance '{name}': {error}") from None
+            assert plan is not None
             hashes[start.replace(_INSTANCE, name)] = digest(map(list, plan.placements))[:16]
     return hashes

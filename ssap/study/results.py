@@ -14,7 +14,7 @@ from ssap.io.instance_json import read_instance_json
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.study import journal
-from ssap.study.design import Design, Run, combine
+from ssap.study.design import Design, Run
 from ssap.study.manifest import MEASURES, NOTES, design_of, grid_column, instance_file
 from ssap.study.manifest import read_manifest as read_manifest
 from ssap.study.objective import budget_of, objective_of
@@ -117,12 +117,13 @@ def stored_plan(record: Mapping[str, Any]) -> Plan | None:
 
 def given_settings(design: Design, record: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that the experiment gave a run; its record also has the defaults."""
-    variant = next(one for one in design.variants if one.name == record["variant"])
-    return {**combine(design.base, variant.settings, record["grid"]), "seed": record["seed"]}
+    number = design.number(record["variant"], record["grid"])
+    assert number is not None
+    return {**design.configurations[number].settings, "seed": record["seed"]}
 
 
 def columns(design: Design) -> list[str]:
-    grid = map(grid_column, design.grid)
+    grid = map(grid_column, design.axes)
     return ["instance", "variant", *grid, "repeat", "seed", *MEASURES, *NOTES, *CONDITIONS]
 
 
@@ -134,7 +135,7 @@ def grid_cell(value: Any) -> Any:
 
 
 def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
-    grid = (grid_cell(record["grid"].get(key)) for key in design.grid)
+    grid = (grid_cell(record["grid"].get(key)) for key in design.axes)
     rest = (record.get(name) for name in ("repeat", "seed", *MEASURES, *NOTES))
     settings = given_settings(design, record)
     conditions = str(objective_of(settings)), budget_of(settings), code_text(record.get("code", {}))

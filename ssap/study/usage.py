@@ -1,33 +1,111 @@
 """Which parameters an experiment's runs have, and which of them they use."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
+from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.parameters import Parameter
-from ssap.search.catalog import members_in_use
-from ssap.search.defaults import completed
-from ssap.search.settings import Settings, parse_settings
-from ssap.study.combining import SWITCH
-from ssap.study.design import Design
+from ssap.search.description import describe, members_in_use
+from ssap.search.settings import parse_settings
+from ssap.study.combining import SWITCH, combine
+from ssap.study.design import Configuration, Design
+
+_MOST_SEARCHED = 300  # configurations, for one that uses a key
 
 
 def known_parameters(
     design: Design, space: Mapping[str, Any], source: object
 ) -> dict[str, Parameter]:
-    return {key: Parameter() for key in Settings.model_fields}
+    """Return every key that a run may have, also through own code that ``space`` chooses."""
+    choices: list[dict[str, Any]] = [{}]
+    for key, entry in space.items():
+        values = entry.get("choices") if isinstance(entry, dict) else entry
+        if key.partition(".")[0] in ("algorithm", "operators") and isinstance(values, list):
+            choices += [{key: value} for value in values]
+    known: dict[str, Parameter] = {}
+    for configuration in design.samples():
+        for choice in choices:
+            settings = combine(configuration.settings, choice)
+            owners = {key: settings[key] for key in ("algorithm", "operators") if key in settings}
+            try:
+                known = describe(parse_settings(owners, source)) | known
+            except InputError as error:
+                raise InputError(source, str(error)) from None
+    return known
 
 
-def unused_keys(design: Design) -> Iterator[str]:
-    yield from ()
+def unused_keys(design: Design, instances: Iterable[Instance]) -> Iterator[str]:
+    """Yield a problem for each key of the grid or space that no run would use."""
+    unused, instances = design.axes, list(instances)
+    for configuration in _searched(design):
+        if not unused:
+            return
+        with suppress(InputError):  # a race never runs settings that do not fit together
+            for instance in instances:
+                if not (asked := [key for key in unused if key in configuration.point]):
+                    break
+                used = _used(asked, configuration, instance)
+                unused = [key for key in unused if key not in used]
+    for key in unused:
+        place = "[grid]" if key in design.grid else "[space]"
+        yield f"{place}: no run would use {key}, so its values would not differ; {_remedy(key)}"
+
+
+def _searched(design: Design) -> Iterator[Configuration]:
+    """A key may be used only with certain values of two others, which no sample need show."""
+    yield from design.samples()
+    space = design.points
+    if space.size <= _MOST_SEARCHED:
+        drawn = np.array([space.levels(number) for number in range(space.size)])
+    else:
+        drawn = space.draw(_MOST_SEARCHED, np.random.default_rng(design.seed))
+    for levels in space.settled(drawn, np.zeros_like(drawn)):
+        yield design.configurations[space.number(levels)]
+
+
+def _used(keys: list[str], configuration: Configuration, instance: Instance) -> list[str]:
+    settings = parse_settings(configuration.settings, "experiment")
+    described = describe(settings, instance)
+
+    def is_used(key: str) -> bool:
+        if key.endswith(SWITCH):
+            flipped = combine(configuration.settings, {key: not configuration.point[key]})
+            other = members_in_use(parse_settings(flipped, "experiment"), instance)
+            return described["without"].used and other != members_in_use(settings, instance)
+        name = "operators" if key.startswith("operators.") else key
+        return described.get(name, Parameter(used=False)).used
+
+    return list(filter(is_used, keys))
+
+
+def _remedy(key: str) -> str:
+    owner, dot, _ = key.partition(".")
+    if dot and not key.endswith(SWITCH) and owner != "operators":
+        return f"let a run use '{owner}', or remove the key"
+    return "remove it, or choose an algorithm and operators that use it"
 
 
 def default_values(design: Design, instances: Mapping[str, Instance]) -> dict[str, Any]:
     """Return the value that the untuned settings give each key, on an instance of middle size."""
     instance = sorted(instances.values(), key=lambda one: len(one.products))[len(instances) // 2]
-    untuned = design.configurations[design.points.defaults or 0].settings
-    settings = completed(parse_settings(untuned, design.name), len(instance.products))
-    values = settings.model_dump(mode="json")
-    for group, names in members_in_use(settings).items():
+    untuned = parse_settings(design.configurations[design.points.defaults or 0].settings, "base")
+    values = {key: one.default for key, one in describe(untuned, instance).items()}
+    values |= {key: value for key, value in untuned.flat().items() if value is not None}
+    values |= {f"operators.{key}": code for key, code in untuned.operators.items()}
+    for group, names in members_in_use(untuned, instance).items():
         values |= {name + SWITCH: True for name in ([group, *names] if names else [])}
-    return {key: values.get(key, False if key.endswith(SWITCH) else None) for key in design.axes}
+    return {
+        key: _stored(values.get(key, False if key.endswith(SWITCH) else None))
+        for key in design.axes
+    }
+
+
+def _stored(value: Any) -> Any:
+    """As JSON holds it. An own function may have any object as a default."""
+    if isinstance(value, tuple | list):
+        return list(map(_stored, value))
+    return value if isinstance(value, bool | int | float | str | dict) else None
