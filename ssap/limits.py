@@ -9,6 +9,8 @@ MAX_OPTIONS = 10_000_000
 MAX_GENES = 2_000_000
 # Calls of a user's profit function while the option table is built.
 MAX_PROFIT_CALLS = 20_000_000
+# Categories times rectangles, or times their shelves, in the exact model of a layout.
+MAX_LAYOUT_SIZE = 5_000_000
 MAX_LENGTH_CM = 1_000_000
 MAX_COUNT = 1_000_000_000
 MAX_PROFIT = 1e12

@@ -1,32 +1,26 @@
 """The exact solver as an algorithm."""
 
 from ssap.errors import InputError
-from ssap.model.rules import require_valid
-from ssap.model.table import Ints
 from ssap.search.algorithm import Algorithm, Request
 from ssap.search.result import Interrupted, Result
 from ssap.search.settings import Settings
 
 
 def _solve(request: Request) -> Result:
-    from ssap.exact.solver import solve_exact
+    from ssap.exact.solver import solve_exactly
 
     problem, clock, settings = request.problem, request.clock, request.settings
     history = []
 
-    def note(choice: Ints) -> None:
-        best = float(f"{problem.table.options.profit[choice[choice >= 0]].sum():.12g}")
-        history.append({"seconds": clock.seconds, "best": best})
+    def note(profit: float) -> None:
+        history.append({"seconds": clock.seconds, "best": profit})
 
-    first = None if request.start is None else problem.choice(request.start)
-    found = solve_exact(problem, clock, seed=settings.seed, start=first, on_plan=note)
-    plan = None
-    if found.choice is not None:
-        plan = require_valid(problem.instance, problem.plan(found.choice))
+    found = solve_exactly(problem, clock, seed=settings.seed, start=request.start, on_profit=note)
+    plan = found.plan
     profit = None if plan is None else problem.profit(plan)
     result = Result(
         *(problem.instance, settings, found.status, plan, profit, clock.seconds),
-        bound=profit if found.status == "optimal" else found.bound,
+        bound=found.bound,
         fitness=profit,
         history=history,
         interrupted=found.interrupted,

@@ -7,6 +7,7 @@ from ssap.clock import Clock
 from ssap.exact.formulation import formulate
 from ssap.exact.highs import BARE_SEARCH
 from ssap.exact.pricing import round_down
+from ssap.exact.rectangles import layout_rules
 from ssap.exact.relaxation import relax
 from ssap.exact.solver import solve_among
 from ssap.model.instance import Instance
@@ -19,18 +20,36 @@ _CUTS_ALONE: dict[str, Any] = {**BARE_SEARCH, "mip_max_nodes": 1}
 
 
 def upper_bound(instance: Instance, profit_function: ProfitFunction | None = None) -> float | None:
-    """No valid plan earns more than this. None means that no plan exists.
+    """Return an upper bound on the profit, or None if the instance is proven infeasible.
 
     A number does not prove that a plan exists. The same instance always gives the same bound.
+
+    Parameters
+    ----------
+    instance
+        The shelves, the products and the layout.
+    profit_function
+        ``f(product, display)`` gives what one placed product earns. By default the model's profit.
+
+    Returns
+    -------
+    float or None
+        A profit that no valid plan exceeds.
+
+    Raises
+    ------
+    InputError
+        If the instance is beyond the limits on size, or the function returns no number.
     """
     return problem_bound(Problem(instance, profit_function))
 
 
 def problem_bound(problem: Problem) -> float | None:
-    table = problem.table
-    bound = relax(formulate(table), Clock(), gap=1e-5).bound
+    table, layout = problem.table, layout_rules(problem.instance)
+    unplaced = layout and layout._replace(with_positions=False)
+    bound = relax(formulate(table, None, unplaced), Clock(), gap=1e-5).bound
     if bound > -math.inf and len(table.options) <= _MOST_OPTIONS_FOR_CUTS:
-        root = solve_among(table, None, Clock(), **_CUTS_ALONE)
+        root = solve_among(table, None, Clock(), layout=layout, **_CUTS_ALONE)
         if root.interrupted:
             raise KeyboardInterrupt
         if root.status in ("optimal", "infeasible"):

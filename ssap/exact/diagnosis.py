@@ -5,30 +5,49 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ssap.clock import Clock
-from ssap.errors import InputError
-from ssap.exact import elastic
-from ssap.exact.branching import broken_place
-from ssap.exact.lean import LeanModel, lean_options
-from ssap.exact.misfits import misfits
+from ssap.errors import InputError, PricingTimeout
+from ssap.exact import relaxed_rules
+from ssap.exact.feasibility_model import any_plan
+from ssap.exact.misfits import forbidden_products, misfits, stranded
 from ssap.exact.remedy import Change, Remedy, changed, listed, merged
-from ssap.exact.shortages import shortages
-from ssap.exact.solver import ExactOutcome, solve_among
+from ssap.exact.shortages import layout_shortages, shortages
 from ssap.model.instance import Instance
-from ssap.model.lengths import PER_CM
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
+from ssap.model.profit import ProfitFunction, forbidden_displays
 from ssap.model.rules import check, require_valid
-from ssap.model.table import Table
 
 _MOST_CAUSES = 10
+# The kinds that seldom help are tried first, so that the time they leave goes to the others.
+_RELAXATIONS = (
+    relaxed_rules.looser_layout,
+    relaxed_rules.smaller_shares,
+    relaxed_rules.fewer_facings,
+    relaxed_rules.fewer_products,
+    relaxed_rules.longer_shelves,
+)
 
 
 @dataclass(frozen=True)
 class Diagnosis:
-    status: Literal["feasible", "infeasible", "unknown"]  # the first two are proven
-    plan: Plan | None = field(default=None, repr=False)  # valid, with no regard to profit
+    """What ``diagnose`` found. Printed, it says all of this in a planner's words.
+
+    Attributes
+    ----------
+    status
+        ``"feasible"`` and ``"infeasible"`` are proven. ``"unknown"`` means that the time ran out.
+    plan
+        If the status is feasible, a valid plan that was chosen with no regard to profit.
+    causes
+        If the status is infeasible, why.
+    remedies
+        Changes to the instance. Any one remedy makes a plan possible, and holds such a plan.
+    """
+
+    status: Literal["feasible", "infeasible", "unknown"]
+    plan: Plan | None = field(default=None, repr=False)
     causes: tuple[str, ...] = ()
-    remedies: tuple[Remedy, ...] = ()  # any one is enough
+    remedies: tuple[Remedy, ...] = ()
 
     def __str__(self) -> str:
         if self.status == "feasible":
@@ -46,48 +65,74 @@ class Diagnosis:
         return "\n".join(lines)
 
 
-def diagnose(instance: Instance, time_limit: float | None = 30.0) -> Diagnosis:
-    """Find a plan, or prove that there is none and look for small changes that allow one."""
+def diagnose(
+    instance: Instance,
+    time_limit: float | None = 30.0,
+    *,
+    profit_function: ProfitFunction | None = None,
+) -> Diagnosis:
+    """Find a plan, or prove that there is none and look for small changes that allow one.
+
+    Parameters
+    ----------
+    instance
+        The shelves, the products and the layout.
+    time_limit
+        Seconds for proofs and remedies together, or None for no limit.
+    profit_function
+        An own profit function. A display for which it returns None is not allowed.
+
+    Returns
+    -------
+    Diagnosis
+        A plan, or else the causes and the remedies that were found.
+
+    Raises
+    ------
+    InputError
+        If the time limit is not above 0, or the instance is beyond the limits on size.
+    """
     if time_limit is not None and not time_limit > 0:
         raise InputError("diagnose", f"time_limit should be above 0, not {time_limit}")
     clock = Clock(time_limit)
-    problem = Problem(instance)
-    causes, mends = misfits(instance, problem.table)
-    if causes:
+    plain = Problem(instance)
+    causes, mends = misfits(instance, plain.table)
+    try:
+        problem = plain if profit_function is None else Problem(instance, profit_function, clock)
+    except PricingTimeout:
+        return Diagnosis("infeasible" if causes else "unknown", None, tuple(causes))
+    if causes := causes + forbidden_products(instance, plain.table, problem.table):
         remedies = _after_mending(problem, mends, causes, clock)
         return Diagnosis("infeasible", None, tuple(causes), _distinct(remedies))
+
     causes, plan = _crowding(problem, clock)
     if plan is not None:
         return Diagnosis("feasible", require_valid(instance, plan))
+    if causes and problem is not plain and any_plan(plain, _part(clock, 4)).plan is not None:
+        causes.insert(0, "a plan exists only with displays that the profit function forbids")
     remedies = _remedies(instance, problem, (), _RELAXATIONS, clock)
     if (found := next((one for one in remedies if not one.changes), None)) is not None:
         return Diagnosis("feasible", found.plan)
     return Diagnosis("infeasible" if causes else "unknown", None, tuple(causes), tuple(remedies))
 
 
-_RELAXATIONS = (
-    elastic.smaller_shares,
-    elastic.fewer_facings,
-    elastic.fewer_products,
-    elastic.longer_shelves,
-)
-
-
 def _after_mending(
     problem: Problem, mends: tuple[Change, ...], causes: list[str], clock: Clock
 ) -> list[Remedy]:
     """Remedies that drop the misfits, or keep them. Adds the causes that would then remain."""
-    instance = problem.instance
-    dropping = _remedies(instance, problem, (), (elastic.fewer_products,), _part(clock, 3))
+    instance, function = problem.instance, problem.profit_function
+    dropping = _remedies(instance, problem, (), (relaxed_rules.fewer_products,), _part(clock, 3))
     try:
-        mended = Problem(changed(instance, mends))
-    except InputError:  # the changes go beyond the limits on input
+        mended = Problem(changed(instance, mends), function, clock)
+    except (InputError, PricingTimeout):  # the changes go beyond the limits on input, or on time
+        return dropping
+    if stranded(mended.table).any():  # by the profit function, which no change here can mend
         return dropping
     remaining, plan = _crowding(mended, clock)
     if plan is not None:
         return [Remedy(mends, require_valid(mended.instance, plan)), *dropping]
     causes += [f"with that put right, {cause}" for cause in remaining]
-    keeping = tuple(relax for relax in _RELAXATIONS if relax is not elastic.fewer_products)
+    keeping = tuple(relax for relax in _RELAXATIONS if relax is not relaxed_rules.fewer_products)
     return [*_remedies(instance, mended, mends, keeping, clock), *dropping]
 
 
@@ -96,57 +141,50 @@ def _crowding(problem: Problem, clock: Clock) -> tuple[list[str], Plan | None]:
     instance, table = problem.instance, problem.table
     if causes := shortages(instance, table):
         return causes, None
-    outcome = _any_plan(table, _part(clock, 2))
-    if outcome.status != "infeasible":
-        return [], None if outcome.choice is None else problem.plan(outcome.choice)
+    if not (narrow := layout_shortages(instance, table)):
+        found = any_plan(problem, _part(clock, 2))
+        if found.status != "infeasible":
+            return [], found.plan
+
+    if (layout := instance.layout) != "free":
+        problem = problem.with_layout("free")
+        status = any_plan(problem, _part(clock, 4)).status
+        if status == "feasible":
+            only = f"only the layout '{layout}' is at fault: under 'free' a plan exists"
+            return [only, *(narrow or [_no_arrangement(layout)])], None
+        if status == "unknown":
+            return narrow or [_no_arrangement(layout)], None
 
     if table.need.any():
-        without_shares = table._replace(need=0 * table.need)
-        if _any_plan(without_shares, _part(clock, 4)).status != "infeasible":
+        without_shares = problem.with_table(table._replace(need=0 * table.need))
+        if any_plan(without_shares, _part(clock, 4)).status != "infeasible":
             names = listed([each.id for each in instance.categories if each.min_share > 0])
             return [f"the products cannot be arranged to meet the minimum shares of {names}"], None
-    whole = (
-        "whole products and clusters"
-        if len(table.units) < len(table.products)
-        else "whole products"
-    )
+    whole = "whole products" + " and clusters" * (len(table.units) < len(table.products))
     return [f"however {whole} are divided among the shelves that suit them, one overflows"], None
 
 
-def _any_plan(table: Table, clock: Clock) -> ExactOutcome:
-    lean = lean_options(table)
-    picked = table.options[lean]
-    # On a large instance, the prices of a wish for free space lead to a plan far sooner.
-    thrifty = LeanModel(table, lean, picked.length / PER_CM * (picked.first - picked.stop))
-    if (
-        thrifty.is_large
-        and (choice := thrifty.solve(_part(clock, 2))) is not None
-        and not broken_place(table, choice)
-    ):
-        return ExactOutcome("feasible", choice, None)
-    options = table.options.copy()
-    options.profit[:] = 0
-    outcome = solve_among(table._replace(options=options), lean, clock)
-    if outcome.interrupted:
-        raise KeyboardInterrupt
-    return outcome
+def _no_arrangement(layout: str) -> str:
+    shape = "column" if layout == "columns" else "rectangle"
+    return f"the shelves have no room for each category to stand in one {shape} of its own"
 
 
 def _remedies(
     instance: Instance,
     problem: Problem,
     mends: tuple[Change, ...],
-    relaxations: tuple[elastic.Relax, ...],
+    relaxations: tuple[relaxed_rules.Relax, ...],
     clock: Clock,
 ) -> list[Remedy]:
     remedies = []
     for done, relax in enumerate(relaxations):
-        with suppress(InputError):  # the relaxed instance is beyond the limits on input
+        # The relaxed instance may be beyond the limits on input, or too slow to price.
+        with suppress(InputError, PricingTimeout):
             if clock.remaining and (found := relax(problem, _part(clock, len(relaxations) - done))):
                 remedy = Remedy(merged([*mends, *found[0]]), found[1])
-                if not check(remedy.apply(instance), remedy.plan):
+                case, function = remedy.apply(instance), problem.profit_function
+                if not check(case, remedy.plan) + forbidden_displays(case, remedy.plan, function):
                     remedies.append(remedy)
-    # The kinds that seldom help are tried first, so that the time they leave goes to the others.
     return remedies[::-1]
 
 

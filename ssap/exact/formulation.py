@@ -14,7 +14,8 @@
 | ``share`` | category, shelf | an open category takes its minimum length |
 | ``presence`` | product, shelf | it stands only where its category is open |
 
-A key is its parts as the digits of one number to the base ``radix(table)``.
+A key is its parts as the digits of one number to the base ``radix(table)``. A layout other than
+``free`` adds the columns and rows of ``rectangles``.
 """
 
 import math
@@ -23,6 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.exact.program import Builder, Program, spread
+from ssap.exact.rectangles import LayoutRules, add_rectangles, layout_values
 from ssap.model.lengths import PER_CM
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table
 
@@ -37,12 +39,18 @@ class Cells(NamedTuple):
     length: Ints
 
 
+class Solution(NamedTuple):
+    choice: Ints
+    order: Ints | None = None  # of the layout's categories from the left; None under ``free``
+
+
 class Formulation(NamedTuple):
     table: Table
     options: Ints  # ascending; they are the first columns
     program: Program
     grain: int  # micrometres in the rows' unit of length, which divides 1 cm
     scale: float  # the program's gain for one unit of profit
+    layout: LayoutRules | None = None
 
     @property
     def exactness(self) -> dict[str, float]:
@@ -50,24 +58,35 @@ class Formulation(NamedTuple):
         tolerance = min(max(0.1 / self.program.matrix.data.max(initial=1), 1e-9), 1e-6)
         return {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": tolerance}
 
-    def choice(self, values: Floats) -> Ints:
-        """The choice that values of the columns stand for."""
+    def solution(self, values: Floats) -> Solution:
+        """What values of the columns stand for."""
         taken = self.options[values[: len(self.options)] > 0.5]
         choice = np.full(len(self.table.products), ABSENT, np.int32)
         choice[self.table.options.product[taken]] = taken
-        return choice
+        if self.layout is None:
+            return Solution(choice)
+        x = self.program.columns.get("x")
+        edges = np.zeros(len(self.layout.names)) if x is None else values[x.span]
+        return Solution(choice, np.argsort(edges, kind="stable"))
 
-    def values(self, choice: Ints) -> Floats:
-        """All columns' values for a valid choice among the model's options."""
+    def values(self, solution: Solution) -> Floats:
+        """The binary columns' values for a valid solution among the model's options."""
+        choice, order = solution
         values = np.zeros(len(self.program.gain))
         values[np.searchsorted(self.options, choice[choice != ABSENT])] = 1
-        # Every other column is an indicator, with negative coefficients in the rows it serves.
+        # Runs and open categories are indicators, with negative coefficients in their rows.
         matrix = self.program.matrix
         values[matrix.T @ (matrix @ values) < 0] = 1
+        if self.layout is not None and order is not None:
+            columns = self.program.columns
+            for span, part in layout_values(self.table, self.layout, columns, choice, order):
+                values[span] = part
         return values
 
 
-def formulate(table: Table, options: Ints | None = None) -> Formulation:
+def formulate(
+    table: Table, options: Ints | None = None, layout: LayoutRules | None = None
+) -> Formulation:
     """The model over all options, or over the given ones, in which ABSENT and repeats may occur."""
     options = np.arange(len(table.options)) if options is None else np.unique(options)
     options = options[options != ABSENT]
@@ -76,7 +95,9 @@ def formulate(table: Table, options: Ints | None = None) -> Formulation:
     builder = Builder()
     builder.columns("option", options, gain=picked.profit * scale)
     grain = add_rules(builder, table, picked)
-    return Formulation(table, options, builder.program(), grain, scale)
+    if layout is not None and len(options):
+        add_rectangles(builder, table, picked, layout, grain, picked.profit * scale)
+    return Formulation(table, options, builder.program(), grain, scale, layout)
 
 
 def add_rules(

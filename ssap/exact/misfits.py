@@ -1,15 +1,15 @@
 """Products and clusters that can stand nowhere even on empty shelves, and the nearest way out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ssap.exact.remedy import Change, listed, merged
+from ssap.model.geometry import least_facings, measure, space_needed
 from ssap.model.instance import Instance, Product, Shelf
 from ssap.model.lengths import centimetres, in_cm, micrometres
-from ssap.model.plan import Orientation, footprint
-from ssap.model.table import Table
+from ssap.model.table import Ints, Records, Table
 
 _MOST_SPANS = 4
 
@@ -19,54 +19,92 @@ class Obstacle(NamedTuple):
     change: Change
 
 
+# Each as the user gave it, and as the solvers measure it.
+Member = tuple[Product, Records]
+Level = tuple[Shelf, Records]
+
+
+def stranded(table: Table) -> Ints:
+    """A mask of the units that must be placed, but have a product with no option."""
+    without = np.zeros(len(table.units), bool)
+    without[table.products.unit[table.products.option_start == table.products.option_stop]] = True
+    mask: Ints = without & ~table.units.optional
+    return mask
+
+
+def forbidden_products(instance: Instance, plain: Table, priced: Table) -> list[str]:
+    """A cause for each unit that must be placed, and has options only without the own function."""
+    causes = []
+    for unit in plain.units[stranded(priced) & ~stranded(plain)]:
+        names = [instance.products[index].id for index in plain.members[unit.start : unit.stop]]
+        ways = "every display of" if len(names) == 1 else "all shelves in common for the cluster of"
+        causes.append(f"the profit function forbids {ways} {listed(names)}")
+    return causes
+
+
 def misfits(instance: Instance, table: Table) -> tuple[list[str], tuple[Change, ...]]:
     """Why some units that must be placed have no option, and changes that give each one."""
-    homeless = table.products.option_start == table.products.option_stop
-    causes, changes = [], []
-    shelves = {shelf.id: shelf for shelf in instance.shelves}
-    for unit in table.units[np.unique(table.products.unit[homeless])]:
-        if unit.optional:
-            continue
-        members = [instance.products[index] for index in table.members[unit.start : unit.stop]]
-        causes.append(_cause(members, instance.shelves))
-        # A shelf that was changed for one product may serve the next.
-        for _, change in _nearest(members, list(shelves.values()))[1]:
-            if change.table == "shelves":
-                if change.new <= getattr(shelves[change.id], change.field):
-                    continue
-                update = {change.field: change.new}
-                shelves[change.id] = shelves[change.id].model_copy(update=update)
-            changes.append(change)
+    causes, changes, sizes = [], [], measure(instance)
+    given = list(zip(instance.shelves, sizes.shelves, strict=True))
+    mended, level_of = given.copy(), {shelf.id: at for at, shelf in enumerate(instance.shelves)}
+    for unit in table.units[stranded(table)]:
+        indices = table.members[unit.start : unit.stop]
+        members = [(instance.products[index], sizes.goods[index]) for index in indices]
+        causes.append(_cause(members, given, instance.bays))
+        for _, change in _nearest(members, mended, instance.bays)[1]:
+            if change.table != "shelves":
+                changes.append(change)
+                continue
+            # A shelf that was changed for one product may serve the next.
+            for level in _changing_together(instance, level_of[change.id], change.field):
+                shelf = mended[level][0]
+                if change.new > (old := getattr(shelf, change.field)):
+                    changes.append(change._replace(id=shelf.id, old=old))
+                    mended[level] = _with(instance, shelf, change)
     return causes, merged(changes)
 
 
-def _cause(members: list[Product], shelves: Sequence[Shelf]) -> str:
-    subject = f"{members[0].id} fits no shelf"
+def _changing_together(instance: Instance, level: int, field: str) -> range:
+    if field == "length" and instance.layout != "free":
+        return next(bay for bay in instance.bays if level in bay)
+    return range(level, level + 1)
+
+
+def _with(instance: Instance, shelf: Shelf, change: Change) -> Level:
+    shelf = shelf.model_copy(update={change.field: change.new})
+    alone = instance.model_copy(update={"shelves": (shelf,), "products": instance.products[:1]})
+    return shelf, measure(alone).shelves[0]
+
+
+def _cause(members: list[Member], shelves: list[Level], bays: tuple[range, ...]) -> str:
+    leader = members[0][0]
+    subject = f"{leader.id} fits no shelf"
     if len(members) > 1:
-        names = listed([product.id for product in members])
-        subject = f"cluster {members[0].cluster} ({names}) has no shelves in common"
-    run, obstacles = _nearest(members, shelves)
+        names = listed([product.id for product, _ in members])
+        subject = f"cluster {leader.cluster} ({names}) has no shelves in common"
+    run, obstacles = _nearest(members, shelves, bays)
     reasons = "; ".join(dict.fromkeys(obstacle.reason for obstacle in obstacles))
-    return f"{subject}; at best, on {listed([shelf.id for shelf in run])}: {reasons}"
+    return f"{subject}; at best, on {listed([shelf.id for shelf, _ in run])}: {reasons}"
 
 
 def _nearest(
-    members: list[Product], shelves: Sequence[Shelf]
-) -> tuple[Sequence[Shelf], list[Obstacle]]:
+    members: list[Member], shelves: list[Level], bays: tuple[range, ...]
+) -> tuple[list[Level], list[Obstacle]]:
     """The run of shelves with the fewest and smallest obstacles."""
-    least = min(max(product.min_shelves for product in members), len(shelves))
-    most = min(min(product.max_shelves for product in members), len(shelves))
     candidates = []
-    for span in range(min(least, most), max(least, most) + 1)[:_MOST_SPANS]:
-        for first in range(len(shelves) - span + 1):
-            run = shelves[first : first + span]
-            candidates.append((run, [one for product in members for one in _easiest(product, run)]))
+    for bay in bays:
+        least = min(max(product.min_shelves for product, _ in members), len(bay))
+        most = min(min(product.max_shelves for product, _ in members), len(bay))
+        for span in range(min(least, most), max(least, most) + 1)[:_MOST_SPANS]:
+            for first in range(bay.start, bay.stop - span + 1):
+                run = shelves[first : first + span]
+                candidates.append((run, [one for each in members for one in _easiest(each, run)]))
     return min(candidates, key=lambda candidate: _effort(candidate[1]))
 
 
-def _easiest(product: Product, run: Sequence[Shelf]) -> list[Obstacle]:
-    ways: dict[Orientation, bool] = {"front": product.front, "side": product.side}
-    return min((list(_obstacles(product, run, way)) for way in ways if ways[way]), key=_effort)
+def _easiest(member: Member, run: list[Level]) -> list[Obstacle]:
+    sides = np.flatnonzero([member[0].front, member[0].side]).tolist()
+    return min((list(_obstacles(*member, run, side)) for side in sides), key=_effort)
 
 
 def _effort(obstacles: list[Obstacle]) -> tuple[int, float]:
@@ -74,37 +112,31 @@ def _effort(obstacles: list[Obstacle]) -> tuple[int, float]:
     return len(changes), sum(abs(one.new - one.old) / max(one.new, one.old) for one in changes)
 
 
-def _obstacles(product: Product, run: Sequence[Shelf], way: Orientation) -> Iterator[Obstacle]:
-    name, span = product.id, len(run)
-    width, depth = footprint(product, way)
-    height = micrometres(product.height)
-    extras, kind = product.min_caps + product.min_nests, "caps" if product.max_caps else "nests"
-    layer = width if product.max_caps else micrometres(product.nest_height)
+def _obstacles(product: Product, goods: Records, run: list[Level], side: int) -> Iterator[Obstacle]:
+    name, span, extras = product.id, len(run), int(goods.min_extras)
+    width, depth, height = map(int, space_needed(goods, side))
+    facings = max(least_facings(goods, measured, width, span) for _, measured in run)
 
-    facings = max(1, -(-product.min_facings // span))
-    for shelf in run if extras else ():
-        layers = min(
-            product.max_caps + product.max_nests, (micrometres(shelf.height) - height) // layer
-        )
-        bases = -(-extras // max(layers, 1))
-        facings = max(facings, -(-bases * height // width) if product.max_caps else bases)
-
-    loaded = f" with its {kind}" if extras else ""
+    loaded = f" with its {'caps' if product.max_caps else 'nests'}" if extras else ""
+    length = facings * width
     sizes = (
-        ("height", height + layer * bool(extras), f"{name}{loaded} is {{}} high"),
-        ("depth", depth, f"{name} is {{}} deep"),
-        ("length", facings * width, f"{name} takes {{}} with {_count(facings, 'facing')}"),
+        ("height", height, f"{name}{loaded} is {in_cm(height)} high"),
+        ("depth", depth, f"{name} is {in_cm(depth)} deep"),
+        ("length", length, f"{name} takes {in_cm(length)} with {_count(facings, 'facing')}"),
     )
-    for shelf in run:
+    for shelf, _ in run:
         for field, size, words in sizes:
             if size > micrometres(has := getattr(shelf, field)):
-                before, _, after = words.rpartition("{}")
-                reason = f"{before}{in_cm(size)}{after}, {shelf.id} has {has:.12g} cm"
+                reason = f"{words}, {shelf.id} has {has:.12g} cm"
                 yield Obstacle(reason, Change("shelves", shelf.id, field, has, centimetres(size)))
         if shelf.price_tier is not None and shelf.price_tier < product.price_tier:
             tiers = shelf.price_tier, product.price_tier
             reason = f"{name} is of tier {tiers[1]}, {shelf.id} takes up to tier {tiers[0]}"
             yield Obstacle(reason, Change("shelves", shelf.id, "price_tier", *tiers))
+        if shelf.max_unit_weight is not None and shelf.max_unit_weight < product.weight:
+            allowed, weight = shelf.max_unit_weight, product.weight
+            reason = f"{name} weighs {weight:.12g} kg, {shelf.id} takes up to {allowed:.12g} kg"
+            yield Obstacle(reason, Change("shelves", shelf.id, "max_unit_weight", allowed, weight))
 
     if span < product.min_shelves:
         reason = f"{name} must stand on at least {product.min_shelves} shelves"

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
@@ -15,20 +15,22 @@ _MOST_NAMED = 12
 class Change(NamedTuple):
     """One field of one record, by id."""
 
-    table: Literal["shelves", "categories", "products"]
+    table: Literal["instance", "shelves", "categories", "products"]
     id: str
     field: str
-    old: float
-    new: float
+    old: Any  # a number, or the name of a layout
+    new: Any
 
     def words(self) -> tuple[str, str]:
         """The action, and what it applies to. A product is dropped by making it optional."""
         if self.field == "min_facings" and self.new == 0:
             return "drop", self.id
+        if self.field == "layout":
+            return "use the layout", repr(self.new)
         if self.field == "length":
             return "lengthen", f"{self.id} by {round(self.new - self.old, 4):.12g} cm"
         verb = "raise" if self.new > self.old else "lower"
-        unit = " cm" if self.field in ("height", "depth") else ""
+        unit = {"height": " cm", "depth": " cm", "max_unit_weight": " kg"}.get(self.field, "")
         return f"{verb} {self.field} of", f"{self.id} to {self.new:.12g}{unit}"
 
 
@@ -52,10 +54,10 @@ class Remedy:
 
 def changed(instance: Instance, changes: Iterable[Change]) -> Instance:
     """Raises InputError when a new value is beyond the limits on input."""
-    updates: defaultdict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+    updates: defaultdict[tuple[str, str], dict[str, Any]] = defaultdict(dict)
     for change in changes:
         updates[change.table, change.id][change.field] = change.new
-    data = instance.model_dump()
+    data = instance.model_dump() | updates["instance", instance.name]
     for table in "shelves", "categories", "products":
         data[table] = [row | updates.get((table, row["id"]), {}) for row in data[table]]
     return parse_instance(data, instance.name)

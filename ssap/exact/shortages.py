@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ssap.exact.program import spread
+from ssap.exact.rectangles import layout_rules
 from ssap.exact.remedy import listed
 from ssap.model.instance import Instance
 from ssap.model.lengths import in_cm
@@ -15,6 +16,42 @@ _MOST_GROUPS = 1000
 
 def shortages(instance: Instance, table: Table) -> list[str]:
     return [*_short_shelves(instance, table), *_small_categories(instance, table)]
+
+
+def layout_shortages(instance: Instance, table: Table) -> list[str]:
+    """Categories that no single bay can hold, and columns that are too wide for all bays."""
+    if (layout := layout_rules(instance)) is None:
+        return []
+    spots, needed = table.spots, least_lengths(table) > 0
+    levels = np.array([len(bay) for bay in layout.bays])
+    lengths = table.lengths[[bay.start for bay in layout.bays]]
+    where = spots.product, np.repeat(np.arange(len(levels)), levels)[spots.first]
+    # By product and bay: the least length on one of its shelves, and on all of them.
+    width, area = np.full((2, len(needed), len(levels)), np.inf)
+    np.minimum.at(width, where, spots.width * spots.min_facings)
+    np.minimum.at(area, where, spots.width * spots.min_facings * (spots.stop - spots.first))
+
+    causes, columns = [], 0
+    for number in np.unique(layout.category[needed]):
+        own, name = needed & (layout.category == number), layout.names[number]
+        who = "the products with no category" if name is None else f"category {name}"
+        least = np.maximum(width[own].max(axis=0), np.ceil(area[own].sum(axis=0) / levels))
+        best = (least - lengths).argmin()
+        if np.isinf(least[best]):
+            causes.append(f"{who} must stand in one bay, but no bay suits all of the products")
+        elif least[best] > lengths[best]:
+            causes.append(
+                f"{who} must stand in one bay, and would be at least {in_cm(int(least[best]))} "
+                f"wide in one of {in_cm(lengths[best])}"
+            )
+        else:
+            columns += int(least.min())
+    if layout.as_columns and columns > lengths.sum():
+        causes.append(
+            f"side by side, the categories' columns need at least {in_cm(columns)}, "
+            f"there is {in_cm(lengths.sum())}"
+        )
+    return causes
 
 
 def least_lengths(table: Table) -> Ints:

@@ -7,39 +7,97 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ssap.clock import Clock
+from ssap.errors import InputError
 from ssap.exact.branching import Best, OnPlan, branch
-from ssap.exact.formulation import formulate
+from ssap.exact.formulation import Solution, formulate
 from ssap.exact.pricing import round_down
+from ssap.exact.rectangles import LayoutRules, layout_rules
 from ssap.exact.relaxation import relax
+from ssap.model.arrangement import positioned
+from ssap.model.plan import Plan
 from ssap.model.problem import Problem
-from ssap.model.table import Ints, Table
+from ssap.model.rules import require_valid
+from ssap.model.table import ABSENT, Ints, Table
 
 _FIRST_CORE = 4  # options for each product
 _GROWTH = 3
 _NODES_IN_A_CORE = 50
+# One node of a larger model can take seconds, so a limit on nodes would not bound the effort.
+_LARGEST_CORE_WITH_NODES = 3000
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
-class ExactOutcome(NamedTuple):
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    choice: Ints | None
+class ExactResult(NamedTuple):
+    status: Status
+    plan: Plan | None  # it has passed the checker
     bound: float | None
     interrupted: bool = False
 
 
-def solve_exact(
+class ExactOutcome(NamedTuple):
+    """A result in terms of the option table."""
+
+    status: Status
+    solution: Solution | None
+    bound: float | None
+    interrupted: bool = False
+
+    @property
+    def choice(self) -> Ints | None:
+        return None if self.solution is None else self.solution.choice
+
+
+def solve_exactly(
     problem: Problem,
     clock: Clock,
     *,
     seed: int = 1,
-    start: Ints | None = None,
-    on_plan: OnPlan | None = None,
-) -> ExactOutcome:
-    """The best plan, or the best found in the clock's time or before Ctrl-C.
+    start: Plan | None = None,
+    on_profit: Callable[[float], object] | None = None,
+    nodes: int | None = None,
+) -> ExactResult:
+    """The best plan under the instance's layout, or the best found in time or before Ctrl-C.
 
-    ``start`` is a valid choice. ``on_plan`` gets it, and then each valid choice that earns more.
+    ``on_profit`` gets the profit of ``start``, and then that of each plan which earns more.
+    ``nodes`` limits the effort in a way that repeats exactly, whatever the clock: no search takes
+    more branch-and-bound nodes, and none is begun on more than a few thousand options.
     """
-    best = Best(problem.table, on_plan)
-    return _outcome(best, start, lambda: _grow_cores(problem.table, clock, best, _seeded(seed)))
+    table, layout = problem.table, layout_rules(problem.instance)
+
+    def note(choice: Ints) -> None:
+        if on_profit is not None:
+            on_profit(float(f"{math.fsum(table.options.profit[choice[choice != ABSENT]]):.12g}"))
+
+    best, settings = Best(table, note, layout), _seeded(seed)
+    first = None if start is None else solution_of(problem, start)
+    found = _outcome(best, first, lambda: _search(table, layout, clock, best, settings, nodes))
+    plan = None if found.solution is None else plan_of(problem, found.solution)
+    if plan is not None:
+        require_valid(problem.instance, plan)
+    bound = problem.profit(plan) if plan is not None and found.status == "optimal" else found.bound
+    return ExactResult(found.status, plan, bound, found.interrupted)
+
+
+def plan_of(problem: Problem, solution: Solution) -> Plan:
+    """The plan that a solution stands for, with the left edges that the layout needs."""
+    plan, layout = problem.plan(solution.choice), layout_rules(problem.instance)
+    if layout is None or solution.order is None:
+        return plan
+    return positioned(problem.instance, plan, [layout.names[index] for index in solution.order])
+
+
+def solution_of(problem: Problem, plan: Plan) -> Solution:
+    """The options of a valid plan, and its categories by their left edges."""
+    if broken := problem.violations(plan):
+        raise InputError("start", *(f"a start must be valid, but breaks {one}" for one in broken))
+    if (layout := layout_rules(problem.instance)) is None:
+        return Solution(problem.choice(plan))
+    placed, edges = plan.by_product(), np.full(len(layout.names), np.inf)
+    for product, category in zip(problem.instance.products, layout.category, strict=True):
+        for one in placed.get(product.id, ()):
+            edges[category] = min(edges[category], one.x)
+    return Solution(problem.choice(plan), np.argsort(edges, kind="stable"))
 
 
 def solve_among(
@@ -50,41 +108,77 @@ def solve_among(
     seed: int = 1,
     start: Ints | None = None,
     on_plan: OnPlan | None = None,
+    layout: LayoutRules | None = None,
     **highs_options: object,
 ) -> ExactOutcome:
     """Plain branch and cut among the given options (None: all) and those of ``start``.
 
-    Status and bound speak of those options alone. A limit such as ``mip_max_nodes=1`` gives the
-    same result on every run, which a time limit does not.
+    Status and bound speak of those options alone, and of the free layout unless another is given.
+    A limit such as ``mip_max_nodes=1`` gives the same result on every run, which a time limit does
+    not. ``on_plan`` gets ``start``, and then each valid choice that earns more.
     """
     if options is not None and start is not None:
         options = np.concatenate([options, start])
-    best, settings = Best(table, on_plan), _seeded(seed) | highs_options
+    best, settings = Best(table, on_plan, layout), _seeded(seed) | highs_options
     return _outcome(
-        best, start, lambda: branch(formulate(table, options), clock, best, -math.inf, settings)
+        best,
+        None if start is None else Solution(start),
+        lambda: branch(formulate(table, options, layout), clock, best, -math.inf, settings),
     )
 
 
-def _grow_cores(table: Table, clock: Clock, best: Best, settings: dict[str, object]) -> None:
-    """A core is the options of least regret. Small ones give good plans soon.
+def _search(
+    table: Table,
+    layout: LayoutRules | None,
+    clock: Clock,
+    best: Best,
+    settings: dict[str, object],
+    nodes: int | None,
+) -> None:
+    if layout is not None and not layout.as_columns and best.solution is None:
+        # Columns are blocks too, and far easier to find. They give a first plan.
+        columns = layout._replace(as_columns=True)
 
-    A good plan in turn rules out each option whose regret exceeds the plan's gap, so the last
+        def adopt(_: Ints) -> None:
+            if first.solution is not None:
+                best.offer(first.solution)
+
+        first = Best(table, adopt, columns)
+        _grow_cores(table, columns, Clock(clock.remaining / 4), first, settings, 1)
+    _grow_cores(table, layout, clock, best, settings, nodes)
+
+
+def _grow_cores(
+    table: Table,
+    layout: LayoutRules | None,
+    clock: Clock,
+    best: Best,
+    settings: dict[str, object],
+    nodes: int | None,
+) -> None:
+    """A core is the options of least reduced cost. Small ones give good plans soon.
+
+    A good plan in turn rules out each option whose reduced cost exceeds the plan's gap, so the last
     core, which holds all the others and gives the proof, is still far smaller than the table.
     """
     if not clock.remaining:
         return
-    _, bound, regret, weights = relax(formulate(table), clock)
+    unplaced = layout and layout._replace(with_positions=False)
+    _, bound, cost, weights = relax(formulate(table, None, unplaced), clock)
     best.limit(round_down(bound, table.options.profit))
-    ranked, size = np.argsort(regret, kind="stable"), _FIRST_CORE * len(table.products)
+    ranked, size = np.argsort(cost, kind="stable"), _FIRST_CORE * len(table.products)
     while clock.remaining and not best.proven:
-        useful = np.count_nonzero(regret <= bound - best.profit + 1e-9 * abs(bound))
+        useful = np.count_nonzero(cost <= bound - best.profit + 1e-9 * abs(bound))
         last = useful <= 2 * size
         size = int(useful) if last else size
-        outside = -math.inf if last else bound - regret[ranked[size]]
-        incumbent = [] if best.choice is None else [best.choice]
+        if nodes is not None and size > _LARGEST_CORE_WITH_NODES:
+            return
+        outside = -math.inf if last else bound - cost[ranked[size]]
+        incumbent = [] if best.solution is None else [best.solution.choice]
         core = np.concatenate([ranked[:size], np.flatnonzero(weights), *incumbent])
-        limit = {} if last else {"mip_max_nodes": _NODES_IN_A_CORE}
-        branch(formulate(table, core), clock, best, outside, settings | limit)
+        most = nodes if last else min(nodes or _NODES_IN_A_CORE, _NODES_IN_A_CORE)
+        limit = {} if most is None else {"mip_max_nodes": most}
+        branch(formulate(table, core, layout), clock, best, outside, settings | limit)
         if last:
             return
         size *= _GROWTH
@@ -94,7 +188,7 @@ def _seeded(seed: int) -> dict[str, object]:
     return {"random_seed": seed % 2**31}
 
 
-def _outcome(best: Best, start: Ints | None, search: Callable[[], None]) -> ExactOutcome:
+def _outcome(best: Best, start: Solution | None, search: Callable[[], None]) -> ExactOutcome:
     interrupted = False
     try:
         if start is not None:
@@ -104,6 +198,6 @@ def _outcome(best: Best, start: Ints | None, search: Callable[[], None]) -> Exac
         interrupted = True
     bound = max(best.bound, best.profit)
     known = float(f"{bound:.12g}") if math.isfinite(bound) else None
-    if best.choice is None:
+    if best.solution is None:
         return ExactOutcome("infeasible" if best.proven else "unknown", None, known, interrupted)
-    return ExactOutcome("optimal" if best.proven else "feasible", best.choice, known, interrupted)
+    return ExactOutcome("optimal" if best.proven else "feasible", best.solution, known, interrupted)

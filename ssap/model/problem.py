@@ -14,7 +14,7 @@ from ssap.model.own_profit import reprice
 from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.profit import ProfitFunction, forbidden_displays, plan_profit
 from ssap.model.rules import Violation, check
-from ssap.model.table import ABSENT, Ints, extras_index, find_spot, option_at
+from ssap.model.table import ABSENT, Ints, Table, extras_index, find_spot, option_at
 
 
 class Problem:
@@ -32,6 +32,19 @@ class Problem:
         self.table = build_table(instance)
         if profit_function is not None:
             self.table = reprice(instance, self.table, profit_function, clock or Clock())
+
+    def with_layout(self, layout: str) -> "Problem":
+        """The same options under another layout, which has no part in the table."""
+        other = self.with_table(self.table)
+        other.instance = self.instance.with_layout(layout)
+        return other
+
+    def with_table(self, table: Table) -> "Problem":
+        """A copy with a changed table, for this process alone: a pickle builds the table anew."""
+        other = object.__new__(Problem)
+        other.instance, other.profit_function = self.instance, self.profit_function
+        other.table = table
+        return other
 
     def profit(self, plan: Plan) -> float:
         """Minus infinity if the profit function forbids one of the plan's displays."""

@@ -2,15 +2,16 @@ import pytest
 
 import ssap
 from ssap.clock import Clock
-from ssap.exact.lean import LeanModel, lean_options
+from ssap.exact.feasibility_model import FeasibilityModel, minimal_options
 from ssap.exact.remedy import Change, changed
 from ssap.exact.shortages import least_lengths
 from ssap.exact.solver import solve_among
 from ssap.model.lengths import PER_CM
 from ssap.model.problem import Problem
-from tests.builders import brute_force, instance, product, random_instance, shelf
+from tests.builders import brute_force, instance, product, random_instance, random_store, shelf
 
 TWO = [shelf("S1"), shelf("S2")]
+BAYS = [shelf("S1", bay="left"), shelf("S2", bay="right")]
 
 
 def solvable(case):
@@ -118,6 +119,40 @@ CASES = {
         "however whole products are divided",
         "by 20 cm",
     ),
+    "weight": (
+        instance([product(weight=2.5)], [shelf(max_unit_weight=2)]),
+        "A weighs 2.5 kg, S1 takes up to 2 kg",
+        "raise max_unit_weight of S1 to 2.5 kg",
+    ),
+    "two shelves, but in two bays": (
+        instance([product(min_shelves=2)], BAYS),
+        "A must stand on at least 2 shelves",
+        "lower min_shelves of A to 1",
+    ),
+    "wide in a bay": (
+        instance([product(min_facings=11)], TWO).with_layout("blocks"),
+        "A takes 110 cm with 11 facings, S1 has 100 cm",
+        "lengthen S1 by 10 cm and S2 by 10 cm",
+    ),
+    "columns": (
+        instance([product(n, width=60, category=n) for n in "AB"], TWO).with_layout("columns"),
+        "only the layout 'columns' is at fault: under 'free' a plan exists\n"
+        "  - side by side, the categories' columns need at least 120 cm, there is 100 cm",
+        "lengthen S1 by 20 cm and S2 by 20 cm\n  - drop",
+    ),
+    "a category beyond one bay": (
+        instance([product(n, width=60, category="C") for n in "AB"], BAYS).with_layout("blocks"),
+        "category C must stand in one bay, and would be at least 120 cm wide in one of 100 cm",
+        "use the layout 'free'",
+    ),
+    "blocks": (
+        instance(
+            [product("A", width=70), product("B", width=35), product("C", width=60, category="C")],
+            TWO,
+        ).with_layout("blocks"),
+        "only the layout 'blocks' is at fault",
+        "lengthen S1 by 5 cm and S2 by 5 cm",
+    ),
     "minimum facings": (
         instance([product(min_facings=6), product("B", width=50)]),
         "need at least 110 cm",
@@ -156,10 +191,44 @@ def test_agrees_with_brute_force_on_tiny_instances():
     assert 20 < impossible < 70
 
 
+@pytest.mark.parametrize("layout", ["columns", "blocks"])
+def test_blames_the_layout_exactly_when_brute_force_does(layout):
+    blamed = 0
+    for seed in range(30):
+        case = random_store(seed, layout)
+        diagnosis = ssap.diagnose(case, None)
+        if brute_force(case) is not None:
+            assert ssap.check(case, diagnosis.plan) == []
+            continue
+        assert_remedies_work(case, diagnosis)
+        at_fault = brute_force(case.with_layout("free")) is not None
+        assert diagnosis.causes[0].startswith("only the layout") == at_fault
+        blamed += at_fault
+    assert blamed
+
+
+def test_columns_give_way_to_blocks_before_they_give_way_to_free():
+    assert str(ssap.diagnose(CASES["columns"][0]).remedies[-1]) == "use the layout 'blocks'"
+
+
+def test_a_profit_function_that_forbids_displays_is_named():
+    def six_or_more(_, display):
+        return 1.0 if display.facings >= 6 else None
+
+    one, two = instance([product()]), instance([product(), product("B")])
+    assert ssap.diagnose(one, profit_function=six_or_more).plan.placements[0].facings >= 6
+    crowded = ssap.diagnose(two, profit_function=six_or_more)
+    assert crowded.causes[0] == "a plan exists only with displays that the profit function forbids"
+    assert str(crowded.remedies[0]) == "lengthen S1 by 20 cm"
+    never = ssap.diagnose(instance([product(max_facings=5)]), profit_function=six_or_more)
+    assert never.causes == ("the profit function forbids every display of A",)
+    assert [str(remedy) for remedy in never.remedies] == ["drop A"]
+
+
 def test_a_large_instance_gets_a_plan_or_remedies_near_the_least():
     roomy, tight = ssap.generate(200, 6), ssap.generate(200, 6, 700)
     table = Problem(tight).table
-    assert LeanModel(table, lean_options(table)).is_large
+    assert FeasibilityModel(Problem(tight), minimal_options(table)).is_large
     assert ssap.check(roomy, ssap.diagnose(roomy, None).plan) == []
     diagnosis = ssap.diagnose(tight, None)
     assert_remedies_work(tight, diagnosis)

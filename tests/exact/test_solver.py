@@ -9,10 +9,10 @@ import ssap
 from ssap.clock import Clock
 from ssap.exact.branching import Best, branch
 from ssap.exact.formulation import formulate
-from ssap.exact.solver import solve_among, solve_exact
+from ssap.exact.solver import solve_among, solve_exactly
 from ssap.model.problem import Problem
 from ssap.model.table import ABSENT
-from tests.builders import brute_force, instance, product, random_instance, shelf
+from tests.builders import brute_force, instance, product, random_instance, random_store, shelf
 
 OPTIMA = {"r00": 128.9, "r04": 68.75, "r09": 307.04, "e20": 146.393869}
 
@@ -25,12 +25,11 @@ def wavy_profit(item, display):
 
 def solved(case, profit_function=None, **arguments):
     problem = Problem(case, profit_function)
-    outcome = solve_exact(problem, Clock(), **arguments)
-    if outcome.choice is None:
+    outcome = solve_exactly(problem, Clock(), **arguments)
+    if outcome.plan is None:
         return outcome, None
-    plan = problem.plan(outcome.choice)
-    assert ssap.check(case, plan) == []
-    return outcome, problem.profit(plan)
+    assert ssap.check(case, outcome.plan) == []
+    return outcome, problem.profit(outcome.plan)
 
 
 @pytest.mark.parametrize(
@@ -50,6 +49,21 @@ def test_equals_brute_force_and_no_bound_is_below_it(elastic, profit_function):
             assert profit == outcome.bound == pytest.approx(best, abs=1e-9)
             assert ssap.upper_bound(case, profit_function) >= best - 1e-9
     assert 15 < solvable < 50
+
+
+@pytest.mark.parametrize("layout", ["free", "columns", "blocks"])
+def test_equals_brute_force_in_a_store(layout):
+    solvable = 0
+    for seed in range(30):
+        case = random_store(seed, layout)
+        best, (outcome, profit) = brute_force(case), solved(case)
+        if best is None:
+            assert outcome.status == "infeasible"
+        else:
+            solvable += 1
+            assert (outcome.status, profit) == ("optimal", pytest.approx(best, abs=1e-9))
+            assert ssap.upper_bound(case) >= best - 1e-9
+    assert solvable >= 8
 
 
 @pytest.mark.parametrize("unit_profit", [1e-12, 1e-3, 1e11])
@@ -95,7 +109,7 @@ def test_reaches_optima_that_an_independent_model_proved(name, optimum):
 def test_growing_cores_prove_what_the_whole_model_does():
     for seed in range(12):
         problem = Problem(random_instance(seed, 6, 3, 70, elastic=seed % 2))
-        whole, grown = solve_among(problem.table, None, Clock()), solve_exact(problem, Clock())
+        whole, grown = solve_among(problem.table, None, Clock()), solve_exactly(problem, Clock())
         assert (grown.status, grown.bound) == (whole.status, pytest.approx(whole.bound))
 
 
@@ -122,51 +136,52 @@ def problem():
 
 @pytest.fixture(scope="module")
 def poor(problem):
-    return problem.choice(ssap.diagnose(problem.instance).plan)
+    return ssap.diagnose(problem.instance).plan
 
 
 def test_plans_are_reported_from_the_start_upwards(problem, poor):
-    seen = []
-    outcome = solve_exact(problem, Clock(), start=poor, on_plan=seen.append)
-    profits = [problem.profit(problem.plan(choice)) for choice in seen]
-    assert seen[0] is poor
-    assert len(seen) > 1
+    profits = []
+    outcome = solve_exactly(problem, Clock(), start=poor, on_profit=profits.append)
+    assert profits[0] == problem.profit(poor)
+    assert len(profits) > 1
     assert profits == sorted(set(profits))
     assert profits[-1] == outcome.bound
 
 
 def test_without_time_the_start_is_kept_and_nothing_is_claimed(problem, poor):
-    assert solve_exact(problem, Clock(0)) == ("unknown", None, None, False)
-    outcome = solve_exact(problem, Clock(0), start=poor)
-    assert (outcome.status, outcome.choice is poor, outcome.bound) == ("feasible", True, None)
+    assert solve_exactly(problem, Clock(0)) == ("unknown", None, None, False)
+    outcome = solve_exactly(problem, Clock(0), start=poor)
+    assert (outcome.status, outcome.plan, outcome.bound) == ("feasible", poor, None)
 
 
 def test_a_bound_holds_wherever_the_time_runs_out(problem):
-    best = solve_exact(problem, Clock()).bound
+    best = solve_exactly(problem, Clock()).bound
     for seconds in 0.002, 0.005, 0.01, 0.03, 0.1:
-        outcome = solve_exact(problem, Clock(seconds))
+        outcome = solve_exactly(problem, Clock(seconds))
         assert outcome.status != "infeasible"
         assert outcome.bound is None or outcome.bound >= best
 
 
 def test_ctrl_c_returns_the_best_so_far(problem):
-    outcome = solve_exact(problem, Clock(), on_plan=lambda _: signal.raise_signal(signal.SIGINT))
+    outcome = solve_exactly(
+        problem, Clock(), on_profit=lambda _: signal.raise_signal(signal.SIGINT)
+    )
     assert (outcome.status, outcome.interrupted) == ("feasible", True)
-    assert ssap.check(problem.instance, problem.plan(outcome.choice)) == []
+    assert ssap.check(problem.instance, outcome.plan) == []
 
 
 def test_an_error_in_the_callback_reaches_the_caller(problem):
     with pytest.raises(ZeroDivisionError):
-        solve_exact(problem, Clock(), on_plan=lambda _: 1 / 0)
+        solve_exactly(problem, Clock(), on_profit=lambda _: 1 / 0)
 
 
 def test_a_subproblem_uses_only_the_given_options_and_the_start(problem, poor):
     given = np.append(np.arange(0, len(problem.table.options), 7), ABSENT)
-    outcome = solve_among(problem.table, given, Clock(), start=poor)
+    outcome = solve_among(problem.table, given, Clock(), start=problem.choice(poor))
     plan = problem.plan(outcome.choice)
-    assert set(outcome.choice) <= {*given, *poor}
+    assert set(outcome.choice) <= {*given, *problem.choice(poor)}
     assert ssap.check(problem.instance, plan) == []
-    assert problem.profit(plan) > problem.profit(problem.plan(poor))
+    assert problem.profit(plan) > problem.profit(poor)
 
 
 def test_a_subproblem_keeps_a_cluster_whole_when_a_member_lacks_the_run():

@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from ssap.clock import Clock
+from ssap.exact.feasibility_model import FeasibilityModel, any_plan, minimal_options
 from ssap.exact.formulation import cells_of, radix, taken_lengths
-from ssap.exact.lean import LeanModel, lean_options
 from ssap.exact.remedy import Change, changed
 from ssap.exact.shortages import least_lengths
+from ssap.exact.solver import plan_of
 from ssap.model.instance import Instance
 from ssap.model.lengths import PER_CM, centimetres, share_length
 from ssap.model.plan import Plan
@@ -20,8 +21,21 @@ Relaxed = tuple[list[Change], Plan] | None
 Relax = Callable[[Problem, Clock], Relaxed]
 
 
+def looser_layout(problem: Problem, clock: Clock) -> Relaxed:
+    """The strictest of the looser layouts under which a plan is found."""
+    instance = problem.instance
+    by_strictness = "columns", "blocks", "free"
+    for layout in by_strictness[by_strictness.index(instance.layout) + 1 :]:
+        plan = any_plan(problem.with_layout(layout), Clock(clock.remaining / 2)).plan
+        if plan is not None:
+            return [Change("instance", instance.name, "layout", instance.layout, layout)], plan
+    return None
+
+
 def longer_shelves(problem: Problem, clock: Clock) -> Relaxed:
     """The fewest whole cm to add."""
+    if problem.instance.layout != "free":
+        return _longer_bays(problem, clock)
     table = problem.table
     reach = math.ceil(centimetres(table.lengths.max()))
     while (found := _lengthened(problem, reach, clock)) is None:
@@ -31,14 +45,33 @@ def longer_shelves(problem: Problem, clock: Clock) -> Relaxed:
     return found
 
 
+def _longer_bays(problem: Problem, clock: Clock) -> Relaxed:
+    """A layout needs equally long shelves, so all grow alike: by doubling, then by bisection."""
+    instance, found = problem.instance, None
+    low, high = 0, 2 * math.ceil(centimetres(least_lengths(problem.table).sum())) + 1
+    while high - low > 1 and clock.remaining:
+        added = (low + high) // 2 if found else min(4 * low + 4, high - 1)
+        changes = _lengthening(instance, [added] * len(instance.shelves))
+        plan = any_plan(_changed(problem, changes, clock), Clock(clock.remaining / 3)).plan
+        if plan is None:
+            low = added
+        else:
+            high, found = added, (changes, plan)
+    return found
+
+
+def _changed(problem: Problem, changes: list[Change], clock: Clock) -> Problem:
+    return Problem(changed(problem.instance, changes), problem.profit_function, clock)
+
+
 def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
     instance, lengths = problem.instance, problem.table.lengths
     # Longer shelves allow further options, so the table is that of the longest ones.
-    longest = Problem(changed(instance, _lengthening(instance, [reach] * len(lengths))))
+    longest = _changed(problem, _lengthening(instance, [reach] * len(lengths)), clock)
     most_need = longest.table.need
     table = longest.table._replace(lengths=lengths, need=problem.table.need)
-    options = lean_options(table, most_need)
-    model = LeanModel(table, options, most_need=most_need)
+    options = minimal_options(table, most_need)
+    model = FeasibilityModel(longest.with_table(table), options, most_need=most_need)
     builder, per_cm = model.builder, PER_CM / model.grain
     added = builder.columns("added", np.arange(len(lengths)), gain=-1, most=reach)
     builder.put(builder.row_blocks["length"].indices, added, -per_cm)
@@ -61,10 +94,10 @@ def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
     rows = rows[np.searchsorted(places, place[there])]
     builder.put(rows, cells.column[there], cells.length[there] / PER_CM)
 
-    if (choice := model.solve(clock)) is None:
+    if (found := model.solve(clock)) is None:
         return None
-    excess = (taken_lengths(table, choice).sum(axis=0) - lengths).clip(0)
-    return _lengthening(instance, (-(-excess // PER_CM)).tolist()), longest.plan(choice)
+    excess = (taken_lengths(table, found.choice).sum(axis=0) - lengths).clip(0)
+    return _lengthening(instance, (-(-excess // PER_CM)).tolist()), plan_of(longest, found)
 
 
 def _lengthening(instance: Instance, added: list[int]) -> list[Change]:
@@ -79,13 +112,16 @@ def fewer_products(problem: Problem, clock: Clock) -> Relaxed:
     table, units = problem.table, problem.table.units.copy()
     wanted = ~units.optional[table.products.unit]
     units.optional[:] = True
-    options = lean_options(table)
+    options = minimal_options(table)
     gain = wanted[table.options.product[options]].astype(float)
-    if (choice := LeanModel(table._replace(units=units), options, gain).solve(clock)) is None:
+    model = FeasibilityModel(problem.with_table(table._replace(units=units)), options, gain)
+    if (found := model.solve(clock)) is None:
         return None
-    left_out = [problem.instance.products[index] for index in np.flatnonzero(choice == ABSENT)]
+    left_out = [
+        problem.instance.products[index] for index in np.flatnonzero(found.choice == ABSENT)
+    ]
     changes = [Change("products", p.id, "min_facings", p.min_facings, 0) for p in left_out]
-    return changes, problem.plan(choice)
+    return changes, plan_of(problem, found)
 
 
 def fewer_facings(problem: Problem, clock: Clock) -> Relaxed:
@@ -99,33 +135,35 @@ def fewer_facings(problem: Problem, clock: Clock) -> Relaxed:
         pairs = zip(products, np.minimum(wanted, facings).tolist(), strict=True)
         return [Change("products", p.id, "min_facings", p.min_facings, new) for p, new in pairs]
 
-    loose = Problem(changed(problem.instance, lowering(np.ones_like(wanted))))
+    loose = _changed(problem, lowering(np.ones_like(wanted)), clock)
     table = loose.table
     facings = table.options.facings.astype(np.int64) * (table.options.stop - table.options.first)
-    options = lean_options(table, facings=wanted)
+    options = minimal_options(table, facings=wanted)
     gain = np.minimum(facings - wanted[table.options.product], 0)[options]
-    if (choice := LeanModel(table, options, gain).solve(clock)) is None:
+    if (found := FeasibilityModel(loose, options, gain).solve(clock)) is None:
         return None
-    return lowering(np.where(choice == ABSENT, 0, facings[choice])), loose.plan(choice)
+    return lowering(np.where(found.choice == ABSENT, 0, facings[found.choice])), plan_of(
+        loose, found
+    )
 
 
 def smaller_shares(problem: Problem, clock: Clock) -> Relaxed:
     """The fewest percentage points to take off the categories' minimum shares."""
     instance, table = problem.instance, problem.table
-    model = LeanModel(table, lean_options(table))
+    model = FeasibilityModel(problem, minimal_options(table))
     if not len(model.category):
         return None
     points = model.builder.columns("points", model.category, gain=-1, most=101)
     per_point = table.lengths[model.shelf] / 100 / model.grain
     model.builder.put(model.builder.row_blocks["share"].indices, points, per_point)
-    if (choice := model.solve(clock)) is None:
+    if (found := model.solve(clock)) is None:
         return None
 
     changes = []
     bounded = [category for category in instance.categories if category.min_share > 0]
-    for category, taken in zip(bounded, taken_lengths(table, choice)[1:], strict=True):
+    for category, taken in zip(bounded, taken_lengths(table, found.choice)[1:], strict=True):
         share, pairs = category.min_share, list(zip(instance.shelves, taken, strict=True))
         while any(0 < length < share_length(shelf.length, share) for shelf, length in pairs):
             share = max(round(share - 0.01, 12), 0.0)
         changes.append(Change("categories", category.id, "min_share", category.min_share, share))
-    return changes, problem.plan(choice)
+    return changes, plan_of(problem, found)
