@@ -4,22 +4,30 @@ from typing import Annotated
 
 import typer
 
-from ssap.cli.common import Exit, InstanceArgument, MapOption, UnitOption
-from ssap.cli.reading import read_instance
+from ssap.cli.common import Exit
+from ssap.cli.reading import InstanceSource, reads_instance
 
 
+@reads_instance
 def diagnose(
-    source: InstanceArgument,
+    source: InstanceSource,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Time for proofs and remedies.")
     ] = 30.0,
-    unit: UnitOption = None,
-    mapping: MapOption = None,
+    profit_function: Annotated[
+        str | None,
+        typer.Option(metavar="MODULE:FUNCTION", help="An own function that may forbid displays."),
+    ] = None,
 ) -> None:
-    """Say whether a plan exists; if not, why not, and what would help."""
-    from ssap.exact import diagnosis
+    """Say whether a plan exists; if not, why not, and what would help.
 
-    found = diagnosis.diagnose(read_instance(source, unit, mapping), time_limit)
+    Example: ssap diagnose paper:p20_l250
+    """
+    from ssap.exact import diagnosis
+    from ssap.search.own_code import resolve
+
+    function = None if profit_function is None else resolve(profit_function)
+    found = diagnosis.diagnose(source.read(), time_limit, profit_function=function)
     print(found)
     if found.status != "feasible":
         raise typer.Exit(Exit.NO_PLAN)

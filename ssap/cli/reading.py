@@ -99,10 +99,6 @@ def reads_instance(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def read_instance(source: str, unit: str | None, mapping: list[str] | None) -> "Instance":
-    return InstanceSource(source, unit=unit, mapping=mapping).read()
-
-
 def read_plan(path: Path, instance: "Instance") -> "Plan":
     from ssap.io.load import load_plan
 

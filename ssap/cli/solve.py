@@ -140,9 +140,12 @@ def _require_writable(folder: Path) -> None:
 
 def _explained(result: "Result") -> tuple["Result", str]:
     from ssap.exact.diagnosis import diagnose
+    from ssap.search.own_code import resolve
 
     seconds = min(max(result.settings.time_limit or _DIAGNOSIS_SECONDS, 5), _DIAGNOSIS_SECONDS)
-    diagnosis = diagnose(result.instance, time_limit=seconds)
+    name = result.settings.profit_function
+    function = resolve(name) if name else None
+    diagnosis = diagnose(result.instance, time_limit=seconds, profit_function=function)
     if diagnosis.status == "feasible" and result.settings.own_code():
         return result, "The model has a plan, but none was found that your own code accepts."
     if diagnosis.status == "feasible":

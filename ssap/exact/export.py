@@ -14,6 +14,7 @@ from ssap.errors import InputError
 from ssap.exact import highs
 from ssap.exact.formulation import Formulation, formulate, radix
 from ssap.exact.program import Program
+from ssap.exact.rectangles import layout_rules
 from ssap.io.atomic import replacing
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
@@ -66,7 +67,7 @@ def export_model(
     path = Path(path)
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(path, "the name of a model file should end in .mps or .lp")
-    model = formulate(Problem(instance, profit_function).table)
+    model = formulate(Problem(instance, profit_function).table, None, layout_rules(instance))
     gain = model.program.gain / model.scale
     program = model.program._replace(gain=-gain if minimize else gain)
     columns, rows = (_shortened(names) for names in _names(instance, model))
