@@ -17,6 +17,7 @@ from ssap.operators.layout import Layout, assign, profit_of, stands_on, stepped
 from ssap.operators.placing import is_alone, members_of
 from ssap.operators.registry import operator
 from ssap.operators.repair import mend, place_lost
+from ssap.operators.store import has_no_blocks
 from ssap.parameters import DefaultFrom
 
 _BEYOND_CORE = 0.15  # the share of steps that try a neighbouring count or any spot
@@ -33,6 +34,7 @@ class _Memory(NamedTuple):
     "local_search",
     "simulated annealing under shelf prices",
     default_in=("hybrid",),
+    when=has_no_blocks,
     order=10,
     needs=(quick_guide,),
 )

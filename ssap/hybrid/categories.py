@@ -12,6 +12,7 @@ from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, assign, stands_on
 from ssap.operators.placing import lift, members_of
 from ssap.operators.registry import operator
+from ssap.operators.store import has_no_blocks
 
 _DOUBT = 0.3  # in units of worth: a lead of this much is believed about three times in four
 
@@ -20,6 +21,7 @@ _DOUBT = 0.3  # in units of worth: a lead of this much is believed about three t
     "crossover",
     "each category whole from one parent",
     default_in=("hybrid",),
+    when=has_no_blocks,
     weight=12,
     needs=(quick_guide,),
 )
@@ -47,7 +49,11 @@ def _net_earnings(table: Table, market: Market, genes: Ints) -> Floats:
 
 
 @operator(
-    "mutation", "open or close a category on a shelf", default_in=("hybrid",), needs=(quick_guide,)
+    "mutation",
+    "open or close a category on a shelf",
+    default_in=("hybrid",),
+    when=has_no_blocks,
+    needs=(quick_guide,),
 )
 def toggle_category(context: Context, individual: Individual) -> tuple[Individual]:
     """Open a random category on a random shelf, or close it there. Without shares, move a unit."""

@@ -8,6 +8,7 @@ from ssap.operators.dice import Dice, below, chance
 from ssap.operators.layout import Layout, assign, attempt, stands_on, stepped
 from ssap.operators.placing import carry, lift
 from ssap.operators.registry import operator
+from ssap.operators.store import has_no_blocks
 
 _TRIES_PER_PRODUCT = 4
 _MOST_TRIES = 100
@@ -17,6 +18,7 @@ _MOST_TRIES = 100
     "local_search",
     "hill climbing on an own evaluate or own rules",
     default_in=("hybrid",),
+    when=has_no_blocks,
     order=90,
     only_with="own_objective",
 )

@@ -18,6 +18,7 @@ from ssap.operators.dice import Dice, chance
 from ssap.operators.layout import Layout, adopt, assign, descending, lay_out, profit_of
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
+from ssap.operators.store import has_no_blocks
 
 _MOST_PRODUCTS = 32
 _MOST_OFFERS = 6
@@ -30,6 +31,7 @@ _FRICTION = 0.002, 0.02
     "local_search",
     "fill each shelf by dynamic programming",
     default_in=("hybrid",),
+    when=has_no_blocks,
     order=20,
     needs=(quick_guide,),
 )

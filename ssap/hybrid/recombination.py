@@ -13,6 +13,7 @@ from ssap.operators.context import Context
 from ssap.operators.evaluation import is_valid
 from ssap.operators.layout import profit_of
 from ssap.operators.registry import operator
+from ssap.operators.store import has_no_blocks
 
 _MOST_FREE = 50
 _PROMISING = 3  # options for each free product
@@ -30,6 +31,7 @@ _EFFORT: dict[str, Any] = {
     "crossover",
     "the best mix of both parents, by a small MILP",
     default_in=("hybrid",),
+    when=has_no_blocks,
     needs=(quick_guide,),
 )
 def recombine(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:

@@ -12,12 +12,14 @@ from ssap.operators.layout import lay_out
 from ssap.operators.lower_bounds import quick_choice
 from ssap.operators.registry import operator
 from ssap.operators.repair import mend
+from ssap.operators.store import has_no_blocks
 
 
 @operator(
     "initializers",
     "round what products choose at quick shelf prices",
     default_in=("hybrid",),
+    when=has_no_blocks,
     needs=(quick_guide,),
 )
 def price_rounding(context: Context, start: int = 0) -> Individual | None:
@@ -29,6 +31,7 @@ def price_rounding(context: Context, start: int = 0) -> Individual | None:
     "initializers",
     "round the linear program's solution at random",
     default_in=("hybrid",),
+    when=has_no_blocks,
     needs=(quick_guide, lp_guide),
 )
 def lp_rounding(context: Context, start: int = 0) -> Individual | None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ssap.jit import inner, kernel
+from ssap.model.arrangement import positioned
 from ssap.model.plan import Plan
 from ssap.model.rules import check
 from ssap.model.table import ABSENT, Ints, Table
@@ -12,26 +13,53 @@ from ssap.operators.chromosome import Individual, decode, encode, from_plan, to_
 from ssap.operators.context import Context
 from ssap.operators.layout import Layout, profit_of
 from ssap.operators.placing import leader_of
+from ssap.operators.rectangles import enclosing, order_of, packed
+from ssap.operators.store import categories_of, find_store, has_blocks
 
 
 def evaluate(context: Context, individual: Individual) -> tuple[float]:
     """The profit, or minus infinity for an individual that breaks a rule."""
     profit = _look_up(context.table, individual.genes)
+    if profit > -math.inf and has_blocks(context.problem.instance):
+        profit = profit if _obeys_layout(context, individual) else -math.inf
     if not math.isnan(profit):
         return (profit,)
     if (individual.genes < 0).any() or individual.extras[~individual.placed].any():
         return (-math.inf,)
-    plan = to_plan(context.problem.instance, individual)
+    plan = plan_of(context, individual)
     return (-math.inf if check(context.problem.instance, plan) else context.problem.profit(plan),)
 
 
 def plan_of(context: Context, individual: Individual) -> Plan:
     """The plan that an individual spells, valid or not."""
-    return to_plan(context.problem.instance, individual)
+    instance = context.problem.instance
+    plan = to_plan(instance, individual)
+    if not has_blocks(instance):
+        return plan
+    categories = categories_of(instance)
+    order = order_of(context.once(find_store), individual.arrangement)
+    return positioned(instance, plan, [categories[block] for block in order])
 
 
 def individual_of(context: Context, plan: Plan) -> Individual:
-    return from_plan(context.problem.instance, plan)
+    """The individual that spells a plan. Its blocks keep the order of their left edges."""
+    instance = context.problem.instance
+    individual = from_plan(instance, plan)
+    if has_blocks(instance):
+        store = context.once(find_store)
+        block_of = dict(zip((one.id for one in instance.products), store.block_of, strict=True))
+        lefts = np.full(store.blocks, np.inf)
+        for one in plan.placements:
+            lefts[block_of[one.product]] = min(lefts[block_of[one.product]], one.x or 0)
+        choice = decode(context.table, individual.genes).choice
+        order = np.argsort(lefts, kind="stable")
+        individual.arrangement = packed(enclosing(context.table, store, choice, order)[0])
+    return individual
+
+
+def _obeys_layout(context: Context, individual: Individual) -> bool:
+    store, choice = context.once(find_store), decode(context.table, individual.genes).choice
+    return enclosing(context.table, store, choice, order_of(store, individual.arrangement))[1]
 
 
 @kernel

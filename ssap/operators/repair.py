@@ -11,10 +11,14 @@ from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
 from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
 from ssap.operators.registry import operator
+from ssap.operators.store import has_no_blocks
 
 
 @operator(
-    "repair", "raise to lower bounds, strip to upper bounds, refill", default_in=("paper", "hybrid")
+    "repair",
+    "raise to lower bounds, strip to upper bounds, refill",
+    default_in=("paper", "hybrid"),
+    when=has_no_blocks,
 )
 def two_phase(
     context: Context, individual: Individual, *, refill: bool = True

@@ -1,0 +1,112 @@
+"""Simulated annealing of an arrangement, which is valued by the curves alone."""
+
+import numpy as np
+
+from ssap.blocks.candidates import Candidates
+from ssap.blocks.clusters import count_parted
+from ssap.blocks.curves import NO_CURVE, Curves, curve_of, estimate
+from ssap.blocks.geometry import copy_into, sort_by_position, stretch
+from ssap.blocks.moves import place_anywhere, rearrange, resize
+from ssap.jit import inner, kernel
+from ssap.model.table import Floats, Records
+from ssap.operators.dice import Dice, chance
+from ssap.operators.store import Store
+
+_RESIZING = 0.4  # the share of the moves that change a width alone
+
+
+@kernel
+def anneal_arrangement(
+    store: Store,
+    candidates: Candidates,
+    curves: Curves,
+    best: Records,
+    steps: int,
+    hot: float,
+    cold: float,
+    smoothing: float,
+    dice: Dice,
+) -> None:
+    """Replace ``best`` by the best arrangement of the second half of the steps.
+
+    Temperatures are shares of what a typical block earns.
+    """
+    current, trial, edges = best.copy(), best.copy(), np.empty(len(store.shelves), np.float64)
+    _anneal(
+        store, candidates, curves, best, current, trial, edges, steps, hot, cold, smoothing, dice
+    )
+
+
+@inner
+def _anneal(
+    store: Store,
+    candidates: Candidates,
+    curves: Curves,
+    best: Records,
+    current: Records,
+    trial: Records,
+    edges: Floats,
+    steps: int,
+    hot: float,
+    cold: float,
+    smoothing: float,
+    dice: Dice,
+) -> None:
+    value, most = _value(store, candidates, curves, current, edges, smoothing), -np.inf
+    temperature, cooling = hot * curves.stake, (cold / hot) ** (1 / max(1, steps))
+    for step in range(steps):
+        temperature *= cooling
+        if value > most and 2 * step >= steps:
+            most = value
+            copy_into(best, current)
+        copy_into(trial, current)
+        if chance(dice) < _RESIZING:
+            resize(trial, dice)
+        elif not rearrange(store, curves, trial, dice):
+            continue
+        tried = _value(store, candidates, curves, trial, edges, smoothing)
+        if tried >= value + temperature * np.log(chance(dice)):
+            sort_by_position(store, trial)
+            current, trial, value = trial, current, tried
+
+
+@inner
+def _value(
+    store: Store,
+    candidates: Candidates,
+    curves: Curves,
+    rectangles: Records,
+    edges: Floats,
+    smoothing: float,
+) -> float:
+    """Stretch the rectangles, and estimate their profit less a penalty for what cannot be."""
+    overrun = stretch(store, rectangles, edges) / store.shelves[0].length
+    violation = (0.5 + 10 * overrun if overrun > 0 else 0.0) + count_parted(candidates, rectangles)
+    value = -curves.stake * store.blocks * violation
+    for rectangle in rectangles:
+        value += estimate(curves, rectangle, smoothing)
+    return value
+
+
+@inner
+def settle(store: Store, curves: Curves, rectangles: Records, edges: Floats, dice: Dice) -> bool:
+    """Give a random run to each block that cannot stand on its own, then set ``least`` and stretch.
+
+    False if a block can stand nowhere.
+    """
+    for rectangle in rectangles:
+        if curve_of(curves, rectangle) == NO_CURVE and not scatter(store, curves, rectangle, dice):
+            return False
+        rectangle.least = curves.limits[curve_of(curves, rectangle)].least
+    stretch(store, rectangles, edges)
+    return True
+
+
+@inner
+def scatter(store: Store, curves: Curves, rectangle: Records, dice: Dice) -> bool:
+    """Give a block a random run on which it can stand. False if none is found."""
+    rectangle.first = rectangle.stop = 0
+    for _ in range(50 * len(store.shelves) ** 2):
+        if place_anywhere(store, curves, rectangle, dice):
+            return True
+    return False

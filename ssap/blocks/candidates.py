@@ -1,0 +1,97 @@
+"""The options that are worth trying in a block, listed so that a rectangle's are contiguous.
+
+A product stands on one or two shelves here, so its runs can be numbered: run ``2 * s`` is shelf
+``s`` alone, and run ``2 * s + 1`` is shelves ``s`` and ``s + 1``. The runs inside the shelves
+``first..stop`` are then those from ``2 * first`` up to ``2 * stop - 1``.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.model.table import ABSENT, Ints, Records, Table, record_type, records
+from ssap.operators.context import Context
+from ssap.operators.store import Store, find_store
+
+LEFT_OUT = 0  # the candidate that stands for no option at all
+
+# It takes `length` on the shelves `lower` and `upper`. Where it has no such shelf, the index is one
+# past the last shelf, so that kernels need not branch. `option` is its index in the option table.
+_CANDIDATE = record_type(length="f8", profit="f8", option="i4", run="i4", lower="u2", upper="u2")
+# `mate` is the next product of its cluster in its block, and `partner` the next in any block; both
+# form rings. A `shared` product's cluster has products in other blocks too.
+_PRODUCT = record_type(block="i4", mate="i4", partner="i4", optional="?", shared="?")
+# Its products are members[start:stop]. `share` is its row in `need`, and `facing` is the mean width
+# of its facings.
+_BLOCK = record_type(facing="f8", start="i4", stop="i4", share="i4", optional="?")
+
+
+class Candidates(NamedTuple):
+    rows: Records  # by product, run and length
+    start: Ints  # [product, run]: its first row. One more column closes the last run
+    products: Records
+    blocks: Records
+    members: Ints
+    need: Ints  # as in the option table
+    shared: Ints  # one product of each cluster that lies in several blocks
+    row_of: Ints  # for each option, and last for ABSENT: a row that is at least as good
+
+
+def list_candidates(context: Context, _: np.random.Generator) -> Candidates:
+    table, store = context.table, context.once(find_store)
+    products, shared = _products(table, store)
+    options, shelves = np.asarray(table.options), len(store.shelves)
+    run = options["first"].astype(np.int64) + options["stop"] - 1
+    group = options["product"].astype(np.int64) * 2 * shelves + run
+    order = np.lexsort((-options["profit"], options["length"], group))
+    order = order[np.isfinite(options["profit"][order])]
+
+    # A longer option that earns no more is useless, unless a minimum share needs its length.
+    rank = np.unique(options["profit"][order], return_inverse=True)[1]
+    best_so_far = np.maximum.accumulate(group[order] * len(order) + rank)
+    has_share = table.products.category[options["product"][order]] > 0
+    is_kept = has_share | (np.diff(best_so_far, prepend=-1) > 0)
+    kept = order[is_kept]
+    row_of = np.full(len(options) + 1, LEFT_OUT, np.int32)
+    row_of[order] = np.cumsum(is_kept)
+
+    rows = records(len(kept) + 1, _CANDIDATE)
+    rows[LEFT_OUT] = 0, 0, ABSENT, ABSENT, shelves, shelves
+    rows.length[1:], rows.profit[1:] = options["length"][kept], options["profit"][kept]
+    rows.option[1:], rows.run[1:], rows.lower[1:] = kept, run[kept], options["first"][kept]
+    rows.upper[1:] = np.where(run[kept] % 2, options["first"][kept] + 1, shelves)
+    groups = np.arange(len(products))[:, None] * 2 * shelves + np.arange(2 * shelves + 1)
+    start = (np.searchsorted(group[kept], groups) + 1).astype(np.int32)
+    members = np.argsort(store.block_of, kind="stable").astype(np.int32)
+    blocks = _blocks(table, store, products)
+    return Candidates(rows, start, products, blocks, members, table.need, shared, row_of)
+
+
+def _products(table: Table, store: Store) -> tuple[Records, Ints]:
+    products = records(len(table.products), _PRODUCT)
+    products.block[:] = store.block_of
+    products.mate[:] = products.partner[:] = np.arange(len(products))
+    products.optional[:] = table.units.optional[table.products.unit]
+    shared = []
+    for unit in table.units[table.units.stop - table.units.start > 1]:
+        cluster = table.members[unit.start : unit.stop]
+        blocks, products.partner[cluster] = store.block_of[cluster], np.roll(cluster, 1)
+        for block in np.unique(blocks):
+            products.mate[cluster[blocks == block]] = np.roll(cluster[blocks == block], 1)
+        if (blocks != blocks[0]).any():
+            products.shared[cluster] = True
+            shared.append(cluster[0])
+    return products, np.array(shared, np.int64)
+
+
+def _blocks(table: Table, store: Store, products: Records) -> Records:
+    blocks = records(store.blocks, _BLOCK)
+    blocks.stop[:] = np.cumsum(np.bincount(store.block_of))
+    blocks.start[1:] = blocks.stop[:-1]
+    blocks.share[store.block_of] = table.products.category
+    blocks.optional[:] = np.bincount(store.block_of, ~products.optional) == 0
+    owner = store.block_of[table.spots.product]
+    spots = np.bincount(owner, minlength=store.blocks)
+    widths = np.bincount(owner, table.spots.width, minlength=store.blocks)
+    blocks.facing[:] = np.maximum(1, widths / np.maximum(1, spots))
+    return blocks

@@ -1,0 +1,217 @@
+"""What each block earns on each run of shelves, as a rising function of its width.
+
+The curves are estimates, made once in a run. With them an arrangement is valued without placing a
+product. Each comes from one annealing of the block during which its rectangle slowly widens.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.blocks.candidates import LEFT_OUT, Candidates, list_candidates
+from ssap.blocks.filling import POINT, Filling, Front, enter, forget, new_filling, prune, sweep
+from ssap.jit import hot, inner
+from ssap.model.table import Floats, Ints, Records, record_type, records
+from ssap.operators.context import Context
+from ssap.operators.dice import Dice, dice_from
+from ssap.operators.store import Store, find_store
+
+NO_CURVE = -1  # for a run on which the block cannot stand
+_FLAT = 0  # the curve of a block that earns nothing
+
+_KNOTS = 96  # they lie closer together at small widths, as the squares of whole numbers do
+_SLOTS = 512
+_MOVES = 6_000_000  # for all curves together
+_SWEEPS = (100, 3000)  # the least and most for one curve
+_HURRIED_SWEEPS = 20
+_TIME_SHARE = 0.4
+_PERIOD = 20  # sweeps, over which the leniency falls and then jumps back
+
+# Its mandatory products need the width `least`, and it rises no further beyond `reach`.
+_CURVE = record_type(least="f8", reach="f8")
+
+
+class Curves(NamedTuple):
+    index: Ints  # [block, first shelf, number of shelves]
+    limits: Records
+    # [curve, knot, 2]: the best profit that was met up to a width, and its concave envelope
+    profits: Floats
+    stake: float  # the scale of what one block earns
+
+
+def column_curves(context: Context, rng: np.random.Generator) -> Curves:
+    """Rough curves for whole bays alone, which are few and give a first plan soon."""
+    store = context.once(find_store)._replace(columns=True)
+    return _estimated(context, store, _MOVES // 20, rng)
+
+
+def layout_curves(context: Context, rng: np.random.Generator) -> Curves:
+    """The curves of every run that the layout allows."""
+    return _estimated(context, context.once(find_store), _MOVES, rng)
+
+
+def _estimated(context: Context, store: Store, moves: int, rng: np.random.Generator) -> Curves:
+    candidates = context.once(list_candidates)
+    index, runs = _distinct_runs(store, candidates)
+    limits = records(len(runs) + 1, _CURVE)
+    limits[_FLAT] = 0, 1
+    profits = np.zeros((len(limits), _KNOTS + 2, 2), np.float32)
+    rows = np.zeros(len(store.block_of), np.int32)
+    filling = new_filling(rows, len(store.shelves), alone=True)
+    points, no_rows, dice = np.zeros(_SLOTS, POINT), np.zeros((0, 0), np.int32), dice_from(rng)
+
+    sizes = candidates.blocks.stop - candidates.blocks.start
+    sweeps = int(np.clip(moves / max(1, sizes[runs[:, 0]].sum()), *_SWEEPS))
+    reserve = context.clock.remaining * (1 - _TIME_SHARE)
+    # In a random order, so that a lack of time does not fall on some blocks alone.
+    for curve in rng.permutation(len(runs)) + 1:
+        block, first, stop = runs[curve - 1].tolist()
+        effort = sweeps if context.clock.remaining >= reserve else _HURRIED_SWEEPS
+        length = float(store.shelves[first].length)
+        count = _trace(
+            candidates, filling, points, no_rows, block, first, stop, length, effort, dice
+        )
+        if count:
+            _tabulate(points, count, limits, profits, curve)
+        else:
+            index[index == curve] = NO_CURVE
+    return Curves(index, limits, profits, _stake(store, index, limits, profits))
+
+
+def _distinct_runs(store: Store, candidates: Candidates) -> tuple[Ints, Ints]:
+    """The index of the curves, and the block, first and stop of each but the flat one.
+
+    A run shares the curve of its part that lies between the block's lowest and highest candidates.
+    """
+    bottoms, tops = store.shelves.bottom.tolist(), store.shelves.top.tolist()
+    tallest = int((store.shelves.top - store.shelves.bottom).max())
+    index = np.full((store.blocks, len(tops), tallest + 1), NO_CURVE, np.int32)
+    index[candidates.blocks.optional, 0, 0] = _FLAT
+    listed = np.diff(candidates.start[candidates.members], axis=1) > 0
+    numbers: dict[tuple[int, int, int], int] = {}
+    for block, has_run in enumerate(np.logical_or.reduceat(listed, candidates.blocks.start)):
+        for first, top in enumerate(tops):
+            for stop in range(first + 1, top + 1):
+                runs = np.flatnonzero(has_run[2 * first : 2 * stop - 1]) + 2 * first
+                if len(runs) and not (store.columns and (first, stop) != (bottoms[first], top)):
+                    used = block, int(runs[0]) // 2, (int(runs[-1]) + 3) // 2
+                    index[block, first, stop - first] = numbers.setdefault(used, len(numbers) + 1)
+    return index, np.array(list(numbers), np.int64).reshape(-1, 3)
+
+
+def _stake(store: Store, index: Ints, limits: Records, profits: Floats) -> float:
+    """The mean of what the blocks earn at most, less as the shelves are too short for all that."""
+    known = np.maximum(index, _FLAT).reshape(store.blocks, -1)
+    best = np.abs(profits[known, -1, 0]).argmax(axis=1)
+    curves = known[np.arange(store.blocks), best]
+    area = (limits.reach[curves] * (best % index.shape[2])).sum()
+    crowding = max(1.0, area / store.shelves.length.sum())
+    return float(np.abs(profits[curves, -1, 0]).mean() / np.sqrt(crowding)) or 1.0
+
+
+@inner
+def _trace(
+    candidates: Candidates,
+    filling: Filling,
+    points: Records,
+    no_rows: Ints,
+    block: int,
+    first: int,
+    stop: int,
+    length: float,
+    sweeps: int,
+    dice: Dice,
+) -> int:
+    """Anneal a block at ever greater widths. Returns the number of ``points`` that this gives."""
+    own = candidates.blocks[block]
+    for product in candidates.members[own.start : own.stop]:
+        filling.rows[product] = LEFT_OUT
+    if not enter(candidates, filling, block, first, stop, dice):
+        return 0
+    narrowest, widest = _useful_widths(candidates, filling)
+    widest = min(widest, length)
+    front = Front(points, no_rows, 0.0, length / (len(points) - 1))
+    forget(points)
+    for done in range(sweeps):
+        progress = (done + 1) / sweeps
+        width = narrowest + (widest - narrowest) * progress * (0.3 + 0.7 * progress)
+        phase = done % _PERIOD / _PERIOD
+        sweep(candidates, filling, front, width, 0.05 * 0.4**phase, 3 * 0.1**phase, dice)
+    return prune(points)
+
+
+@inner
+def _useful_widths(candidates: Candidates, filling: Filling) -> tuple[float, float]:
+    """Rough widths for the mandatory products alone, and for all products at their longest."""
+    state = filling.state[0]
+    shelves = (state.high + 1) // 2 - state.low // 2
+    least = longest = widest = 0.0
+    for product in candidates.members[state.start : state.stop]:
+        low, high = candidates.start[product, state.low], candidates.start[product, state.high]
+        shortest, area = np.inf, 0.0
+        for row in candidates.rows[low:high]:
+            shortest, longest = min(shortest, row.length), max(longest, row.length)
+            area = max(area, row.length * (1 + (row.run & 1)))
+        least += 0.0 if candidates.products[product].optional else shortest
+        widest += area
+    return least / shelves, min(widest, 1.5 * widest / shelves + longest)
+
+
+@inner
+def _tabulate(points: Records, count: int, limits: Records, profits: Floats, curve: int) -> None:
+    limit = limits[curve]
+    limit.least, limit.reach = points[0].width, max(1.0, points[count - 1].width)
+    _sample(points, count, limit.reach, profits, curve, 0)
+    # An envelope that began at nothing would credit a sliver with a part of a facing.
+    start = 1 if points[0].width == 0 else 0
+    corners = min(count, start + 1)
+    for index in range(corners, count):
+        while corners > start + 1 and _sags(
+            points[corners - 2], points[corners - 1], points[index]
+        ):
+            corners -= 1
+        points[corners] = points[index]
+        corners += 1
+    _sample(points, corners, limit.reach, profits, curve, 1)
+
+
+@hot
+def _sags(left: Records, middle: Records, right: Records) -> bool:
+    rise = (right.profit - left.profit) * (middle.width - left.width)
+    return bool((middle.profit - left.profit) * (right.width - left.width) <= rise)
+
+
+@inner
+def _sample(
+    points: Records, count: int, reach: float, profits: Floats, curve: int, sloped: int
+) -> None:
+    index = 0
+    for knot in range(_KNOTS + 2):
+        width = reach * (knot / _KNOTS) ** 2
+        while index + 1 < count and points[index + 1].width <= width:
+            index += 1
+        point, profit = points[index], points[index].profit
+        if sloped and index + 1 < count and 0 < point.width < width:
+            following = points[index + 1]
+            slope = (following.profit - point.profit) / (following.width - point.width)
+            profit += slope * (width - point.width)
+        profits[curve, knot, sloped] = profit
+
+
+@hot
+def curve_of(curves: Curves, rectangle: Records) -> int:
+    return int(curves.index[rectangle.block, rectangle.first, rectangle.stop - rectangle.first])
+
+
+@hot
+def estimate(curves: Curves, rectangle: Records, smoothing: float) -> float:
+    """What a rectangle earns: between the steps that were met (0) and their envelope (1)."""
+    curve = np.uint64(curve_of(curves, rectangle))
+    place = _KNOTS * np.sqrt(min(1.0, rectangle.width / curves.limits[curve].reach))
+    knot, profits = np.uint32(place), curves.profits
+    after = knot + np.uint32(1)
+    low = profits[curve, knot, 0] + smoothing * (profits[curve, knot, 1] - profits[curve, knot, 0])
+    high = profits[curve, after, 0] + smoothing * (
+        profits[curve, after, 1] - profits[curve, after, 0]
+    )
+    return float(low + (high - low) * (place - knot))

@@ -1,0 +1,62 @@
+"""An individual in the form on which the block operators work."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ssap.blocks.candidates import list_candidates
+from ssap.blocks.filling import new_filling
+from ssap.blocks.fitting import fit
+from ssap.blocks.geometry import stretch
+from ssap.model.table import Ints, Records
+from ssap.operators.chromosome import decode, encode
+from ssap.operators.context import Context
+from ssap.operators.dice import Dice
+from ssap.operators.individual import Individual
+from ssap.operators.rectangles import RECTANGLE, enclosing, order_of, packed, unpacked
+from ssap.operators.store import find_store
+
+
+@dataclass
+class Draft:
+    """Each product's candidate and each block's rectangle. The two need not agree yet."""
+
+    context: Context
+    rows: Ints
+    rectangles: Records
+
+    def __post_init__(self) -> None:
+        self.store = self.context.once(find_store)
+        self.candidates = self.context.once(list_candidates)
+        self.filling = new_filling(self.rows, len(self.store.shelves))
+        self.edges = np.zeros(len(self.store.shelves))
+
+    @classmethod
+    def empty(cls, context: Context) -> Self:
+        store = context.once(find_store)
+        rectangles = np.zeros(store.blocks, RECTANGLE)
+        rectangles["block"] = np.arange(store.blocks)
+        return cls(context, np.zeros(len(store.block_of), np.int32), rectangles)
+
+    @classmethod
+    def of(cls, context: Context, individual: Individual) -> Self:
+        store, choice = context.once(find_store), decode(context.table, individual.genes).choice
+        if individual.arrangement is None:
+            rectangles, _ = enclosing(context.table, store, choice, order_of(store, None))
+        else:
+            rectangles = unpacked(store, individual.arrangement)
+        return cls(context, context.once(list_candidates).row_of[choice], rectangles)
+
+    def stretch(self) -> bool:
+        """Let the rectangles fill their bays. False if their least widths overrun them."""
+        return stretch(self.store, self.rectangles, self.edges) <= 0
+
+    def fit(self, dice: Dice, *, refill: bool = False) -> bool:
+        """Bring the products inside the stretched rectangles. False if that fails."""
+        stretched = self.stretch()
+        return fit(self.candidates, self.filling, self.rectangles, refill, dice) and stretched
+
+    def individual(self) -> Individual:
+        choice = np.asarray(self.candidates.rows)["option"][self.rows]
+        return Individual(encode(self.context.table, choice), packed(self.rectangles))

@@ -1,0 +1,103 @@
+"""First individuals: an arrangement that is annealed on the curves, and then fitted."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from ssap.blocks.arranging import anneal_arrangement, scatter, settle
+from ssap.blocks.curves import Curves, column_curves, layout_curves
+from ssap.blocks.draft import Draft
+from ssap.operators.context import Context
+from ssap.operators.dice import Dice, dice_from
+from ssap.operators.individual import Individual
+from ssap.operators.registry import operator
+from ssap.operators.store import Store, find_store, has_blocks
+from ssap.parameters import Range
+
+_ATTEMPTS = 5
+_QUICK_STEPS = 100
+
+
+class FirstPlan(NamedTuple):
+    individual: Individual | None
+    bound: float  # minus infinity if the instance is proven to have no plan
+
+
+def first_plan(context: Context, rng: np.random.Generator) -> FirstPlan:
+    """A valid plan, found quickly: in columns if they fit, and else in any blocks."""
+    store, dice = context.once(find_store), dice_from(rng)
+    for tried, estimated in (store._replace(columns=True), column_curves), (store, layout_curves):
+        for attempt in range(_ATTEMPTS):
+            steps = _QUICK_STEPS * (1 + attempt)
+            draft = _arranged(context, tried, context.once(estimated), steps, 0.3, dice)
+            if draft is not None and draft.fit(dice, refill=True):
+                return FirstPlan(draft.individual(), math.inf)
+    return FirstPlan(None, math.inf)
+
+
+@operator(
+    "initializers",
+    "a quick plan in columns, then annealed arrangements",
+    default_in=("hybrid",),
+    needs=(first_plan,),
+    when=has_blocks,
+)
+def quick_columns(context: Context, start: int = 0) -> Individual | None:
+    """The run's first plan, and after it further quick plans in columns."""
+    if start == 0:
+        first = context.once(first_plan).individual
+        return None if first is None else first.clone()
+    store, dice = context.once(find_store)._replace(columns=True), context.dice()
+    draft = _arranged(context, store, context.once(column_curves), _QUICK_STEPS, 0.3, dice)
+    return _finished(draft, dice)
+
+
+@operator(
+    "initializers",
+    "anneal a random arrangement on estimated profits",
+    default_in=("hybrid",),
+    needs=(layout_curves,),
+    when=has_blocks,
+)
+def annealed_blocks(
+    context: Context,
+    start: int = 0,
+    *,
+    steps: Annotated[int, Range(100, 10_000, log=True)] = 1500,
+    temperature: Annotated[float, Range(0.01, 1, log=True)] = 0.1,
+) -> Individual | None:
+    """Anneal a random arrangement on the curves.
+
+    Parameters
+    ----------
+    steps
+        For each block.
+    temperature
+        The first, as a share of what a typical block earns.
+    """
+    store, curves, dice = context.once(find_store), context.once(layout_curves), context.dice()
+    return _finished(_arranged(context, store, curves, steps, temperature, dice), dice)
+
+
+def _arranged(
+    context: Context, store: Store, curves: Curves, steps: int, temperature: float, dice: Dice
+) -> Draft | None:
+    draft = Draft.empty(context)
+    for rectangle in draft.rectangles:
+        scatter(store, curves, rectangle, dice)
+    if not settle(store, curves, draft.rectangles, draft.edges, dice):
+        return None
+    steps *= store.blocks
+    anneal_arrangement(
+        store, draft.candidates, curves, draft.rectangles, steps, temperature, 0.002, 0.7, dice
+    )
+    return draft
+
+
+def _finished(draft: Draft | None, dice: Dice) -> Individual | None:
+    """What does not fit is left to repair and local search."""
+    if draft is None:
+        return None
+    draft.fit(dice, refill=True)
+    return draft.individual()
