@@ -78,7 +78,8 @@ def parse_plan(
         # The checker counts the placements that it was given, and knows no rows.
         indices = {_by_position(at, None): index for at, index in enumerate(placements)}
         for place, _, why in (problem.partition(": ") for problem in error.problems):
-            problems.append((indices[place], f"{locate(indices[place], None)}: {why}"))
+            if not (why.startswith("x ") and (indices[place], "x") in unreadable):
+                problems.append((indices[place], f"{locate(indices[place], None)}: {why}"))
     if problems:
         raise InputError(source, *(problem for _, problem in sorted(problems)))
     return plan

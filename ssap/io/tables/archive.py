@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from openpyxl.utils.cell import coordinate_to_tuple
+from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
 from ssap import limits
 from ssap.errors import InputError
@@ -40,10 +40,19 @@ class Survey:
     uncomputed: dict[tuple[int, int], str] = field(default_factory=dict)
     # The formulas with a stored 0, which some libraries write in place of computing them.
     zeros: dict[tuple[int, int], str] = field(default_factory=dict)
+    # The ranges of array formulas with a stored 0. Only the first cell of one holds the formula.
+    zero_ranges: list[tuple[int, int, int, int]] = field(default_factory=list)
     computed_columns: set[int] = field(default_factory=set)  # where a formula has another result
     hidden_rows: set[int] = field(default_factory=set)
     # Of the workbook's own part: it tells a spreadsheet not to trust the stored results.
     needs_recalculation: bool = False
+
+    def zero_formula(self, row: int, column: int) -> str | None:
+        """The formula behind a cell that stores 0, if there is one."""
+        for left, top, right, bottom in () if (row, column) in self.zeros else self.zero_ranges:
+            if left <= column <= right and top <= row <= bottom:
+                return self.zeros.get((top, left))
+        return self.zeros.get((row, column))
 
 
 def require_small(archive: ZipFile, path: Path) -> None:
@@ -95,6 +104,7 @@ class _Scanner:
         self.last_filled: tuple[str | None, int] | None = None
         self.reference: str | None = None
         self.formula: list[str] | None = None
+        self.array: str | None = None
         self.result: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self._start
@@ -129,6 +139,7 @@ class _Scanner:
         elif tag == "f" and self.depth == 5:  # worksheet, sheetData, row, c, f
             self.last_filled = self.reference, self.skipped
             self.formula, self.result = [], []
+            self.array = attributes.get("ref") if attributes.get("t") == "array" else None
             self.parser.CharacterDataHandler = self.formula.append
         elif tag == "row":
             self.row = int(float(attributes.get("r", self.row + 1)))
@@ -154,6 +165,8 @@ class _Scanner:
                 self.survey.uncomputed[place] = formula
             elif result == "0" and self.cell.get("t", "n") == "n":
                 self.survey.zeros[place] = formula
+                if self.array and ":" in self.array:
+                    self.survey.zero_ranges.append(range_boundaries(self.array))
             else:
                 self.survey.computed_columns.add(place[1])
             self.formula = self.parser.CharacterDataHandler = None

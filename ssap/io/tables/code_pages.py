@@ -5,7 +5,10 @@ Central European. So the European pages are tried against their alphabets, and i
 """
 
 import re
+from collections.abc import Iterable
 from itertools import islice, pairwise
+
+from ssap.io.text import marked_encoding
 
 # Likelier pages come first and win a tie. Spaces separate the languages of a page; the Western
 # ones count as one, since their words share any shelf.
@@ -26,7 +29,20 @@ _WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
 _MOST_WORDS = 2000
 
 
-def code_page(content: bytes) -> str:
+def code_page(content: bytes, others: Iterable[bytes] = ()) -> str:
+    """The likeliest code page. A few words tell little, so ``others`` that use them decide."""
+    words = {found[0] for found in islice(_WORD.finditer(content), 50)}
+    for other in others:
+        if 2 * sum(word in other for word in words) > len(words):
+            return _by_spelling(other)
+        text = other.decode(marked_encoding(other) or "utf-8", "ignore")
+        for page in *_ALPHABETS, *_OTHER_PAGES:
+            if 2 * sum(word.decode(page, "replace") in text for word in words) > len(words):
+                return page
+    return _by_spelling(content)
+
+
+def _by_spelling(content: bytes) -> str:
     words = {found[0][:50] for found in islice(_WORD.finditer(content), _MOST_WORDS)}
     misspelt = {
         page: min(
@@ -42,12 +58,6 @@ def code_page(content: bytes) -> str:
 
     match = from_bytes(content, cp_isolation=[best, *_OTHER_PAGES]).best()
     return match.encoding if match else best
-
-
-def shares_words(content: bytes, other: bytes) -> bool:
-    """Whether most words of ``content`` that are not ASCII are in ``other``, byte for byte."""
-    words = {found[0] for found in islice(_WORD.finditer(content), 50)}
-    return 2 * sum(word in other for word in words) > len(words)
 
 
 def _is_word(word: str, page: str, alphabet: str) -> bool:

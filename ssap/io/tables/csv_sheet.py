@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ssap.errors import InputError, brief
 from ssap.io.csv_text import plain_text
-from ssap.io.tables.code_pages import code_page, shares_words
+from ssap.io.tables.code_pages import code_page
 from ssap.io.tables.columns import HEADER_ROWS, fields_named
 from ssap.io.tables.fields import Schema
 from ssap.io.tables.sheet import Cell, Sheet, Unreadable, filled_rows, size_problem, trimmed
@@ -35,9 +35,10 @@ def read_csv_sheet(
     """``source`` is what the user named: the file itself, or the folder with its ``siblings``."""
     sheet = Sheet(str(source), schema.name if source == path else path.name, iter(()))
     try:
-        text = _read_text(path, sheet, siblings if schema.name == "categories" else ())
+        text, page = _read_text(path, sheet, siblings if schema.name == "categories" else ())
     except InputError as error:
         raise sheet.refusal(*error.problems) from None
+    sheet = sheet._replace(code_page=page)
     if declared := _SEP_LINE.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -51,19 +52,20 @@ def read_csv_sheet(
     return sheet._replace(rows=filled_rows(_rows(text, separator, sheet)), separator=separator)
 
 
-def _read_text(path: Path, sheet: Sheet, siblings: Sequence[Path]) -> str:
+def _read_text(path: Path, sheet: Sheet, siblings: Sequence[Path]) -> tuple[str, str | None]:
+    """The text, and its code page if that had to be guessed."""
     content = read_bytes(path)
     if content.startswith(_WORKBOOK_STARTS):
         raise InputError(path, "this is a workbook under another name; save it as CSV")
     try:
-        return decode(content, marked_encoding(content) or "utf-8", path)
+        return decode(content, marked_encoding(content) or "utf-8", path), None
     except InputError:
         # Some UTF-8 in a file that is not all UTF-8 means that it is damaged or pieced together.
         if marked_encoding(content) or _is_mostly_utf8(content):
             raise
-    # The few words of a list of categories tell little. The table that uses them tells more.
-    others = (read_bytes(file) for file in siblings if file != path and file.is_file())
-    page = code_page(next((other for other in others if shares_words(content, other)), content))
+    page = code_page(
+        content, (read_bytes(file) for file in siblings if file != path and file.is_file())
+    )
     text = decode(content, page, path)
     if special := re.search(r"[^\0-\x7f]", text):
         at = special.start()
@@ -74,7 +76,7 @@ def _read_text(path: Path, sheet: Sheet, siblings: Sequence[Path]) -> str:
             f"not UTF-8, so read in the code page {page}, in which row {row} holds "
             f"{brief(before + after)}; if that is wrong, save the file as CSV UTF-8"
         )
-    return text
+    return text, page
 
 
 def _is_mostly_utf8(content: bytes) -> bool:

@@ -32,9 +32,17 @@ def _check_spelling(products: Records, field: str) -> None:
 def _check_shares_bind(categories: Records, products: Records) -> None:
     """A share that matches no product binds nothing, as when 01 became 1 in one of the tables."""
     used = {values.get("category") for values in products.values}
+    sheet = categories.table.sheet
+    # Only the Western code page is guessed reliably from a word or two.
+    foreign = [values["id"] for values in categories.values if not values["id"].isascii()]
+    if foreign and used.isdisjoint(foreign) and sheet.code_page not in (None, "cp1252"):
+        raise sheet.refusal(
+            f"not UTF-8, and read in the code page {sheet.code_page} it names "
+            f"{brief(foreign[0])}, which no product is in; save the file as CSV UTF-8"
+        )
     for index, values in enumerate(categories.values):
         # A row with no share at all may be a footnote, or what is left of a broken row.
         if values.get("min_share", True) and values["id"] not in used:
             place = categories.table.place(index, "id")
-            categories.table.sheet.warn(f"{place}: no product is in {brief(values['id'])}")
+            sheet.warn(f"{place}: no product is in {brief(values['id'])}")
             return

@@ -20,6 +20,7 @@ from ssap.io.tables.rows import data_rows
 from ssap.io.tables.sheet import Row, Sheet, log
 from ssap.io.tables.sizes import check_units
 from ssap.io.tables.sources import Opener
+from ssap.io.tables.stacking import check_stacking
 from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
 
@@ -58,6 +59,7 @@ def read_instance(
         raise InputError(source, *without_repeats(_with_id_remedy(problems, read)))
     check_units(read["products"], read["shelves"], data, unchecked)
     check_groups(read)
+    check_stacking(read["shelves"].table, instance.shelves)
     return instance
 
 

@@ -19,6 +19,8 @@ _OTHER_THING = {
     "case", "tray", "carton", "pallet", "display", "total", "annual", "yearly", "monthly",
     "weekly", "daily", "nest", "nesting", "shelf", "min", "max", "%", "rate", "ratio", "rank",
 }  # fmt: skip
+# With one of these words, a number is not about one shelf.
+_FURNITURE = {"bay", "module", "fixture", "gondola", "cabinet", "floor"}
 
 
 def check_rivals(table: Table, chosen: Mapping[str, str]) -> None:
@@ -55,15 +57,17 @@ def _rivals(table: Table, field: str) -> Iterator[str]:
     for column, title in table.unread().items():
         if not headers.mentions(title, field, about):
             continue
-        if table.schema.name != "shelves" and _is_of_other_thing(title, table.title(field), field):
+        if _is_of_other_thing(title, table, field):
             continue
         cells = table.column(column)
         if cells != taken and any(_could_be(cell, about.kind) for cell in cells):
             yield title
 
 
-def _is_of_other_thing(title: str, taken: str, field: str) -> bool:
-    extra = set(headers.words(title)) - set(headers.words(f"{taken} {field}"))
+def _is_of_other_thing(title: str, table: Table, field: str) -> bool:
+    extra = set(headers.words(title)) - set(headers.words(f"{table.title(field)} {field}"))
+    if table.schema.name == "shelves":
+        return bool(extra & _FURNITURE) and not extra & _USABLE
     return bool(extra & _OTHER_THING)
 
 

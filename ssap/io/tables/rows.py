@@ -12,6 +12,7 @@ from ssap.io.tables.sheet import Cell, Row, Shown
 
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totaal|totale|suma|razem):?", re.I)
 _NO_UNIT = ("-", "[-]", "(-)")
+_CURRENCY_SIGNS = ("$", "€", "£")
 # The start of a comment, or the fence around a table that was copied from Markdown.
 _COMMENT_STARTS = ("#", "```", "~~~")
 
@@ -53,7 +54,9 @@ def _with_units_row(table: Table) -> Table:
         if unit and stated not in (None, unit):
             return table  # a contradiction, which reading the row as data reports
         titles[column] = title if unit else titles[column]
-    no_units = all(cell is None or cell in _NO_UNIT for cell in table.rows[0].cells)
+    no_units = all(
+        cell is None or cell in _NO_UNIT or cell in _CURRENCY_SIGNS for cell in table.rows[0].cells
+    )
     if titles == table.header.cells and not no_units:
         return table
     table.sheet.note(f"read row {table.rows[0].number} as the columns' units")

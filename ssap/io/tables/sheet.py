@@ -53,6 +53,7 @@ class Sheet(NamedTuple):
     rows: Iterator[Row]  # without the blank ones
     separator: str | None = None  # of a CSV file
     row_count: int | None = None  # where it is known before the rows are read
+    code_page: str | None = None  # that was guessed for a CSV file
 
     def refusal(self, *causes: str) -> InputError:
         return InputError(self.source, *(f"{self.label}: {cause}" for cause in causes))

@@ -44,6 +44,8 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self._path = path
         content = io.BytesIO(read_bytes(path))
+        if not content.getbuffer().nbytes:
+            raise InputError(path, "the file is empty")
         with self._reading():
             require_small(ZipFile(content), path)
             content = without_strict_namespaces(content)
@@ -105,14 +107,16 @@ class Workbook:
         """A cell, unless it is a formula whose result cannot be trusted."""
         if formula := survey.uncomputed.get(place):
             return Unreadable(f"holds a formula with no stored result; {RECALCULATE}", formula)
-        if place in survey.zeros and self._stale:
+        is_zero = cell == 0 or (isinstance(cell, str) and not cell.strip("0"))  # in the format 000
+        if not is_zero or not (formula := survey.zero_formula(*place)):
+            return cell
+        if self._stale:
             name = f"{get_column_letter(place[1])}{place[0]}"
             cause = f"holds a formula that was never computed (cell {name} stores 0); {RECALCULATE}"
-            return Unreadable(cause, survey.zeros[place])
+            return Unreadable(cause, formula)
         # LibreOffice keeps those zeros when it saves such a workbook, and no sign of their origin.
-        if place in survey.zeros and place[1] not in survey.computed_columns:
-            return FormulaZero()
-        return cell
+        is_doubtful = place in survey.zeros and place[1] not in survey.computed_columns
+        return FormulaZero() if is_doubtful else cell
 
 
 def _refuse_long_products(content: io.BytesIO, archive: ZipFile, path: Path) -> None:

@@ -88,6 +88,17 @@ def test_a_formula_in_a_column_that_is_not_read_does_no_harm(tmp_path, caplog):
     assert "warning" not in caplog.text
 
 
+@pytest.mark.parametrize("code", ["General", "000", '0" mm"', "0%"])
+def test_each_cell_of_an_array_formula_that_was_never_computed_is_refused(tmp_path, code):
+    with xlsxwriter.Workbook(tmp_path / "shop.xlsx") as book:
+        book.add_worksheet("shelves").write_column("A1", ["length", 100])
+        sheet = book.add_worksheet("products")
+        sheet.write_row("A1", ["id", "width", "cost", "profit"])
+        sheet.write_row("A2", ["A", 5])
+        sheet.write_array_formula("C2:D2", "{=B2*{1,2}}", book.add_format({"num_format": code}))
+    assert "never computed (cell D2 stores 0)" in refusal(tmp_path / "shop.xlsx")
+
+
 def test_hidden_rows_get_a_note(tmp_path, caplog):
     def hide(book):
         book["products"].row_dimensions[3].hidden = True
@@ -119,7 +130,7 @@ def test_a_rival_of_the_fields_own_name_gets_a_warning(tmp_path, caplog):
 def test_columns_about_something_else_are_no_rivals(tmp_path, caplog):
     others = {"case_width": [40] * 3, "margin %": [30] * 3, "margin_class": "ABC"}
     products = changed(renamed(PRODUCTS, profit="margin"), **others)
-    shelves = changed(SHELVES, usable_depth=[40, 35])  # the same numbers
+    shelves = changed(SHELVES, usable_depth=[40, 35], bay_height=[180, 180])
     assert load(folder(tmp_path, products=products, shelves=shelves)) == SHOP
     assert "warning" not in caplog.text
 
@@ -153,6 +164,34 @@ def test_categories_are_read_in_the_code_page_of_their_products(tmp_path):
     tables = {"products": products, "categories": [CATEGORIES[0], [name, 0.2]]}
     shop = load(folder(tmp_path, **{key: as_csv(t).encode("gbk") for key, t in tables.items()}))
     assert shop.categories[0].id == shop.products[0].category == name
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_categories_in_a_code_page_are_matched_to_products_in_unicode(tmp_path, encoding):
+    name = "家傍骇化"
+    products = as_csv(changed(PRODUCTS, category=[name] * 3)).encode(encoding)
+    categories = as_csv([CATEGORIES[0], [name, 0.2]]).encode("gbk")
+    assert load(folder(tmp_path, products=products, categories=categories)).categories[0].id == name
+    assert "which no product is in; save the file as CSV UTF-8" in refusal(
+        folder(tmp_path, categories=categories)
+    )
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"level": [3, 2, 1]}, "from the bottom up, but 'level' falls in row 3"),
+        ({"level": [1, 2, 1]}, "'level' falls in row 4"),
+        ({"level": [1, 2, 1], "bay": "AAB"}, None),
+        ({"level": ["eye", "hand", 1]}, None),
+        ({"height": [30, 75, 120]}, "like a height above the floor"),
+        ({"height": [30, 40, 50]}, None),
+    ],
+)
+def test_shelves_that_are_stacked_otherwise_get_a_warning(tmp_path, caplog, columns, warning):
+    shelves = changed([["length", "height", "depth"], *[[100, 30, 40]] * 3], **columns)
+    load(folder(tmp_path, shelves=shelves), store_columns=True)
+    assert warning in caplog.text if warning else "warning" not in caplog.text
 
 
 def problems_of(read, *arguments):

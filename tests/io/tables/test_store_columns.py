@@ -111,3 +111,7 @@ def test_a_plan_has_stacks_and_needs_x_in_a_block_layout(tmp_path):
     path.write_text("product,shelf,facings\nA,S1,2\n")
     with pytest.raises(InputError, match=r"row 2.*\bx\b"):
         load_plan(path, case.with_layout("blocks"))
+    path.write_text("product,shelf,facings,x\nA,S1,2,left\n")
+    with pytest.raises(InputError) as caught:
+        load_plan(path, case.with_layout("blocks"))
+    assert caught.value.problems == ("row 2, column 'x' should be a number, not 'left'",)
