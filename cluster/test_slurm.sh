@@ -27,6 +27,7 @@ ProctrackType=proctrack/linuxproc
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
+TaskPlugin=task/affinity
 MpiDefault=none
 NodeName=alpha,beta CPUs=2 RealMemory=16000
 PartitionName=all Nodes=ALL Default=YES

@@ -1,6 +1,8 @@
 """The time that a run has spent, as a time limit counts it."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 from numba.core import event
@@ -13,16 +15,21 @@ class _Compiling(event.Listener):  # type: ignore[misc]
         self.seconds = 0.0
         self._depth = 0
         self._since = 0.0
+        self.hooks: list[tuple[Callable[[], None], Callable[[], None]]] = []
 
     def on_start(self, _: object) -> None:
         if self._depth == 0:
             self._since = perf_counter()
+            for on_start, _on_end in self.hooks:
+                on_start()
         self._depth += 1
 
     def on_end(self, _: object) -> None:
         self._depth -= 1
         if self._depth == 0:
             self.seconds += perf_counter() - self._since
+            for _on_start, on_end in self.hooks:
+                on_end()
 
 
 _compiling = _Compiling()
@@ -32,6 +39,16 @@ event.register("numba:compiler_lock", _compiling)
 def now() -> float:
     """Seconds on a clock that stands still while kernels compile."""
     return perf_counter() - _compiling.seconds
+
+
+@contextmanager
+def on_compiling(start: Callable[[], None], end: Callable[[], None]) -> Iterator[None]:
+    """Call ``start`` whenever the clocks stop for the compiler, and ``end`` when they go on."""
+    _compiling.hooks.append((start, end))
+    try:
+        yield
+    finally:
+        _compiling.hooks.remove((start, end))
 
 
 class Clock:

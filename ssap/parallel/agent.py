@@ -1,7 +1,7 @@
 """The program that keeps one host's workers.
 
-The agent only watches, so it can end them whatever they are doing. Its child, the nursery, loads
-the kernels once and forks the workers, and forks another for each that dies.
+The agent only watches, so it can end them whatever they are doing. Its child, the fork server,
+loads the kernels once and forks the workers, and forks another for each that dies.
 """
 
 import base64
@@ -34,28 +34,28 @@ def main(orders: dict[str, Any]) -> NoReturn:
         os.environ.setdefault(name, value)
     lifeline, held = os.pipe()
 
-    def nursery() -> None:
+    def fork_server() -> None:
         os.setpgid(0, 0)
         os.close(held)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-        _nurse(orders, lifeline)
+        _keep_workers(orders, lifeline)
 
-    child = _fork(nursery)
+    child = _fork(fork_server)
     with suppress(OSError):
         os.setpgid(child, child)  # both set it, since either may be first
-    alarm = _alarm_on(signal.SIGCHLD, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
+    signals_pipe = _pipe_for_signals(signal.SIGCHLD, signal.SIGTERM, signal.SIGHUP, signal.SIGINT)
     silent = 0
     # Beats are counted rather than timed, so that a suspended job goes on when it is resumed.
     while silent < _SILENT_BEATS and not os.waitpid(child, os.WNOHANG)[0]:
-        ready = select.select([0, alarm], [], [], BEAT_SECONDS)[0]
+        ready = select.select([0, signals_pipe], [], [], BEAT_SECONDS)[0]
         if 0 in ready and not os.read(0, 4096):
             break
-        if alarm in ready and set(os.read(alarm, 4096)) != {signal.SIGCHLD}:
+        if signals_pipe in ready and set(os.read(signals_pipe, 4096)) != {signal.SIGCHLD}:
             break
         silent = 0 if ready else silent + 1
     with suppress(OSError):
         os.kill(child, signal.SIGTERM)  # it ends its workers and collects them
-        select.select([alarm], [], [], 1.0)
+        select.select([signals_pipe], [], [], 1.0)
     with suppress(OSError):
         os.killpg(child, signal.SIGKILL)
     with suppress(OSError):
@@ -63,17 +63,18 @@ def main(orders: dict[str, Any]) -> NoReturn:
     os._exit(0)
 
 
-def _nurse(orders: dict[str, Any], lifeline: int) -> None:
+def _keep_workers(orders: dict[str, Any], lifeline: int) -> None:
     endpoint = _find_hub(orders)
     if prepare := pickle.loads(base64.b64decode(orders["prepare"])):
         prepare()
-    from ssap.parallel import member, tasks  # noqa: F401 (loaded once, for all workers)
+    from ssap.parallel import member, tasks, watchdog  # loaded once, for all workers
 
     names = (f"{orders['name']}/{number}" for number in itertools.count(1))
-    workers: dict[int, str] = {}
-    alarm = _alarm_on(signal.SIGCHLD, signal.SIGTERM)
+    workers: dict[int, tuple[str, int]] = {}  # each has a name, and a pipe for its last stack
+    signals_pipe = _pipe_for_signals(signal.SIGCHLD, signal.SIGTERM)
 
-    def work(name: str) -> None:
+    def work(name: str, stack_pipe: int) -> None:
+        watchdog.report_stacks_to(stack_pipe)
         signal.set_wakeup_fd(-1)
         for number in signal.SIGCHLD, signal.SIGTERM:
             signal.signal(number, signal.SIG_DFL)
@@ -84,14 +85,22 @@ def _nurse(orders: dict[str, Any], lifeline: int) -> None:
     try:
         while True:
             for name in itertools.islice(names, orders["workers"] - len(workers)):
-                _report("born", name)
-                workers[_fork(work, name)] = name
-            ready = select.select([lifeline, alarm], [], [])[0]
-            if lifeline in ready or signal.SIGTERM in os.read(alarm, 4096):
+                _report("started", name)
+                reading, writing = os.pipe()
+                for end in reading, writing:
+                    os.set_blocking(end, False)
+                workers[_fork(work, name, writing)] = name, reading
+                os.close(writing)
+            ready = select.select([lifeline, signals_pipe], [], [])[0]
+            if lifeline in ready or signal.SIGTERM in os.read(signals_pipe, 4096):
                 break
             for pid in list(workers):
                 if (ended := os.waitpid(pid, os.WNOHANG))[0]:
-                    _report("died", workers.pop(pid), _cause(ended[1]))
+                    name, pipe = workers.pop(pid)
+                    _report(
+                        "died", name, tasks.Death(_cause(ended[1]), *watchdog.read_report(pipe))
+                    )
+                    os.close(pipe)
     finally:
         for pid in workers:
             os.kill(pid, signal.SIGKILL)
@@ -118,7 +127,7 @@ def _find_hub(orders: dict[str, Any]) -> str:
     raise ConnectionError(f"cannot connect back to port {port} of {tried}; set SSAP_ADDRESS")
 
 
-def _fork(function: Callable[..., None], *arguments: str) -> int:
+def _fork(function: Callable[..., None], *arguments: object) -> int:
     sys.stdout.flush()
     if pid := os.fork():
         return pid
@@ -130,14 +139,14 @@ def _fork(function: Callable[..., None], *arguments: str) -> int:
         os._exit(1)
 
 
-def _alarm_on(*signals: int) -> int:
+def _pipe_for_signals(*signals: int) -> int:
     """A pipe that receives the number of each of these signals."""
-    alarm, bell = os.pipe()
-    os.set_blocking(bell, False)
-    signal.set_wakeup_fd(bell)
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    signal.set_wakeup_fd(writing)
     for number in signals:
         signal.signal(number, lambda *_: None)
-    return alarm
+    return reading
 
 
 def _cause(status: int) -> str:
@@ -145,5 +154,5 @@ def _cause(status: int) -> str:
     return f"exit code {code}" if code >= 0 else f"signal {-code}, {signal.strsignal(-code)}"
 
 
-def _report(*event: str) -> None:
+def _report(*event: object) -> None:
     os.write(1, MARK + json.dumps(event).encode() + b"\n")

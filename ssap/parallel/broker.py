@@ -113,7 +113,7 @@ class Exchange:
     def has_joined(self, worker: str) -> bool:
         return worker.encode() in self._tap.joined
 
-    def bury(self, worker: str) -> list[int]:
+    def forget(self, worker: str) -> list[int]:
         """Forget a dead worker, and return the tasks that it held."""
         self._tap.gone.add(address := worker.encode())
         with suppress(ValueError):

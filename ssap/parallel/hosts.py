@@ -40,15 +40,27 @@ def choose_hosts(workers: int | None, hostfile: str | PathLike[str] | None) -> l
         return [Host("localhost", int(workers))]
     if workers > (total := sum(host.workers for host in offered)):
         raise InputError(source, f"has room for {total} workers, not {workers}")
-    # Deal the workers out like cards, so that every host gets its share.
+    # The hosts get a worker each in turn, so that every one has its share.
     seats = sorted((seat, i) for i, host in enumerate(offered) for seat in range(host.workers))
     dealt = Counter(index for _, index in seats[:workers])
     return [offered[index]._replace(workers=count) for index, count in dealt.items()]
 
 
 def _allocated() -> list[Host]:
-    here = slurm.this_node()
-    return [Host(n, cpus, "local" if n == here else "srun") for n, cpus in slurm.nodes().items()]
+    nodes, here = slurm.nodes(), slurm.this_node()
+    # Local workers inherit the mask that binds this process to some of the machine's CPUs.
+    if here in nodes and usable_cores() < (os.cpu_count() or 1):
+        nodes[here] = min(nodes[here], usable_cores())
+    return [Host(name, cpus, "local" if name == here else "srun") for name, cpus in nodes.items()]
+
+
+def describe_hosts(hosts: list[Host]) -> str:
+    """Such as "6 workers: 4 on node1, 2 on node2"."""
+    total = sum(host.workers for host in hosts)
+    names = [platform.node() if host.via == "local" else host.name for host in hosts]
+    places = [f"{host.workers} on {name}" for host, name in zip(hosts, names, strict=True)]
+    where = f": {', '.join(places)}" if len(hosts) > 1 else f" on {names[0]}"
+    return f"{total} worker{'s' * (total != 1)}{where}"
 
 
 def read_hostfile(path: Path) -> list[Host]:

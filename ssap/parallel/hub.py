@@ -1,7 +1,7 @@
 """The program between the caller and the hosts. It reports what is lost; the caller retries.
 
-From the caller: (number, task). To the caller: ("done", number, reply), ("lost", number, cause),
-("workers", count) once all hosts have answered and on each change, and ("warning", text).
+From the caller: (number, task). To the caller: ("done", number, reply), ("lost", number, death),
+("workers", hosts) once all hosts have answered and on each change, and ("warning", text).
 """
 
 import itertools
@@ -19,12 +19,13 @@ import zmq
 
 from ssap.parallel.agent import BEAT_SECONDS
 from ssap.parallel.broker import Exchange
+from ssap.parallel.host_connection import HostConnection
 from ssap.parallel.hosts import Host
 from ssap.parallel.member import Key
-from ssap.parallel.post import Post
+from ssap.parallel.tasks import Death
 
 _RESTARTS = 3
-_PASSED_ON = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "PYTHONHASHSEED")
+_PASSED_ON = ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
 
 
 class Hub:
@@ -43,10 +44,10 @@ class Hub:
             "prepare": orders["prepare"],
             "environment": {name: os.environ[name] for name in _PASSED_ON if name in os.environ},
         }
-        self._posts: dict[int, Post] = {}
+        self._connections: dict[int, HostConnection] = {}
         self._serial = itertools.count(1)
         self._restarts: Counter[Host] = Counter()
-        self._announced: int | None = None
+        self._announced: list[Host] | None = None
         self._poller = zmq.Poller()
         for source in self.exchange.socket, self._caller.fileno(), 0:
             self._poller.register(source, zmq.POLLIN)
@@ -62,16 +63,16 @@ class Hub:
             while self._turn():
                 if time.monotonic() > beaten + BEAT_SECONDS / 2:
                     beaten = time.monotonic()
-                    self._check_posts()
+                    self._check_connections()
         except (EOFError, ConnectionError):
             pass
         except BaseException:
             traceback.print_exc()
-        for post in self._posts.values():
-            post.dismiss()
+        for connection in self._connections.values():
+            connection.dismiss()
         deadline = time.monotonic() + 5
-        for post in self._posts.values():
-            post.stop(max(0.0, deadline - time.monotonic()))
+        for connection in self._connections.values():
+            connection.stop(max(0.0, deadline - time.monotonic()))
         os._exit(0)
 
     def _turn(self) -> bool:
@@ -86,65 +87,73 @@ class Hub:
             self._outbox.put(("done", number, reply))
         for number in self.exchange.undelivered():
             self._outbox.put(("lost", number, None))
-        for output in ready.keys() & self._posts.keys():
-            self._hear(self._posts[output])
+        for output in ready.keys() & self._connections.keys():
+            self._read_reports(self._connections[output])
         return True
 
-    def _hear(self, post: Post) -> None:
-        if (deaths := post.read()) is None:
-            self._close(post, post.last_words or "its agent ended")
+    def _read_reports(self, connection: HostConnection) -> None:
+        if (deaths := connection.read()) is None:
+            self._close(connection, connection.last_output or "its agent ended")
             return
-        for worker, cause in deaths:
-            post.stillborn = 0 if self.exchange.has_joined(worker) else post.stillborn + 1
-            self._warn(f"a worker on {post.host.name} died ({cause}); starting another")
-            self._bury(worker, cause)
-        if post.stillborn > _RESTARTS * post.host.workers:
-            self._close(post, f"its workers die as they start. {post.last_words}".strip())
+        for worker, death in deaths:
+            connection.failed_starts = (
+                0 if self.exchange.has_joined(worker) else connection.failed_starts + 1
+            )
+            if not death.overran:
+                host = connection.host.name
+                self._warn(f"a worker on {host} died ({death.cause}); starting another")
+            self._report_lost(worker, death)
+        if connection.failed_starts > _RESTARTS * connection.host.workers:
+            self._close(
+                connection, f"its workers die as they start. {connection.last_output}".strip()
+            )
 
-    def _check_posts(self) -> None:
-        for post in list(self._posts.values()):
-            post.beat()
-            if post.overdue:
-                self._close(post, f"no answer. {post.last_words}".strip())
-            elif post.ended:  # and something that it started holds its output open
-                self._close(post, post.last_words or "its agent ended")
+    def _check_connections(self) -> None:
+        for connection in list(self._connections.values()):
+            connection.beat()
+            if connection.overdue:
+                self._close(connection, f"no answer. {connection.last_output}".strip())
+            elif connection.ended:  # and something that it started holds its output open
+                self._close(connection, connection.last_output or "its agent ended")
 
     def _announce(self) -> None:
-        for post in self._posts.values():
-            complete = not post.ready and len(post.workers) == post.host.workers
-            if complete and all(map(self.exchange.has_joined, post.workers)):
-                post.mark_ready()
-        count = sum(post.host.workers for post in self._posts.values())
-        if count != self._announced and all(post.ready for post in self._posts.values()):
-            self._outbox.put(("workers", count))
-            self._announced = count
+        for connection in self._connections.values():
+            complete = not connection.ready and len(connection.workers) == connection.host.workers
+            if complete and all(map(self.exchange.has_joined, connection.workers)):
+                connection.mark_ready()
+        hosts = [connection.host for connection in self._connections.values()]
+        if hosts != self._announced and all(
+            connection.ready for connection in self._connections.values()
+        ):
+            self._outbox.put(("workers", hosts))
+            self._announced = hosts
 
     def _open(self, host: Host) -> None:
         try:
-            post = Post(host, {**self._orders, "name": f"host{next(self._serial)}"})
+            connection = HostConnection(host, {**self._orders, "name": f"host{next(self._serial)}"})
         except OSError as error:
             self._warn(f"cannot start workers on {host.name}: {error}")
             return
-        self._posts[post.output] = post
-        self._poller.register(post.output, zmq.POLLIN)
+        self._connections[connection.output] = connection
+        self._poller.register(connection.output, zmq.POLLIN)
 
-    def _close(self, post: Post, cause: str) -> None:
-        self._poller.unregister(post.output)
-        del self._posts[post.output]
-        post.stop(patience=1)
-        for worker in post.workers:
-            self._bury(worker, f"{post.host.name} was lost")
+    def _close(self, connection: HostConnection, cause: str) -> None:
+        self._poller.unregister(connection.output)
+        del self._connections[connection.output]
+        connection.stop(patience=1)
+        for worker in connection.workers:
+            self._report_lost(worker, Death(f"{connection.host.name} was lost"))
         # A restarted host takes tasks with its first worker, before the others have joined.
-        has_worked = post.ready or self._restarts[post.host] > 0
+        has_worked = connection.ready or self._restarts[connection.host] > 0
         what = "lost the workers" if has_worked else "cannot start workers"
-        self._warn(f"{what} on {post.host.name}: {cause}")
-        if has_worked and self._restarts[post.host] < _RESTARTS:
-            self._restarts[post.host] += 1
-            self._open(post.host)
+        self._warn(f"{what} on {connection.host.name}: {cause}")
+        if has_worked and self._restarts[connection.host] < _RESTARTS:
+            self._restarts[connection.host] += 1
+            self._open(connection.host)
 
-    def _bury(self, worker: str, cause: str) -> None:
-        for number in self.exchange.bury(worker):
-            self._outbox.put(("lost", number, cause))
+    def _report_lost(self, worker: str, death: Death) -> None:
+        for number in self.exchange.forget(worker):
+            self._outbox.put(("lost", number, death))
 
     def _warn(self, text: str) -> None:
         self._outbox.put(("warning", text))

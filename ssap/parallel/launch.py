@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
+from ssap.parallel import slurm
 from ssap.parallel.hosts import Host
 
 # A program's orders hold the key, so they travel on standard input and never as an argument.
@@ -28,11 +29,12 @@ def command(module: str, host: Host | None = None) -> list[str]:
     python = [sys.executable, "-P", "-c", _BOOT.format(module=module)]
     if host is None or host.via == "local":
         return python
-    if host.via == "ssh":
-        ssh = shlex.split(os.environ.get("SSAP_SSH") or "ssh")
-        return [*ssh, *_SSH_OPTIONS, host.name, shlex.join(python)]
-    size = ["--nodes=1", "--ntasks=1", "--ntasks-per-node=1", f"--cpus-per-task={host.workers}"]
-    return ["srun", f"--nodelist={host.name}", *size, "--overlap", "--export=ALL", *python]
+    if host.via == "srun":
+        return [*slurm.srun(host.name, host.workers), *python]
+    if seed := os.environ.get("PYTHONHASHSEED"):  # Python reads it only as it starts
+        python = ["env", f"PYTHONHASHSEED={seed}", *python]
+    ssh = shlex.split(os.environ.get("SSAP_SSH") or "ssh")
+    return [*ssh, *_SSH_OPTIONS, host.name, shlex.join(python)]
 
 
 def start(arguments: list[str], orders: dict[str, Any], **options: Any) -> subprocess.Popen[bytes]:

@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 
 from ssap.parallel import launch
-from ssap.parallel.hosts import Host
+from ssap.parallel.hosts import Host, describe_hosts
 from ssap.parallel.tasks import WorkerError
 
 log = logging.getLogger(__name__)
@@ -56,11 +56,12 @@ class Link:
         problems = []
         while (message := self._next())[0] == "warning":
             problems.append(message[1])
-        self.workers = message[1]
+        self.workers = sum(host.workers for host in message[1])
         if not self.workers:
             raise WorkerError("\n".join(dict.fromkeys(problems)))
         for problem in problems:
             log.warning("%s; going on with %d worker(s)", problem.rstrip("."), self.workers)
+        log.info("%s", describe_hosts(message[1]))
 
     def submit(self, number: int, task: bytes) -> None:
         try:
@@ -69,15 +70,15 @@ class Link:
             raise HubLost("the workers' broker has ended") from None
 
     def receive(self) -> tuple[str, int, Any]:
-        """("done", number, reply), or ("lost", number, why its worker died holding it or None)."""
+        """("done", number, reply), or ("lost", number, its worker's Death or None)."""
         while True:
             match self._next():
                 case ("warning", text):
                     log.warning("%s", text)
-                case ("workers", 0):
+                case ("workers", []):
                     raise WorkerError("every host has been lost")
-                case ("workers", count):
-                    self.workers = count
+                case ("workers", hosts):
+                    self.workers = sum(host.workers for host in hosts)
                 case (kind, number, content):
                     return kind, number, content
 

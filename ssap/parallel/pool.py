@@ -5,14 +5,15 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from ssap.errors import InputError
-from ssap.parallel import tasks
-from ssap.parallel.hosts import Host
+from ssap.parallel import tasks, watchdog
+from ssap.parallel.hosts import Host, usable_cores
 from ssap.parallel.link import HubLost, Link
-from ssap.parallel.tasks import Outcome, WorkerError
+from ssap.parallel.tasks import Death, Outcome, Overrun, WorkerError
 
 ATTEMPTS = 3
 TASKS_PER_WORKER = 4  # on their way at once; SCOOP slows down with thousands
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 @dataclass
 class _Task:
     content: bytes
-    deaths: list[str] = field(default_factory=list)
+    deaths: list[Death] = field(default_factory=list)
 
 
 class Pool:
@@ -36,17 +37,27 @@ class Pool:
         self._link: Link | None = None
         self._busy = False
 
+    @property
+    def workers(self) -> int:
+        """How many workers it has, or will start."""
+        return self._link.workers if self._link else sum(host.workers for host in self._hosts)
+
     def close(self) -> None:
         link, self._link = self._link, None
         if link is not None:
             link.close()
 
     def outcomes(
-        self, function: Callable[[Any], Any], items: Iterable[Any]
+        self, function: Callable[[Any], Any], items: Iterable[Any], timeout: float | None = None
     ) -> Generator[tuple[int, Outcome], None, None]:
-        """The index and outcome of each item, as they finish. Items are drawn as needed."""
+        """The index and outcome of each item, as they finish. Items are drawn as needed.
+
+        A call that takes more than ``timeout`` seconds is stopped, and its error is `Overrun`.
+        """
         if self._busy:
             raise RuntimeError("these workers are busy with another map")
+        if timeout is not None:
+            function = partial(watchdog.call_within, timeout, function)
         packed, waiting = tasks.pack_function(function), enumerate(items)
         open_tasks: dict[int, _Task] = {}
         unsent: deque[int] = deque()
@@ -90,14 +101,26 @@ class Pool:
             if self._prepare is not None and len(self._hosts) > 1:
                 self._prepare()  # hosts that share the cache then need not all compile
             self._link = Link(self._hosts, self._prepare)
+            here = sum(host.workers for host in self._hosts if host.via == "local")
+            if here > (cores := usable_cores()):
+                message = "%d workers share %d CPU(s) here, so each does less within a time limit"
+                log.warning(message, here, cores)
         return self._link
 
 
-def _lost(task: _Task, cause: str | None) -> Outcome | None:
-    """None if the task deserves another attempt."""
-    if cause is not None:
-        task.deaths.append(cause)
-    if len(task.deaths) < ATTEMPTS:
+def _lost(task: _Task, death: Death | None) -> Outcome | None:
+    """The outcome of a task whose worker is gone, or None if it deserves another attempt."""
+    if death is None:
         return None
-    causes = "; ".join(dict.fromkeys(task.deaths))
-    return Outcome(error=WorkerError(f"{ATTEMPTS} workers in turn died on one task ({causes})"))
+    task.deaths.append(death)
+    error: OSError
+    if death.overran:
+        error = Overrun("the task was stopped at its timeout")
+    elif len(task.deaths) == ATTEMPTS:
+        causes = "; ".join(dict.fromkeys(death.cause for death in task.deaths))
+        error = WorkerError(f"{ATTEMPTS} workers in turn died on one task ({causes})")
+    else:
+        return None
+    if death.stack:
+        error.add_note(f"The worker's stack (most recent call last):\n{death.stack.rstrip()}")
+    return Outcome(error=error)

@@ -1,13 +1,27 @@
-"""What a SLURM job has been given."""
+"""Which CPUs of a SLURM job this process may use, and how to start a program on them."""
 
 import os
 import platform
 import re
 import subprocess
+from contextlib import suppress
+from pathlib import Path
 
 from ssap.errors import InputError
 
 _SOURCE = "SLURM allocation"
+_FIRST_SPECIAL_STEP = 0xFFFFFFF0  # from here on: the batch script, and salloc's shell
+# srun reads these as options. They describe the caller's tasks, even those of an earlier job.
+_CALLERS_SHAPE = (
+    "SLURM_CPU_BIND",
+    "SLURM_CPUS_PER_TASK",
+    "SLURM_DISTRIBUTION",
+    "SLURM_HINT",
+    "SLURM_MEM_BIND",
+    "SLURM_NTASKS_PER_",
+    "SLURM_TRES_PER_TASK",
+    "SRUN_CPUS_PER_TASK",
+)
 
 
 def this_node() -> str:
@@ -15,13 +29,14 @@ def this_node() -> str:
 
 
 def nodes() -> dict[str, int]:
-    """The CPUs on each node of the job; nothing outside a job."""
+    """The CPUs on each node: the job's, or this task's share if srun started it."""
     env = os.environ
     if not (nodelist := env.get("SLURM_JOB_NODELIST") or env.get("SLURM_NODELIST")):
         return {}
     per_task = _counts(env.get("SLURM_CPUS_PER_TASK", "1"))[0]
-    if env.get("SLURM_STEP_NUM_TASKS", "1") != "1":
-        # srun has started several copies of this program, and each has only its own CPUs.
+    if _is_task_of_a_step():
+        if given := env.get("SLURM_CPUS_ON_NODE"):
+            per_task = max(1, _counts(given)[0] // _tasks_here())
         return {this_node(): per_task}
     names = _expand(nodelist)
     if given := env.get("SLURM_JOB_CPUS_PER_NODE"):
@@ -32,6 +47,49 @@ def nodes() -> dict[str, int]:
     if len(cpus) != len(names):
         raise InputError(_SOURCE, f"has {len(names)} nodes, but CPU counts for {len(cpus)}")
     return dict(zip(names, cpus, strict=True))
+
+
+def srun(node: str, cpus: int) -> list[str]:
+    """The start of a command that runs one program on so many CPUs of a node."""
+    size = ["--nodes=1", "--ntasks=1", "--ntasks-per-node=1", f"--cpus-per-task={cpus}"]
+    unset = [f"-u{name}" for name in os.environ if name.startswith(_CALLERS_SHAPE)]
+    return ["env", *unset, "srun", f"--nodelist={node}", *size, "--overlap", "--export=ALL"]
+
+
+def _is_task_of_a_step() -> bool:
+    """The variables alone cannot tell, since a job inherits those of a step that submits it."""
+    env = os.environ
+    step = env.get("SLURM_STEP_ID", "0")
+    if (
+        "SLURM_STEP_NUM_TASKS" not in env
+        or not step.isdecimal()
+        or int(step) >= _FIRST_SPECIAL_STEP
+    ):
+        return False
+    if started_by := _step_daemon():
+        return started_by["job"] == env.get("SLURM_JOB_ID") and started_by["step"].isdecimal()
+    # Hidden, as in a container. SLURM sets the variables below afresh for a job, and those of a
+    # real step agree with them.
+    if not (layout := env.get("SLURM_STEP_TASKS_PER_NODE")):
+        return True
+    agrees_here = "SLURM_GTIDS" not in env or _tasks_here() in _counts(layout)
+    return agrees_here and env.get("SLURM_TASKS_PER_NODE", layout) == layout
+
+
+def _step_daemon() -> re.Match[str] | None:
+    """The title of the slurmstepd that this process descends from, such as `[12.batch]`."""
+    pid = os.getppid()
+    with suppress(OSError):
+        while pid > 1:
+            title = Path(f"/proc/{pid}/cmdline").read_bytes().decode(errors="replace")
+            if title.startswith("slurmstepd"):
+                return re.search(r"\[(?P<job>\d+)\.(?P<step>\w+)", title)
+            pid = int(Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()[1])
+    return None
+
+
+def _tasks_here() -> int:
+    return len(os.environ.get("SLURM_GTIDS", "0").split(","))
 
 
 def _counts(text: str) -> list[int]:

@@ -16,10 +16,23 @@ class WorkerError(ChildProcessError):
     """Workers kept dying on a task, or none is left."""
 
 
+class Overrun(TimeoutError):
+    """A task was stopped because it took longer than its timeout."""
+
+
+class Death(NamedTuple):
+    """How a worker ended."""
+
+    cause: str
+    overran: bool = False  # it ended itself, since its task passed the timeout
+    stack: str = ""
+
+
 class Outcome(NamedTuple):
     value: Any = None
     error: BaseException | None = None
-    seconds: float = 0.0
+    seconds: float = 0.0  # of the call, without compiling
+    overhead: float = 0.0  # the seconds that its worker spent on anything else
 
 
 def pack_function(function: Callable[[Any], Any]) -> bytes:
@@ -31,19 +44,31 @@ def pack(function: bytes, item: Any) -> bytes:
 
 
 def execute(task: bytes) -> bytes:
-    """Runs on a worker, and never raises."""
-    start = time.perf_counter()
+    """Do a packed task on a worker and return its packed outcome. This never raises."""
     try:
         packed, item = pickle.loads(task)
         path, function = pickle.loads(packed)
         sys.path.extend(entry for entry in path if entry not in sys.path)
-        value = pickle.loads(function)(pickle.loads(item))
-        outcome = Outcome(value, None, time.perf_counter() - start)
-        return bytes(cloudpickle.dumps(outcome))
+        start = time.perf_counter()
+        outcome = timed(pickle.loads(function), pickle.loads(item))
+        unpacking = time.perf_counter() - start - outcome.seconds
+        return bytes(cloudpickle.dumps(outcome._replace(overhead=unpacking)))
     except BaseException as error:
         return _pack_error(error)
     finally:
         sys.stdout.flush()
+
+
+def timed(function: Callable[[Any], Any], item: Any) -> Outcome:
+    start = _now()
+    value = function(item)
+    return Outcome(value, seconds=_now() - start)
+
+
+def _now() -> float:
+    # A process that has not imported the clock has no kernels, and importing it takes long.
+    clock = sys.modules.get("ssap.clock")
+    return float(clock.now()) if clock else time.perf_counter()
 
 
 def _pack_error(error: BaseException) -> bytes:

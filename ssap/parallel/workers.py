@@ -1,10 +1,9 @@
 """A pool of SCOOP workers that starts, mends and ends itself."""
 
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from os import PathLike
 from typing import Self, TypeVar
 
@@ -15,18 +14,33 @@ from ssap.parallel.pool import TASKS_PER_WORKER, Pool
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-_CHUNK_SECONDS = 0.02  # long enough to hide the cost of sending a chunk
+_MESSAGE_SECONDS = 0.0002  # what passing on one task and its reply costs the hub
+_WORK_PER_OVERHEAD = 5
 
 
 class Workers:
     """Supervised SCOOP workers, for use in a ``with`` block.
 
+    Parameters
+    ----------
+    count
+        The number of workers. By default there is one for each slot of ``hostfile``, else for each
+        CPU of the SLURM allocation, else for each core of this machine.
+    hostfile
+        A file with lines of ``host workers``. Other hosts are reached by ssh.
+    prepare
+        A function that is called once on each host. The workers there inherit what it loads. By
+        default it compiles or loads ssap's kernels.
+
+    Raises
+    ------
+    InputError
+        If the count or the host file is wrong.
+
+    Examples
+    --------
     >>> with Workers(4) as workers:
     ...     results = workers.map(lambda seed: ssap.solve("paper:p30_l500", seed=seed), range(20))
-
-    Without ``count``, there is a worker for each slot of ``hostfile``, else for each CPU of the
-    SLURM allocation, else for each core of this machine. ``prepare`` is called once on each host,
-    and its workers inherit what that loads; by default it compiles or loads ssap's kernels.
     """
 
     def __init__(
@@ -38,7 +52,6 @@ class Workers:
     ) -> None:
         hosts = choose_hosts(count, hostfile) or [Host("localhost", usable_cores())]
         self._pool = Pool(hosts, prepare)
-        self._pace: tuple[object, float] | None = None  # the last map's code, and seconds per item
 
     def __enter__(self) -> Self:
         self._pool.started()
@@ -52,37 +65,50 @@ class Workers:
         self._pool.close()
 
     def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
-        """``[function(item) for item in items]``, computed by the workers.
+        """Compute ``[function(item) for item in items]`` on the workers.
 
-        What the function raises is raised here, with the worker's traceback as a note. Items whose
-        worker dies are tried again; after three deaths, ChildProcessError is raised.
+        Each item goes to the next worker that is free. Items that take less than about a
+        millisecond travel in chunks.
+
+        Parameters
+        ----------
+        function
+            Any function of one argument, also a lambda or one from a script or notebook.
+        items
+            The arguments. They and the results must be picklable.
+
+        Returns
+        -------
+        list
+            The results, in the order of the items.
+
+        Raises
+        ------
+        ChildProcessError
+            If three workers in turn die on one item, or no worker is left.
+        Exception
+            Whatever the function raises, with the worker's traceback as a note.
         """
         if not (listed := list(items)):
             return []
-        inner = getattr(function, "func", function)
-        code = getattr(inner, "__code__", type(inner))
-        chunks = self._chunks(listed, code)
-        values: list[list[Value]] = [[] for _ in chunks]
-        seconds = 0.0
-        with closing(self._pool.outcomes(partial(_each, function), chunks)) as outcomes:
+        values: dict[int, list[Value]] = {}
+        chunk_size = 1
+
+        def chunks() -> Iterator[list[Item]]:
+            # The limit keeps the load even where quick items come before slow ones.
+            most = len(listed) // (self._pool.workers * TASKS_PER_WORKER)
+            rest = iter(listed)
+            while chunk := list(islice(rest, max(1, min(chunk_size, most)))):
+                yield chunk
+
+        with closing(self._pool.outcomes(partial(_each, function), chunks())) as outcomes:
             for index, outcome in outcomes:
                 if outcome.error is not None:
                     raise outcome.error
                 values[index] = outcome.value
-                seconds += outcome.seconds
-        self._pace = code, seconds / len(listed)
-        return list(chain.from_iterable(values))
-
-    def _chunks(self, items: list[Item], code: object) -> list[list[Item]]:
-        """Several per worker to even out the load, but fewer if the last call's were quick."""
-        workers, rounds = self._pool.started().workers, TASKS_PER_WORKER
-        if self._pace is not None and self._pace[0] == code:
-            share = self._pace[1] * len(items) / workers
-            rounds = min(rounds, max(1, math.floor(share / _CHUNK_SECONDS)))
-        count = min(len(items), workers * rounds)
-        return [
-            items[len(items) * i // count : len(items) * (i + 1) // count] for i in range(count)
-        ]
+                wanted = _WORK_PER_OVERHEAD * (_MESSAGE_SECONDS + outcome.overhead)
+                chunk_size = int(len(outcome.value) * wanted / max(outcome.seconds, 1e-9))
+        return list(chain.from_iterable(values[index] for index in sorted(values)))
 
 
 def _each(function: Callable[[Item], Value], chunk: list[Item]) -> list[Value]:

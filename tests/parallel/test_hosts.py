@@ -3,7 +3,8 @@ import os
 import pytest
 
 from ssap import InputError
-from ssap.parallel.hosts import Host, choose_hosts
+from ssap.parallel import hosts
+from ssap.parallel.hosts import Host, choose_hosts, describe_hosts
 
 
 @pytest.fixture
@@ -17,6 +18,9 @@ def hostfile(tmp_path):
 
 @pytest.fixture
 def slurm(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(hosts, "usable_cores", lambda: 64)
+    monkeypatch.setattr("ssap.parallel.slurm._step_daemon", lambda: None)
     for name in [name for name in os.environ if name.startswith("SLURM")]:
         monkeypatch.delenv(name)
 
@@ -75,3 +79,21 @@ def test_each_task_of_an_srun_keeps_to_its_own_cpus(slurm):
 
 def test_outside_a_job_nothing_is_offered(slurm):
     assert choose_hosts(None, None) == []
+
+
+def test_a_mask_on_this_process_limits_its_local_workers(slurm, monkeypatch):
+    slurm(JOB_NODELIST="n1,n2", JOB_CPUS_PER_NODE="8(x2)")
+    monkeypatch.setattr(hosts, "usable_cores", lambda: 3)
+    assert [host.workers for host in choose_hosts(None, None)] == [3, 8]
+
+
+def test_the_shell_of_salloc_has_the_whole_job(slurm):
+    slurm(JOB_NODELIST="n1,n2", JOB_CPUS_PER_NODE="8(x2)", STEP_NUM_TASKS="1", STEP_ID="4294967290")
+    assert [host.workers for host in choose_hosts(None, None)] == [8, 8]
+
+
+def test_hosts_are_described_with_their_workers():
+    assert describe_hosts([Host("a", 1, "ssh")]) == "1 worker on a"
+    assert (
+        describe_hosts([Host("a", 4, "ssh"), Host("b", 2, "srun")]) == "6 workers: 4 on a, 2 on b"
+    )

@@ -56,3 +56,8 @@ def test_the_tasks_of_a_lost_host_are_done_elsewhere_and_its_workers_end(tmp_pat
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout) == list(range(8))
     assert "lost the workers on beta" in done.stderr
+
+
+def test_the_hash_seed_takes_effect_on_other_hosts(tmp_path):
+    body = "print(ssap.Workers(hostfile=HOSTS, prepare=None).map(hash, ['tea']) == [hash('tea')])"
+    assert run(tmp_path, "alpha 1", body, before="export PYTHONHASHSEED=7").stdout == "True\n"

@@ -1,4 +1,5 @@
 import os
+import resource
 import signal
 import threading
 import time
@@ -18,10 +19,10 @@ def workers():
 
 
 def lineage(workers):
-    """A worker's process, its nursery, its agent and the hub."""
+    """A worker's process, its fork server, its agent and the hub."""
     worker = psutil.Process(workers.map(lambda _: os.getpid(), [0])[0])
     return dict(
-        zip(["worker", "nursery", "agent", "hub"], [worker, *worker.parents()], strict=False)
+        zip(["worker", "fork server", "agent", "hub"], [worker, *worker.parents()], strict=False)
     )
 
 
@@ -92,13 +93,13 @@ def test_a_task_that_kills_its_workers_is_given_up_after_three(workers, tmp_path
     assert len(list(tmp_path.iterdir())) == 3
 
 
-@pytest.mark.parametrize("victim", ["worker", "nursery", "agent", "hub"])
+@pytest.mark.parametrize("victim", ["worker", "fork server", "agent", "hub"])
 def test_the_work_is_done_whichever_process_is_killed(workers, victim, tmp_path, caplog):
     def kill_once(x):
         if x == 5 and not (tmp_path / "killed").exists():
             (tmp_path / "killed").touch()
             me = psutil.Process()
-            [me, *me.parents()][["worker", "nursery", "agent", "hub"].index(victim)].kill()
+            [me, *me.parents()][["worker", "fork server", "agent", "hub"].index(victim)].kill()
             time.sleep(60)
         return -x
 
@@ -113,14 +114,14 @@ def test_a_host_that_is_lost_again_while_it_restarts_is_restarted_again(tmp_path
             os._exit(1)
 
     with Workers(1, prepare=die_on_the_second_start) as fragile:
-        lineage(fragile)["nursery"].kill()
+        lineage(fragile)["fork server"].kill()
         until(lambda: len(list(tmp_path.iterdir())) > 1)
         assert fragile.map(abs, [-1, -2]) == [1, 2]
     assert len(list(tmp_path.iterdir())) == 3
 
 
 def test_idle_workers_that_are_killed_are_replaced(workers):
-    idle = lineage(workers)["nursery"].children()
+    idle = lineage(workers)["fork server"].children()
     for worker in idle:
         worker.kill()
     assert workers.map(abs, range(-9, 0)) == list(range(9, 0, -1))
@@ -183,3 +184,24 @@ def test_no_signal_leaves_an_orphan_even_of_workers_stuck_in_compiled_code(numbe
         assert len(script.family()) == 8
         script.send_signal(number)
         until(lambda: not script.family(), seconds=30)
+
+
+def test_a_slow_item_holds_up_no_other(workers, tmp_path):
+    def wait_for_the_rest(number):
+        (tmp_path / str(number)).touch()
+        time.sleep(0.03)
+        if number == 0:
+            until(lambda: len(list(tmp_path.iterdir())) == 17, seconds=30)
+        return number
+
+    assert workers.map(wait_for_the_rest, range(17)) == list(range(17))
+
+
+def test_a_crash_in_compiled_code_leaves_its_stack(workers):
+    def crash(_):
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        os.abort()
+
+    with pytest.raises(ChildProcessError, match="signal 6") as caught:
+        workers.map(crash, [0])
+    assert caught.value.__notes__[0].endswith("in crash")

@@ -12,19 +12,20 @@ from typing import Any
 from ssap.parallel import launch
 from ssap.parallel.agent import MARK
 from ssap.parallel.hosts import Host
+from ssap.parallel.tasks import Death
 
 # For an agent to answer, and for workers to connect. Compiling, in between, may take any time.
 _PATIENCE_SECONDS = 120.0
 
 
-class Post:
+class HostConnection:
     def __init__(self, host: Host, orders: dict[str, Any]) -> None:
         self.host = host
         self.workers: set[str] = set()
         self.ready = False  # all its workers have joined
-        self.stillborn = 0
+        self.failed_starts = 0
         self._deadline: float | None = time.monotonic() + _PATIENCE_SECONDS
-        self._last_words: deque[str] = deque(maxlen=3)
+        self._last_output: deque[str] = deque(maxlen=3)
         self._partial = b""
         self._process = launch.start(
             launch.command("ssap.parallel.agent", host),
@@ -37,8 +38,8 @@ class Post:
         self._input, self.output = self._process.stdin, self._process.stdout.fileno()
         os.set_blocking(self._input.fileno(), False)
 
-    def read(self) -> list[tuple[str, str]] | None:
-        """Workers that have died, each with the cause; None once the agent has ended."""
+    def read(self) -> list[tuple[str, Death]] | None:
+        """Workers that have died, and how; None once the agent has ended."""
         if not (chunk := os.read(self.output, 1 << 16)):
             return None
         *lines, self._partial = (self._partial + chunk).split(b"\n")
@@ -50,13 +51,13 @@ class Post:
             match json.loads(report or "[]"):
                 case ["hello"]:
                     self._deadline = None
-                    self._last_words.clear()
-                case ["born", worker]:
+                    self._last_output.clear()
+                case ["started", worker]:
                     self._deadline = time.monotonic() + _PATIENCE_SECONDS
                     self.workers.add(worker)
-                case ["died", worker, cause]:
+                case ["died", worker, death]:
                     self.workers.discard(worker)
-                    deaths.append((worker, cause))
+                    deaths.append((worker, Death(*death)))
         return deaths
 
     def _pass_on(self, text: str) -> None:
@@ -64,11 +65,11 @@ class Post:
             with suppress(OSError):
                 print(text, file=sys.stderr, flush=True)
         if not text.startswith((" ", "Traceback")) and (not self.ready or self.host.via != "local"):
-            self._last_words.append(text)
+            self._last_output.append(text)
 
     def mark_ready(self) -> None:
         self.ready = True
-        self._last_words.clear()
+        self._last_output.clear()
 
     @property
     def overdue(self) -> bool:
@@ -79,8 +80,8 @@ class Post:
         return self._process.poll() is not None
 
     @property
-    def last_words(self) -> str:
-        return " ".join(self._last_words)
+    def last_output(self) -> str:
+        return " ".join(self._last_output)
 
     def beat(self) -> None:
         with suppress(OSError):
