@@ -8,19 +8,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from types import FrameType
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ssap.study.running import Progress, Watcher
+from ssap.study.progress import Pace, Progress, Watcher
 
 _FAILURES_SHOWN = 5
 _LINE_SECONDS = 10.0
 
 
 @contextmanager
-def watching() -> Iterator["Watcher"]:
+def watching() -> Iterator[Watcher]:
     """A watcher for `open_study`: a bar on a terminal, else a plain line now and then."""
     terminated = False
+    pace = Pace()
 
     def terminate(number: int, frame: FrameType | None) -> None:
         nonlocal terminated
@@ -28,64 +27,50 @@ def watching() -> Iterator["Watcher"]:
         handler = signal.getsignal(signal.SIGINT)
         (handler if callable(handler) else signal.default_int_handler)(number, frame)
 
-    def watcher(state: "Progress") -> None:
+    def watcher(state: Progress) -> None:
         if terminated:  # and compiled code swallowed the exception
             raise KeyboardInterrupt
-        display(state)
+        if state.failure and state.failed <= _FAILURES_SHOWN:
+            print(f"failed: {state.failure}", file=sys.stderr)
+        text = f"{state.total - state.left:,}/{state.total:,} runs, {state.failed:,} failed"
+        if seconds := pace.seconds_left(state):
+            text += f", {timedelta(seconds=round(seconds))} left"
+        display.show(state, text)
 
     with ExitStack() as stack:
         stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, terminate))
-        for log in map(logging.getLogger, ("ssap.parallel", "ssap.study")):
-            log.addHandler(warnings := _Warnings(logging.WARNING))
-            stack.callback(log.removeHandler, warnings)
-        display = _Bar(stack) if sys.stderr.isatty() else _Lines()
+        log = logging.getLogger("ssap.parallel")  # it says where the workers are
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.INFO)
+        display = _Bar(stack) if sys.stderr.isatty() else _Lines(stack)
         yield watcher
 
 
-class _Warnings(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        print(f"warning: {record.getMessage()}", file=sys.stderr)  # the bar replaces sys.stderr
+class _Lines:
+    """Prints the first state, the last, and one in every few seconds between them."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._due = time.monotonic()
+        self._unprinted = ""
+        stack.callback(self._flush)
+
+    def show(self, state: Progress, text: str) -> None:
+        self._unprinted = f"{time.strftime('%H:%M:%S')} {text}"
+        if time.monotonic() >= self._due:
+            self._flush()
+            self._due = time.monotonic() + _LINE_SECONDS
+
+    def _flush(self) -> None:
+        if self._unprinted:
+            print(self._unprinted, file=sys.stderr, flush=True)
+        self._unprinted = ""
 
 
-class _Display:
-    def __init__(self) -> None:
-        self._first = time.monotonic()
-
-    def __call__(self, state: "Progress") -> None:
-        if state.finished == 1:  # from here, so that compiling and starting workers do not count
-            self._first = time.monotonic()
-        if state.failure and state.failed <= _FAILURES_SHOWN:
-            print(f"failed: {state.failure}", file=sys.stderr)
-        self._show(state)
-
-    def _show(self, state: "Progress") -> None:
-        raise NotImplementedError
-
-    def _text(self, state: "Progress") -> str:
-        done = state.stored + state.finished
-        text = f"{done:,}/{state.total:,} runs, {state.failed:,} failed"
-        if state.finished > 1 and done < state.total:
-            pace = (time.monotonic() - self._first) / (state.finished - 1)
-            text += f", {timedelta(seconds=round(pace * (state.total - done)))} left"
-        return text
-
-
-class _Lines(_Display):
-    _shown = 0.0
-
-    def _show(self, state: "Progress") -> None:
-        at_an_end = state.finished in (0, state.total - state.stored)
-        if at_an_end or time.monotonic() > self._shown + _LINE_SECONDS:
-            print(time.strftime("%H:%M:%S"), self._text(state), file=sys.stderr, flush=True)
-            self._shown = time.monotonic()
-
-
-class _Bar(_Display):
+class _Bar:
     def __init__(self, stack: ExitStack) -> None:
         from rich import progress
         from rich.console import Console
 
-        super().__init__()
         self._bar = progress.Progress(
             progress.BarColumn(),
             progress.TextColumn("{task.description}"),
@@ -95,8 +80,6 @@ class _Bar(_Display):
         )
         self._task = stack.enter_context(self._bar).add_task("starting", total=None)
 
-    def _show(self, state: "Progress") -> None:
-        done = state.stored + state.finished
-        self._bar.update(
-            self._task, total=state.total, completed=done, description=self._text(state)
-        )
+    def show(self, state: Progress, text: str) -> None:
+        done = state.total - state.left
+        self._bar.update(self._task, total=state.total, completed=done, description=text)

@@ -26,7 +26,8 @@ HostfileOption = Annotated[
 def run(
     experiment_file: ExperimentArgument,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The results folder; needed unless dry.")
+        Path | None,
+        typer.Option(metavar="DIR", help="The results folder; only --dry-run needs none."),
     ] = None,
     workers: WorkersOption = None,
     hostfile: HostfileOption = None,
@@ -37,14 +38,17 @@ def run(
         bool, typer.Option("--dry-run", help="Check the file and count the runs.")
     ] = False,
 ) -> None:
-    """Do the runs of an experiment that the results folder lacks."""
+    """Do the runs of an experiment that the results folder lacks.
+
+    Example: ssap run examples/rates.toml --out out/rates --workers 2
+    """
     from ssap.cli.progress import watching
     from ssap.parallel.hosts import choose_hosts
     from ssap.study.running import open_study
     from ssap.study.shards import parse_shard
 
     if dry_run:
-        choose_hosts(workers, hostfile)  # for its complaints
+        choose_hosts(workers, hostfile)  # to check the host file
         _count(experiment_file, out, shard)
         return
     if out is None:
@@ -65,9 +69,6 @@ def run(
     except KeyboardInterrupt:
         print("interrupted; finished runs are saved, and the same command goes on", file=sys.stderr)
         raise typer.Exit(Exit.INTERRUPTED) from None
-    except ChildProcessError as error:
-        print(f"error: {error}", file=sys.stderr)
-        raise typer.Exit(Exit.FAILED) from None
     new = state.finished - state.failed
     counts = f"{new} done, {state.stored} already stored, {state.failed} failed"
     print(f"{out / 'results.csv'}: {state.total} runs ({counts})")

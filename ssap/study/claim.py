@@ -13,30 +13,47 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from ssap.errors import InputError
 from ssap.study.shards import Shard
 
 BEAT_SECONDS = 2.0
+_MARK_BYTES = 512  # each announcement is padded, so that it covers the one before
 _SILENT_BEATS = 5  # after these, a writer on another host counts as dead
 
 
+class Writer(NamedTuple):
+    """A process that writes a folder, or did so until it was killed."""
+
+    host: str
+    pid: str
+    shard: str  # as "I/N"
+    alive: bool
+    progress: dict[str, Any]  # what it last reported
+
+    def __str__(self) -> str:
+        return f"process {self.pid} on {self.host}"
+
+
 @contextmanager
-def claimed(folder: Path, shard: Shard) -> Iterator[None]:
+def claimed(folder: Path, shard: Shard) -> Iterator[dict[str, Any]]:
+    """Be the shard's only writer. What is put into the dict is announced with each heartbeat."""
     path = folder / "writers" / f"{shard}.{uuid.uuid4().hex[:8]}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     released = threading.Event()
     try:
         with path.open("xb", buffering=0) as file:
+            progress: dict[str, Any] = {}
             mark = {"host": platform.node(), "pid": os.getpid(), "locked": _lock(file) is True}
+            mark["progress"] = progress
             _announce(file, mark)
             heart = threading.Thread(target=_beat, args=(file, mark, released), daemon=True)
             heart.start()
             try:
                 # Announce first and look second: of two that start together, one sees the other.
                 _refuse_rivals(folder, path, shard)
-                yield
+                yield progress
             finally:
                 released.set()
                 heart.join()
@@ -44,10 +61,16 @@ def claimed(folder: Path, shard: Shard) -> Iterator[None]:
         path.unlink(missing_ok=True)
 
 
+def writers_of(folder: Path) -> list[Writer]:
+    """Everyone who has announced themselves. A silent one on another host takes seconds to tell."""
+    return list(_examine(sorted(folder.glob("writers/*-of-*.json"))).values())
+
+
 def _announce(file: IO[bytes], mark: dict[str, Any]) -> None:
     try:
         file.seek(0)
-        file.write(json.dumps({**mark, "beat": f"{time.time():020.6f}"}).encode())
+        text = json.dumps({**mark, "beat": uuid.uuid4().hex[:8]})
+        file.write(text.ljust(_MARK_BYTES).encode())
     except OSError as error:
         error.filename = file.name
         raise
@@ -60,12 +83,12 @@ def _beat(file: IO[bytes], mark: dict[str, Any], released: threading.Event) -> N
             os.fsync(file.fileno())  # other hosts see only what has left this one's cache
 
 
-def _lock(file: IO[bytes]) -> bool | None:
+def _lock(file: IO[bytes], shared: bool = False) -> bool | None:
     """False if another process holds the lock; None where there are no locks."""
     try:
         import fcntl
 
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        fcntl.flock(file, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
     except BlockingIOError:
         return False
     except (ImportError, OSError):
@@ -74,31 +97,49 @@ def _lock(file: IO[bytes]) -> bool | None:
 
 
 def _refuse_rivals(folder: Path, own: Path, shard: Shard) -> None:
-    for path in own.parent.glob("*-of-*.json"):
+    def overlaps(path: Path) -> bool:
         theirs = path.name.partition(".")[0]
-        overlaps = theirs == str(shard) or not theirs.endswith(f"-of-{shard.of}")
-        if path == own or not overlaps:
-            continue
-        with suppress(FileNotFoundError):
-            if _is_alive(path):
+        return theirs == str(shard) or not theirs.endswith(f"-of-{shard.of}")
+
+    rivals = [path for path in own.parent.glob("*-of-*.json") if path != own and overlaps(path)]
+    for path, writer in _examine(rivals).items():
+        if writer.alive:
+            what = "it" if writer.shard == "1/1" else f"shard {writer.shard} of it"
+            raise InputError(folder, f"{writer} is already writing {what}; wait for it or stop it")
+        path.unlink(missing_ok=True)
+
+
+def _examine(paths: list[Path]) -> dict[Path, Writer]:
+    """The writers of these files, apart from any that finish meanwhile."""
+    first: dict[Path, dict[str, Any]] = {}
+    found: dict[Path, Writer] = {}
+    deadline = time.monotonic() + _SILENT_BEATS * BEAT_SECONDS
+    while paths:
+        overdue, undecided = time.monotonic() > deadline, []
+        for path in paths:
+            with suppress(FileNotFoundError):
                 mark = _mark(path)
-                who = f"process {mark.get('pid', '?')} on {mark.get('host', 'some host')}"
-                what = "it" if theirs == "1-of-1" else f"shard {theirs.replace('-of-', '/')} of it"
-                raise InputError(folder, f"{who} is already writing {what}; wait for it or stop it")
-            path.unlink()
+                alive = _holds_lock(path, mark)
+                if alive is None and mark != first.setdefault(path, mark):
+                    alive = True
+                if alive is None and not overdue:
+                    undecided.append(path)
+                    continue
+                who = str(mark.get("host", "some host")), str(mark.get("pid", "?"))
+                shard = path.name.partition(".")[0].replace("-of-", "/")
+                found[path] = Writer(*who, shard, bool(alive), mark.get("progress", {}))
+        if paths := undecided:
+            time.sleep(BEAT_SECONDS / 4)
+    return dict(sorted(found.items()))
 
 
-def _is_alive(path: Path) -> bool:
-    first = _mark(path)
-    if first.get("host") == platform.node() and first.get("locked"):
-        with path.open("rb") as file:
-            if (free := _lock(file)) is not None:
-                return not free
-    for _ in range(_SILENT_BEATS * 4):
-        time.sleep(BEAT_SECONDS / 4)
-        if _mark(path) != first:
-            return True
-    return False
+def _holds_lock(path: Path, mark: dict[str, Any]) -> bool | None:
+    """None if this host cannot tell."""
+    if mark.get("host") != platform.node() or not mark.get("locked"):
+        return None
+    with path.open("rb") as file:
+        free = _lock(file, shared=True)  # so that two who look at once do not see each other
+    return None if free is None else not free
 
 
 def _mark(path: Path) -> dict[str, Any]:

@@ -10,12 +10,14 @@ import time
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
 # A record survives a kill as soon as it is written. Syncing guards against a crash of the machine.
 _SYNC_SECONDS = 2.0
+_STAMP = "%Y%m%dT%H%M%S"
 _REQUIRED = {"instance", "variant", "grid", "repeat", "recipe", "status"}
 
 
@@ -28,8 +30,7 @@ class Journal:
     """Appends records to a new file, whose first line says who wrote it and with what."""
 
     def __init__(self, folder: Path, writer: str, header: Mapping[str, Any]) -> None:
-        stamp = time.strftime("%Y%m%dT%H%M%S", time.gmtime())
-        self.path = folder / "runs" / f"{stamp}-{writer}-{uuid.uuid4().hex[:8]}.jsonl"
+        self.path = folder / "runs" / f"{_stamp(folder)}-{writer}-{uuid.uuid4().hex[:8]}.jsonl"
         self.path.parent.mkdir(exist_ok=True)
         self._file = self.path.open("xb", buffering=0)
         self._size = 0
@@ -54,6 +55,16 @@ class Journal:
     def close(self) -> None:
         with self._file, suppress(OSError):
             os.fsync(self._file.fileno())
+
+
+def _stamp(folder: Path) -> str:
+    """The time, but later than any other journal's. They sort by it, and hosts' clocks differ."""
+    now = datetime.now(UTC).replace(tzinfo=None)
+    for path in journals(folder)[-1:]:
+        with suppress(ValueError, OverflowError):
+            latest = datetime.strptime(path.name.partition("-")[0], _STAMP)
+            now = max(now, latest + timedelta(seconds=1))
+    return now.strftime(_STAMP)
 
 
 def journals(folder: Path) -> list[Path]:

@@ -1,16 +1,21 @@
 """Runs an experiment, or any batches of its runs, and saves each run as it ends."""
 
+import logging
 import sys
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from ssap.parallel.hosts import choose_hosts
+from ssap.errors import InputError
+from ssap.parallel.executors import ExecutorPool
+from ssap.parallel.hosts import Host, choose_hosts, describe_hosts
 from ssap.parallel.kernels import load_kernels
 from ssap.parallel.pool import Pool
+from ssap.parallel.tasks import Outcome, Overrun, timed
 from ssap.search.catalog import ENTRIES, GROUPS
 from ssap.search.settings import Settings
 from ssap.study.design import Design, Run
@@ -22,40 +27,44 @@ from ssap.study.experiment import (
     modules_from,
     own_functions,
 )
+from ssap.study.progress import Pace
+from ssap.study.progress import Progress as Progress
+from ssap.study.progress import Watcher as Watcher
 from ssap.study.results import describe, frame
 from ssap.study.shards import parse_shard
+from ssap.study.slow_runs import SlowRuns
 from ssap.study.store import Store, open_store
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _BUILT_IN = {*ENTRIES, *GROUPS}
-
-
-class Progress(NamedTuple):
-    """The state of a batch of runs: before the first, and after each."""
-
-    total: int
-    stored: int  # found in the folder
-    finished: int  # run just now, with or without success
-    failed: int
-    failure: str | None = None  # which run failed and why, if the last one did
-
-
-Watcher = Callable[[Progress], None]
+Engine = Pool | ExecutorPool | None  # None is this process
 
 
 class Study:
-    """An experiment with its folder and its workers, as `open_study` gives it."""
+    """An experiment with its folder and its workers, as `open_study` gives it.
+
+    Attributes
+    ----------
+    experiment
+        The loaded experiment, with its instances.
+    design
+        Its instances' names, its configurations and its runs.
+    store
+        The results folder.
+    """
 
     def __init__(
-        self, experiment: Experiment, store: Store, pool: Pool | None, watcher: Watcher | None
+        self, experiment: Experiment, store: Store, pool: Engine, watcher: Watcher | None
     ) -> None:
         self.experiment = experiment
         self.design = experiment.design
         self.store = store
         self._pool = pool
         self._watcher = watcher or (lambda _: None)
+        self._slow_runs = SlowRuns(self.design)
+        self._timeout = experiment.run_timeout
         self._scripted = _scripted(self.design)
         self._contents = [
             instance.model_dump_json(exclude_defaults=True)
@@ -63,7 +72,23 @@ class Study:
         ]
 
     def run(self, runs: Iterable[Run]) -> Progress:
-        """Do those runs that are not stored yet, or that failed. Any repeat from 1 is allowed."""
+        """Do those runs that are not stored yet, or that failed.
+
+        Parameters
+        ----------
+        runs
+            Each has an instance's index, a configuration's index, and any repeat from 1.
+
+        Returns
+        -------
+        Progress
+            How many of them were stored already, have been run now, and have failed.
+
+        Raises
+        ------
+        ChildProcessError
+            If no worker is left.
+        """
         total, missing = 0, []
         for run in dict.fromkeys(runs):
             total += 1
@@ -72,7 +97,8 @@ class Study:
             if not self.store.index.done(run):
                 missing.append(run)
         state = Progress(total, total - len(missing), 0, 0)
-        self._watcher(state)
+        pace = Pace()
+        self._report(state, pace)
         with closing(self._perform(missing)) as finished:
             for run, done in finished:
                 self.store.add(run, done)
@@ -81,21 +107,71 @@ class Study:
                     failed=state.failed + (done.error is not None),
                     failure=done.error and f"{describe(self.design.labels(run))}: {done.error}",
                 )
-                self._watcher(state)
+                self._report(state, pace)
         return state
 
     def results(self, runs: Iterable[Run] | None = None) -> "DataFrame":
-        """A row for each of these stored runs, in their order; by default for all."""
+        """Return a table of stored runs.
+
+        Parameters
+        ----------
+        runs
+            The runs to list, in this order. By default all are listed.
+
+        Returns
+        -------
+        DataFrame
+            A row for each run, with the columns of results.csv.
+        """
         return frame(self.design, self.store.records(runs))
 
+    def _close(self) -> None:
+        self._slow_runs.close()
+        if self._pool is not None:
+            self._pool.close()
+
+    def _report(self, state: Progress, pace: Pace) -> None:
+        workers = self._pool.workers if self._pool else 1
+        seconds = pace.seconds_left(state)
+        self.store.announced.update(workers=workers, left=state.left, seconds_left=seconds)
+        self._watcher(state)
+
     def _perform(self, runs: list[Run]) -> Generator[tuple[Run, Done], None, None]:
-        if self._pool is None or not runs:
-            yield from ((run, perform(self._job(run))) for run in runs)
+        if not runs:
             return
-        with closing(self._pool.outcomes(perform, map(self._job, runs))) as outcomes:
-            for index, (done, error, _) in outcomes:
+        is_watched = self._timeout is None
+
+        def jobs() -> Iterator[Job]:
+            for run in runs:
+                if is_watched:
+                    self._slow_runs.handed_out(run)
+                yield self._job(run)
+
+        outcomes: Generator[tuple[int, Outcome], None, None]
+        if self._pool is None:
+            outcomes = ((index, timed(perform, job)) for index, job in enumerate(jobs()))
+        else:
+            outcomes = self._pool.outcomes(perform, jobs(), self._timeout)
+        try:
+            for index, outcome in outcomes:
                 run = runs[index]
-                yield run, done if error is None else failure(self._job(run), error)
+                done = outcome.value if outcome.error is None else self._failed(run, outcome.error)
+                if is_watched:
+                    self._slow_runs.ended(run, None if done.error else outcome.seconds)
+                yield run, done
+        finally:
+            self._slow_runs.forget_open_runs()
+            outcomes.close()
+
+    def _failed(self, run: Run, error: BaseException) -> Done:
+        if isinstance(error, Overrun):
+            notes = getattr(error, "__notes__", [])
+            place = (
+                f", at {notes[-1].splitlines()[-1].strip().removeprefix('File ')}" if notes else ""
+            )
+            error = TimeoutError(f"stopped by run_timeout after {self._timeout:g} s{place}")
+            error.__notes__ = notes
+        return failure(self._job(run), error)
 
     def _job(self, run: Run) -> Job:
         labels, settings = self.design.labels(run), self.experiment.settings(run)
@@ -111,9 +187,42 @@ def open_study(
     hostfile: str | PathLike[str] | None = None,
     shard: str | None = None,
     progress: Watcher | None = None,
+    executor: Executor | None = None,
 ) -> Iterator[Study]:
     """Open the folder and the workers once, for any number of batches.
 
+    Parameters
+    ----------
+    experiment
+        A TOML file, or a mapping of the same shape.
+    out
+        The results folder. It is made if need be.
+    workers
+        The number of SCOOP workers. The default is all that ``hostfile`` or the SLURM allocation
+        offers, and else this process alone.
+    hostfile
+        A file with lines of ``host workers``. Other hosts are reached by ssh.
+    shard
+        "I/N" lets N processes write the folder at once, each with another I.
+    progress
+        A function that is called with a `Progress` before the first run and after each.
+    executor
+        Any ``concurrent.futures.Executor`` that does the runs in SCOOP's place, such as Dask's or
+        mpi4py's. It is left running.
+
+    Yields
+    ------
+    Study
+        Its ``run`` does a batch. Leaving the block ends the workers and writes results.csv.
+
+    Raises
+    ------
+    InputError
+        If the experiment or an argument is wrong, if the folder holds another experiment, or if
+        another process is writing it.
+
+    Examples
+    --------
     >>> with open_study("rates.toml", "out", workers=2) as study:
     ...     alive = range(len(study.design.configurations))
     ...     batch = [Run(instance=0, configuration=c, repeat=25) for c in alive]
@@ -122,19 +231,27 @@ def open_study(
     """
     part = parse_shard(shard)
     loaded = load_experiment(experiment)
-    pool = _pool(loaded.design, workers, hostfile)
+    if executor is not None and (workers, hostfile) != (None, None):
+        raise InputError("executor", "brings its own workers; leave out workers and hostfile")
+    pool = _pool(loaded, workers, hostfile) if executor is None else ExecutorPool(executor)
     with ExitStack() as stack:
         stack.enter_context(modules_from(loaded.folder))
         store = stack.enter_context(open_store(Path(out), loaded, part))
-        if pool is not None:
-            stack.callback(pool.close)
-        yield Study(loaded, store, pool, progress)
+        study = Study(loaded, store, pool, progress)
+        stack.callback(study._close)
+        yield study
 
 
-def _pool(design: Design, workers: int | None, hostfile: str | PathLike[str] | None) -> Pool | None:
+def _pool(
+    experiment: Experiment, workers: int | None, hostfile: str | PathLike[str] | None
+) -> Pool | None:
     """None where this process can do the runs itself."""
-    hosts = choose_hosts(workers, hostfile)
-    if sum(host.workers for host in hosts) <= 1 and all(host.via == "local" for host in hosts):
+    design = experiment.design
+    hosts = choose_hosts(workers, hostfile) or [Host("localhost", 1)]
+    is_alone = [(host.workers, host.via) for host in hosts] == [(1, "local")]
+    # A run can be stopped only if it is in another process.
+    if is_alone and experiment.run_timeout is None:
+        logging.getLogger("ssap.parallel").info("%s", describe_hosts(hosts))
         return None
     default = Settings().algorithm
     kinds = {
@@ -159,15 +276,53 @@ def run_experiment(
     hostfile: str | PathLike[str] | None = None,
     shard: str | None = None,
     progress: Watcher | None = None,
+    executor: Executor | None = None,
 ) -> "DataFrame":
-    """Do the runs of an experiment that the folder ``out`` lacks, and return a row for each run.
+    """Do the runs of an experiment that the results folder lacks.
 
-    ``experiment`` is a TOML file or a mapping of the same shape. ``workers`` defaults to all of
-    ``hostfile`` or of the SLURM allocation, else to this process alone. ``shard`` is "I/N".
-    A run that raises gets the status "failed", and is tried again by the next call.
+    A run that raises an exception, or passes the experiment's ``run_timeout``, gets the status
+    "failed". The others go on, and the next call tries it again.
+
+    Parameters
+    ----------
+    experiment
+        A TOML file, or a mapping of the same shape.
+    out
+        The results folder. It is made if need be.
+    workers
+        The number of SCOOP workers. The default is all that ``hostfile`` or the SLURM allocation
+        offers, and else this process alone.
+    hostfile
+        A file with lines of ``host workers``. Other hosts are reached by ssh.
+    shard
+        "I/N" does only the I-th of N equal parts.
+    progress
+        A function that is called with a `Progress` before the first run and after each.
+    executor
+        Any ``concurrent.futures.Executor`` that does the runs in SCOOP's place, such as Dask's or
+        mpi4py's. It is left running.
+
+    Returns
+    -------
+    DataFrame
+        A row for each stored run, with the columns of results.csv.
+
+    Raises
+    ------
+    InputError
+        If the experiment or an argument is wrong, if the folder holds another experiment, or if
+        another process is writing it.
+    ChildProcessError
+        If no worker is left. The finished runs are stored.
     """
     with open_study(
-        experiment, out, workers=workers, hostfile=hostfile, shard=shard, progress=progress
+        experiment,
+        out,
+        workers=workers,
+        hostfile=hostfile,
+        shard=shard,
+        progress=progress,
+        executor=executor,
     ) as study:
         study.run(parse_shard(shard).runs(study.design))
     return study.results()

@@ -29,8 +29,13 @@ log = logging.getLogger(__name__)
 
 
 class Store:
-    def __init__(self, folder: Path, design: Design, shard: Shard) -> None:
+    """Adds runs to a folder. `ssap status` shows what is put into ``announced``."""
+
+    def __init__(
+        self, folder: Path, design: Design, shard: Shard, announced: dict[str, Any]
+    ) -> None:
         self.folder = folder
+        self.announced = announced
         self.index = index_folder(folder, design)
         self._design = design
         self._shard = shard
@@ -78,12 +83,12 @@ def open_store(folder: Path, experiment: Experiment, shard: Shard) -> Iterator[S
     """However it is left, results.csv then lists every finished run."""
     design = experiment.design
     require_compatible(folder, design)
-    with claimed(folder, shard):
+    with claimed(folder, shard) as announced:
         for name, instance in experiment.instances.items():
             if not (path := folder / instance_file(design.instances[name])).exists():
                 write_instance_json(instance, path)
         write_manifest(folder, design)
-        store = Store(folder, design, shard)
+        store = Store(folder, design, shard, announced)
         try:
             yield store
         except BaseException:

@@ -131,7 +131,7 @@ def test_a_signal_leaves_no_orphan_and_loses_no_finished_run(cli, tmp_path, numb
         rival = cli("run", path, "--out", out)
         assert (rival.code, f"process {running.pid}" in rival.err) == (2, True)
         saved = stored_lines(out)
-        assert len(running.family()) == 6
+        assert len(running.family()) == 7
         os.killpg(running.pid, number)
         assert running.wait(60) == code
         until(lambda: not running.family(), seconds=30)
