@@ -1,6 +1,7 @@
 """The ``ssap`` command."""
 
 import io
+import logging
 import sys
 from typing import Annotated
 
@@ -19,10 +20,18 @@ from ssap.cli.replay import replay
 from ssap.cli.report import report
 from ssap.cli.run import run
 from ssap.cli.solve import solve
+from ssap.cli.status import status
 from ssap.cli.tune import tune
 from ssap.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Typer's rich help would show a flag as if it took a value, and drop words such as [base].
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 100},
+)
 for _command in (
     solve,
     check,
@@ -32,6 +41,7 @@ for _command in (
     export,
     operators,
     run,
+    status,
     merge,
     tune,
     report,
@@ -55,15 +65,33 @@ def _root(
     """Retail shelf-space allocation: solve instances, run experiments, report on them."""
 
 
+class _Notes(logging.Handler):
+    """Prints to whatever sys.stderr is at the moment, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + record.getMessage(), file=sys.stderr)
+
+
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be beyond a pipe's code page
         sys.stdout.reconfigure(errors="backslashreplace")
+    notes = _Notes()
+    logs = [logging.getLogger(f"ssap.{part}") for part in ("jit", "parallel", "study")]
+    for log in logs:
+        log.addHandler(notes)
     try:
         app(arguments, prog_name="ssap")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
+    except ChildProcessError as error:  # no worker is left
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(Exit.FAILED)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
+    finally:
+        for log in logs:
+            log.removeHandler(notes)

@@ -13,7 +13,10 @@ def merge(
     folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="The shards' folders.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or one of them.")],
 ) -> None:
-    """Join the results folders of an experiment's shards into one."""
+    """Join the results folders of an experiment's shards into one.
+
+    Example: ssap merge out/part1 out/part2 --out out/merged
+    """
     from ssap.study.merging import merge_folders
 
     total, missing, failed, foreign = merge_folders(folders, out)
