@@ -1,24 +1,63 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The ends of the range of Pythons that pyproject.toml claims.
+OLDEST_PYTHON ?= python3.11
+NEWEST_PYTHON ?= python3.13
+# Arguments for pytest, such as TESTS="tests/exact -x".
+TESTS ?= -n 2 --dist loadfile
 
-.PHONY: demo test lint clean
+# Compiling every module of every library would take longer than installing them.
+INSTALL := -m pip install --quiet --no-compile
 
-demo: $(VENV)/.installed
+.PHONY: demo install test lint test-lowest test-newest clean
+
+demo: $(VENV)/.runtime
 	$(BIN)/ssap solve paper:p30_l500 --out out/demo
 
-test: $(VENV)/.installed
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+install: $(VENV)/.tools
 
-lint: $(VENV)/.installed
+test: $(VENV)/.tools
+	$(BIN)/python -m pytest $(TESTS)
+
+lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-clean:
-	rm -rf $(VENV)
+# The tests on the oldest Python, with the lowest version of each direct dependency.
+test-lowest: $(VENV)-lowest/.tools
+	$(VENV)-lowest/bin/python -m pytest $(TESTS)
 
-$(VENV)/.installed: pyproject.toml
+# The tests on the newest Python, with the newest version of everything.
+test-newest: $(VENV)-newest/.tools
+	$(VENV)-newest/bin/python -m pytest $(TESTS)
+
+clean:
+	rm -rf $(VENV) $(VENV)-lowest $(VENV)-newest
+
+$(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable ".[test,lint]"
+
+$(VENV)/.runtime: pyproject.toml | $(BIN)/python
+	$(BIN)/python $(INSTALL) --editable .
+	touch $@
+
+$(VENV)/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python $(INSTALL) --editable ".[test,lint,dask,mpi]"
+	touch $@ $(VENV)/.runtime
+
+# pip cannot choose the lowest versions, so uv does. Indirect dependencies stay the newest.
+$(VENV)-lowest/.tools: pyproject.toml
+	$(OLDEST_PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python $(INSTALL) uv
+	$(@D)/bin/uv pip compile pyproject.toml --quiet --python $(@D)/bin/python --no-deps \
+	  --resolution lowest-direct --extra dask --extra mpi --output-file $(@D)/lowest.txt
+	$(@D)/bin/uv pip install --quiet --python $(@D)/bin/python --constraint $(@D)/lowest.txt \
+	  --editable ".[test,dask,mpi]"
+	touch $@
+
+$(VENV)-newest/.tools: pyproject.toml
+	$(NEWEST_PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python $(INSTALL) --editable ".[test,dask,mpi]"
 	touch $@
