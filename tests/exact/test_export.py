@@ -35,6 +35,18 @@ def test_names_say_what_rows_and_columns_stand_for(tmp_path):
     assert rows <= set(model.row_names_)
 
 
+def test_the_names_of_a_layout_say_where_its_blocks_are(tmp_path):
+    goods = [product("A", category="tea", max_shelves=2), product("B")]
+    case = instance(goods, [shelf("S1"), shelf("S2")]).with_layout("blocks")
+    ssap.export_model(case, tmp_path / "m.lp")
+    model = solved(tmp_path / "m.lp").getLp()
+    columns = {"rectangle.tea.S1.S2", "covers.tea.S2", "x.tea", "left_of.no_category#2.tea"}
+    assert columns <= set(model.col_names_)
+    assert {"ordered.tea.no_category#2.S2", "tangent.tea.S2.S2.7"} <= set(model.row_names_)
+    names = [*model.col_names_, *model.row_names_]
+    assert [name for name in names if name.partition(".")[2].isdigit()] == []
+
+
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 def test_awkward_ids_stay_apart(tmp_path, suffix):
     ids = ["a b", "a_b", "a+b", "żółć", "x" * 300, "x" * 301, "1e5:\n"]

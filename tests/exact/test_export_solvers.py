@@ -3,11 +3,12 @@
 import re
 import shutil
 import subprocess
+from functools import cache
 
 import pytest
 
 import ssap
-from tests.builders import brute_force, instance, product, random_instance, shelf
+from tests.builders import brute_force, instance, product, random_instance, random_store, shelf
 
 
 def output_of(program, *arguments):
@@ -71,10 +72,16 @@ def test_the_optimum_of_a_paper_instance(optimum):
     assert optimum(ssap.load("paper:p10_l500")) == pytest.approx(419.95)
 
 
-def test_the_optimum_of_brute_force(optimum):
-    for seed in range(6):
-        case = random_instance(seed, elastic=True)
-        assert optimum(case) == pytest.approx(brute_force(case))
+@cache
+def small_cases():
+    cases = [random_instance(seed, elastic=True) for seed in range(3)]
+    cases += [random_store(seed, layout) for layout in ("columns", "blocks") for seed in range(3)]
+    return [(case, brute_force(case)) for case in cases]
+
+
+def test_the_optimum_of_brute_force_in_every_layout(optimum):
+    for case, best in small_cases():
+        assert optimum(case) == pytest.approx(best)
 
 
 @pytest.mark.parametrize(

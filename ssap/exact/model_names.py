@@ -1,0 +1,95 @@
+"""Readable names for the columns and rows of an exported model."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+
+from ssap.exact.formulation import Formulation
+from ssap.exact.program import Block
+from ssap.exact.rectangles import SLOPES
+from ssap.model.instance import Instance
+
+_LONGEST_LABEL = 60
+_LONGEST_NAME = 96  # CBC takes 100 characters, and HiGHS adds two to the halves of a ranged row
+
+# From the key of a column or row to the ids that it stands for.
+Speller = Callable[[int], str]
+
+
+def model_names(instance: Instance, model: Formulation) -> tuple[list[str], list[str]]:
+    """For columns and for rows: the kind, then ids, with dots between."""
+    spellers = _spellers(instance, model)
+
+    def names(blocks: dict[str, Block]) -> list[str]:
+        return _shortened(
+            f"{kind}.{spellers.get(kind, str)(key)}"
+            for kind, block in blocks.items()
+            for key in block.keys.tolist()
+        )
+
+    return names(model.program.columns), names(model.program.rows)
+
+
+def labels(ids: Iterable[str]) -> list[str]:
+    """Ids in characters that every solver takes. One that had to change ends in its position."""
+    found = []
+    for position, name in enumerate(ids, start=1):
+        plain = re.sub(r"[^A-Za-z0-9_]", "_", name)[:_LONGEST_LABEL]
+        found.append(name if plain == name else f"{plain}#{position}")
+    return found
+
+
+def _spellers(instance: Instance, model: Formulation) -> dict[str, Speller]:
+    table = model.table
+    products = labels(product.id for product in instance.products)
+    with_shares = ["", *labels(each.id for each in instance.categories if each.min_share > 0)]
+    leaders = [instance.products[index] for index in table.members[table.units.start]]
+    clusters = labels(leader.cluster or "" for leader in leaders)
+    blocks = labels(name or "no category" for name in (model.layout.names if model.layout else ()))
+    # As digits of a key, to the same base: a shelf, and the shelf below a run's stop.
+    shelves = labels(shelf.id for shelf in instance.shelves)
+    shelf, top = [*shelves, ""], ["", *shelves]
+    sides = table.spots.side[table.options.spot].tolist()
+    options = table.options[["product", "first", "stop", "facings"]].tolist()
+
+    def option(key: int) -> str:
+        product, first, stop, facings = options[key]
+        way = "side" if sides[key] else "front"
+        return f"{products[product]}.{shelf[first]}.{top[stop]}.{way}.{facings}"
+
+    digits = {
+        "product": [products],
+        "length widths": [shelf],
+        "run": [clusters, shelf, top],
+        "cluster": [products, shelf, top],
+        "open share": [with_shares, shelf],
+        "presence covered in_bay": [products, shelf],
+        "x inside one_rectangle earns": [blocks],
+        "covers covering holds": [blocks, shelf],
+        "rectangle width earned widest narrowest": [blocks, shelf, top],
+        "tangent": [blocks, shelf, top, [str(number + 1) for number in range(len(SLOPES))]],
+        "left_of apart": [blocks, blocks],
+        "ordered": [blocks, blocks, shelf],
+    }
+    spellers = {kind: _speller(each) for kinds, each in digits.items() for kind in kinds.split()}
+    return spellers | {"option": option}
+
+
+def _speller(digits: Sequence[Sequence[str]]) -> Speller:
+    """A key is a number with mixed bases. ``digits`` has the labels of each place's values."""
+
+    def spell(key: int) -> str:
+        parts = []
+        for values in reversed(digits):
+            key, digit = divmod(key, len(values))
+            parts.append(values[digit])
+        return ".".join(reversed(parts))
+
+    return spell
+
+
+def _shortened(names: Iterable[str]) -> list[str]:
+    """A name that had to be cut ends in its position, which keeps it apart from the others."""
+    return [
+        name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 12]}##{position}"
+        for position, name in enumerate(names, start=1)
+    ]
