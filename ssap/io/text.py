@@ -85,9 +85,23 @@ def read_json(path: Path) -> Any:
         return _sound(json.loads(text, object_pairs_hook=_record), path)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(path, f"{place}: broken JSON: {error.msg}") from None
+        raise InputError(path, f"{place}: broken JSON: {_json_cause(error)}") from None
     except (RecursionError, ValueError) as error:
         raise _refusal(error, text, path) from None
+
+
+def _json_cause(error: json.JSONDecodeError) -> str:
+    """The parser says only what it expected, so the usual slips are named."""
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 20]
+    if rest.startswith("```"):
+        return "remove the Markdown fence (```) around it"
+    if rest.startswith(("#", "//", "/*")):
+        return "JSON has no comments"
+    if rest.startswith(("}", "]")) and before.endswith(","):
+        return f"remove the comma before {rest[0]}"
+    if rest.startswith(("'", "\u201c")):
+        return 'text needs straight double quotes (")'
+    return error.msg
 
 
 def read_toml(path: Path) -> dict[str, Any]:

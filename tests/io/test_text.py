@@ -47,3 +47,18 @@ def test_what_would_be_misread_is_refused(tmp_path, read, text, message):
     with pytest.raises(InputError) as caught:
         read(tmp_path / "file")
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("```json\n{}\n```", "remove the Markdown fence"),
+        ('{\n// the shop\n"a": 1}', "line 2, column 1: broken JSON: JSON has no comments"),
+        ('{"a": [1, 2,]}', "comma before"),
+        ("{'a': 1}", "double quotes"),
+    ],
+)
+def test_the_usual_slips_in_json_are_named(tmp_path, text, cause):
+    (tmp_path / "a.json").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_json(tmp_path / "a.json")
