@@ -8,6 +8,8 @@ from pathlib import Path
 
 from ssap.errors import InputError
 from ssap.io.load import holds_tables, load
+from ssap.io.tables.constants import overridden
+from ssap.io.tables.options import parse_options
 from ssap.io.tables.sources import split_sheet
 from ssap.model import suite
 from ssap.model.instance import Instance
@@ -16,7 +18,7 @@ from ssap.study.schema import ExperimentFile
 
 
 def load_instances(file: ExperimentFile, folder: Path, source: object) -> dict[str, Instance]:
-    """Each under its own name or, where several share that, under its path as written."""
+    """Each under its own name or, where several share that, under its path or position."""
     found: dict[tuple[str, str], tuple[str, Instance]] = {}
     for written, instance in _read(file, folder, source):
         # Overlapping patterns name a file twice.
@@ -32,10 +34,12 @@ def load_instances(file: ExperimentFile, folder: Path, source: object) -> dict[s
 
 
 def _read(file: ExperimentFile, folder: Path, source: object) -> Iterator[tuple[str, Instance]]:
-    for entry in file.instances:
+    """Each instance, with the name to use if it shares its own with another."""
+    for position, entry in enumerate(file.instances, start=1):
         if isinstance(entry.source, Instance):
-            name = entry.name or entry.source.name
-            yield name, entry.source.model_copy(update={"name": name})
+            instance = _load(entry.source, entry, file, folder)
+            label = entry.name or f"{instance.name} ({position})"
+            yield label, instance.model_copy(update={"name": entry.name or instance.name})
             continue
         matches = _expand(entry.source, folder)
         if not matches:
@@ -50,12 +54,19 @@ def _read(file: ExperimentFile, folder: Path, source: object) -> Iterator[tuple[
             yield entry.name or label, instance
 
 
-def _load(path: str | Path, entry: ReadingKeys, file: ReadingKeys, folder: Path) -> Instance:
+def _load(
+    path: str | Path | Instance, entry: ReadingKeys, file: ReadingKeys, folder: Path
+) -> Instance:
     """An entry's own keys come before those at the top of the file."""
-    # Of those, only the constants and the layout are also meant for JSON and built-in instances.
-    shared = file if holds_tables(path) else ReadingKeys(unit=file.unit if file.constants else None)
     # An entry's column replaces the file's constant, and its table the file's number of shelves.
     constants = {key: value for key, value in file.constants.items() if key not in entry.map}
+    constants, layout = constants | entry.constants, entry.layout or file.layout
+    if isinstance(path, Instance):
+        unit = entry.unit or file.unit
+        options = parse_options(path.name, unit=unit, constants=constants, layout=layout)
+        return overridden(path, options, path.name)
+    # Only the constants and the layout are also meant for JSON and built-in instances.
+    shared = file if holds_tables(path) else ReadingKeys(unit=file.unit if constants else None)
     columns = {key: header for key, header in shared.map.items() if key not in entry.constants}
     tables = {**shared.tables, **entry.tables}
     if entry.shelves is not None and "shelves" not in entry.tables:
@@ -66,11 +77,11 @@ def _load(path: str | Path, entry: ReadingKeys, file: ReadingKeys, folder: Path)
         path,
         unit=entry.unit or shared.unit,
         columns=columns | entry.map,
-        constants=constants | entry.constants,
+        constants=constants,
         tables={table: _from_folder(name, Path(path), folder) for table, name in tables.items()},
         shelves=shelves if entry.shelves is None else entry.shelves,
         store_columns=bool(store_columns),
-        layout=entry.layout or file.layout,
+        layout=layout,
     )
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from ssap import from_frames, load, save_instance, solve
+from ssap import from_frames, generate, load, save_instance, solve
 from ssap.study.instances import load_instances
 from ssap.study.schema import parse_experiment
 from tests.io.shop import (
@@ -170,3 +170,12 @@ def test_an_experiment_has_the_same_options(tmp_path):
     }
     products = [product for each in found.values() for product in each.products]
     assert {(each.max_facings, each.attributes["Kg"]) for each in products} == {(2, 1.5)}
+
+
+def test_instances_from_python_take_the_options_and_may_share_a_name(tmp_path):
+    cases = [generate(5, seed=seed) for seed in (1, 2)]
+    content = {"instances": cases, "layout": "blocks", "constants": {"products.demand": 3}}
+    found = load_instances(parse_experiment(content, "test"), tmp_path, "test")
+    assert {name: (each.layout, each.products[0].demand) for name, each in found.items()} == {
+        f"{cases[0].name} ({position})": ("blocks", 3) for position in (1, 2)
+    }
