@@ -33,12 +33,13 @@ JOB = """#!/bin/bash
 srun -N1 -n1 -c1 --exact "$1" probe.py exact
 srun -N1 -n2 "$1" probe.py pair
 cat >submit <<SCRIPT
-[ \\$SLURM_PROCID != 0 ] || sbatch -N2 -n4 --ntasks-per-node=2 --wrap "'$1' probe.py inherited"
+[ \\$SLURM_PROCID != 0 ] || sbatch -N2 -n4 --ntasks-per-node=2 --mem-per-cpu=1G \\
+  --wrap "'$1' probe.py inherited"
 SCRIPT
-srun -N1 -n2 --cpu-bind=threads bash submit
+srun -N1 -n2 --cpu-bind=threads --label bash submit
 """
 SUBMIT = """
-cd "$1" && sbatch --wait -N2 --ntasks-per-node=2 job "$2"
+cd "$1" && sbatch --wait -N2 --ntasks-per-node=2 --mem=4G job "$2"
 while [ -n "$(squeue --noheader)" ]; do sleep 0.3; done
 """
 
