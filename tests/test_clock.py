@@ -1,6 +1,8 @@
 import pickle
+import sys
 import time
 
+import ssap
 from ssap import clock
 from ssap.clock import Clock
 
@@ -24,3 +26,17 @@ def test_a_stopped_clock_arrives_stopped():
     stopped = Clock()
     stopped.stop()
     assert pickle.loads(pickle.dumps(stopped)).remaining == 0
+
+
+def test_a_run_on_workers_does_not_depend_on_their_clocks():
+    def run_ahead():
+        for name in "time", "monotonic", "perf_counter":
+            right = getattr(time, name)
+            setattr(time, name, lambda right=right: right() + 1e6)
+        assert "ssap.clock" not in sys.modules  # else it would have kept the right clock
+
+    settings = {"algorithm": "paper", "generations": 3, "population_size": 6, "time_limit": 1000}
+    alone = ssap.solve("paper:p10_l500", **settings)
+    with ssap.Workers(1, prepare=run_ahead) as workers:
+        spread = ssap.solve("paper:p10_l500", map=workers.map, **settings)
+    assert (spread.evaluations, spread.plan) == (alone.evaluations, alone.plan)
