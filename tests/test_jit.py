@@ -2,13 +2,16 @@
 
 import errno
 import importlib
+import logging
 import os
+import shutil
 import stat
 import sys
 import tempfile
 
 import pytest
 
+import ssap
 from ssap.jit import cache
 from tests.parallel.processes import python, until
 
@@ -173,13 +176,26 @@ def test_jobs_that_start_together_compile_once(package):
         assert sorted([one.stdout.read(), other.stdout.read()]) == ["22 0\n", "22 1\n"]
 
 
-def test_an_observer_hears_of_compiling_but_not_of_loading(package):
-    edit(package / "tiny_caller.py", "@kernel", "__name__ = 'ssap.tiny'\n@kernel")
-    sys.modules["ssap.tiny"] = sys.modules[__name__]  # Numba looks a kernel's module up by name
+def test_compiling_is_announced_but_loading_is_not(package):
     heard = []
-    try:
-        with cache.observing_compilation(heard.append):
-            assert [run(), run()] == [(22, True), (22, False)]
-    finally:
-        del sys.modules["ssap.tiny"]
-    assert heard == ["twice"]
+    with cache.observing_compilation(heard.append):
+        assert [run(), run()] == [(22, True), (22, False)]
+    assert heard == ["twice", "step"]
+
+
+def test_notes_on_the_cache_come_back_from_the_workers_host(package, tmp_path, caplog):
+    def prepare():
+        from tiny_caller import twice
+        from tiny_types import Pair
+
+        twice(Pair(10, 20))
+
+    run()
+    (damaged,) = tmp_path.glob("cache/twice-*/*/*.nbc")
+    damaged.write_bytes(b"")
+    shutil.rmtree(*tmp_path.glob("cache/step-*"))
+    with caplog.at_level(logging.INFO, "ssap.parallel"), ssap.Workers(1, prepare=prepare):
+        pass
+    damage, progress, _ = caplog.records
+    assert (damage.levelname, "is damaged; rebuilding it" in damage.message) == ("WARNING", True)
+    assert progress.message == "compiling kernel 1 (step); only the first run does this"

@@ -3,6 +3,8 @@
 import io
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Annotated
 
 import typer
@@ -73,15 +75,26 @@ class _Notes(logging.Handler):
         print(prefix + record.getMessage(), file=sys.stderr)
 
 
+@contextmanager
+def _printing_notes() -> Iterator[None]:
+    with ExitStack() as stack:
+        notes = _Notes()
+        for part in "jit", "parallel", "study":
+            log = logging.getLogger(f"ssap.{part}")
+            log.addHandler(notes)
+            stack.callback(log.removeHandler, notes)
+        log = logging.getLogger("ssap.parallel")  # it says where the workers are
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.INFO)
+        yield
+
+
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be beyond a pipe's code page
         sys.stdout.reconfigure(errors="backslashreplace")
-    notes = _Notes()
-    logs = [logging.getLogger(f"ssap.{part}") for part in ("jit", "parallel", "study")]
-    for log in logs:
-        log.addHandler(notes)
     try:
-        app(arguments, prog_name="ssap")
+        with _printing_notes():
+            app(arguments, prog_name="ssap")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
@@ -92,6 +105,3 @@ def main(arguments: list[str] | None = None) -> None:
         place = f"{error.filename}: " if error.filename else ""
         print(f"error: {place}{error.strerror or error}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
-    finally:
-        for log in logs:
-            log.removeHandler(notes)

@@ -39,7 +39,7 @@ def watching() -> Iterator[Watcher]:
 
     with ExitStack() as stack:
         stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, terminate))
-        log = logging.getLogger("ssap.parallel")  # it says where the workers are
+        log = logging.getLogger("ssap.jit")  # it says how far the first run has compiled
         stack.callback(log.setLevel, log.level)
         log.setLevel(logging.INFO)
         display = _Bar(stack) if sys.stderr.isatty() else _Lines(stack)

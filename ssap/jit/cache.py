@@ -5,6 +5,7 @@ with the cache costs compile time and one warning, and never stops a command.
 """
 
 import hashlib
+import itertools
 import logging
 import os
 import shutil
@@ -25,6 +26,8 @@ from numba.core import event
 from ssap.jit.fingerprint import fingerprint
 
 _PATIENCE_SECONDS = 300.0  # with a process that holds a lock, since it may have been suspended
+_KERNELS_PER_NOTE = 20
+_numbers = itertools.count(1)
 _one_thread = threading.RLock()  # a file's lock keeps out only other processes
 _warned: set[str] = set()
 _observers: list[Callable[[str], None]] = []
@@ -37,22 +40,18 @@ def observing_compilation(observer: Callable[[str], None]) -> Iterator[None]:
 
     That is a kernel which this process starts to compile, or waits for another to compile.
     """
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, started: Any) -> None:
-            function = started.data["dispatcher"].py_func
-            if function.__module__.startswith("ssap."):
-                observer(function.__name__)
-
-        def on_end(self, _: object) -> None:
-            pass
-
     _observers.append(observer)
     try:
-        with event.install_listener("numba:compile", Listener()):
-            yield
+        yield
     finally:
         _observers.remove(observer)
+
+
+def _announce(name: str) -> None:
+    if (number := next(_numbers)) % _KERNELS_PER_NOTE == 1:
+        log.info("compiling kernel %d (%s); only the first run does this", number, name)
+    for observer in _observers:
+        observer(name)
 
 
 def compile_with_cache(
@@ -60,14 +59,19 @@ def compile_with_cache(
 ) -> Any:
     """Do ``compile_kernel(signature)`` with Numba's cache pointed at the kernel's own folder."""
     types = tuple(getattr(signature, "args", signature))
-    if types in kernel.signatures or (root := cache_root()) is None:
+    if types in kernel.signatures:
+        return compile_kernel(signature)
+    if (root := cache_root()) is None:
+        _announce(kernel.__name__)
         return compile_kernel(signature)
     # The event stops the clocks of runs, which would else count the wait for a lock.
     with event.trigger_event("numba:compiler_lock"), _one_thread, ExitStack() as stack:
         folder = root / f"{kernel.__name__}-{fingerprint(kernel, types, salt)}"
         try:
+            if not (folder / "checksum").exists():
+                _announce(kernel.__name__)
             folder.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(_locked(folder, kernel.__name__))
+            stack.enter_context(_locked(folder))
             _discard_if_damaged(folder)
             _point_at(kernel, folder)
         except (OSError, RuntimeError) as error:
@@ -122,15 +126,12 @@ def _require_writable(folder: Path) -> None:
 
 
 @contextmanager
-def _locked(folder: Path, name: str) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[None]:
     """Wait while another process compiles this kernel. Without locks, both compile it."""
     with (folder / "lock").open("ab") as file:
-        if not _try_lock(file.fileno()):
-            for observer in _observers:
-                observer(name)
-            deadline = time.monotonic() + _PATIENCE_SECONDS
-            while not _try_lock(file.fileno()) and time.monotonic() < deadline:
-                time.sleep(0.05)
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while not _try_lock(file.fileno()) and time.monotonic() < deadline:
+            time.sleep(0.05)
         yield
 
 

@@ -7,6 +7,7 @@ loads the kernels once and forks the workers, and forks another for each that di
 import base64
 import itertools
 import json
+import logging
 import os
 import pickle
 import platform
@@ -65,8 +66,12 @@ def main(orders: dict[str, Any]) -> NoReturn:
 
 def _keep_workers(orders: dict[str, Any], lifeline: int) -> None:
     endpoint = _find_hub(orders)
+    cache_log = logging.getLogger("ssap.jit")
+    cache_log.setLevel(logging.INFO)
+    cache_log.addHandler(_Reporter())
     if prepare := pickle.loads(base64.b64decode(orders["prepare"])):
         prepare()
+    cache_log.setLevel(logging.WARNING)  # each worker would announce the same kernels
     from ssap.parallel import member, tasks, watchdog  # loaded once, for all workers
 
     names = (f"{orders['name']}/{number}" for number in itertools.count(1))
@@ -107,6 +112,13 @@ def _keep_workers(orders: dict[str, Any], lifeline: int) -> None:
         for pid in workers:
             os.waitpid(pid, 0)
     os.killpg(0, signal.SIGKILL)  # and whatever the workers have started
+
+
+class _Reporter(logging.Handler):
+    """Passes notes on to the caller, who sees nothing else of a host until its workers are up."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        _report("note", record.levelno, record.getMessage())
 
 
 def _find_hub(orders: dict[str, Any]) -> str:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -19,7 +20,10 @@ _PATIENCE_SECONDS = 120.0
 
 
 class HostConnection:
-    def __init__(self, host: Host, orders: dict[str, Any]) -> None:
+    def __init__(
+        self, host: Host, orders: dict[str, Any], on_note: Callable[[int, str], None]
+    ) -> None:
+        self._on_note = on_note
         self.host = host
         self.workers: set[str] = set()
         self.ready = False  # all its workers have joined
@@ -52,6 +56,9 @@ class HostConnection:
                 case ["hello"]:
                     self._deadline = None
                     self._last_output.clear()
+                case ["note", level, text]:
+                    place = "" if self.host.via == "local" else f"{self.host.name}: "
+                    self._on_note(level, place + text)
                 case ["started", worker]:
                     self._deadline = time.monotonic() + _PATIENCE_SECONDS
                     self.workers.add(worker)

@@ -1,7 +1,8 @@
 """The program between the caller and the hosts. It reports what is lost; the caller retries.
 
 From the caller: (number, task). To the caller: ("done", number, reply), ("lost", number, death),
-("workers", hosts) once all hosts have answered and on each change, and ("warning", text).
+("workers", hosts) once all hosts have answered and on each change, ("warning", text) about a host
+or a worker, and ("note", level, text) from the log of a host's kernel cache.
 """
 
 import itertools
@@ -129,8 +130,9 @@ class Hub:
             self._announced = hosts
 
     def _open(self, host: Host) -> None:
+        orders = {**self._orders, "name": f"host{next(self._serial)}"}
         try:
-            connection = HostConnection(host, {**self._orders, "name": f"host{next(self._serial)}"})
+            connection = HostConnection(host, orders, self._note)
         except OSError as error:
             self._warn(f"cannot start workers on {host.name}: {error}")
             return
@@ -157,6 +159,9 @@ class Hub:
 
     def _warn(self, text: str) -> None:
         self._outbox.put(("warning", text))
+
+    def _note(self, level: int, text: str) -> None:
+        self._outbox.put(("note", level, text))
 
     def _send(self) -> None:
         try:

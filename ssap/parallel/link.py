@@ -46,6 +46,7 @@ class Link:
             self._hub = Connection(ours.detach())
         self.close = weakref.finalize(self, _close, self._hub, process)
         self.workers = 0
+        self._noted: set[tuple[str, int, str]] = set()
         try:
             self._await_workers()
         except BaseException:
@@ -84,7 +85,11 @@ class Link:
 
     def _next(self) -> Any:
         try:
-            return self._hub.recv()
+            while (message := self._hub.recv())[0] == "note":
+                if message not in self._noted:
+                    self._noted.add(message)
+                    log.log(message[1], "%s", message[2])
+            return message
         except (EOFError, OSError):
             raise HubLost("the workers' broker has ended") from None
 
