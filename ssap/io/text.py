@@ -85,23 +85,10 @@ def read_json(path: Path) -> Any:
         return _sound(json.loads(text, object_pairs_hook=_record), path)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(path, f"{place}: broken JSON: {_json_cause(error)}") from None
+        cause = _json_slip(text[: error.pos], text[error.pos :]) or error.msg
+        raise InputError(path, f"{place}: broken JSON: {cause}") from None
     except (RecursionError, ValueError) as error:
         raise _refusal(error, text, path) from None
-
-
-def _json_cause(error: json.JSONDecodeError) -> str:
-    """The parser says only what it expected, so the usual slips are named."""
-    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 20]
-    if rest.startswith("```"):
-        return "remove the Markdown fence (```) around it"
-    if rest.startswith(("#", "//", "/*")):
-        return "JSON has no comments"
-    if rest.startswith(("}", "]")) and before.endswith(","):
-        return f"remove the comma before {rest[0]}"
-    if rest.startswith(("'", "\u201c")):
-        return 'text needs straight double quotes (")'
-    return error.msg
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -111,9 +98,30 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return dict(_sound(tomllib.loads(text), path))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(path, f"broken TOML: {error}") from None
+        place = re.search(r"at line (\d+), column (\d+)", str(error))
+        slip = place and _pasting_slip(text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :])
+        raise InputError(path, f"broken TOML: {error}" + (f"; {slip}" if slip else "")) from None
     except (RecursionError, ValueError) as error:
         raise _refusal(error, text, path) from None
+
+
+def _pasting_slip(rest: str) -> str | None:
+    """What is wrong at the start of ``rest``. A parser says only what it expected there."""
+    if rest.startswith("```"):
+        return "remove the Markdown fence (```) around it"
+    if rest.startswith(("\u201c", "\u201e", "\u2018")):
+        return 'text needs straight double quotes (")'
+    if rest[:1].isspace() and not rest[0].isascii():
+        return "a no-break or wide space stands there; type a plain one"
+    return None
+
+
+def _json_slip(before: str, rest: str) -> str | None:
+    if rest.startswith(("#", "//", "/*")):
+        return "JSON has no comments"
+    if rest.startswith(("}", "]")) and before.rstrip().endswith(","):
+        return f"remove the comma before {rest[0]}"
+    return 'text needs double quotes (")' if rest.startswith("'") else _pasting_slip(rest)
 
 
 def _refusal(error: Exception, text: str, path: Path) -> InputError:

@@ -62,3 +62,17 @@ def test_the_usual_slips_in_json_are_named(tmp_path, text, cause):
     (tmp_path / "a.json").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_json(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("```toml\na = 1\n```", "Markdown fence"),
+        ("a = 1\nb =\xa02", "no-break"),
+        ("a = \u201cb\u201d", "straight double quotes"),
+    ],
+)
+def test_the_slips_of_pasting_toml_are_named(tmp_path, text, cause):
+    (tmp_path / "a.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=cause):
+        read_toml(tmp_path / "a.toml")
