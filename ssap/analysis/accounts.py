@@ -30,24 +30,32 @@ def operator_table(folder: Folder) -> pd.DataFrame:
         A row for each variant and operator, with means per run: its ``calls``, and its children
         that were ``valid``, ``unchanged`` from a parent, ``better`` than their parents, and a
         ``new_best``. ``time_share`` is its percentage of the runs' time. ssap 0.1 did not count
-        unchanged children, so that mean is over the runs that did.
+        unchanged children, so that mean is over the runs that did. If the grid has the key
+        ``algorithm``, each algorithm has rows of its own.
     """
-    sums: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    totals: dict[str, Counter[str]] = defaultdict(Counter)
+    return _mean_accounts(folder, "algorithm" in design_of(read_manifest(folder)).grid)
+
+
+def _mean_accounts(folder: Folder, by_algorithm: bool) -> pd.DataFrame:
+    sums: dict[tuple[str, ...], dict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    totals: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
     for record in iter_runs(folder):
         if record["status"] != FAILED:
+            group = (record["variant"], *([record["grid"]["algorithm"]] if by_algorithm else []))
             accounts = record["accounts"].values()
             counted = {count: all(count in account for account in accounts) for count in COUNTS}
-            totals[record["variant"]].update(counted, seconds=record["seconds"])
+            totals[group].update(counted, seconds=record["seconds"])
             for operator, account in record["accounts"].items():
-                sums[record["variant"], operator].update(account)
+                sums[group][operator].update(account)
     rows = [
-        [variant, operator]
-        + [account[count] / (totals[variant][count] or math.nan) for count in COUNTS]
-        + [100 * account["seconds"] / (totals[variant]["seconds"] or 1)]
-        for (variant, operator), account in sums.items()
+        [*group, operator]
+        + [account[count] / (totals[group][count] or math.nan) for count in COUNTS]
+        + [100 * account["seconds"] / (totals[group]["seconds"] or 1)]
+        for group, by_operator in sums.items()
+        for operator, account in sorted(by_operator.items())
     ]
-    return pd.DataFrame(rows, columns=["variant", "operator", *COUNTS, "time_share"])
+    names = ["variant", *(["algorithm"] if by_algorithm else []), "operator"]
+    return pd.DataFrame(rows, columns=[*names, *COUNTS, "time_share"])
 
 
 def baseline_of(design: Design) -> str | None:
@@ -86,7 +94,7 @@ def ablation_table(folder: Folder, comparison: Comparison) -> pd.DataFrame:
         raise InputError("comparison", "has no baseline; pass one to compare")
     design = design_of(read_manifest(folder))
     variants = {variant.name: variant for variant in design.variants}
-    operators = operator_table(folder)
+    operators = _mean_accounts(folder, by_algorithm=False)
     no_plan = without_plan(comparison.runs).groupby(comparison.runs["variant"]).sum()
     rows = []
     for name in comparison.losses["variant"]:

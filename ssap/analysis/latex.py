@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import pandas as pd
 
@@ -29,8 +30,9 @@ _WIDEST_LETTER = 1.05
 def to_latex(table: pd.DataFrame) -> str:
     """Write a table as LaTeX that fits the text width of the default ``article`` class.
 
-    Long names wrap. If the columns still do not fit, the table is split into parts below each
-    other, each with the columns that name the rows. Names stay text, whatever signs they hold.
+    Long names wrap. A table that is still too wide, or is longer than a page, is split into parts
+    below each other. Each part has the headings, and the columns that name the rows. Names stay
+    text, whatever signs they hold.
 
     Parameters
     ----------
@@ -40,18 +42,17 @@ def to_latex(table: pd.DataFrame) -> str:
     Returns
     -------
     str
-        A ``tabular`` for the package booktabs, or a ``longtable`` if it is longer than a page.
-        Its first line names the packages that it needs.
+        A ``tabular`` for each part. They need the package booktabs, and no other.
     """
     grid = grid_of(table)
-    parts = [(columns, _widths(grid, columns)) for columns in _split(grid)]
-    lines = sum(_height(grid, columns, widths) for columns, widths in parts)
-    kind = "longtable" if lines > _LINES_ON_A_PAGE else "tabular"
-    tables = ("\n".join(_table(grid, columns, widths, kind)) for columns, widths in parts)
-    body = "\n\\par\\medskip\n".join(tables)
-    needs = "booktabs,longtable}, and two runs of LaTeX" if kind == "longtable" else "booktabs}"
+    parts = []
+    for columns in _split(grid):
+        widths = _widths(grid, columns)
+        pages = _pages(grid, columns, widths)
+        parts += ["\n".join(_table(grid, columns, widths, rows)) for rows in pages]
+    body = "\n\\par\\medskip\n".join(parts)
     return (
-        f"% needs \\usepackage{{{needs}\n"
+        "% needs \\usepackage{booktabs}\n"
         f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{{_COLUMN_GAP / 2:g}pt}}%\n{body}}}\n"
     )
 
@@ -111,11 +112,22 @@ def _widths(grid: Grid, columns: list[int]) -> list[float]:
     return widths
 
 
-def _height(grid: Grid, columns: list[int], widths: list[float]) -> float:
-    """Estimate the lines that a part takes, with its rules."""
-    rows = [[row[column] for column in columns] for row in [grid.headings, *grid.rows]]
-    lines = (max(map(_lines, row, widths), default=1) for row in rows)
-    return sum(lines) + 0.5 * len(grid.group_starts) + 2
+def _pages(grid: Grid, columns: list[int], widths: list[float]) -> Iterator[range]:
+    """Yield ranges of rows that each fit a page. A page does not end within a group of rows."""
+
+    def lines(row: list[str]) -> int:
+        return max(map(_lines, (row[column] for column in columns), widths), default=1)
+
+    room = _LINES_ON_A_PAGE - lines(grid.headings) - 2  # the rules take about two
+    starts = [*(grid.group_starts or range(len(grid.rows))), len(grid.rows)]
+    first, used = 0, 0.0
+    for start, end in pairwise(starts):
+        needed = sum(map(lines, grid.rows[start:end])) + (0.5 if grid.group_starts else 0)
+        if used and used + needed > room:
+            yield range(first, start)
+            first, used = start, 0
+        used += needed
+    yield range(first, len(grid.rows))
 
 
 def _lines(text: str, width: float) -> int:
@@ -123,25 +135,22 @@ def _lines(text: str, width: float) -> int:
     return 1 if needed <= width + 0.01 else math.ceil(1.3 * needed / width)
 
 
-def _table(grid: Grid, columns: list[int], widths: list[float], kind: str) -> Iterator[str]:
+def _table(grid: Grid, columns: list[int], widths: list[float], rows: range) -> Iterator[str]:
     placed = list(zip(columns, widths, strict=True))
     alignment = "".join("r" if grid.numeric[column] else "l" for column in columns)
-    yield (
-        "\\noindent" if kind == "tabular" else ""
-    ) + rf"\begin{{{kind}}}{{@{{}}{alignment}@{{}}}}"
+    yield rf"\noindent\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
     yield r"\toprule"
     headings = (_text(grid.headings[c], width, "b", grid.numeric[c]) for c, width in placed)
     yield " & ".join(headings) + r" \\"
-    yield r"\midrule" + (r"\endhead" if kind == "longtable" else "")
-    for index, row in enumerate(grid.rows):
-        if index and index in grid.group_starts:
+    yield r"\midrule"
+    for index in rows:
+        if index != rows.start and index in grid.group_starts:
             yield r"\addlinespace"
+        row = grid.rows[index]
         cells = (_number(row[c]) if grid.numeric[c] else _text(row[c], w, "t") for c, w in placed)
-        # A page of a longtable does not end within a group.
-        within = grid.group_starts and index + 1 not in (*grid.group_starts, len(grid.rows))
-        yield " & ".join(cells) + (r" \\*" if within and kind == "longtable" else r" \\")
+        yield " & ".join(cells) + r" \\"
     yield r"\bottomrule"
-    yield rf"\end{{{kind}}}"
+    yield r"\end{tabular}"
 
 
 def _text(text: str, width: float, anchor: str, to_right: bool = False) -> str:

@@ -19,19 +19,26 @@ COMMON = "the common measure"
 
 def common_objective(measure: str, objectives: Iterable[Objective]) -> Objective | None:
     """Return the objective that a measure names, or None for a function of (instance, plan)."""
+    objectives = list(objectives)
     if measure == PROFIT:
-        return Objective()
+        return _under_shared_rules(Objective(), objectives)
     if ":" not in measure:
         expected = f"should be '{PROFIT}' or look like 'module:function'"
         raise InputError("measure", f"{expected}, not {brief(measure)}")
-    objectives = list(objectives)
     if naming := {one for one in objectives if one.evaluate == measure}:
         # If the runs gave it different parameters, its defaults are the common ones.
         plain = Objective(evaluate=measure)
-        return naming.pop() if len(naming) == 1 else plain
+        return naming.pop()._replace(rules=()) if len(naming) == 1 else plain
     if any(one.profit_function == measure for one in objectives):
-        return Objective(profit_function=measure)
+        return _under_shared_rules(Objective(profit_function=measure), objectives)
     return None
+
+
+def _under_shared_rules(measure: Objective, objectives: list[Objective]) -> Objective:
+    """Keep the own rules if every run had some: an optimum without them is out of all reach."""
+    if not all(one.rules for one in objectives):
+        return measure
+    return measure._replace(rules=tuple(sorted({r for one in objectives for r in one.rules})))
 
 
 def measured(folder: Folder, measure: str, objective: Objective | None, runs: int) -> list[float]:

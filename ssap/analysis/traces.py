@@ -74,7 +74,7 @@ def load_history(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
     pandas.DataFrame
         A row for each number that a run recorded, with ``seconds``, ``evaluations``,
         ``generation``, ``name`` and ``value``. The names are "best", "mean", "diversity" and
-        those given to ``run.log``. A run without generations has only "best".
+        those given to ``run.log``. Only genetic algorithms record "mean" and "diversity".
     """
     rows: list[list[Any]] = []
     for run, record in _records(folder, runs):

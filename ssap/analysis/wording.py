@@ -99,5 +99,5 @@ def plain_grid(table: pd.DataFrame) -> Grid:
     """Return a table's cells as text, without the columns that are empty."""
     table = table.dropna(axis=1, how="all") if len(table) else table
     numeric = [is_numeric(table[name]) for name in table.columns]
-    keys = max(1, len(list(takewhile(lambda number: not number, numeric[:2]))))
+    keys = max(1, len(list(takewhile(lambda number: not number, numeric[:3]))))
     return Grid([heading(name) for name in table.columns], numeric, cells(table), keys)

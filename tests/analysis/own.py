@@ -20,3 +20,18 @@ def nothing(instance, plan):
 
 def crash(individual):
     raise ValueError("no such shelf")
+
+
+def few_facings(instance, plan):
+    """A rule that costs profit."""
+    return max(0, facings(instance, plan) - 90)
+
+
+def sampling(toolbox, run):
+    """An algorithm that logs the fitness of each plan that it evaluates."""
+    while True:
+        run.log(drawn=toolbox.evaluate(toolbox.individual())[0])
+
+
+def log_generation(run):
+    run.log(twice=2 * run.generation)

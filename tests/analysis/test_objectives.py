@@ -150,3 +150,33 @@ def test_a_folder_of_ssap_0_1_opens_and_its_version_is_named(tmp_path):
     grown = SMALL | {"name": "old", "repeats": 3, "grid": {"mutation_rate": [0.1, 0.9]}}
     ssap.run_experiment(grown, folder)
     assert "different versions of ssap: 0.1.0 made 4 runs" in said(folder)
+
+
+@pytest.mark.parametrize("measure", [None, "profit"])
+def test_own_rules_are_not_measured_to_an_optimum_that_ignores_them(tmp_path, optimum, measure):
+    base = SMALL["base"] | {"rules": [f"{OWN}:few_facings"], "evaluations": 200}
+    results = ssap.run_experiment(SMALL | {"base": base, "repeats": 2}, tmp_path)
+    runs = analysis.load_gaps(tmp_path, measure=measure)
+    assert set(runs.reference_kind) == {"best known"}
+    assert runs.reference[0] == results.profit.max() < optimum
+
+
+def test_an_own_algorithm_has_true_curves_and_logged_values_are_read(tmp_path, optimum):
+    variants = [
+        {"name": "own", "algorithm": f"{OWN}:sampling"},
+        {"name": "watched", "callback": f"{OWN}:log_generation"},
+    ]
+    ssap.run_experiment(SMALL | {"variant": variants, "repeats": 1}, tmp_path)
+    runs = analysis.load_gaps(tmp_path)
+    history = analysis.load_history(tmp_path, runs)
+    twice = history[history.name == "twice"]
+    assert list(twice.value) == list(2 * twice.generation) != [0]
+    assert set(history.configuration[history.name == "diversity"]) == {"watched"}
+
+    drawn = history[history.name == "drawn"].set_index("evaluations").value
+    assert list(drawn.index) == list(range(1, 61))
+    curve = analysis.load_traces(tmp_path, runs.head(1)).set_index("evaluations").gap
+    expected = 100 * (1 - drawn.cummax() / optimum)
+    assert list(curve.groupby(level=0).min().reindex(drawn.index).ffill()) == pytest.approx(
+        expected
+    )

@@ -45,6 +45,12 @@ def test_a_high_mean_of_a_few_plans_is_not_the_best():
     assert "no plan & $11$ & $0$ & $0$" in to_latex(table)
 
 
+def test_a_long_table_goes_on_in_further_parts_with_every_row():
+    latex = to_latex(pd.DataFrame({"name": "x", "number": range(100)}))
+    assert re.findall(r"x & \$(\d+)\$", latex) == list(map(str, range(100)))
+    assert latex.count("name & number") == 3
+
+
 def test_greek_letters_become_mathematics():
     assert escaped("α_Ω") == r"$\alpha${}\_$\Omega${}"  # noqa: RUF001
 
@@ -62,10 +68,9 @@ def test_tables_compile_and_fit_the_default_article(tmp_path):
     tables = [summary_table(runs, comparison), gap_table(runs), comparison.pairs, letters]
     tables += [gap_table(runs).head(0), pd.DataFrame(np.eye(30) - 1e5, columns=range(30))]
     body = "\n\n".join(map(to_latex, tables))
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "t.tex").write_text(f"{preamble}\n{body}\\end{{document}}", encoding="utf-8")
     command = ["pdflatex", "-draftmode", "-interaction=nonstopmode", "t.tex"]
-    for _ in range(2):  # a longtable learns its widths in the first run
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace")
     assert re.findall("^!.*|Overfull.*", done.stdout, re.MULTILINE) == []
     assert done.returncode == 0

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 from matplotlib.figure import Figure
 
+PAGE_WIDTH = 9.5  # inches
+
 
 @dataclass(frozen=True)
 class Table:
@@ -21,6 +23,7 @@ class Chart:
     caption: str
     height: float  # in inches
     draw: Callable[[Figure], object]
+    width: float = PAGE_WIDTH  # the narrower, the larger its text is when printed
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,8 @@ from ssap.analysis.wording import quoted
 _MOST_WHOLE, _SAMPLED = 8, 5  # configurations: up to so many are all drawn, or else a sample
 _MOST_LOGGED = 12
 _SCORES = ("best", "mean")  # the convergence chart shows these, as gaps
-_SHORT_NAME = 28  # characters; names up to this length fit a legend of four columns
+_WIDTH = 7.0  # inches; a page with two columns has that much
+_LEGEND_LETTERS, _HANDLE_LETTERS = 105, 10  # that fit the width, and that a line's sample takes
 
 
 def progress_sections(subject: Subject, target: float | None) -> Iterator[Section]:
@@ -78,7 +79,7 @@ def _convergence(traces: pd.DataFrame, alpha: float, target: float | None, note:
 def _history(history: pd.DataFrame, alpha: float, note: str) -> Section:
     text = (
         "These are means over the runs, with bootstrap bands; a run that has ended keeps its last "
-        "value. Only algorithms that have generations record them."
+        "value. A chart has a curve for each configuration that records its value."
     )
     recorded = list(history["name"].unique())
     logged = [name for name in recorded if name not in (*_SCORES, DIVERSITY)]
@@ -86,13 +87,15 @@ def _history(history: pd.DataFrame, alpha: float, note: str) -> Section:
         note += f" These logged values are not drawn: {quoted(logged[_MOST_LOGGED:])}."
     captions = {name: f"The logged value “{name}”." for name in logged[:_MOST_LOGGED]}
     if DIVERSITY in recorded:
-        meaning = "The diversity of the population. It is 0 when all individuals are the same."
+        meaning = (
+            "The diversity of the population: the share of products whose facings differ from "
+            "those of the leading individual, on average."
+        )
         captions = {DIVERSITY: meaning} | captions
     charts: dict[str, Chart] = {}
     for name, caption in captions.items():
-        file = (
-            name if name == DIVERSITY else "logged_" + re.sub("[^a-z0-9]+", "_", name.lower())[:40]
-        )
+        words = re.findall("[a-z0-9]+", name.lower())
+        file = name if name == DIVERSITY else "_".join(["logged", *words])[:47]
         while file in charts:
             file += "_"
         plot = partial(plot_history, history, name, alpha=alpha)
@@ -108,7 +111,7 @@ def _chart(
     clocks = [clock for clock in CLOCKS if rows[clock].notna().any()]
     styles = curve_styles(styled["configuration"])
     styles = {key: styles[key] for key in rows["configuration"].unique()}
-    columns = 4 if max(map(len, styles)) <= _SHORT_NAME else 1
+    columns = max(1, min(4, _LEGEND_LETTERS // (max(map(len, styles)) + _HANDLE_LETTERS)))
 
     def draw(figure: Figure) -> None:
         for ax, clock in zip(
@@ -118,4 +121,4 @@ def _chart(
             ax.get_legend().remove()
         add_legend(partial(figure.legend, loc="outside lower center", ncols=columns), styles)
 
-    return Chart(name, caption, 3.2 + 0.18 * math.ceil(len(styles) / columns), draw)
+    return Chart(name, caption, 2.7 + 0.18 * math.ceil(len(styles) / columns), draw, _WIDTH)

@@ -31,7 +31,6 @@ from ssap.io.csv_text import write_csv
 from ssap.study.manifest import design_of
 from ssap.study.results import Folder, read_manifest
 
-_WIDTH = 9.5  # inches
 _MOST_ROWS = 500
 _CONFIRMED = "These runs confirm a race's winner, on seeds that the race never saw."
 _DETAILS = ["lost", "won", "p_raw", "operators"]  # too wide for a printed page
@@ -190,7 +189,7 @@ def _write_table(table: Table, folder: Path) -> dict[str, Any]:
 
 
 def _write_chart(chart: Chart, folder: Path) -> dict[str, Any]:
-    figure = Figure(figsize=(_WIDTH, chart.height), layout="constrained")
+    figure = Figure(figsize=(chart.width, chart.height), layout="constrained")
     chart.draw(figure)
     with replacing(folder / f"{chart.name}.pdf") as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None})
