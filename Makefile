@@ -10,7 +10,7 @@ TESTS ?= -n 2 --dist loadfile
 # Compiling every module of every library would take longer than installing them.
 INSTALL := -m pip install --quiet --no-compile
 
-.PHONY: demo install test lint test-lowest test-newest clean
+.PHONY: demo install test lint docs test-lowest test-newest clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/ssap solve paper:p30_l500 --out out/demo
@@ -24,6 +24,11 @@ lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The manual. Any warning is an error.
+docs: $(VENV)/.tools
+	$(BIN)/python docs/generate.py
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --keep-going docs docs/_build
 
 # The tests on the oldest Python, with the lowest version of each direct dependency.
 test-lowest: $(VENV)-lowest/.tools
@@ -44,7 +49,7 @@ $(VENV)/.runtime: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python $(INSTALL) --editable ".[test,lint,dask,mpi]"
+	$(BIN)/python $(INSTALL) --editable ".[test,lint,docs,dask,mpi]"
 	touch $@ $(VENV)/.runtime
 
 # pip cannot choose the lowest versions, so uv does. Indirect dependencies stay the newest.

@@ -1,12 +1,16 @@
 import re
+import shlex
+import sys
+import types
 from pathlib import Path
 
 import pytest
 
 import ssap
+from docs import generate
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 
 
 def anchors(page):
@@ -24,18 +28,57 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
-def test_the_python_examples_run(name, tmp_path, monkeypatch):
+def follow(page, cli, monkeypatch):
+    """Do as a page says, in the working directory, and return what its commands print.
+
+    A block that begins with a file's name, as a comment, is saved as that file.
+    """
+    script = types.ModuleType("__main__")
+    monkeypatch.setitem(sys.modules, "__main__", script)
+    printed = []
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", page.read_text("utf-8"), re.DOTALL):
+        if named := re.match(r"# (\w+\.(py|toml))\n", code):
+            Path(named[1]).write_text(code, encoding="utf-8")
+        elif language == "python":
+            exec(code, vars(script))
+        elif language == "sh" and page.name == "tutorial.md":
+            for line in code.splitlines():
+                exit_code, out, err = cli(*shlex.split(line, comments=True)[1:])
+                assert exit_code == 0, f"{line}\n{err}"
+                printed.append(out)
+    return "".join(printed), vars(script)
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / name).read_text("utf-8"), re.DOTALL):
-        exec(code, names)
+    yield
+    sys.modules.pop("mine", None)
+
+
+def test_the_readme_compares_an_own_algorithm(cli, monkeypatch):
+    follow(ROOT / "README.md", cli, monkeypatch)
+    page = Path("out/a/report.html").read_text(encoding="utf-8")
+    assert "“algorithm=paper”, which is better than the other" in page
+
+
+def test_the_first_steps_work_as_written(cli, monkeypatch):
+    printed, _ = follow(ROOT / "docs/tutorial.md", cli, monkeypatch)
+    assert "40 runs (40 done, 0 already stored, 0 failed)" in printed
+    assert "like for like" not in printed
+    assert "The replay found the same plan." in printed
+    assert ",relocate," in Path("out/relocate/report/operators.csv").read_text(encoding="utf-8")
+
+
+def test_the_examples_of_the_python_page_run(cli, monkeypatch):
+    _, names = follow(ROOT / "docs/python.md", cli, monkeypatch)
     assert ssap.check(names["result"].instance, names["result"].plan) == []
 
 
-def test_every_setting_is_in_the_manual():
-    page = (ROOT / "docs/solving.md").read_text(encoding="utf-8")
-    assert [key for key in ssap.Settings.model_fields if not re.search(f"`(--)?{key}`", page)] == []
+@pytest.mark.parametrize("name", generate.PAGES)
+def test_the_tables_match_the_declarations(name):
+    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    assert page == generate.current_text(name), "run `make docs`, or `python docs/generate.py`"
 
 
 def test_every_public_name_loads():
