@@ -184,8 +184,8 @@ def _candidates(
         np.add.at(intercepts, rules.category[products], best + 1e-7 * np.abs(best))
         # A block whose bottom or top shelf stays empty might as well be smaller.
         ends = (within, within) if rules.as_columns else (way.first == first, way.stop == stop)
-        reaching = (np.unique(rules.category[way.product[within & end]]) for end in ends)
-        usable = np.intersect1d(*reaching)
+        at_bottom, at_top = (rules.category[way.product[within & end]] for end in ends)
+        usable = np.intersect1d(at_bottom, at_top)
         usable = usable[np.isfinite(least_area[usable])]
         edges = np.full_like(usable, first), np.full_like(usable, stop)
         parts.append((usable, *edges, least_area[usable], intercepts[usable]))

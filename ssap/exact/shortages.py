@@ -71,6 +71,7 @@ def _short_shelves(instance: Instance, table: Table) -> Iterator[str]:
     reach[table.spots.product[spot], shelf] = True
     least = least_lengths(table)
     reaches, kind = np.unique(reach, axis=0, return_inverse=True)
+    kind = kind.ravel()  # NumPy 2.0.0 gives a column
     demand = np.bincount(kind, least)
 
     tiers = np.array([product.price_tier for product in instance.products])

@@ -96,7 +96,7 @@ def solution_of(problem: Problem, plan: Plan) -> Solution:
     placed, edges = plan.by_product(), np.full(len(layout.names), np.inf)
     for product, category in zip(problem.instance.products, layout.category, strict=True):
         for one in placed.get(product.id, ()):
-            edges[category] = min(edges[category], one.x)
+            edges[category] = min(edges[category], one.x or 0)
     return Solution(problem.choice(plan), np.argsort(edges, kind="stable"))
 
 

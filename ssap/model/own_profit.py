@@ -143,7 +143,7 @@ def _fields(batch: _Batch, table: Table, sizes: Sizes) -> list[Ints]:
     # Added up in the order in which plan_profit does, so that the two agree to the last bit.
     exposure = sum(weight * items[:, at] for at, weight in enumerate(shelves.visibility))
     total_facings = facings * np.int64(len(shelves))
-    fields = [product, _ORIENTATIONS[side], total_facings, items.sum(axis=1), exposure]
+    fields: list[Any] = [product, _ORIENTATIONS[side], total_facings, items.sum(axis=1), exposure]
     if batch.with_stock:
         depth = np.where(side, sizes.goods.width[product], sizes.goods.depth[product])
         fields.append((items * (shelves.depth // depth[:, None])).sum(axis=1))

@@ -57,7 +57,7 @@ class Placement(WiderTuple, _PlacementTuple):
     ) -> Self:
         self = tuple.__new__(cls, (product, shelf, orientation, facings, caps, nests))
         if stacked != 0 or x is not None:
-            vars(self).update(stacked=stacked, x=x)
+            self.__dict__.update(stacked=stacked, x=x)
         return self
 
     @property
@@ -111,8 +111,8 @@ def _unbounded(one: Placement) -> Placement:
     """With Python's integers for NumPy's, which would overflow in micrometres."""
     if type(one.facings) is type(one.caps) is type(one.nests) is type(one.stacked) is int:
         return one
-    counts = (int(n) if isinstance(n, Integral) else n for n in (*one[3:], one.stacked))
-    return Placement(*(*one[:3], *counts, one.x))
+    counts = {name: getattr(one, name) for name in ("facings", "caps", "nests", "stacked")}
+    return one._replace(**{name: int(n) for name, n in counts.items() if isinstance(n, Integral)})
 
 
 def footprint(product: Product, orientation: Orientation) -> tuple[int, int]:

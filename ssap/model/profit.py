@@ -56,7 +56,7 @@ class Display(WiderTuple, _DisplayTuple):
     ) -> Self:
         self = tuple.__new__(cls, (shelves, orientation, facings, items, exposure))
         if stock is not None:
-            vars(self)["stock"] = stock
+            self.__dict__["stock"] = stock
         return self
 
 

@@ -62,10 +62,9 @@ def _product(pack: Pack, number: int, mandatory: bool, rng: np.random.Generator)
     size = line.size * rng.uniform(0.93, 1.07)
     # Shoppers want about what one or two facings hold on a shelf of middling depth.
     one_facing = 42 // pack.depth * min(pack.max_stack, 30 // pack.height)
+    words = varieties[variety], line.label, str(repeat + 1) if repeat else ""
     return {
-        "name": " ".join(
-            filter(None, [varieties[variety], line.label, repeat and str(repeat + 1)])
-        ),
+        "name": " ".join(filter(None, words)),
         "category": pack.category,
         "width": round(pack.width * size, 1),
         "height": round(pack.height * size, 1),
