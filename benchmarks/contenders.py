@@ -7,7 +7,6 @@ bring their own copy of HiGHS.
 import multiprocessing
 import os
 import resource
-import time
 from concurrent.futures import ProcessPoolExecutor
 
 import ssap
@@ -52,6 +51,7 @@ def _ssap(solver, instance, seconds, seed, enough):
 
 def _highs(_, instance, seconds, seed, enough):
     """HiGHS on the whole option model."""
+    from ssap.exact.rectangles import layout_rules
     from ssap.exact.solver import solve_among
 
     clock, trace = Clock(seconds), []
@@ -63,43 +63,13 @@ def _highs(_, instance, seconds, seed, enough):
             raise Enough
 
     try:  # noqa: SIM105
-        solve_among(table, None, clock, seed=seed, on_plan=note)
+        solve_among(table, None, clock, seed=seed, on_plan=note, layout=layout_rules(instance))
     except Enough:
         pass
     return trace, clock.seconds
 
 
 def _cp_sat(_, instance, seconds, seed, enough):
-    """CP-SAT on the same model. Building it in Python is slow, and is left off its clock."""
-    from ortools.sat.python import cp_model
+    from benchmarks import cp_sat
 
-    from ssap.exact.formulation import formulate
-
-    formulation = formulate(Problem(instance).table)
-    program, model = formulation.program, cp_model.CpModel()
-    columns = [model.new_bool_var("") for _ in program.gain]
-    rows = program.matrix.tocsr()
-    for row, limits in enumerate(zip(program.lower, program.upper, strict=True)):
-        part = slice(rows.indptr[row], rows.indptr[row + 1])
-        terms = (
-            [columns[index] for index in rows.indices[part]],
-            rows.data[part].astype(int).tolist(),
-        )
-        lower, upper = (int(min(max(limit, -(2**50)), 2**50)) for limit in limits)
-        model.add_linear_constraint(cp_model.LinearExpr.weighted_sum(*terms), lower, upper)
-    gains = (program.gain / formulation.scale).tolist()
-    model.maximize(cp_model.LinearExpr.weighted_sum(columns, gains))
-
-    trace, began = [], time.perf_counter()
-
-    class Tracer(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self):
-            trace.append((time.perf_counter() - began, self.objective_value))
-            if enough and self.objective_value >= enough:
-                self.stop_search()
-
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
-    solver.parameters.num_workers = 8  # its whole portfolio does better on one core than one worker
-    solver.solve(model, Tracer())
-    return trace, time.perf_counter() - began
+    return cp_sat.solve(instance, seconds, seed, enough)

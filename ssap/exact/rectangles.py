@@ -73,9 +73,7 @@ class _Candidates(NamedTuple):
     first: Ints
     stop: Ints
     least_area: Floats  # the length that its mandatory products take, over all its shelves
-    intercepts: (
-        Floats  # [rectangle, slope]: the most its products earn, less their area's cost
-    )
+    intercepts: Floats  # [rectangle, slope]: the most its products earn, less their area's cost
 
 
 def add_rectangles(

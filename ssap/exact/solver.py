@@ -9,7 +9,7 @@ import numpy as np
 from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.exact.branching import Best, OnPlan, branch
-from ssap.exact.formulation import Solution, formulate
+from ssap.exact.formulation import Solution, dominated, formulate
 from ssap.exact.pricing import round_down
 from ssap.exact.rectangles import LayoutRules, layout_rules
 from ssap.exact.relaxation import relax
@@ -166,9 +166,11 @@ def _grow_cores(
     unplaced = layout and layout._replace(with_positions=False)
     _, bound, cost, weights = relax(formulate(table, None, unplaced), clock)
     best.limit(round_down(bound, table.options.profit))
+    cost[dominated(table)] = math.inf
     ranked, size = np.argsort(cost, kind="stable"), _FIRST_CORE * len(table.products)
     while clock.remaining and not best.proven:
-        useful = np.count_nonzero(cost <= bound - best.profit + 1e-9 * abs(bound))
+        gap = bound - best.profit + 1e-9 * abs(bound)
+        useful = np.count_nonzero((cost <= gap) & np.isfinite(cost))
         last = useful <= 2 * size
         size = int(useful) if last else size
         if nodes is not None and size > _LARGEST_CORE_WITH_NODES:
