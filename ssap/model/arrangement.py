@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from ssap.model.instance import Instance
 from ssap.model.lengths import centimetres, micrometres
+from ssap.model.lining_up import Piece, line_up
 from ssap.model.plan import Placement, Plan, footprint
 
 
@@ -16,6 +18,8 @@ class _Piece(NamedTuple):
     category: str | None
     levels: list[int]  # the indices of its shelves
     length: int  # on each of them, in micrometres
+    group: tuple[int, bool]  # its category's place, and whether its cluster has others too
+    unit: int  # the same for all of a cluster
 
 
 def positioned(instance: Instance, plan: Plan, order: Iterable[str | None] = ()) -> Plan:
@@ -78,8 +82,8 @@ def _fill_rectangle(pieces: list[_Piece], left: int, right: int) -> dict[str, in
 def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
     """Each placement of a valid plan with its left edge in cm, from the bottom and from the left.
 
-    Under ``free``, categories keep one order on all shelves, and a cluster's products stand side
-    by side. Under the other layouts the plan has its own edges.
+    Under ``free``, categories keep one order on all shelves, a cluster's products stand side by
+    side, and edges line up where there is room. Under the other layouts the plan has its own edges.
     """
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
     if instance.layout == "free":
@@ -92,13 +96,22 @@ def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
 
 
 def _free_edges(instance: Instance, pieces: list[_Piece]) -> dict[tuple[str, int], int]:
-    filled = [0] * len(instance.shelves)
+    length = {piece.product: piece.length for piece in pieces}
+    groups = []
+    for _, group in groupby(pieces, lambda piece: piece.group):
+        units = (list(unit) for _, unit in groupby(group, lambda piece: (piece.unit, piece.levels)))
+        groups.append([_joined(unit) for unit in units])
+    lengths = [micrometres(shelf.length) for shelf in instance.shelves]
     edges = {}
-    for piece in pieces:
-        for level in piece.levels:
-            edges[piece.product, level] = filled[level]
-            filled[level] += piece.length
+    for (unit, level), left in line_up(groups, lengths, instance.bays).items():
+        lefts = accumulate((length[product] for product in unit.products), initial=left)
+        edges |= {(product, level): x for product, x in zip(unit.products, lefts, strict=False)}
     return edges
+
+
+def _joined(unit: list[_Piece]) -> Piece:
+    products = tuple(piece.product for piece in unit)
+    return Piece(products, tuple(unit[0].levels), sum(piece.length for piece in unit))
 
 
 def _pieces(instance: Instance, plan: Plan) -> list[_Piece]:
@@ -124,5 +137,6 @@ def _pieces(instance: Instance, plan: Plan) -> list[_Piece]:
         if spread := placed.get(product.id):
             length = spread[0].facings * footprint(product, spread[0].orientation)[0]
             levels = sorted(level[one.shelf] for one in spread)
-            pieces.append(_Piece(product.id, product.category, levels, length))
+            group, unit = rank[index][:2], rank[index][2]
+            pieces.append(_Piece(product.id, product.category, levels, length, group, unit))
     return pieces

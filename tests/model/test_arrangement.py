@@ -1,3 +1,7 @@
+from itertools import pairwise
+
+import numpy as np
+
 from ssap import Placement, Plan
 from ssap.model.arrangement import arrange
 from tests.builders import instance, product, shelf
@@ -53,3 +57,50 @@ def test_a_cluster_of_two_categories_still_stands_side_by_side():
         product("D", category="jam", cluster="K"),
     ]
     assert "AD" in "".join(name for _, name in order(instance(goods), S1="ABCD"))
+
+
+def edges(widths, length=100, **shelves):
+    """A product's category is its letter's case."""
+    goods = [
+        product(name, width=width, category=f"{name.isupper()}", max_shelves=3)
+        for name, width in widths.items()
+    ]
+    case = instance(goods, [shelf(name, length=length) for name in shelves])
+    plan = Plan(Placement(name, on, "front", 1) for on, names in shelves.items() for name in names)
+    return {(one.product, one.shelf): x for one, x in arrange(case, plan)}
+
+
+def test_a_product_lines_up_on_full_shelves_by_the_order_of_its_neighbours():
+    widths = {"A": 30, "B": 10, "c": 25, "d": 20, "e": 25, "f": 45, "g": 20}
+    x = edges(widths, S1="Acde", S2="Bcfg")
+    assert x["c", "S1"] == x["c", "S2"] == 30
+
+
+def test_spare_length_lines_up_a_product_rather_than_a_category():
+    x = edges({"A": 30, "B": 26, "c": 20, "d": 5, "e": 49, "f": 45}, S1="Ace", S2="Bcdf")
+    assert x["c", "S1"] == x["c", "S2"]
+
+
+def test_a_category_starts_at_one_place_where_there_is_room():
+    widths = {"A": 30, "B": 20, "C": 10, "d": 10, "e": 70, "f": 85}
+    x = edges(widths, S1="Ad", S2="Be", S3="Cf")
+    assert (x["d", "S1"], x["e", "S2"], x["f", "S3"]) == (30, 30, 10)
+
+
+def test_lining_up_never_overlaps_overflows_or_mixes_categories():
+    rng = np.random.default_rng(1)
+    for _ in range(200):
+        widths = {name: int(rng.integers(3, 30)) for name in "ABCDEFghijkl"}
+        shelves = {"S1": "", "S2": "", "S3": "", "S4": ""}
+        for name in widths:
+            first = rng.integers(4)
+            for on in list(shelves)[first : first + rng.integers(1, 4)]:
+                shelves[on] += name
+        length = max(sum(map(widths.get, row)) for row in shelves.values()) + int(rng.integers(4))
+        x = edges(widths, length, **shelves)
+        for on, row in shelves.items():
+            spans = sorted((x[name, on], x[name, on] + widths[name], name) for name in row)
+            assert all(left >= 0 and right <= length for left, right, _ in spans)
+            for (_, right, name), (left, _, after) in pairwise(spans):
+                assert right <= left
+                assert name.isupper() or after.islower()

@@ -45,7 +45,7 @@ def test_the_table_has_the_best_display_of_each_way_to_stand(profit_function):
 
 
 def test_scarce_extras_go_where_they_sell_most():
-    # Three stacked items on the visible shelf stock 12, on the deep one 24, and one there is enough.
+    # Three stacked items on the visible shelf stock 12, on the deep one 24; one there is enough.
     item = product(
         height=5, max_stack=4, supply=5, max_facings=2, min_shelves=2, demand=2, elasticity=1
     )
