@@ -1,9 +1,11 @@
 """A hue for each category and a shade for each price tier."""
 
-from colorsys import hls_to_rgb
 from functools import lru_cache
+from itertools import cycle, islice
 
+import numpy as np
 from matplotlib.colors import to_hex, to_rgb
+from numpy.typing import NDArray
 
 from ssap.model.instance import Instance, Product
 from ssap.plotting.sheet import INK, PAPER
@@ -14,8 +16,11 @@ _FIRST_HUES = (
     "#2f7fc1", "#e07b1a", "#2e9c62", "#cf4a5c", "#8761c4", "#b39b00", "#14a0ab", "#d160b0",
     "#96613d", "#76a022",
 )  # fmt: skip
-_GOLDEN_TURN = 0.381966
-_PALEST, _DEEPEST, _ONLY = 0.3, 0.9, 0.55
+_PALEST, _DEEPEST, USUAL_SHADE = 0.3, 0.9, 0.6
+_TO_CONES = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]])
+_TO_OKLAB = np.array(
+    [[0.2105, 0.7936, -0.0041], [1.978, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]]
+)
 
 
 class Palette:
@@ -25,14 +30,14 @@ class Palette:
         used = dict.fromkeys(product.category for product in instance.products)
         listed = dict.fromkeys([*(category.id for category in instance.categories), *used])
         named = [name for name in listed if name in used and name is not None]
-        self.hues: dict[str | None, str] = {name: _hue(n) for n, name in enumerate(named)}
+        self.hues: dict[str | None, str] = dict(zip(named, _hues(len(named)), strict=True))
         if None in used:
-            self.hues[None] = GREY if named else _hue(0)
+            self.hues[None] = GREY if named else _FIRST_HUES[0]
         tiers = sorted({product.price_tier for product in instance.products})
         step = (_DEEPEST - _PALEST) / max(len(tiers) - 1, 1)
         self.shades = {tier: _PALEST + step * rank for rank, tier in enumerate(tiers)}
         if len(tiers) == 1:
-            self.shades = {tiers[0]: _ONLY}
+            self.shades = {tiers[0]: USUAL_SHADE}
 
     def fill(self, product: Product) -> str:
         return tint(self.hues[product.category], self.shades[product.price_tier])
@@ -41,10 +46,29 @@ class Palette:
         return outline(self.hues[product.category])
 
 
-def _hue(index: int) -> str:
-    if index < len(_FIRST_HUES):
-        return _FIRST_HUES[index]
-    return to_hex(hls_to_rgb(index * _GOLDEN_TURN % 1, 0.43, (0.62, 0.36)[index % 2]))
+def _hues(count: int) -> list[str]:
+    """After the first ten, each is the candidate whose fill is furthest from all earlier ones."""
+    if count <= len(_FIRST_HUES):
+        return list(_FIRST_HUES[:count])
+    steps = np.linspace(0, 1, 12)
+    grid = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
+    lightness, *tone = oklab(grid).T
+    # Neither too dark for a fill nor too pale for an outline, and never the grey of no category.
+    suitable = (lightness > 0.36) & (lightness < 0.85) & (np.hypot(*tone) > 0.06)
+    candidates = np.vstack([[*map(to_rgb, (GREY, *_FIRST_HUES))], grid[suitable]])
+    fills = oklab(USUAL_SHADE * candidates + 1 - USUAL_SHADE)
+    nearest, chosen = np.full(len(fills), np.inf), []
+    for index in range(min(count + 1, len(fills))):
+        chosen.append(index if index <= len(_FIRST_HUES) else int(nearest.argmax()))
+        nearest = np.minimum(nearest, np.linalg.norm(fills - fills[chosen[-1]], axis=1))
+    return list(islice(cycle(to_hex(tuple(candidates[index])) for index in chosen[1:]), count))
+
+
+def oklab(rgb: NDArray[np.float64]) -> NDArray[np.float64]:
+    """sRGB in Björn Ottosson's Oklab, in which distance follows how different colours look."""
+    linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    lab: NDArray[np.float64] = np.cbrt(linear @ _TO_CONES.T) @ _TO_OKLAB.T
+    return lab
 
 
 @lru_cache(maxsize=1024)

@@ -17,11 +17,12 @@ from ssap.model.plan import Plan
 from ssap.model.profit import plan_profit
 from ssap.model.rules import check
 from ssap.plotting.artist import paint
-from ssap.plotting.blocks import blocks_of
+from ssap.plotting.categories import draw_categories
 from ssap.plotting.colours import Palette
+from ssap.plotting.fixture import Fixture
 from ssap.plotting.labels import draw_labels
-from ssap.plotting.layout import Layout
 from ssap.plotting.legend import draw_heading, draw_key, draw_legend
+from ssap.plotting.positions import positions_of
 from ssap.plotting.sheet import MARGIN, PAPER, Layer, Sheet, Style
 from ssap.plotting.shelving import draw_goods, draw_shelves
 
@@ -54,10 +55,31 @@ def planogram(
     title: str | None = None,
     profit: float | None = None,
 ) -> Figure:
-    """Draw a plan to scale, into ``ax`` or on a figure of the size it needs. Returns the figure.
+    """Draw a plan to scale, with its bays side by side.
 
-    ``title`` is by default the instance's name, and ``profit`` the model's: pass the result's
-    when it comes from an own profit function. Raises InputError for a plan that breaks a rule.
+    Parameters
+    ----------
+    instance
+        The shelves, the products and the layout.
+    plan
+        A valid plan.
+    ax
+        Matplotlib axes to draw into. By default a new figure of the size that the plan needs.
+    title
+        By default the instance's name.
+    profit
+        The figure in the heading, by default the model's. With an own profit function, pass the
+        result's.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure that holds the planogram.
+
+    Raises
+    ------
+    InputError
+        If there is no plan, or it breaks a rule.
     """
     room = None if ax is None else ax.bbox.width / ax.figure.dpi * _POINTS_PER_INCH / _SHRINK
     sheet = compose(instance, plan, room, title, profit)
@@ -79,7 +101,24 @@ def save_planogram(
     title: str | None = None,
     profit: float | None = None,
 ) -> None:
-    """Draw a plan once and write it to each ``.svg``, ``.png`` or ``.pdf`` file, atomically."""
+    """Draw a plan once, and write it to each of some files.
+
+    Parameters
+    ----------
+    instance
+        The shelves, the products and the layout.
+    plan
+        A valid plan.
+    *paths
+        Files whose names end in ``.svg``, ``.png`` or ``.pdf``. Each is written atomically.
+    title, profit
+        As for `planogram`.
+
+    Raises
+    ------
+    InputError
+        If a name has another ending, or the plan is missing or breaks a rule.
+    """
     files = [Path(path) for path in paths]
     if not files:
         raise InputError("save_planogram", "name at least one file to write")
@@ -104,16 +143,17 @@ def compose(
         raise InputError("planogram", "there is no plan to draw")
     if broken := check(instance, plan):
         raise InputError("planogram of an invalid plan", *map(str, broken))
-    blocks = blocks_of(instance, plan)
+    positions = positions_of(instance, plan)
     palette = Palette(instance)
-    layout = Layout(instance.shelves, blocks, room)
-    sheet = Sheet(layout.width, -layout.bottom - MARGIN / 2)
+    fixture = Fixture(instance, positions, room)
+    sheet = Sheet(fixture.width, -fixture.bottom - MARGIN / 2)
     profit = plan_profit(instance, plan) if profit is None else profit
-    draw_heading(sheet, instance, blocks, instance.name if title is None else title, profit)
-    draw_shelves(sheet, layout, instance.shelves, blocks, palette)
-    apart = draw_goods(sheet, layout, blocks, palette)
-    keyed = draw_labels(sheet, layout, instance, blocks)
-    draw_legend(sheet, instance, blocks, palette, apart)
+    draw_heading(sheet, instance, positions, instance.name if title is None else title, profit)
+    draw_shelves(sheet, fixture, instance.shelves, positions)
+    draw_categories(sheet, fixture, instance, positions, palette)
+    apart = draw_goods(sheet, fixture, positions, palette)
+    keyed = draw_labels(sheet, fixture, instance, positions)
+    draw_legend(sheet, instance, positions, palette, apart)
     draw_key(sheet, keyed)
     sheet.height += MARGIN
     sheet.box(Style(Layer.PAPER, PAPER), 0, -sheet.height, sheet.width, sheet.height)

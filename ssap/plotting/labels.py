@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement
-from ssap.plotting.blocks import Block
+from ssap.plotting.fixture import Fixture
 from ssap.plotting.fonts import is_bundled
-from ssap.plotting.layout import Layout
+from ssap.plotting.positions import Position
 from ssap.plotting.sheet import FAINT, INK, PAPER, Layer, Sheet, Style, Text
 from ssap.plotting.text import LEADING, TIMES, clean, counted, shorten, width, wrap
 
@@ -22,13 +22,13 @@ _MOST_TURNED_LINES = 4
 
 
 class _Cell(NamedTuple):
-    """The part of a shelf that a block has to itself, in points."""
+    """The part of a shelf that a position has to itself, in points."""
 
     x: float
     y: float
     width: float
     height: float
-    facings: float  # their height
+    facings: float  # their height, with what is stacked on them
     top: float  # of the caps or nests
 
 
@@ -45,30 +45,33 @@ def counts(placement: Placement) -> str:
     words = [
         f"{TIMES}{placement.facings:,}" + f"\u00a0{SIDEWAYS}" * (placement.orientation == "side")
     ]
-    return " ".join(words + [f"+{counted(count, noun)}" for count, noun in extras if count])
+    words += [f"+{counted(count, noun)}" for count, noun in extras if count]
+    return " ".join(words + [f"+{placement.stacked:,}\u00a0on\u00a0top"] * bool(placement.stacked))
 
 
 def draw_labels(
-    sheet: Sheet, layout: Layout, instance: Instance, blocks: list[Block]
-) -> list[Block]:
-    """Returns the blocks that lack a full tag, in the order of their numbers in the key."""
+    sheet: Sheet, fixture: Fixture, instance: Instance, positions: list[Position]
+) -> list[Position]:
+    """Returns the positions that lack a full tag, in the order of their numbers in the key."""
     namesakes = Counter(product.name for product in instance.products)
-    widest = set(sorted(range(len(blocks)), key=lambda index: -blocks[index].length)[:_MOST_TAGS])
-    keyed: list[Block] = []
+    widest = set(
+        sorted(range(len(positions)), key=lambda index: -positions[index].length)[:_MOST_TAGS]
+    )
+    keyed: list[Position] = []
     # In reading order: from the top shelf down.
-    for index, block in sorted(enumerate(blocks), key=lambda pair: -pair[1].level):
+    for index, position in sorted(enumerate(positions), key=lambda pair: -pair[1].level):
         if index not in widest:
-            keyed.append(block)
+            keyed.append(position)
             continue
-        cell, *rest = _cells(layout, block, instance.shelves[block.level].height)
-        product, amount = block.product, counts(block.placement)
+        cell, *rest = _cells(fixture, position, instance.shelves[position.level].height)
+        product, amount = position.product, counts(position.placement)
         name, code = clean(product.name), clean(product.id)
         wordings = [[name, amount]]
         if name != code:
             telling = namesakes[product.name] == 1 and is_bundled(name)
             wordings = [[name, code, amount], *(wordings if telling else [])]
         if not _put(sheet, cell, wordings):
-            keyed.append(block)
+            keyed.append(position)
             mark = f"#{len(keyed)}" if len(keyed) <= MOST_KEYED else code
             longest = max(cell.width, cell.facings) - 4 * _PAD
             hint = shorten(f"{mark} {name}", longest, _SIZES[-1]).replace(" ", "\u00a0")
@@ -80,12 +83,12 @@ def draw_labels(
     return keyed
 
 
-def _cells(layout: Layout, block: Block, shelf_height: float) -> list[_Cell]:
-    """One for each section that the block stands in, the widest first."""
-    heights = [cm * layout.scale for cm in (shelf_height, block.product.height, block.top)]
+def _cells(fixture: Fixture, position: Position, shelf_height: float) -> list[_Cell]:
+    """One for each panel that the position stands in, the widest first."""
+    heights = [cm * fixture.scale for cm in (shelf_height, position.upright, position.top)]
     cells = [
-        _Cell(x, layout.surface(section, block.level), across, *heights)
-        for section, x, across in layout.pieces(block.left, block.right)
+        _Cell(x, fixture.surface(panel, position.level), across, *heights)
+        for panel, x, across in fixture.pieces(position.level, position.left, position.right)
     ]
     return sorted(cells, key=lambda cell: -cell.width)
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.model.instance import Instance
-from ssap.plotting.blocks import Block, cap_stripes
-from ssap.plotting.colours import GREY, Palette, outline, tint
+from ssap.model.plan import Plan
+from ssap.model.profit import plan_sales
+from ssap.plotting.colours import GREY, USUAL_SHADE, Palette, outline, tint
 from ssap.plotting.labels import MOST_KEYED, SIDEWAYS, counts
+from ssap.plotting.positions import Position, cap_stripes
 from ssap.plotting.sheet import FAINT, INK, MARGIN, PAPER, Layer, Quads, Sheet, Style, Text, quads
 from ssap.plotting.text import TIMES, clean, counted, number, percent, shorten, width
 
@@ -18,6 +20,7 @@ _KEY_SIZE, _KEY_ROW, _KEY_COLUMN = 7.0, 10.0, 400.0
 
 _SWATCH = quads(0, 0, 15, 10)
 _FACING = quads([0, 5, 10], 0, 5, 10)
+_STACK = quads([0, 5, 10] * 2, [0] * 3 + [5] * 3, 5, 5)
 _CAP = quads(0, 1.5, 15, 7)
 _NEST = np.concatenate([quads(2, -1, 11, 7, 0.13), quads(2, [6, 8.7], 11, 2.7, 0.07)])
 
@@ -30,7 +33,7 @@ class _Entry(NamedTuple):
 
 
 def draw_heading(
-    sheet: Sheet, instance: Instance, blocks: list[Block], title: str, profit: float
+    sheet: Sheet, instance: Instance, positions: list[Position], title: str, profit: float
 ) -> None:
     amount = f"profit {profit:,.2f}" if abs(profit) >= 1 else f"profit {profit:.3g}"
     room = sheet.width - 2 * MARGIN
@@ -39,24 +42,37 @@ def draw_heading(
         sheet.texts.append(Text(MARGIN, -31, heading, 15, bold=True))
     sheet.texts.append(Text(sheet.width - MARGIN, -31, amount, 15, align="right"))
 
-    placed = len({block.product.id for block in blocks})
-    used = sum(block.length for block in blocks) / sum(shelf.length for shelf in instance.shelves)
+    placed = len({position.product.id for position in positions})
+    used = sum(position.length for position in positions) / sum(
+        shelf.length for shelf in instance.shelves
+    )
     facts = [
         f"{placed:,} of {counted(len(instance.products), 'product')}",
-        counted(sum(block.placement.facings for block in blocks), "facing"),
-        counted(sum(block.placement.items for block in blocks), "item"),
+        counted(sum(position.placement.facings for position in positions), "facing"),
+        counted(sum(position.placement.items for position in positions), "item"),
         f"{percent(used)} of the shelf length",
     ]
+    if instance.layout != "free":
+        facts.append(f"categories in {instance.layout}")
+    if (served := _demand_served(instance, positions)) is not None:
+        facts.append(f"{percent(served)} of the demand met")
     sheet.texts.append(Text(MARGIN, -47, shorten(" · ".join(facts), room, 9), 9, FAINT))
 
 
+def _demand_served(instance: Instance, positions: list[Position]) -> float | None:
+    sales = plan_sales(instance, Plan(tuple(position.placement for position in positions)))
+    sold = sum(row.expected_sales or 0 for row in sales)
+    wanted = sold + sum(row.unmet_demand or 0 for row in sales)
+    return sold / wanted if wanted else None
+
+
 def draw_legend(
-    sheet: Sheet, instance: Instance, blocks: list[Block], palette: Palette, apart: bool
+    sheet: Sheet, instance: Instance, positions: list[Position], palette: Palette, apart: bool
 ) -> None:
     """Explains what the picture has, below what is on the sheet so far."""
-    shown = {block.product.category for block in blocks}
+    shown = {position.product.category for position in positions}
     categories = [
-        _Entry(clean(name) if name else "no category", _SWATCH, hue, 0.6)
+        _Entry(clean(name) if name else "no category", _SWATCH, hue, USUAL_SHADE)
         for name, hue in palette.hues.items()
         if name in shown and shown != {None}
     ]
@@ -64,17 +80,19 @@ def draw_legend(
     if len(palette.shades) > 1:
         tiers = [_Entry(str(tier), _SWATCH, GREY, shade) for tier, shade in palette.shades.items()]
         _row(sheet, "Price tier", [*_capped(tiers, _MOST_TIERS), _Entry("darker is dearer")])
-    items = [_Entry(f"{TIMES}3: three facings", _FACING)] if blocks else []
-    if any(block.placement.caps for block in blocks):
+    items = [_Entry(f"{TIMES}3: three facings", _FACING)] if positions else []
+    if any(position.placement.stacked for position in positions):
+        items.append(_Entry("+3 on top: stacked upright", _STACK))
+    if any(position.placement.caps for position in positions):
         items.append(_Entry("caps lie on top", _CAP))
-    if any(block.placement.nests for block in blocks):
+    if any(position.placement.nests for position in positions):
         items.append(_Entry("nests stand inside", _NEST))
-    if any(block.placement.orientation == "side" for block in blocks):
+    if any(position.placement.orientation == "side" for position in positions):
         items.append(_Entry(f"{SIDEWAYS} turned sideways"))
     if not apart:
-        items.append(_Entry("items too fine or too many to draw apart form one block"))
+        items.append(_Entry("items too fine or too many to draw apart are drawn as one"))
     _row(sheet, "Items", items)
-    placed = {block.product.id for block in blocks}
+    placed = {position.product.id for position in positions}
     absent = [_Entry(clean(each.name)) for each in instance.products if each.id not in placed]
     _row(sheet, "Left out", _capped(absent, _MOST_ABSENT))
 
@@ -106,7 +124,7 @@ def _row(sheet: Sheet, heading: str, entries: Sequence[_Entry]) -> None:
         x += indent + width(text, _SIZE) + 14
 
 
-def draw_key(sheet: Sheet, keyed: list[Block]) -> None:
+def draw_key(sheet: Sheet, keyed: list[Position]) -> None:
     """Spells out the tags that had no room."""
     if not keyed:
         return
@@ -116,11 +134,11 @@ def draw_key(sheet: Sheet, keyed: list[Block]) -> None:
     listed = keyed[:MOST_KEYED]
     columns = max(1, min(int(room / _KEY_COLUMN), len(listed) // 3))
     rows = -(-len(listed) // columns)
-    for index, block in enumerate(listed):
+    for index, position in enumerate(listed):
         column, row = divmod(index, rows)
         x, y = MARGIN + _INDENT + column * room / columns, -sheet.height - row * _KEY_ROW
         sheet.texts.append(Text(x, y, f"#{index + 1}", _KEY_SIZE, INK, bold=True))
-        sheet.texts.append(Text(x + 25, y, _spelt_out(block, room / columns - 35), _KEY_SIZE))
+        sheet.texts.append(Text(x + 25, y, _spelt_out(position, room / columns - 35), _KEY_SIZE))
     sheet.height += (rows - 1) * _KEY_ROW
     if len(keyed) > len(listed):
         sheet.height += _ROW
@@ -128,10 +146,10 @@ def draw_key(sheet: Sheet, keyed: list[Block]) -> None:
         sheet.texts.append(Text(MARGIN + _INDENT, -sheet.height, more, _KEY_SIZE, FAINT))
 
 
-def _spelt_out(block: Block, room: float) -> str:
-    product, one = block.product, block.placement
+def _spelt_out(position: Position, room: float) -> str:
+    product, one = position.product, position.placement
     shelf, code = (shorten(clean(name), room / 4, _KEY_SIZE) for name in (one.shelf, product.id))
-    facts = f" · {counts(one)} · {shelf} at {number(block.left)} cm"
+    facts = f" · {counts(one)} · {shelf} at {number(position.left)} cm"
     if product.name != product.id:
         facts = f" · {code}{facts}"
     return shorten(clean(product.name), room - width(facts, _KEY_SIZE), _KEY_SIZE) + facts

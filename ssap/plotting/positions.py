@@ -13,7 +13,7 @@ from ssap.plotting.sheet import Layer, Quads, quads
 _TUB_TAPER, _RIM_TAPER = 0.13, 0.07
 
 
-class Block(NamedTuple):
+class Position(NamedTuple):
     """A placement where it stands."""
 
     product: Product
@@ -32,41 +32,48 @@ class Block(NamedTuple):
         return self.left + self.length
 
     @property
+    def upright(self) -> float:
+        """The height of the facings with the items that are stacked on them."""
+        return self.product.height * (1 + -(-self.placement.stacked // self.placement.facings))
+
+    @property
     def top(self) -> float:
         cap_layers = -(-self.placement.caps // max(self.groups, 1))
         nest_layers = -(-self.placement.nests // self.placement.facings)
-        stacked = cap_layers * self.facing + nest_layers * self.product.nest_height
-        return self.product.height + stacked
+        above = cap_layers * self.facing + nest_layers * self.product.nest_height
+        return self.upright + above
 
 
-def blocks_of(instance: Instance, plan: Plan) -> list[Block]:
+def positions_of(instance: Instance, plan: Plan) -> list[Position]:
     """Shelf by shelf from the bottom, and from the left."""
     products = {product.id: product for product in instance.products}
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
-    blocks = []
+    positions = []
     for one, left in arrange(instance, plan):
         product = products[one.product]
         facing = footprint(product, one.orientation)[0]
         groups = one.facings * facing // micrometres(product.height)
-        blocks.append(Block(product, one, level[one.shelf], left, centimetres(facing), groups))
-    return blocks
+        positions.append(
+            Position(product, one, level[one.shelf], left, centimetres(facing), groups)
+        )
+    return positions
 
 
-def item_shapes(block: Block, finest: float) -> dict[Layer, Quads]:
+def item_shapes(position: Position, finest: float) -> dict[Layer, Quads]:
     """A shape for each item. Those thinner than ``finest`` cm merge with their neighbours."""
-    _, _, _, facings, caps, nests = block.placement
-    height, facing = block.product.height, block.facing
-    taper = _TUB_TAPER if nests else 0
-    shapes = {Layer.FACINGS: _pile(facings, facings, (facing, height), finest, taper)}
+    _, _, _, facings, caps, nests = position.placement
+    height, facing = position.product.height, position.facing
+    taper, upright = _TUB_TAPER if nests else 0, facings + position.placement.stacked
+    shapes = {Layer.FACINGS: _pile(upright, facings, (facing, height), finest, taper)}
     if caps:
-        centred = (block.length - block.groups * height) / 2
-        pile = _pile(caps, block.groups, (height, facing), finest, 0)
+        centred = (position.length - position.groups * height) / 2
+        pile = _pile(caps, position.groups, (height, facing), finest, 0)
         shapes[Layer.CAPS] = pile + np.array([centred, height])
     if nests:
         # All that shows of a nested item is the rim above the one that holds it.
-        pile = _pile(nests, facings, (facing, block.product.nest_height), finest, _RIM_TAPER)
+        pile = _pile(nests, facings, (facing, position.product.nest_height), finest, _RIM_TAPER)
         shapes[Layer.NESTS] = pile + np.array([0, height])
-    return {layer: pile + np.array([block.left, 0]) for layer, pile in shapes.items()}
+    return {layer: pile + np.array([position.left, 0]) for layer, pile in shapes.items()}
 
 
 def cap_stripes(caps: Quads) -> Quads:

@@ -23,12 +23,14 @@ class Layer(IntEnum):
 
     PAPER = auto()
     FIXTURE = auto()
+    BLOCKS = auto()
     FACINGS = auto()
     CAPS = auto()
     NESTS = auto()
     LEGEND = auto()
     STRIPES = auto()
     MARKS = auto()
+    OUTLINES = auto()
     TAGS = auto()
 
 

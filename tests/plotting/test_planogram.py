@@ -7,6 +7,7 @@ import pytest
 from matplotlib.colors import rgb_to_hsv, to_rgb
 
 from ssap import Placement, Plan, generate
+from ssap.plotting.colours import Palette, oklab
 from ssap.plotting.drawing import compose
 from ssap.plotting.sheet import Layer
 from ssap.plotting.text import width
@@ -185,7 +186,7 @@ def test_a_huge_plan_makes_a_sheet_of_bounded_size(
     assert len(sheet.texts) < 20_000
     assert max(sheet.width, sheet.height) < 14_400  # the largest page of a PDF file
     assert f"{products * facings:,} facings" in words(sheet)
-    assert "form one block" in words(sheet)
+    assert "are drawn as one" in words(sheet)
 
 
 def test_merged_items_keep_their_outline():
@@ -193,3 +194,40 @@ def test_merged_items_keep_their_outline():
     sheet = compose(case, Plan([Placement("A", "S1", "front", 5000, caps=6000)]))
     assert in_cm(sheet, Layer.FACINGS) == [(0, 0, 50, 0.02)]
     assert in_cm(sheet, Layer.CAPS) == [(0, 0.02, 50, 0.02), (0, 0.04, 20, 0.01)]
+
+
+def test_stacked_items_stand_upright_on_the_facings():
+    case = instance([product(height=9, max_stack=3)])
+    sheet = compose(case, Plan([Placement("A", "S1", "front", 2, stacked=3)]))
+    corners = [box[:2] for box in in_cm(sheet, Layer.FACINGS)]
+    assert corners == [(0, 0), (0, 9), (0, 18), (10, 0), (10, 9)]
+    assert "2 +3 on top" in words(sheet)
+
+
+def test_bays_stand_side_by_side_on_one_floor():
+    shelves = [shelf("S1", bay="left"), shelf("S2", bay="left"), shelf("S3", bay="right")]
+    sheet = compose(*row_of([product(name) for name in "ABC"], shelves))
+    low, high, beside = in_cm(sheet, Layer.FACINGS)
+    assert (low[0], high[0], beside[1]) == (0, 0, 0)
+    assert beside[0] > 100
+    assert "Bay left" in words(sheet)
+    assert "Bay right" in words(sheet)
+
+
+@pytest.mark.parametrize(("layout", "reaches_up"), [("blocks", False), ("columns", True)])
+def test_a_category_is_outlined_where_the_plan_puts_it(layout, reaches_up):
+    goods = [product("A", category="tea"), product("B", category="tea")]
+    case = instance(goods, [shelf("S1"), shelf("S2")]).with_layout(layout)
+    plan = Plan([Placement("A", "S1", "front", 2, x=15), Placement("B", "S1", "front", 1, x=50)])
+    sheet = compose(case, plan)
+    ((left, _, across, up),) = in_cm(sheet, Layer.BLOCKS)
+    assert (left, across, up > 60) == (15, 45, reaches_up)
+    assert len(boxes(sheet, Layer.OUTLINES))
+    assert "70 cm free" in words(sheet)
+
+
+def test_thirty_categories_have_colours_that_can_be_told_apart():
+    case = instance([product(f"P{n}", category=f"C{n}") for n in range(30)])
+    fills = oklab(np.array([to_rgb(Palette(case).fill(item)) for item in case.products]))
+    # About 0.02 is the least difference that an eye notices.
+    assert min(np.linalg.norm(one - other) for one, other in combinations(fills, 2)) > 0.04
