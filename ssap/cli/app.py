@@ -1,5 +1,6 @@
 """The ``ssap`` command."""
 
+import inspect
 import io
 import logging
 import sys
@@ -49,7 +50,11 @@ for _command in (
     report,
     replay,
 ):
-    app.command()(_command)
+    _help = inspect.getdoc(_command) or ""
+    # Unasked, Typer would cut the summary short. "\b" keeps it from wrapping the example.
+    app.command(
+        help=_help.replace("\n\nExample", "\n\n\b\nExample"), short_help=_help.splitlines()[0]
+    )(_command)
 
 
 def _show_version(wanted: bool) -> None:

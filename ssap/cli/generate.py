@@ -19,7 +19,10 @@ def generate(
         bool, typer.Option("--elastic", help="Add visibility and space elasticity.")
     ] = False,
 ) -> None:
-    """Write a random instance."""
+    """Write a random instance.
+
+    Example: ssap generate --products 40 --shelves 4 --seed 7 --out shop.json
+    """
     from ssap.io.save_instance import save_instance
     from ssap.model import generator
 

@@ -9,7 +9,9 @@ import typer
 from ssap.cli.common import Exit
 from ssap.errors import InputError
 
-ExperimentArgument = Annotated[Path, typer.Argument(metavar="EXPERIMENT.toml")]
+ExperimentArgument = Annotated[
+    Path, typer.Argument(metavar="EXPERIMENT.toml", help="The experiment file.")
+]
 WorkersOption = Annotated[
     int | None,
     typer.Option(
