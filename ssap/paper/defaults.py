@@ -18,6 +18,8 @@ _TABLE_3_SHARES = {
     "products_paired": (0.2, 0.1, 0.1, 0.05, 0.04),
     "improvement_tries": (1, 1, 1, 1, 1),
 }
+# The clock is not read within one improvement, which takes time for each try and each product.
+_MOST_PRODUCTS = 2000
 
 
 def paper_defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
@@ -30,10 +32,11 @@ def paper_defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
 
 def operator_defaults(instance: Instance) -> dict[str, Any]:
     """All but the rule for stopping. Any algorithm may use any operator, so all start here."""
-    # Beyond the last column the counts stay as they are there: pairings grow combinatorially.
-    products = min(len(instance.products), 50)
-    column = max(0, (products - 5) // 10)
-    shares = {key: row[column] * products for key, row in _TABLE_3_SHARES.items()}
+    products = len(instance.products)
+    column = min(max(0, (products - 5) // 10), 4)
+    counted = min(products, _MOST_PRODUCTS)
+    shares = {key: row[column] * counted for key, row in _TABLE_3_SHARES.items()}
+    shares["improvement_tries"] *= counted / products
     return {
         **{key: row[column] for key, row in TABLE_3.items()},
         **{key: max(1, int(count + 0.5)) for key, count in shares.items()},

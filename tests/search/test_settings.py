@@ -18,7 +18,8 @@ from ssap.search.settings import parse_settings
         (50, (0.8, 0.03, 1, "tournament", 4, 2, 50)),
         (1, (0.4, 0.09, 1, "roulette", 1, 1, 1)),
         (27, (0.6, 0.07, 2, "two_rankings", 5, 3, 27)),
-        (900, (0.8, 0.03, 1, "tournament", 4, 2, 50)),
+        (900, (0.8, 0.03, 18, "tournament", 72, 36, 900)),
+        (4000, (0.8, 0.03, 40, "tournament", 160, 80, 1000)),
     ],
 )
 def test_defaults_are_the_nearest_column_of_table_3(products, expected):
