@@ -39,12 +39,13 @@ def from_plan(instance: Instance, plan: Plan) -> Individual:
 @kernel
 def encode(table: Table, choice: Ints) -> Ints:
     genes = np.zeros((2 * len(table.lengths) + 1, len(choice)), np.int32)
-    _write(table, choice, genes)
+    write_genes(table, choice, genes)
     return genes
 
 
 @inner
-def _write(table: Table, choice: Ints, genes: Ints) -> None:
+def write_genes(table: Table, choice: Ints, genes: Ints) -> None:
+    """Spell a choice in genes that are all zero."""
     for product in range(len(choice)):
         if choice[product] != ABSENT:
             option = table.options[choice[product]]

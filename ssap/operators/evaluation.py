@@ -19,7 +19,9 @@ from ssap.operators.store import categories_of, find_store, has_blocks
 
 def evaluate(context: Context, individual: Individual) -> tuple[float]:
     """The profit, or minus infinity for an individual that breaks a rule."""
-    profit = _look_up(context.table, individual.genes)
+    table = context.table
+    if (profit := individual._noted_profit(table)) is None:
+        profit = _look_up(table, individual.genes)
     if profit > -math.inf and has_blocks(context.problem.instance):
         profit = profit if _obeys_layout(context, individual) else -math.inf
     if not math.isnan(profit):

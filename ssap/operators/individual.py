@@ -8,7 +8,7 @@ import numpy as np
 from deap import base
 from numpy.typing import ArrayLike
 
-from ssap.model.table import Ints
+from ssap.model.table import Ints, Table
 
 UNSUITED = (
     "an individual has one gene for each product, which holds that product's facings on every"
@@ -79,7 +79,7 @@ class Individual:
         self.genes = genes
         self.arrangement = arrangement
         self.fitness: Any = Fitness()
-        self._known: Any = None  # what an operator has already worked out, to save evaluating it
+        self._known: Any = None  # see _note_profit
         self._origin: Any = None  # the operators to credit when it is evaluated
 
     @property
@@ -117,20 +117,32 @@ class Individual:
 
     def clone(self) -> Self:
         """Return a copy that shares nothing with this individual."""
-        arrangement = None if self.arrangement is None else self.arrangement.copy()
-        twin = type(self)(self.genes.copy(), arrangement)
+        twin = type(self)(self.genes.copy())
         twin._known = self._known
         twin._inherit(self)
         twin.fitness.wvalues = self.fitness.wvalues
         return twin
 
     def _inherit(self, parent: "Individual") -> None:
-        """Take on what a user has given the parent: own attributes, and another kind of fitness."""
+        """Take the parent's arrangement if none is set, own attributes, and kind of fitness."""
+        if parent.arrangement is not None and self.arrangement is None:
+            self.arrangement = parent.arrangement.copy()
         if parent.__dict__:
             self.__dict__ = deepcopy(parent.__dict__) | self.__dict__
         if type(parent.fitness) is not type(self.fitness) is Fitness:
             self.fitness = deepcopy(parent.fitness)
             self.fitness.wvalues = ()
+
+    def _note_profit(self, table: Table, profit: float) -> None:
+        """Keep the profit that a kernel has worked out for valid genes, to save looking it up."""
+        self._known = table, self.genes.tobytes(), profit
+
+    def _noted_profit(self, table: Table) -> float | None:
+        """None if there is no note, or it is about other genes or another problem's table."""
+        known = self._known
+        return (
+            known[2] if known and known[0] is table and known[1] == self.genes.tobytes() else None
+        )
 
     def _key(self) -> bytes:
         if self.arrangement is None:

@@ -4,9 +4,10 @@ import numpy as np
 
 from ssap.jit import hot, inner, kernel, view
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, decode, encode
+from ssap.operators.chromosome import Individual, decode, write_genes
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
+from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
 from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
@@ -21,15 +22,23 @@ from ssap.operators.store import has_no_blocks
     when=has_no_blocks,
 )
 def two_phase(
-    context: Context, individual: Individual, *, refill: bool = True
+    context: Context, individual: Individual, *, correction: bool = True, refill: bool = True
 ) -> Individual | None:
     """Raise to the lower bounds and strip to the upper bounds. None if that fails.
 
-    With ``refill``, the room that is left is then filled by the run's current filling rule.
+    With ``refill``, the room that is left is then filled by the run's current filling rule. Without
+    ``correction`` an invalid individual is given up, so that an ablation can tell the two apart.
     """
+    if not correction and evaluate(context, individual)[0] == -np.inf:
+        return None
     rule = context.refill if refill and context.refills else NO_FILLING
-    profit, genes = _repaired(context.table, individual.genes, rule, refill_seed(context))
-    return Individual(genes) if profit > -np.inf else None
+    table, genes = context.table, np.zeros(individual.genes.shape, np.int32)
+    profit = _repair(table, individual.genes, rule, refill_seed(context), genes)
+    if profit == -np.inf:
+        return None
+    repaired = Individual(genes)
+    repaired._note_profit(table, profit)
+    return repaired
 
 
 def refill_seed(context: Context) -> int:
@@ -38,13 +47,15 @@ def refill_seed(context: Context) -> int:
 
 
 @kernel
-def _repaired(table: Table, genes: Ints, rule: Rule, seed: int) -> tuple[float, Ints]:
+def _repair(table: Table, genes: Ints, rule: Rule, seed: int, repaired: Ints) -> float:
+    """Write into ``repaired``, as returning an array takes longer, and return the profit."""
     # Decoding brings each product's own facings, caps and nests within their bounds.
     layout = decode(table, genes)
     if not correct(table, layout):
-        return -np.inf, genes
+        return -np.inf
     fill(table, layout, rule, 0, new_queue(len(layout.choice)), seed)
-    return profit_of(table, layout.choice), encode(table, layout.choice)
+    write_genes(table, layout.choice, repaired)
+    return profit_of(table, layout.choice)
 
 
 @view

@@ -11,6 +11,7 @@ from ssap.model.table import ABSENT, Floats, Ints, Records, Table, option_at, re
 from ssap.operators.chromosome import Individual, decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
+from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
 from ssap.operators.layout import Layout, adopt, assign, profit_of, stands_on
 from ssap.operators.placing import carry
@@ -22,7 +23,7 @@ from ssap.parameters import Range
 # The kinds of products that move: Good or Bad, for This shelf or for the Other.
 NOBODY, GT, BT, GO, BO, GT_OR_BT, GT_OR_GO = range(7)
 TO_BOUNDS = 2**30
-KEPT, INVALID, NO_BETTER = range(3)  # what became of a candidate
+KEPT, INVALID, NO_BETTER, UNCHANGED = range(4)  # what became of a candidate
 
 
 class Family(NamedTuple):
@@ -32,7 +33,8 @@ class Family(NamedTuple):
     gt_chance: float = 0.5  # where it has two kinds of product, how often a candidate moves GT
 
 
-_FAMILY = record_type(leaving="i8", arriving="i8", step="i8", gt_chance="f8")
+# A family with its number of tries.
+_TURN = record_type(leaving="i8", arriving="i8", step="i8", gt_chance="f8", tries="i8")
 
 FAMILIES = {
     "move_out": Family(GT_OR_BT, NOBODY),
@@ -57,8 +59,8 @@ class Job(NamedTuple):
     tries: int
     moved: int  # a list of good or bad products holds this many of the most extreme
     paired: int  # up to this many of a list move together
-    # Repair and evaluate in the kernel, and hand back only gains. This is far quicker, and is for
-    # when the toolbox holds the built-in repair and evaluate.
+    # Try out the repair in the kernel, and hand back only candidates that it makes a gain. This is
+    # far quicker, and is for when the toolbox holds the built-in repair and evaluate.
     screen: bool
     refill: bool = True  # whether that repair refills
 
@@ -68,17 +70,14 @@ class Candidates(list[Individual]):
 
     invalid = 0
     no_better = 0
+    unchanged = 0  # those of the no better that repair made their parent again
 
 
 def move(
     family: Family, context: Context, individual: Individual, assessment: Assessment, job: Job
 ) -> Candidates:
     """Return up to ``job.tries`` rearrangements of a shelf by one family."""
-    tries = np.array([job.tries])
-    made, counts = move_all(packed([family]), tries, context, individual, assessment, job)
-    candidates = Candidates(made)
-    _, candidates.invalid, candidates.no_better = counts[0].tolist()
-    return candidates
+    return move_all(packed([(family, job.tries)]), context, individual, assessment, job)[0]
 
 
 def _move_either_kind(
@@ -114,36 +113,40 @@ for _name, _summary in {
     )
 
 
-def packed(families: Iterable[Family]) -> Records:
-    """Return families in the form that ``move_all`` takes."""
-    return np.array(list(map(tuple, families)), _FAMILY).view(np.recarray)
+def packed(turns: Iterable[tuple[Family, int]]) -> Records:
+    """Return families, each with its tries, in the form that ``move_all`` takes."""
+    return np.array([(*family, tries) for family, tries in turns], _TURN)
 
 
 def move_all(
-    families: Records,
-    tries: Ints,
-    context: Context,
-    individual: Individual,
-    assessment: Assessment,
-    job: Job,
-) -> tuple[list[Individual], Ints]:
-    """Do in one kernel call what ``move`` does for each family that has tries, in turn.
-
-    ``tries`` is by family, and adds up to ``job.tries``.
+    turns: Records, context: Context, individual: Individual, assessment: Assessment, job: Job
+) -> tuple[Candidates, list[list[int]]]:
+    """Let the families take their turns, which add up to at most ``job.tries``, in one kernel call.
 
     Returns
     -------
-    The candidates, and their counts by family and by ``KEPT``, ``INVALID`` and ``NO_BETTER``.
+    tuple
+        The candidates, and for each turn the counts of ``KEPT``, ``INVALID``, ``NO_BETTER`` and
+        ``UNCHANGED``. The last are among the no better.
     """
-    words = context.rng.bit_generator.random_raw(np.count_nonzero(tries))
-    repair = (job.screen, context.refill if job.refill else NO_FILLING, refill_seed(context))
-    counts = np.zeros((len(tries), 3), np.int64)
+    words = context.rng.bit_generator.random_raw(len(turns))
+    to_beat = evaluate(context, individual)[0] if job.screen else -np.inf
+    repair = (
+        job.screen,
+        context.refill if job.refill else NO_FILLING,
+        refill_seed(context),
+        to_beat,
+    )
     # Plain tuples, as Numba takes five times as long to accept a named one.
     sizes, merits = (job.shelf, job.moved, job.paired), (assessment.merit, assessment.bar)
-    table, genes = context.table, individual.genes
-    choices = np.empty((job.tries, genes.shape[1]), np.int32)
-    kept = _propose(table, genes, families, tries, merits, sizes, repair, words, choices, counts)
-    return [context.individual(choices[row]) for row in range(kept)], counts
+    choices = np.empty((job.tries, len(individual)), np.int32)
+    counts = np.zeros((len(turns), 4), np.int64)
+    _propose(context.table, individual.genes, turns, merits, sizes, repair, words, choices, counts)
+    by_turn = counts.tolist()
+    kept, *screened = map(sum, zip(*by_turn, strict=True))
+    candidates = Candidates([context.individual(choices[row]) for row in range(kept)])
+    candidates.invalid, candidates.no_better, candidates.unchanged = screened
+    return candidates, by_turn
 
 
 class _Scene(NamedTuple):
@@ -161,44 +164,47 @@ class _Scene(NamedTuple):
 def _propose(
     table: Table,
     genes: Ints,
-    families: Records,
-    tries: Ints,
+    turns: Records,
     merits: tuple[Floats, Floats],
     sizes: tuple[int, int, int],
-    repair: tuple[bool, Rule, int],
+    repair: tuple[bool, Rule, int, float],
     words: Dice,
     choices: Ints,
     counts: Ints,
-) -> int:
-    """Write the candidates that are kept into ``choices``, and return their number."""
-    (shelf, moved, paired), (screen, rule, seed) = sizes, repair
+) -> None:
+    """Write the candidates that are kept into ``choices``, as they were before any repair."""
+    (shelf, moved, paired), (screen, rule, seed, to_beat) = sizes, repair
     going = np.zeros(moved, np.int64)
     scene = _Scene(shelf, paired, merits[0], merits[1], going, going.copy())
     layout, queue = decode(table, genes), new_queue(genes.shape[1])
-    parent, profit = layout.choice.copy(), profit_of(table, layout.choice)
-    kept = 0
-    for index in range(len(families)):
-        if tries[index] == 0:
-            continue
-        family, dice, words = families[index], words[:1], words[1:]
-        for _ in range(1 if family.step else tries[index]):
-            if family.step:
-                _reassign(table, layout, scene, family.step)
-            elif not _exchange(table, layout, scene, family, dice):
+    parent, kept = layout.choice.copy(), 0
+    for index in range(len(turns)):
+        turn, dice = turns[index], words[index : index + 1]
+        for _ in range(min(1, turn["tries"]) if turn["step"] else turn["tries"]):
+            if turn["step"]:
+                _reassign(table, layout, scene, turn["step"])
+            elif not _exchange(table, layout, scene, turn, dice):
                 continue
+            for product in range(len(parent)):
+                choices[kept, product] = layout.choice[product]
             fate = KEPT
             if screen and not correct(table, layout):
                 fate = INVALID
             elif screen:
                 fill(table, layout, rule, 0, queue, seed)
-                fate = KEPT if profit_of(table, layout.choice) > profit else NO_BETTER
+                fate = KEPT if profit_of(table, layout.choice) > to_beat else NO_BETTER
             counts[index, fate] += 1
-            if fate == KEPT:
-                for product in range(len(parent)):
-                    choices[kept, product] = layout.choice[product]
-                kept += 1
+            counts[index, UNCHANGED] += fate == NO_BETTER and _is_same(layout.choice, parent)
+            kept += fate == KEPT
             adopt(table, layout, parent)
-    return kept
+
+
+@hot
+def _is_same(choice: Ints, other: Ints) -> bool:
+    for product in range(len(choice)):  # noqa: SIM110 (kernels have no generators)
+        if choice[product] != other[product]:
+            return False
+    return True
 
 
 @inner
@@ -211,15 +217,15 @@ def _reassign(table: Table, layout: Layout, scene: _Scene, step: int) -> None:
 
 
 @inner
-def _exchange(table: Table, layout: Layout, scene: _Scene, family: np.record, dice: Dice) -> bool:
+def _exchange(table: Table, layout: Layout, scene: _Scene, turn: np.void, dice: Dice) -> bool:
     """Move some listed products between this shelf and another. False when a list is empty."""
     shelves = len(table.lengths)
     if shelves == 1:
         return False
     this, other = scene.shelf, (scene.shelf + 1 + below(dice, shelves - 1)) % shelves
-    moves_gt = chance(dice) < family.gt_chance
-    leaving = (GT if moves_gt else BT) if family.leaving == GT_OR_BT else family.leaving
-    arriving = (GT if moves_gt else GO) if family.arriving == GT_OR_GO else family.arriving
+    moves_gt = chance(dice) < turn["gt_chance"]
+    leaving = (GT if moves_gt else BT) if turn["leaving"] == GT_OR_BT else turn["leaving"]
+    arriving = (GT if moves_gt else GO) if turn["arriving"] == GT_OR_GO else turn["arriving"]
     going = _shortlist(table, layout, scene, leaving, (this, other), scene.going)
     if leaving != NOBODY and going == 0:
         return False

@@ -1,17 +1,15 @@
 """The improvement procedure of sections 5.3 and 6.1, as a stage of a generation."""
 
-import math
-from typing import Any
+from collections.abc import Iterator
+from itertools import islice
 
 from ssap.clock import now
 from ssap.operators.individual import Individual, fitness_of
-from ssap.paper.moves import Candidates, Job
+from ssap.paper.moves import Job
 from ssap.search import aliases
 from ssap.search.breeder import Breeder
-from ssap.search.stages import fittest
 from ssap.search.tasks import Task, TaskResult
 from ssap.search.toolbox import Toolbox
-from ssap.search.work import Origin
 
 
 def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
@@ -21,7 +19,7 @@ def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     settings = breeder.settings
     escalated = min(settings.improved + breeder.stall // settings.stall_step, settings.max_improved)
     avoided, shelves, gains = breeder.memory.get("avoided_shelf"), [], []
-    for parent in fittest(pool, max(escalated, settings.improved)):
+    for parent in islice(_distinct_best_first(pool), max(escalated, settings.improved)):
         if breeder.evaluations_left > 0 and breeder.record.clock.remaining:
             shelf, better = _improved(breeder, parent, avoided)
             shelves.append(shelf)
@@ -29,6 +27,15 @@ def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     # A shelf on which nothing was gained is left alone in the next generation.
     breeder.memory["avoided_shelf"] = shelves[0] if shelves and not gains else None
     return gains
+
+
+def _distinct_best_first(pool: list[Individual]) -> Iterator[Individual]:
+    """The pool still holds duplicates, as survival comes last in a generation."""
+    seen = set()
+    for individual in sorted(pool, key=fitness_of, reverse=True):
+        if (key := individual._key()) not in seen:
+            seen.add(key)
+            yield individual
 
 
 def _improved(
@@ -51,19 +58,25 @@ def _improved(
         tries = min(settings.improvement_tries, breeder.evaluations_left)
         lists = settings.products_moved, settings.products_paired
         refills = settings.parameters.get("two_phase.refill", True)
-        job, began = Job(shelf, tries, *lists, _may_screen(breeder), refills), now()
+        job, began = Job(shelf, tries, *lists, _may_screen(toolbox), refills), now()
         candidates = aliases.call_group(toolbox, "moves", (parent,), assessment, job)
-    invalid, no_better = getattr(candidates, "invalid", 0), getattr(candidates, "no_better", 0)
     for name in criteria:  # a criterion's account includes its moves
         work.accounts[name].seconds += now() - began
-        work.accounts[name].valid += no_better
+
+    # Screened candidates go into the books as if each had been repaired and evaluated by itself.
+    no_better = getattr(candidates, "no_better", 0)
+    if screened := no_better + getattr(candidates, "invalid", 0):
+        breeder.record.evaluations += screened
+        work.accounts["two_phase"].calls += screened
+        for name in (*criteria, "two_phase"):
+            work.accounts[name].valid += no_better
+            work.accounts[name].unchanged += getattr(candidates, "unchanged", 0)
 
     tasks = []
     for one in candidates[:tries]:
         makers = criteria + (one._origin.makers if one._origin else ("move",))
         tasks.append(Task("moves", (parent,), candidate=one, makers=makers, escalation=escalation))
     # They are entered together, so the history is the same whether or not moves screen them.
-    breeder.record.evaluations += invalid + no_better
     whole = TaskResult()
     for result in breeder.results(tasks):
         whole.children += [
@@ -74,33 +87,16 @@ def _improved(
     return shelf, breeder.enter(whole)
 
 
-def _may_screen(breeder: Breeder) -> bool:
+def _may_screen(toolbox: Toolbox) -> bool:
     """Whether a candidate would meet only the repair and profit that the moves' kernel has."""
-    toolbox = breeder.toolbox
-    repairs = [member.name for member in toolbox._lineup("repair").members]
-    return (
-        repairs == ["two_phase"]
-        and not breeder.uses("local_search")
-        and not toolbox._context.rules
-        and all(map(toolbox.is_builtin, ("two_phase", "repair", "evaluate", "move")))
-    )
-
-
-def move(toolbox: Toolbox, individual: Individual, assessment: Any, job: Job) -> Candidates:
-    """Candidates from all move families, which share the tries, from a random family on."""
-    members, candidates = toolbox._lineup("moves").members, Candidates()
-    if not members:
-        return candidates
-    first = int(toolbox.rng.random() * len(members))
-    each, odd = divmod(job.tries, len(members))
-    for rank, member in enumerate((members[first:] + members[:first])[: job.tries]):
-        screen = job.screen and toolbox.is_builtin(member.name)
-        share = job._replace(tries=each + (rank < odd), screen=screen)
-        made = aliases.call(toolbox, member, (individual,), assessment, share)
-        candidates.invalid += getattr(made, "invalid", 0)
-        candidates.no_better += getattr(made, "no_better", 0)
-        toolbox._work.accounts[member.name].valid += getattr(made, "no_better", 0)
-        for candidate in made[: share.tries]:
-            candidate._origin = Origin((member.name,), (), math.inf, False)
-            candidates.append(candidate)
-    return candidates
+    cache = toolbox._lineup("moves").cache
+    if "screen" not in cache:
+        cache["screen"] = (
+            [member.name for member in toolbox._lineup("repair").members] == ["two_phase"]
+            and toolbox.settings.parameters.get("two_phase.correction", True)
+            and toolbox._lineup("local_search").alias is None
+            and not toolbox._context.rules
+            and toolbox.instance.layout == "free"
+            and all(map(toolbox.is_builtin, ("two_phase", "repair", "evaluate", "move")))
+        )
+    return bool(cache["screen"])

@@ -216,7 +216,7 @@ def _polished(
 
 def draw(toolbox: Toolbox, group: str) -> Member | None:
     """One of a group's members, by their weights."""
-    members, edges, _, _ = toolbox._lineup(group)
+    members, edges, _, _, _ = toolbox._lineup(group)
     if len(members) < 2:
         return members[0] if members else None
     return members[bisect(edges, toolbox._context.rng.random() * edges[-1], hi=len(edges) - 1)]
@@ -224,7 +224,7 @@ def draw(toolbox: Toolbox, group: str) -> Member | None:
 
 def call_group(toolbox: Toolbox, group: str, parents: Parents, *more: Any) -> Sequence[Individual]:
     """Call a group's alias, be it built in, decorated or a user's."""
-    _, _, alias, wrapped = toolbox._lineup(group)
+    _, _, alias, wrapped, _ = toolbox._lineup(group)
     if alias is None:
         return ()
     if wrapped:
@@ -247,8 +247,5 @@ def call(toolbox: Toolbox, member: Member, parents: Parents, *more: Any) -> Sequ
     work.fruitful.add(member.name)
     if parents:
         for number, child in enumerate(children):
-            parent = parents[number % len(parents)]
-            if child.arrangement is None and parent.arrangement is not None:
-                child.arrangement = parent.arrangement.copy()
-            child._inherit(parent)
+            child._inherit(parents[number % len(parents)])
     return children

@@ -15,7 +15,7 @@ from ssap.model.problem import Problem, priced
 from ssap.model.profit import ProfitFunction
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
-from ssap.paper.stages import move
+from ssap.paper.dealing import move
 from ssap.search import aliases
 from ssap.search.algorithm import Algorithm
 from ssap.search.binding import Bound

@@ -43,6 +43,7 @@ class Lineup(NamedTuple):
     edges: list[float]  # the running sum of the members' weights
     alias: Member | None  # None if the group is switched off
     wrapped: bool  # the alias is a user's, or has a user's decorator
+    cache: dict[Any, Any]  # what a stage derives from all this; any change of the toolbox drops it
 
 
 class Toolbox(base.Toolbox):  # type: ignore[misc]
@@ -255,7 +256,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         alias = ALIASES[group]
         is_on = hasattr(self, alias) and (members or alias in self._replaced)
         whole = self._member(alias, group) if is_on else None
-        return Lineup(members, list(accumulate(weights)), whole, not self.is_builtin(alias))
+        return Lineup(members, list(accumulate(weights)), whole, not self.is_builtin(alias), {})
 
     def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
         if own is None and self.is_builtin(name):

@@ -93,7 +93,7 @@ def test_a_product_stays_when_the_other_shelf_does_not_suit_it():
     assert proposals("move_out", toolbox, individual(toolbox, **start), start) == {"B"}
 
 
-def test_screening_keeps_only_repaired_gains_and_counts_the_rest():
+def test_screening_keeps_only_what_repair_makes_a_gain_and_counts_the_rest():
     goods = [product("A", max_facings=10), product("B", profit=5, max_facings=10)]
     toolbox = paper_toolbox(instance(goods, SHELVES))
     crowded, best = (
@@ -102,6 +102,6 @@ def test_screening_keeps_only_repaired_gains_and_counts_the_rest():
     )
     job = Job(0, 6, 4, 1, True)
     gains = toolbox.move_out(crowded, toolbox.by_profit(crowded), job)
-    assert [toolbox.evaluate(one) for one in gains] == [(60,)] * 6
+    assert [toolbox.evaluate(toolbox.repair(one)) for one in gains] == [(60,)] * 6
     none = toolbox.swap_bt_gt(best, toolbox.by_profit(best), job)
-    assert (len(none), none.no_better, none.invalid) == (0, 6, 0)
+    assert (len(none), none.no_better, none.invalid, none.unchanged) == (0, 6, 0, 0)

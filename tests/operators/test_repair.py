@@ -54,11 +54,11 @@ def test_repair_gives_up_when_the_lower_bounds_do_not_fit():
 def test_whatever_repair_makes_of_any_genes_passes_the_checker():
     mended = []
 
-    @given(seeds, st.sampled_from(list(RULES.values())))
-    def holds(seed, rule):
+    @given(seeds, st.integers(0, len(RULES)))
+    def holds(seed, escalation):
         case, rng = random_instance(seed, 7, 3, 60, elastic=seed % 2), np.random.default_rng(seed)
         toolbox = paper_toolbox(case)
-        toolbox._context.refill = rule
+        toolbox._context.escalation = escalation
         for _ in range(10):
             genes = (rng.integers(-1, 9, (7, 7)) * (rng.random((7, 7)) < 0.5)).astype(np.int32)
             if (child := toolbox.repair(Individual(genes))) is not None:
@@ -100,6 +100,26 @@ def test_no_operator_changes_its_parents(seed):
         "survival": (parents, 2),
     }
     for group in list(GROUPS)[1:]:
-        for name in GROUPS[group]:
+        for name in toolbox.members(group):
             getattr(toolbox, name)(*arguments.get(group, parents[:1]))
     assert [(one.genes.tolist(), one.fitness.values) for one in parents] == before
+
+
+def test_correction_and_refill_can_be_switched_off_apart():
+    case = instance([product(max_facings=20)], [shelf(length=100)])
+
+    def repaired(count, **switches):
+        toolbox = paper_toolbox(case)
+        made = toolbox.two_phase(individual(toolbox, A=(1, count)), **switches)
+        return made and spots(toolbox, made)["A"][1]
+
+    assert [repaired(count, refill=False) for count in (2, 12)] == [2, 10]
+    assert [repaired(count, correction=False) for count in (2, 12)] == [10, None]
+
+
+def test_the_profit_that_repair_found_holds_only_for_those_genes_and_prices():
+    cheap, dear = (paper_toolbox(instance([product(profit=p, max_facings=4)])) for p in (1, 3))
+    repaired = cheap.repair(individual(cheap, A=(1, 1)))
+    assert (cheap.evaluate(repaired), dear.evaluate(repaired)) == ((4,), (12,))
+    repaired.facings[0, 0] = 2
+    assert cheap.evaluate(repaired) == (2,)

@@ -1,0 +1,86 @@
+"""The alias ``move``, which deals out the improvement's tries among the move families."""
+
+import math
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from ssap.clock import now
+from ssap.model.table import Records
+from ssap.operators.individual import Individual
+from ssap.paper.moves import FAMILIES, Candidates, Job, move_all, packed
+from ssap.search import aliases
+from ssap.search.toolbox import Member, Toolbox
+from ssap.search.work import Origin
+
+
+class _Batch(NamedTuple):
+    """Members whose turns follow each other. Built-in ones share one kernel call."""
+
+    members: tuple[Member, ...]
+    tries: tuple[int, ...]
+    turns: Records | None  # None for own or decorated members
+
+
+def move(toolbox: Toolbox, individual: Individual, assessment: Any, job: Job) -> Candidates:
+    """Candidates from all move families, which share the tries, from a random family on."""
+    lineup, candidates = toolbox._lineup("moves"), Candidates()
+    if not lineup.members:
+        return candidates
+    deal = int(toolbox.rng.random() * len(lineup.members)), job.tries
+    if deal not in lineup.cache:
+        lineup.cache[deal] = list(_dealt(toolbox, lineup.members, *deal))
+    for batch in lineup.cache[deal]:
+        call = _call_each if batch.turns is None else _call_together
+        made = call(toolbox, batch, individual, assessment, job)
+        candidates += made
+        candidates.invalid += made.invalid
+        candidates.no_better += made.no_better
+        candidates.unchanged += made.unchanged
+    return candidates
+
+
+def _dealt(toolbox: Toolbox, members: list[Member], first: int, tries: int) -> Iterator[_Batch]:
+    each, odd = divmod(tries, len(members))
+    order = (members[first:] + members[:first])[:tries]
+    hands = [(member, each + (rank < odd)) for rank, member in enumerate(order)]
+    for builtin, group in groupby(hands, lambda hand: toolbox.is_builtin(hand[0].name)):
+        together, shares = zip(*group, strict=True)
+        # A member's keywords are its parameters, which are fields of its family.
+        families = (FAMILIES[one.name]._replace(**one.function.keywords) for one in together)
+        turns = packed(zip(families, shares, strict=True)) if builtin else None
+        yield _Batch(together, shares, turns)
+
+
+def _call_each(
+    toolbox: Toolbox, batch: _Batch, parent: Individual, assessment: Any, job: Job
+) -> Candidates:
+    candidates = Candidates()
+    for member, tries in zip(batch.members, batch.tries, strict=True):
+        share = job._replace(tries=tries, screen=False)
+        for candidate in aliases.call(toolbox, member, (parent,), assessment, share)[:tries]:
+            candidate._origin = Origin((member.name,), (), math.inf, False)
+            candidates.append(candidate)
+    return candidates
+
+
+def _call_together(
+    toolbox: Toolbox, batch: _Batch, parent: Individual, assessment: Any, job: Job
+) -> Candidates:
+    accounts, began = toolbox._work.accounts, now()
+    candidates, counts = move_all(batch.turns, toolbox._context, parent, assessment, job)
+    # One call cannot be timed by family, so its seconds are split by the candidates made.
+    seconds = (now() - began) / max(1, len(candidates) + candidates.invalid + candidates.no_better)
+    makers: list[str] = []
+    for member, (kept, invalid, no_better, unchanged) in zip(batch.members, counts, strict=True):
+        account = accounts[member.name]
+        account.calls += 1
+        if made := kept + invalid + no_better:
+            account.seconds += made * seconds
+            account.valid += no_better
+            account.unchanged += unchanged
+            makers += [member.name] * kept
+    for candidate, maker in zip(candidates, makers, strict=True):
+        candidate._inherit(parent)
+        candidate._origin = Origin((maker,), (), math.inf, False)
+    return candidates
