@@ -42,7 +42,14 @@ def test_ablations_spend_equal_budgets_and_cover_every_part(out):
     assert set(load_results(out / "quick" / "ablation").evaluations) == {100}
     parts = {"hup_f", "sevenths", "by_width", "crossover", "repair", "random_facing"}
     assert parts < set(table.operators)
-    assert len(table) == 24
+    assert len(table) == 29
+    summaries = out / "quick" / "summaries"
+    gains = pd.read_csv(summaries / "improvement_gains.csv").set_index("study").gain
+    loss = table.set_index("variant").loss["no improvement"]
+    assert gains["ablation"] == pytest.approx(loss, rel=1e-3)
+    mutants = pd.read_csv(summaries / "mutants.csv")
+    assert len(mutants) == 3
+    assert (mutants.unchanged + mutants.better).between(1, 100).all()
 
 
 def test_the_error_rate_study_finds_a_planted_effect(out):
