@@ -59,6 +59,7 @@ class Parameter:
 
     @property
     def whole(self) -> bool:
+        """Whether it takes only whole numbers."""
         return self.kind is int
 
     @property
@@ -72,6 +73,7 @@ class Parameter:
 
     @property
     def shown_default(self) -> str:
+        """The default, in words."""
         if self.default_from:
             return f"as {self.default_from}"
         return "by the instance" if self.default is None else _as_toml(self.default)
@@ -120,6 +122,7 @@ def arguments_of(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
 
 
 def described(annotation: Any, default: Any) -> Parameter:
+    """Return the parameter that an annotation and a default declare."""
     parts = _parts(annotation)
     span = next((part for part in parts if isinstance(part, Range)), None)
     choices = next((get_args(part) for part in parts if get_origin(part) is Literal), None)

@@ -1,3 +1,4 @@
+import inspect
 import re
 import shlex
 import sys
@@ -8,6 +9,7 @@ import pytest
 
 import ssap
 from docs import generate
+from ssap import analysis, plotting
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
@@ -83,3 +85,32 @@ def test_the_tables_match_the_declarations(name):
 
 def test_every_public_name_loads():
     assert [getattr(ssap, name).__name__ for name in ssap.__all__] == ssap.__all__
+
+
+def public_callables():
+    for module in (ssap, analysis, plotting):
+        for name in module.__all__:
+            yield name, (thing := getattr(module, name))
+            members = vars(thing).items() if inspect.isclass(thing) else ()
+            yield from (
+                (f"{name}.{key}", one)
+                for key, one in members
+                if inspect.isfunction(one) and not key.startswith(("_", "model_"))
+            )
+
+
+def test_every_public_name_describes_its_parameters_and_what_it_returns():
+    lacking = []
+    for name, thing in public_callables():
+        text = inspect.cleandoc(thing.__doc__ or "")
+        if fields := getattr(thing, "model_fields", None):
+            lacking += [f"{name}.{key}" for key, field in fields.items() if not field.description]
+        elif inspect.isfunction(thing):
+            signature = inspect.signature(thing)
+            listed = set(re.findall(r"\w+", " ".join(re.findall(r"^(\S.*)\n {4}", text, re.M))))
+            given = (key for key in signature.parameters if key != "self" and key[0] != "_")
+            lacking += [f"{name}({key})" for key in given if key not in listed]
+            if signature.return_annotation is not None and not re.search("Return|Yield", text):
+                lacking.append(f"what {name} returns")
+        lacking += [] if text else [name]
+    assert lacking == []

@@ -104,6 +104,7 @@ def usable_baseline(paired: pd.DataFrame, baseline: str | None) -> str | None:
 
 
 def can_compare(paired: pd.DataFrame) -> bool:
+    """Tell whether paired runs hold at least two configurations and two seeds."""
     configurations = paired["configuration"].nunique()
     return bool(configurations > 1 and len(paired) > configurations)
 

@@ -24,6 +24,8 @@ from ssap.study.objective import PROFIT
 
 
 class Paragraph(NamedTuple):
+    """One paragraph of a conclusion."""
+
     text: str
     warning: bool = False  # the page highlights it
 

@@ -38,10 +38,12 @@ def gap_matrix(runs: pd.DataFrame, by: str = "configuration") -> pd.DataFrame:
 
 
 def instances_of(matrix: pd.DataFrame) -> pd.Index:
+    """Return the instance of each row of a `gap_matrix`."""
     return matrix.index.get_level_values("instance")
 
 
 def by_instance(matrix: pd.DataFrame) -> pd.DataFrame:
+    """Average the rows of a `gap_matrix` over each instance's repeats."""
     return matrix.groupby(level="instance").mean().round(9)
 
 

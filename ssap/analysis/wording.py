@@ -17,10 +17,12 @@ def printable(name: object) -> str:
 
 
 def count(number: int, noun: str) -> str:
+    """Write a number with its noun, as in 3 runs."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def p_value(p: float) -> str:
+    """Write a p-value for a sentence."""
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
@@ -32,6 +34,7 @@ def decimal(value: float) -> str:
 
 
 def listing(items: Iterable[str]) -> str:
+    """Join items as a sentence does, and name only the first few of many."""
     names = list(items)
     if len(names) > _MOST_NAMED:
         names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
@@ -41,10 +44,12 @@ def listing(items: Iterable[str]) -> str:
 
 
 def quoted(names: Iterable[object]) -> str:
+    """List names, each in quotation marks."""
     return listing(f"“{name}”" for name in names)
 
 
 def is_numeric(column: pd.Series) -> bool:
+    """Tell whether a column holds numbers, rather than text or truth values."""
     return bool(pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column))
 
 
@@ -55,6 +60,7 @@ def cells(table: pd.DataFrame) -> list[list[str]]:
 
 
 def heading(column: object) -> str:
+    """Return the heading under which a column is printed."""
     return printable(column).replace("_", " ")
 
 
@@ -80,6 +86,7 @@ class Marked(str):
     sign: str
 
     def __new__(cls, text: str, *, bold: bool = False, sign: str = "") -> Self:
+        """Make the text of a cell."""
         marked = super().__new__(cls, text)
         marked.bold, marked.sign = bold, sign
         return marked

@@ -45,6 +45,7 @@ def upper_bound(instance: Instance, profit_function: ProfitFunction | None = Non
 
 
 def problem_bound(problem: Problem) -> float | None:
+    """Return `upper_bound` for a problem whose option table is already built."""
     table, layout = problem.table, layout_rules(problem.instance)
     unplaced = layout and layout._replace(with_positions=False)
     bound = relax(formulate(table, None, unplaced), Clock(), gap=1e-5).bound

@@ -55,6 +55,7 @@ class Placement(WiderTuple, _PlacementTuple):
         stacked: int = 0,
         x: float | None = None,
     ) -> Self:
+        """Make a placement from the fields that the class describes."""
         self = tuple.__new__(cls, (product, shelf, orientation, facings, caps, nests))
         if stacked != 0 or x is not None:
             self.__dict__.update(stacked=stacked, x=x)

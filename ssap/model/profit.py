@@ -54,6 +54,7 @@ class Display(WiderTuple, _DisplayTuple):
         exposure: float,
         stock: int | None = None,
     ) -> Self:
+        """Make a display from the fields that the class describes."""
         self = tuple.__new__(cls, (shelves, orientation, facings, items, exposure))
         if stock is not None:
             self.__dict__["stock"] = stock
@@ -93,6 +94,7 @@ def items_sold(demand: Any, exposure: Any, elasticity: Any, stock: Any) -> Any:
 
 
 def model_profit(product: Product, display: Display) -> float:
+    """Return what a displayed product earns by the model's own formula."""
     demand, stock = (1, math.inf) if product.demand is None else (product.demand, display.stock)
     return product.profit * float(items_sold(demand, display.exposure, product.elasticity, stock))
 

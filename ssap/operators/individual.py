@@ -18,6 +18,8 @@ UNSUITED = (
 
 
 class Fitness(base.Fitness):  # type: ignore[misc]
+    """A DEAP fitness with one value, to be maximised."""
+
     # Not made by deap.creator, whose classes lose their identity when unpickled.
     weights = (1.0,)
 
@@ -186,6 +188,7 @@ class Individual:
 
 
 def unpickled(genes: Ints, fitness: Any, arrangement: Ints | None = None) -> Individual:
+    """Rebuild an individual from what it pickles."""
     individual = Individual(genes.astype(np.int32), arrangement)
     if isinstance(fitness, tuple):
         individual.fitness.wvalues = fitness
@@ -195,5 +198,6 @@ def unpickled(genes: Ints, fitness: Any, arrangement: Ints | None = None) -> Ind
 
 
 def fitness_of(individual: Individual) -> float:
+    """Return the fitness of an evaluated individual, as a number."""
     fitness: float = individual.fitness.wvalues[0]
     return fitness

@@ -65,7 +65,7 @@ def _hues(count: int) -> list[str]:
 
 
 def oklab(rgb: NDArray[np.float64]) -> NDArray[np.float64]:
-    """sRGB in Björn Ottosson's Oklab, in which distance follows how different colours look."""
+    """Convert sRGB to Björn Ottosson's Oklab, where distance follows how different colours look."""
     linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
     lab: NDArray[np.float64] = np.cbrt(linear @ _TO_CONES.T) @ _TO_OKLAB.T
     return lab

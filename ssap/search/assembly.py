@@ -70,6 +70,7 @@ def make_toolbox(
 
 
 def as_instance(source: Source) -> Instance:
+    """Return an instance as it is, and load anything else."""
     return source if isinstance(source, Instance) else load(source)
 
 
@@ -81,6 +82,7 @@ def make_problem(
     clock: Clock | None = None,
     reuse: bool = False,
 ) -> Problem:
+    """Prepare an instance for an algorithm, with the profit function that applies."""
     genes = len(instance.shelves) * len(instance.products)
     if genes > limits.MAX_GENES and algorithm.operators_of:
         too_many = f"{genes:,} shelves times products exceed the limit of {limits.MAX_GENES:,}"
@@ -90,6 +92,7 @@ def make_problem(
 
 
 def assemble(problem: Problem, settings: Settings, algorithm: Algorithm) -> Toolbox:
+    """Return a toolbox with the operators that the settings ask for."""
     context = Context(problem, settings.seed, tuple(map(resolve, settings.rules)))
     toolbox = Toolbox(context, settings, partial(_completed, problem.instance))
     toolbox._stages = algorithm.stages

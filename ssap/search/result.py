@@ -23,6 +23,7 @@ class Account:
     unchanged: int = 0  # children equal to a parent
 
     def add(self, other: "Account") -> None:
+        """Add another account's counts to this one."""
         self.calls += other.calls
         self.valid += other.valid
         self.better += other.better
@@ -95,6 +96,7 @@ def bounded(result: Result, bound: float) -> Result:
 
 
 def meets(profit: float, bound: float) -> bool:
+    """Tell whether a profit reaches a bound, apart from rounding."""
     return profit >= bound or math.isclose(profit, bound, rel_tol=1e-9)
 
 

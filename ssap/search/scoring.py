@@ -43,6 +43,7 @@ def score(toolbox: Toolbox, individual: Individual) -> float:
 
 
 def rounded(fitness: float) -> float:
+    """Round a fitness to twelve digits."""
     # Sums of the same profits differ in their last digits, which must not count as a gain.
     return float(f"{fitness:.12g}")
 

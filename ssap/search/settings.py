@@ -275,4 +275,5 @@ def overridden(
     overrides: Mapping[str, Any],
     registered: Collection[str] = (),
 ) -> Settings:
+    """Return validated settings, in which ``overrides`` outweigh ``settings``."""
     return parse_settings(as_given(settings) | flattened(overrides), "settings", registered)

@@ -31,6 +31,8 @@ _FIXED = ("algorithm", "also", "without", "operators", "profit_function", "rules
 
 
 class Member(NamedTuple):
+    """One operator of a group."""
+
     name: str
     function: Callable[..., Any]
     evaluates: bool = False  # it asks for the run's fitness
@@ -190,17 +192,34 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         return [name for name in self._groups[group] if hasattr(self, name)]
 
     def is_builtin(self, name: str) -> bool:
-        """Return whether the name is registered, and has been neither replaced nor decorated."""
+        """Return whether the name is registered, and has been neither replaced nor decorated.
+
+        Parameters
+        ----------
+        name
+            An operator or an alias, such as ``"triads"`` or ``"evaluate"``.
+        """
         if name == "evaluate" and hasattr(self, name):  # a run puts its counter in front of it
             return self._own_evaluate is None
         return name in self._builtins and getattr(self, name, None) is self._builtins[name]
 
     def plan(self, individual: Individual) -> Plan:
-        """Return the plan that an individual spells. ``ssap.check`` tells whether it is valid."""
+        """Return the plan that an individual stands for.
+
+        Parameters
+        ----------
+        individual
+            It need not be valid; ``ssap.check`` tells whether its plan is.
+        """
         return plan_of(self._context, individual)
 
     def encode(self, plan: Plan) -> Individual:
-        """Return the individual that spells a plan.
+        """Return the individual that stands for a plan.
+
+        Parameters
+        ----------
+        plan
+            A plan for the toolbox's instance.
 
         Raises
         ------

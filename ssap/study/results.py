@@ -38,14 +38,17 @@ class Index:
     foreign: int = 0  # records of runs that the experiment does not have
 
     def add(self, run: Run, place: journal.Place, failed: bool) -> None:
+        """Note a record. It replaces that of a crash, but no other."""
         if not self.done(run):
             self.places[run] = place
             (self.failed.add if failed else self.failed.discard)(run)
 
     def done(self, run: Run) -> bool:
+        """Tell whether a run has a record that is not that of a crash."""
         return run in self.places and run not in self.failed
 
     def records(self, last_repeat: int | None) -> Iterator[dict[str, Any]]:
+        """Read the records in the order of results.csv, up to a repeat."""
         runs = (r for r in sorted(self.places) if last_repeat is None or r.repeat <= last_repeat)
         return read_records([self.places[run] for run in runs])
 
@@ -63,6 +66,7 @@ def read_records(places: Sequence[journal.Place]) -> Iterator[dict[str, Any]]:
 
 
 def index_folder(folder: Path, design: Design) -> Index:
+    """Find the record of each run in a results folder."""
     index = Index()
     for place, record in journal.scan(folder):
         if run := design.find(record):
@@ -123,6 +127,7 @@ def given_settings(design: Design, record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def columns(design: Design) -> list[str]:
+    """List the columns of results.csv."""
     grid = map(grid_column, design.axes)
     return ["instance", "variant", *grid, "repeat", "seed", *MEASURES, *NOTES, *CONDITIONS]
 
@@ -135,6 +140,7 @@ def grid_cell(value: Any) -> Any:
 
 
 def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
+    """Return a record's row of results.csv."""
     grid = (grid_cell(record["grid"].get(key)) for key in design.axes)
     rest = (record.get(name) for name in ("repeat", "seed", *MEASURES, *NOTES))
     settings = given_settings(design, record)
@@ -143,6 +149,7 @@ def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
 
 
 def frame(design: Design, records: Iterable[Mapping[str, Any]]) -> "DataFrame":
+    """Return the rows of these records as a table."""
     import pandas as pd
 
     table = pd.DataFrame([row(design, record) for record in records], columns=columns(design))
@@ -171,5 +178,6 @@ def write_tables(folder: Path, design: Design, records: Iterable[Mapping[str, An
 
 
 def describe(labels: Mapping[str, Any]) -> str:
+    """Name a run in words: its instance, variant, grid values and repeat."""
     grid = "".join(f", {key} = {grid_cell(value)}" for key, value in labels["grid"].items())
     return f"{labels['instance']}, {labels['variant']}{grid}, repeat {labels['repeat']}"

@@ -18,6 +18,7 @@ _WIDE = 15
 
 
 def axes(ax: Axes | None) -> Axes:
+    """Return these axes, or those of a new figure."""
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -44,6 +45,7 @@ def name_rows(ax: Axes, names: Iterable[object]) -> None:
 
 
 def tidy(ax: Axes, grid: Literal["x", "y", "both"]) -> None:
+    """Remove the frame's top and right, and draw a light grid."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis=grid, color="0.9")
     ax.set_axisbelow(True)

@@ -20,6 +20,7 @@ _MOST_PANELS = 6
 
 
 def grid_section(comparison: Comparison) -> Iterator[Section]:
+    """Yield the section on the grid, if every combination of its values has runs."""
     runs = comparison.runs
     axes = axes_of(runs)
     if axes == ["variant"] or not is_full_grid(runs):

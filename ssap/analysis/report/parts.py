@@ -11,6 +11,8 @@ PAGE_WIDTH = 9.5  # inches
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the page, which is also saved as CSV and LaTeX."""
+
     name: str  # of its files
     caption: str
     rows: pd.DataFrame
@@ -19,6 +21,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
+    """A figure of the page, which is also saved as PDF."""
+
     name: str
     caption: str
     height: float  # in inches
@@ -28,10 +32,13 @@ class Chart:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading and a paragraph, followed by tables and figures."""
+
     title: str
     text: str
     items: list[Table | Chart] = field(default_factory=list)
 
 
 def rows_high(rows: int) -> float:
+    """Return the inches that a chart with so many rows needs."""
     return 0.8 + 0.27 * rows
