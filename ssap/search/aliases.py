@@ -6,6 +6,7 @@ Our loop, DEAP's loops and own algorithms all make their children through these 
 import math
 from bisect import bisect
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ssap.clock import now
@@ -13,7 +14,7 @@ from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.operators.selection import at_random
-from ssap.search.scoring import BudgetSpent, counted, evaluate, rounded
+from ssap.search.scoring import BudgetSpent, NotOneNumber, counted, evaluate, rounded
 from ssap.search.toolbox import Member, Toolbox
 from ssap.search.work import STAND_IN, Origin
 
@@ -118,11 +119,20 @@ def repair(toolbox: Toolbox, individual: Individual) -> Individual | None:
 
 def polish(toolbox: Toolbox, individual: Individual) -> Individual:
     """The individual after each local search in turn."""
-    members, work = toolbox._lineup("local_search").members, toolbox._work
+    members = toolbox._lineup("local_search").members
     if not members:
         return individual
-    # Under a fitness of the user's own kind, such as two objectives, only profit can be compared.
-    follows_profit = individual.fitness.weights != (1.0,)
+    # Under DEAP's loops the fitness may be of any kind, and then only profits can be compared.
+    if individual.fitness.weights == (1.0,):
+        with suppress(NotOneNumber):
+            return _searched(toolbox, individual, members, follows_profit=False)
+    return _searched(toolbox, individual, members, follows_profit=True)
+
+
+def _searched(
+    toolbox: Toolbox, individual: Individual, members: list[Member], *, follows_profit: bool
+) -> Individual:
+    work = toolbox._work
     counts = toolbox._own_evaluate is not None and not follows_profit
     # Built-in searches climb the profit, so under another objective a step may have to be undone.
     may_mislead = counts or bool(toolbox._context.rules)

@@ -38,7 +38,7 @@ def lookup(reference: str) -> Any:
 def reference_to(function: Callable[..., Any]) -> str:
     """The name under which settings hold a function that was given as an object."""
     inner = getattr(function, "func", function)
-    module = getattr(inner, "__module__", None) or "unknown"
+    module = re.sub(r"[^\w.]", "", getattr(inner, "__module__", None) or "unknown")
     with suppress(InputError, AttributeError):
         if lookup(reference := f"{module}:{inner.__qualname__}") == function:
             return reference

@@ -18,7 +18,8 @@ from ssap.search.result import Account, Result, bounded
 from ssap.search.settings import Settings
 from ssap.search.toolbox import Toolbox
 
-_COLUMNS = ("generation", "evaluations", "seconds", "best", "mean", "worst", "diversity")
+_OF_ANY_RUN = ("generation", "evaluations", "seconds", "best")
+_COLUMNS = (*_OF_ANY_RUN, "mean", "worst", "diversity")
 
 
 class Record:
@@ -64,7 +65,8 @@ class Record:
     def log(self, values: Mapping[str, float]) -> None:
         """Add columns to the last row."""
         for name, value in values.items():
-            if name in _COLUMNS:
+            # An own algorithm keeps no logbook, so it may describe its population itself.
+            if name in (_COLUMNS if self.logbook else _OF_ANY_RUN):
                 raise InputError("log", f"'{name}' is a column of the run's own; choose another")
             if not isinstance(value, Real | np.bool_):
                 raise InputError("log", f"{name} should be a number, not {brief(value)}")

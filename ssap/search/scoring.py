@@ -24,6 +24,10 @@ class BudgetSpent(BaseException):
     """
 
 
+class NotOneNumber(InputError):
+    """An own ``evaluate`` returned what no run can rank by, such as two objectives."""
+
+
 def evaluate(context: Context, individual: Individual) -> tuple[float]:
     """The profit. Minus infinity if the plan is invalid, and very low if it breaks own rules."""
     fitness = model_profit(context, individual)
@@ -56,7 +60,7 @@ def _own_fitness(function: Callable[..., Any], individual: Individual) -> float:
         raise
     value = values[0] if isinstance(values, tuple | list) and len(values) == 1 else values
     if not isinstance(value, Real) or math.isnan(value) or value == math.inf:
-        raise InputError("evaluate", f"should return one number, not {brief(values)}")
+        raise NotOneNumber("evaluate", f"should return one number, not {brief(values)}")
     # Below this lie the plans that break own rules.
     return float(value) if value == -math.inf else max(float(value), RULE_BREAKER / 2)
 

@@ -95,7 +95,7 @@ def test_no_plan_exits_3_with_the_reason_and_leaves_no_stale_picture(cli, tmp_pa
     [
         (["--set", "mutaton_rate=0.1"], "did you mean 'mutation_rate'"),
         (["--set", "seed"], "should look like KEY=VALUE"),
-        (["--algorithm", "best"], "algorithm should be 'hybrid', 'paper' or 'exact'"),
+        (["--algorithm", "best"], "algorithm should be 'hybrid', 'paper', 'exact',"),
         (["--time-limit", "0"], "time_limit should be greater than 0"),
         (["--config", "missing.toml"], "missing.toml"),
         (["--set", "operators.mutate=nowhere:f"], "cannot import 'nowhere'"),

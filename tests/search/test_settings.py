@@ -3,6 +3,7 @@ import pytest
 
 import ssap
 from ssap.io.settings_file import parse_assignments
+from ssap.search.catalog import ENTRIES
 from ssap.search.description import members_in_use
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
@@ -57,7 +58,8 @@ def test_an_operator_outweighs_its_group():
 
 
 def test_no_new_operator_can_hide_a_part_of_the_toolbox():
-    for name in dir(ssap.make_toolbox(ssap.generate(3))):
+    # An own operator may take a built-in one's name, so that a new release breaks no program.
+    for name in set(dir(ssap.make_toolbox(ssap.generate(3)))) - set(ENTRIES):
         with pytest.raises(ssap.InputError, match="cannot name"):
             parse_settings({"operators": {f"mutation.{name}": "m:f"}}, "settings")
 
