@@ -19,7 +19,9 @@ PICTURES = ("planogram.svg", "planogram.png")
 
 
 def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True) -> None:
-    """Write a result into a folder: plan.json, plan.csv, sales.csv, history.csv and the planogram.
+    """Write a result into a folder: plan.json, plan.csv, history.csv and the planogram.
+
+    Where products have a demand, sales.csv gives their stock, sales and unmet demand.
 
     Parameters
     ----------
@@ -55,7 +57,7 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
 
     for name in "sales.csv", *PICTURES:  # an earlier run's file would pass for this one's
         (folder / name).unlink(missing_ok=True)
-    if result.plan is not None:
+    if result.plan is not None and any(one.demand is not None for one in instance.products):
         write_sales_csv(instance, plan, folder / "sales.csv")
     if planogram and result.plan is not None:
         from ssap.plotting import save_planogram
