@@ -4,24 +4,31 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.cooling import STAGES, cooling, doubted, narrowed
-from ssap.hybrid.forces import Forces, gain_of
-from ssap.hybrid.guide import market_of, quick_guide
-from ssap.hybrid.market import Market, best_beside, earning, same_run
+from ssap.hybrid.penalties import Penalties, penalised_gain
+from ssap.hybrid.relaxations import prices_of, quick_relaxation
+from ssap.hybrid.schedule import STAGES, Schedule, maybe_unguided, stages, with_smaller_core
+from ssap.hybrid.shelf_prices import ShelfPrices, best_beside, option_profit, same_run
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
-from ssap.operators.chromosome import Individual, decode
+from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
+from ssap.operators.evaluation import evaluate
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, assign, profit_of, stands_on, stepped
 from ssap.operators.placing import is_alone, members_of
 from ssap.operators.registry import operator
-from ssap.operators.repair import mend, place_lost
+from ssap.operators.repair import place_lost, two_phase
 from ssap.operators.store import has_no_blocks
-from ssap.parameters import DefaultFrom
+from ssap.parameters import DefaultFrom, Range
 
 _BEYOND_CORE = 0.15  # the share of steps that try a neighbouring count or any spot
-_SWAPS = 0.3  # the share of moves that send another product the opposite way
+
+
+class _Stage(NamedTuple):
+    steps: int
+    temperature: float
+    swap_rate: float
 
 
 class _Memory(NamedTuple):
@@ -34,69 +41,105 @@ class _Memory(NamedTuple):
     "local_search",
     "simulated annealing under shelf prices",
     default_in=("hybrid",),
-    when=has_no_blocks,
     order=10,
-    needs=(quick_guide,),
+    needs=(quick_relaxation,),
+    when=has_no_blocks,
 )
 def anneal(
-    context: Context, individual: Individual, *, steps: Annotated[int, DefaultFrom("anneal_steps")]
+    context: Context,
+    individual: Individual,
+    *,
+    steps: Annotated[int, DefaultFrom("anneal_steps"), Range(20, 1000, log=True)],
+    temperature: Annotated[float, Range(0.1, 5, log=True)] = 1.2,
+    final_temperature: Annotated[float, Range(0.002, 0.1, log=True)] = 0.02,
+    overflow_penalty: Annotated[float, Range(0.02, 3, log=True)] = 0.2,
+    share_penalty: Annotated[float, Range(0.05, 3, log=True)] = 0.42,
+    price_step: Annotated[float, Range(0, 1)] = 0.3,
+    swap_rate: Annotated[float, Range(0, 1)] = 0.3,
+    unguided_rate: Annotated[float, Range(0, 1)] = 0.75,
 ) -> Individual | None:
-    """Take ``steps`` steps for each movable product. The result is invalid if none was valid."""
-    table, market, dice = context.table, market_of(context), context.dice()
+    """Anneal over the options of low reduced cost, with penalties on overfull shelves and shares.
+
+    The result is invalid if the walk met no valid plan and repair fails.
+
+    Parameters
+    ----------
+    steps
+        For each product that can move.
+    temperature, final_temperature
+        The highest start temperature that a call may draw, and the lowest that it cools to, as
+        multiples of the price of the room for a typical facing.
+    overflow_penalty
+        The typical rise in a shelf's price for each facing too many, as a share of that price.
+    share_penalty
+        The typical first penalty on the length by which a share is missed, in the same unit.
+    price_step
+        How far a shelf's price follows its overflow from one stage to the next.
+    swap_rate
+        The share of moves that try to send another product the opposite way.
+    unguided_rate
+        The share of calls, on up to 20 products, that ignore reduced costs and run hotter.
+    """
+    table, prices, rng, dice = context.table, prices_of(context), context.rng, context.dice()
     layout = decode(table, individual.genes)
-    if not market.movable or not place_lost(table, layout):
+    if not prices.movable or not place_lost(table, layout):
         return None
     undo = np.empty((len(layout.choice), 2), np.int64)
     memory = _Memory(undo, layout.choice.copy(), np.full(1, -np.inf))
-    market = narrowed(doubted(market, context.rng), context.rng)
-    for forces in cooling(market, layout, context.rng):
-        _walk(table, layout, market, forces, memory, 1 + steps * market.movable // STAGES, dice)
+    prices = with_smaller_core(maybe_unguided(prices, unguided_rate, rng), rng)
+    schedule = Schedule(temperature, final_temperature, overflow_penalty, share_penalty, price_step)
+    for stage_temperature, penalties in stages(schedule, prices, layout, rng):
+        stage = _Stage(1 + steps * prices.movable // STAGES, stage_temperature, float(swap_rate))
+        _walk(table, layout, prices, penalties, stage, memory, dice)
         if not context.clock.remaining:
             break
 
-    last = layout.choice.copy()
-    mended = mend(table, layout, context.refill, dice)
-    if mended and profit_of(table, layout.choice) > memory.best_profit[0]:
-        return context.individual(layout.choice)
-    return context.individual(memory.best if memory.best_profit[0] > -np.inf else last)
+    last = context.individual(layout.choice)
+    repaired = two_phase(context, last)
+    if repaired is not None and evaluate(context, repaired)[0] > memory.best_profit[0]:
+        return repaired
+    return context.individual(memory.best) if memory.best_profit[0] > -np.inf else last
 
 
 @inner
 def _walk(
     table: Table,
     layout: Layout,
-    market: Market,
-    forces: Forces,
+    prices: ShelfPrices,
+    penalties: Penalties,
+    stage: _Stage,
     memory: _Memory,
-    steps: int,
     dice: Dice,
 ) -> None:
     profit = profit_of(table, layout.choice)
-    for _ in range(steps):
-        product, option = _propose(table, layout, market, dice)
+    for _ in range(stage.steps):
+        product, option = _propose(table, layout, prices, dice)
         old = layout.choice[product]
         if option == old:
             continue
         stays = same_run(table, old, option)
-        other = ABSENT if stays else _counterpart(table, layout, market, product, option, dice)
+        other = ABSENT
+        if not stays and option != ABSENT and chance(dice) < stage.swap_rate:
+            other = _counterpart(table, layout, prices, product, option, dice)
         if stays or (other == ABSENT and is_alone(table, product)):
-            if not _accepts(gain_of(table, layout, forces, product, option), forces.heat, dice):
+            gain = penalised_gain(table, layout, penalties, product, option)
+            if not _accepts(gain, stage.temperature, dice):
                 continue
             assign(table, layout, product, option)
-            profit += earning(table, option) - earning(table, old)
+            profit += option_profit(table, option) - option_profit(table, old)
         else:
-            profit += _trade(
-                table, layout, market, forces, memory.undo, product, option, other, dice
+            profit += _move_units(
+                table, layout, prices, penalties, stage, memory.undo, product, option, other, dice
             )
-        if layout.violation[0] == 0 and profit > memory.best_profit[0] + 1e-9 * market.worth:
+        if layout.violation[0] == 0 and profit > memory.best_profit[0] + 1e-9 * prices.scale:
             memory.best_profit[0] = profit
             for product in range(len(memory.best)):
                 memory.best[product] = layout.choice[product]
 
 
 @hot
-def _propose(table: Table, layout: Layout, market: Market, dice: Dice) -> tuple[int, int]:
-    option, kind = market.core[below(dice, len(market.core))], chance(dice)
+def _propose(table: Table, layout: Layout, prices: ShelfPrices, dice: Dice) -> tuple[int, int]:
+    option, kind = prices.core[below(dice, len(prices.core))], chance(dice)
     product = table.options[option].product
     row = table.products[product]
     if kind < _BEYOND_CORE:
@@ -104,7 +147,7 @@ def _propose(table: Table, layout: Layout, market: Market, dice: Dice) -> tuple[
         option = stepped(table, layout, product, 1 if more else -1)
         if option == ABSENT:
             spot = row.spot_start + below(dice, row.spot_stop - row.spot_start)
-            option = market.best[spot] if more else table.spots[spot].option
+            option = prices.best[spot] if more else table.spots[spot].option
     if option == layout.choice[product] and table.units[row.unit].optional:
         option = ABSENT
     return product, option
@@ -112,24 +155,24 @@ def _propose(table: Table, layout: Layout, market: Market, dice: Dice) -> tuple[
 
 @hot
 def _counterpart(
-    table: Table, layout: Layout, market: Market, product: int, option: int, dice: Dice
+    table: Table, layout: Layout, prices: ShelfPrices, product: int, option: int, dice: Dice
 ) -> int:
-    """Now and then, a product of another unit that stands where the option would."""
-    if option != ABSENT and chance(dice) < _SWAPS:
-        for _ in range(4):
-            other = table.options[market.core[below(dice, len(market.core))]].product
-            apart = table.products[other].unit != table.products[product].unit
-            if apart and stands_on(table, layout, other, table.options[option].first):
-                return int(other)
+    """A product of another unit that stands where the option would, if a few draws find one."""
+    for _ in range(4):
+        other = table.options[prices.core[below(dice, len(prices.core))]].product
+        apart = table.products[other].unit != table.products[product].unit
+        if apart and stands_on(table, layout, other, table.options[option].first):
+            return int(other)
     return ABSENT
 
 
 @inner
-def _trade(
+def _move_units(
     table: Table,
     layout: Layout,
-    market: Market,
-    forces: Forces,
+    prices: ShelfPrices,
+    penalties: Penalties,
+    stage: _Stage,
     undo: Ints,
     product: int,
     option: int,
@@ -138,7 +181,7 @@ def _trade(
 ) -> float:
     """Try moving a product's unit, and the other's to where it was. Returns the profit added."""
     gain, profit, count = 0.0, 0.0, 0
-    back = ABSENT if other == ABSENT else best_beside(table, market, other, layout.choice[product])
+    back = ABSENT if other == ABSENT else best_beside(table, prices, other, layout.choice[product])
     for mover, target in ((product, option), (other, back)):
         if mover == ABSENT:
             continue
@@ -146,13 +189,13 @@ def _trade(
         if target == ABSENT and not table.units[unit].optional:
             continue
         for member in members_of(table, unit):
-            new = target if member == mover else best_beside(table, market, member, target)
-            gain += gain_of(table, layout, forces, member, new)
-            profit += earning(table, new) - earning(table, layout.choice[member])
+            new = target if member == mover else best_beside(table, prices, member, target)
+            gain += penalised_gain(table, layout, penalties, member, new)
+            profit += option_profit(table, new) - option_profit(table, layout.choice[member])
             undo[count, 0], undo[count, 1] = member, layout.choice[member]
             count += 1
             assign(table, layout, member, new)
-    if _accepts(gain, forces.heat, dice):
+    if _accepts(gain, stage.temperature, dice):
         return profit
     for entry in range(count):
         assign(table, layout, undo[entry, 0], undo[entry, 1])
@@ -160,5 +203,5 @@ def _trade(
 
 
 @hot
-def _accepts(gain: float, heat: float, dice: Dice) -> bool:
-    return gain >= 0 or (gain > -12 * heat and chance(dice) < np.exp(gain / heat))
+def _accepts(gain: float, temperature: float, dice: Dice) -> bool:
+    return gain >= 0 or (gain > -12 * temperature and chance(dice) < np.exp(gain / temperature))

@@ -1,38 +1,56 @@
 """Hill climbing on a user's own ``evaluate``, which prices and packing know nothing of."""
 
+import math
+from typing import Annotated
+
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, decode, encode
+from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
+from ssap.operators.evaluation import evaluate
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, assign, attempt, stands_on, stepped
 from ssap.operators.placing import carry, lift
 from ssap.operators.registry import operator
 from ssap.operators.store import has_no_blocks
+from ssap.parameters import Range
 
 _TRIES_PER_PRODUCT = 4
-_MOST_TRIES = 100
 
 
 @operator(
     "local_search",
     "hill climbing on an own evaluate or own rules",
     default_in=("hybrid",),
-    when=has_no_blocks,
     order=90,
+    when=has_no_blocks,
     only_with="own_objective",
 )
-def climb(context: Context, individual: Individual) -> Individual:
-    """Try small random changes, and keep each that is no less fit."""
+def climb(
+    context: Context,
+    individual: Individual,
+    *,
+    tries: Annotated[int, Range(10, 1000, log=True)] = 100,
+) -> Individual:
+    """Try small random changes, and keep each that is no less fit.
+
+    Parameters
+    ----------
+    tries
+        The most changes that one call tries. It tries at most four for each product.
+    """
     individual, dice = individual.clone(), context.dice()
     best = context.fitness(individual)
-    for _ in range(min(_TRIES_PER_PRODUCT * len(context.table.products), _MOST_TRIES)):
+    for _ in range(min(_TRIES_PER_PRODUCT * len(context.table.products), tries)):
         if not context.may_evaluate():
             break
         neighbour = Individual(_nudged(context.table, individual.genes, dice))
-        if neighbour != individual and (fitness := context.fitness(neighbour)) >= best > -float(
-            "inf"
-        ):
+        neighbour.arrangement = individual.arrangement
+        # A plan that breaks the model is not worth an evaluation.
+        if neighbour == individual or evaluate(context, neighbour)[0] == -math.inf:
+            continue
+        if (fitness := context.fitness(neighbour)) >= best > -math.inf:
             individual, best = neighbour, fitness
     return individual
 

@@ -1,20 +1,37 @@
-"""Keeps the population from gathering around one plan."""
+"""Keeps the population from converging on one plan."""
 
 from collections.abc import Sequence
 from itertools import cycle, islice
+from typing import Annotated
 
 import numpy as np
 
 from ssap.model.table import Ints
-from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
+from ssap.parameters import Range
+
+_MOST_PRODUCTS = 80
 
 
 @operator("survival", "prefer individuals unlike the better ones", default_in=("hybrid",), order=10)
-def spread(context: Context, ranked: Sequence[Individual], size: int) -> list[Individual]:
-    """Send to the back whoever puts nearly all products on the same shelves as a better one."""
-    near = max(2, min(len(context.table.products) * 0.12, 10))
+def spread(
+    context: Context,
+    ranked: Sequence[Individual],
+    size: int,
+    *,
+    distance: Annotated[float, Range(0, 0.5)] = 0.12,
+) -> list[Individual]:
+    """Send to the back whoever puts nearly all products on the same shelves as a better one.
+
+    Parameters
+    ----------
+    distance
+        The share of the products that must stand on other shelves for two individuals to count as
+        different. It is taken of at most 80 products, and means at least 2.
+    """
+    near = max(2, distance * min(len(context.table.products), _MOST_PRODUCTS))
     kept: list[Individual] = []
     crowded: list[Individual] = []
     places: list[Ints] = []

@@ -1,140 +1,159 @@
-"""Fills shelves to the brim by dynamic programming: each is a multiple-choice knapsack.
+"""Fills shelves to the brim, each as a multiple-choice knapsack.
 
-Shelves are packed in a random order. Each may trade products with those still to come, which is
-what lets all but the last be filled at almost no loss.
+Shelves are packed in small groups, one shelf after another. A shelf may take products from the
+shelves of its group that are not packed yet, and give products to them, so all but the last can
+be filled at almost no loss. A group keeps its new packing if that is no worse as a whole.
 """
+
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.cooling import log_uniform
-from ssap.hybrid.guide import market_of, quick_guide
-from ssap.hybrid.market import Market
-from ssap.hybrid.offers import Offers, Scope, list_offers
-from ssap.jit import inner, kernel
+from ssap.hybrid.knapsack import best_changes, value_table
+from ssap.hybrid.length_changes import Changes, Group, list_changes, list_spots
+from ssap.hybrid.relaxations import prices_of, quick_relaxation
+from ssap.hybrid.schedule import around
+from ssap.hybrid.shelf_prices import ShelfPrices
+from ssap.jit import hot, inner
 from ssap.model.table import Floats, Ints, Table
-from ssap.operators.chromosome import Individual, decode
+from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, chance
-from ssap.operators.layout import Layout, adopt, assign, descending, lay_out, profit_of
+from ssap.operators.dice import Dice
+from ssap.operators.individual import Individual
+from ssap.operators.layout import Layout, adopt, assign, profit_of
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
 from ssap.operators.store import has_no_blocks
+from ssap.parameters import Range
 
-_MOST_PRODUCTS = 32
-_MOST_OFFERS = 6
-_MOST_CELLS = 8192
-_MOST_ROUNDS, _PATIENCE = 12, 3
-_FRICTION = 0.002, 0.02
+_MOST_PRODUCTS = 1000  # that one knapsack may change, whatever the setting: its table takes 32 MB
+_CHANGES_PER_PRODUCT = 6
+
+
+class _Scratch(NamedTuple):
+    changes: Changes
+    values: Floats
+    chosen: Ints  # by row of the changes: the slot to take
+    before: Ints  # the choice before the group was packed
 
 
 @operator(
     "local_search",
     "fill each shelf by dynamic programming",
     default_in=("hybrid",),
-    when=has_no_blocks,
     order=20,
-    needs=(quick_guide,),
+    needs=(quick_relaxation,),
+    when=has_no_blocks,
 )
-def pack_shelves(context: Context, individual: Individual) -> Individual | None:
-    """Pack all shelves, again and again until that stops paying. None if no plan is valid."""
-    table, market, dice = context.table, market_of(context), context.dice()
+def pack_shelves(
+    context: Context,
+    individual: Individual,
+    *,
+    rounds: Annotated[int, Range(1, 50, log=True)] = 12,
+    patience: Annotated[int, Range(1, 12, log=True)] = 3,
+    group_size: Annotated[int, Range(2, 20, log=True)] = 8,
+    products: Annotated[int, Range(8, 128, log=True)] = 32,
+    friction: Annotated[float, Range(0.0005, 0.1, log=True)] = 0.006,
+) -> Individual | None:
+    """Pack all shelves, again and again until that stops paying. None if no plan is valid.
+
+    Parameters
+    ----------
+    rounds, patience
+        The most rounds over all shelves, and the most in a row that bring no gain.
+    group_size
+        The most shelves that are packed together.
+    products
+        The most products that the packing of one shelf may change.
+    friction
+        The typical cost that a shelf pays for changing another, as a multiple of the price of the
+        room for a typical facing.
+    """
+    table, prices, rng, dice = context.table, prices_of(context), context.rng, context.dice()
     layout = decode(table, individual.genes)
-    if not market.movable or not place_lost(table, layout):
+    if not prices.movable or not place_lost(table, layout):
         return None
-    best = layout.choice
-    record = profit_of(table, best) if layout.violation[0] == 0 else -np.inf
+    scratch = _scratch(layout, min(products, _MOST_PRODUCTS))
+    is_open, spots = np.zeros(len(table.lengths), bool), np.empty(len(table.spots), np.int64)
     failures = 0
-    for _ in range(_MOST_ROUNDS):
-        if failures == _PATIENCE or not context.clock.remaining:
+    for _ in range(rounds):
+        improved = False
+        group = Group(is_open, spots, around(rng, friction) * prices.scale)
+        for shelves in _groups(len(table.lengths), group_size, rng):
+            improved |= _pack_group(table, layout, prices, shelves, group, scratch, dice)
+        failures = 0 if improved else failures + 1
+        if failures == patience or not context.clock.remaining:
             break
-        layout = lay_out(table, best)
-        _pack_all(table, layout, market, log_uniform(context.rng, *_FRICTION), dice)
-        profit = profit_of(table, layout.choice) if layout.violation[0] == 0 else -np.inf
-        failures = 0 if profit > record + 1e-9 * market.worth else failures + 1
-        if profit >= record and layout.violation[0] == 0:
-            best, record = layout.choice, profit
-    return context.individual(best) if record > -np.inf else None
+    return None if layout.violation[0] else context.individual(layout.choice)
 
 
-@kernel
-def _pack_all(table: Table, layout: Layout, market: Market, friction: float, dice: Dice) -> None:
-    keys, loose = np.zeros(len(table.lengths)), np.full(len(table.lengths), True)
-    for shelf in range(len(keys)):
-        keys[shelf] = chance(dice)
-    for shelf in descending(keys):
-        _pack(table, layout, market, Scope(shelf, loose, friction * market.worth), dice)
-        loose[shelf] = False
+def _scratch(layout: Layout, rows: int) -> _Scratch:
+    shape = rows + 1, _CHANGES_PER_PRODUCT
+    options, lengths = np.zeros((2, *shape), np.int64)
+    changes = Changes(np.zeros(rows + 1, np.int64), options, lengths, np.zeros(shape))
+    return _Scratch(changes, value_table(rows), np.zeros(rows, np.int64), layout.choice.copy())
 
 
-@kernel
-def _pack(table: Table, layout: Layout, market: Market, scope: Scope, dice: Dice) -> None:
-    shape = len(layout.choice), _MOST_OFFERS
-    offers = Offers(np.zeros(shape, np.int64), np.zeros(shape, np.int64), np.full(shape, -np.inf))
-    list_offers(table, layout, market, scope, offers, dice)
-    products = descending(offers.gains[:, 0].copy())[:_MOST_PRODUCTS]
-
-    # value[k, cell]: the most that the first k products add while changing the length by that cell.
-    free, reach = layout.free[scope.shelf], int(4 * market.width) + 1
-    low, high = max(min(free, 0), -8 * reach) - reach, min(max(free, 0), 8 * reach) + reach
-    grain = market.grain * (1 + (high - low) // market.grain // _MOST_CELLS)
-    for product in products:
-        for slot in range(_MOST_OFFERS):
-            change = offers.changes[product, slot]
-            offers.gains[product, slot] += market.prices[scope.shelf] * change
-            offers.changes[product, slot] = -(-change // grain)  # up, so that what fits does fit
-    value, unchanged = (
-        np.full((len(products) + 1, (high - low) // grain + 1), -np.inf),
-        -low // grain,
+def _groups(shelves: int, size: int, rng: np.random.Generator) -> list[Ints]:
+    """All shelves in groups, each in the order of packing."""
+    if shelves <= size:
+        return [rng.permutation(shelves)]
+    # Only neighbours can move a product that spans shelves, and only strangers mix the whole plan.
+    neighbours = rng.random() < 0.5
+    order = (
+        np.roll(np.arange(shelves), rng.integers(size)) if neighbours else rng.permutation(shelves)
     )
-    value[0, unchanged] = 0.0
-    _tabulate(offers, products, value)
-
-    before, missed = layout.choice.copy(), _shares_missed(layout)
-    _apply(
-        table, layout, offers, products, value, min(value.shape[1], unchanged + free // grain + 1)
-    )
-    if _shares_missed(layout) > missed:  # each offer kept the shares, but together they did not
-        adopt(table, layout, before)
+    return [rng.permutation(group) for group in np.array_split(order, -(-shelves // size))]
 
 
 @inner
-def _tabulate(offers: Offers, products: Ints, value: Floats) -> None:
-    for rank, product in enumerate(products):
-        _extend(value[rank], value[rank + 1], 0, 0.0)
-        for slot in range(_MOST_OFFERS):
-            shift, gain = offers.changes[product, slot], offers.gains[product, slot]
-            if gain > -np.inf and abs(shift) < value.shape[1]:
-                _extend(value[rank], value[rank + 1], shift, gain)
+def _pack_group(
+    table: Table,
+    layout: Layout,
+    prices: ShelfPrices,
+    shelves: Ints,
+    group: Group,
+    scratch: _Scratch,
+    dice: Dice,
+) -> bool:
+    """Pack the shelves in their order, and undo that if it does harm. Returns whether it helped."""
+    violation, profit = layout.violation[0], profit_of(table, layout.choice)
+    for product in range(len(layout.choice)):
+        scratch.before[product] = layout.choice[product]
+    for shelf in shelves:
+        group.is_open[shelf] = True
+    count = list_spots(table, layout, prices, shelves, group)
+    group = Group(group.is_open, group.spots[:count], group.friction)
+    for shelf in shelves:
+        rows = list_changes(table, layout, prices, group, shelf, scratch.changes, dice)
+        chosen, length, free = scratch.chosen[:rows], table.lengths[shelf], layout.free[shelf]
+        best_changes(prices, shelf, length, free, scratch.changes, scratch.values, chosen)
+        _apply(table, layout, scratch.changes, chosen)
+        group.is_open[shelf] = False
+
+    gain = profit_of(table, layout.choice) - profit
+    if layout.violation[0] > violation or (layout.violation[0] == violation and gain < 0):
+        adopt(table, layout, scratch.before)
+        return False
+    return bool(layout.violation[0] < violation or gain > 1e-9 * prices.scale)
 
 
-@inner
-def _extend(source: Floats, target: Floats, shift: int, gain: float) -> None:
-    source, target = source[max(0, -shift) : len(source) - max(0, shift)], target[max(0, shift) :]
-    for cell in range(len(source)):
-        reached = source[cell] + gain
-        target[cell] = reached if reached > target[cell] else target[cell]
+@hot
+def _apply(table: Table, layout: Layout, changes: Changes, chosen: Ints) -> None:
+    """Make the chosen changes, unless together they miss a share that each kept by itself."""
+    missed = _shares_missed(layout)
+    for _ in range(2):  # exchanging the options a second time undoes the first
+        for row in range(len(chosen)):
+            slot = chosen[row]
+            if slot >= 0:
+                product, option = changes.products[row], changes.options[row, slot]
+                changes.options[row, slot] = layout.choice[product]
+                assign(table, layout, product, option)
+        if _shares_missed(layout) <= missed:
+            return
 
 
-@inner
-def _apply(
-    table: Table, layout: Layout, offers: Offers, products: Ints, value: Floats, fitting: int
-) -> None:
-    """Trace the best of the first ``fitting`` cells back, and take its offers."""
-    cell = 0
-    for index in range(fitting):
-        if value[-1, index] > value[-1, cell]:
-            cell = index
-    for rank in range(len(products) - 1 if fitting > 0 else -1, -1, -1):
-        product, reached = products[rank], value[rank + 1, cell]
-        for slot in range(_MOST_OFFERS if reached != value[rank, cell] else 0):
-            source, gain = cell - offers.changes[product, slot], offers.gains[product, slot]
-            if 0 <= source < value.shape[1] and value[rank, source] + gain == reached:
-                assign(table, layout, product, offers.options[product, slot])
-                cell = source
-                break
-
-
-@inner
+@hot
 def _shares_missed(layout: Layout) -> int:
     missed: int = layout.violation[0]
     for free in layout.free:

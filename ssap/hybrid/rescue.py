@@ -1,8 +1,8 @@
 """Last resorts, for when no initializer gives a valid plan."""
 
 from ssap.exact.solver import solve_among
-from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.registry import operator
 from ssap.operators.store import has_no_blocks

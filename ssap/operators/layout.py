@@ -46,14 +46,22 @@ def assign(table: Table, layout: Layout, product: int, option: int) -> None:
         if index == ABSENT:
             continue
         row = table.options[index]
-        change = sign * row.length
         for shelf in range(row.first, row.stop):
-            free, taken = layout.free[shelf], layout.taken[category, shelf]
-            need = table.need[category, shelf]
-            layout.free[shelf], layout.taken[category, shelf] = free - change, taken + change
-            layout.violation[0] += max(0, change - free) - max(0, -free)
-            layout.violation[0] += shortfall(taken + change, need) - shortfall(taken, need)
+            occupy(table, layout, category, shelf, sign * row.length)
     layout.choice[product] = option
+
+
+@hot
+def occupy(table: Table, layout: Layout, category: int, shelf: int, length: int) -> int:
+    """Add to the length that a category takes on a shelf. Returns the violation that this adds."""
+    free, taken = layout.free[shelf], layout.taken[category, shelf]
+    layout.free[shelf], layout.taken[category, shelf] = free - length, taken + length
+    added: int = max(0, length - free) - max(0, -free)
+    if category:
+        need = table.need[category, shelf]
+        added += shortfall(taken + length, need) - shortfall(taken, need)
+    layout.violation[0] += added
+    return added
 
 
 @hot

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ssap.jit import hot, inner, kernel, view
+from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import Individual, decode, write_genes
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
 from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
@@ -56,15 +55,6 @@ def _repair(table: Table, genes: Ints, rule: Rule, seed: int, repaired: Ints) ->
     fill(table, layout, rule, 0, new_queue(len(layout.choice)), seed)
     write_genes(table, layout.choice, repaired)
     return profit_of(table, layout.choice)
-
-
-@view
-def mend(table: Table, layout: Layout, rule: Rule, dice: Dice) -> bool:
-    """Correct a layout and refill it. False when it cannot be made valid."""
-    corrected = correct(table, layout)
-    if corrected:
-        fill(table, layout, rule, 0, new_queue(len(layout.choice)), below(dice, 2**31))
-    return corrected
 
 
 @inner

@@ -1,4 +1,4 @@
-"""What a change is worth while annealing, when shelves may be overfull and shares missed."""
+"""The gain of a change during annealing, when shelves may be overfull and shares missed."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,18 @@ from ssap.model.table import ABSENT, Floats, Table
 from ssap.operators.layout import Layout, shortfall
 
 
-class Forces(NamedTuple):
+class Penalties(NamedTuple):
     """An augmented Lagrangian: a shelf's price rises as it fills, and falls as it empties."""
 
-    heat: float
     prices: Floats  # of a micrometre on a shelf that is just full
-    stiffness: float  # the rise in price for each further micrometre
-    fine: float  # for each micrometre by which a share is missed
+    slope: float  # the rise in price for each further micrometre
+    share: float  # for each micrometre by which a share is missed
 
 
 @hot
-def gain_of(table: Table, layout: Layout, forces: Forces, product: int, option: int) -> float:
+def penalised_gain(
+    table: Table, layout: Layout, penalties: Penalties, product: int, option: int
+) -> float:
     """The profit that an option would add, less the cost of the length that it moves."""
     category, was = table.products[product].category, layout.choice[product]
     old_first = old_stop = old_length = new_first = new_stop = new_length = 0
@@ -30,19 +31,20 @@ def gain_of(table: Table, layout: Layout, forces: Forces, product: int, option: 
         new_first, new_stop, new_length, gain = new.first, new.stop, new.length, gain + new.profit
     for shelf in range(old_first, old_stop):
         change = (new_length if new_first <= shelf < new_stop else 0) - old_length
-        gain -= _cost(table, layout, forces, category, shelf, change)
+        gain -= _cost(table, layout, penalties, category, shelf, change)
     for shelf in range(new_first, new_stop):
         if not old_first <= shelf < old_stop:
-            gain -= _cost(table, layout, forces, category, shelf, new_length)
+            gain -= _cost(table, layout, penalties, category, shelf, new_length)
     return gain
 
 
 @hot
 def _cost(
-    table: Table, layout: Layout, forces: Forces, category: int, shelf: int, change: int
+    table: Table, layout: Layout, penalties: Penalties, category: int, shelf: int, change: int
 ) -> float:
-    price = forces.prices[shelf] - forces.stiffness * layout.free[shelf]
-    before, after = max(price, 0.0), max(price + forces.stiffness * change, 0.0)
+    price = penalties.prices[shelf] - penalties.slope * layout.free[shelf]
+    before, after = max(price, 0.0), max(price + penalties.slope * change, 0.0)
     taken, need = layout.taken[category, shelf], table.need[category, shelf]
     missed = shortfall(taken + change, need) - shortfall(taken, need)
-    return float((after * after - before * before) / (2 * forces.stiffness) + forces.fine * missed)
+    cost: float = (after * after - before * before) / (2 * penalties.slope)
+    return cost + penalties.share * missed

@@ -1,0 +1,197 @@
+"""The changes that each product could make to the length that it takes on one shelf."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.hybrid.shelf_prices import ShelfPrices, length_on, net_profit, same_run
+from ssap.jit import hot, inner
+from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.operators.dice import Dice, chance
+from ssap.operators.layout import Layout, shortfall
+from ssap.operators.placing import is_alone
+
+_MOST_LOSS = 2  # of net profit by a change of spot, as a multiple of the prices' scale
+WIDTHS_IN_REACH = 4  # how many typical facings a change may add or take, beyond filling the shelf
+
+
+class Group(NamedTuple):
+    """The shelves that are packed together."""
+
+    is_open: Ints  # by shelf: whether it is in the group, and has not been packed yet
+    spots: Ints  # those within the group that are worth trying, by product
+    friction: float  # the cost of changing another shelf, which then has to be set right
+
+
+class Changes(NamedTuple):
+    """A row for each product that may change, best first. An unused slot gains minus infinity.
+
+    The last row is scratch space.
+    """
+
+    products: Ints  # by row
+    options: Ints  # [row, slot]
+    lengths: Ints  # [row, slot]: added to the shelf
+    gains: Floats  # [row, slot]: in net profit
+
+
+@inner
+def list_spots(
+    table: Table, layout: Layout, prices: ShelfPrices, shelves: Ints, group: Group
+) -> int:
+    """Write the spots of a group into ``group.spots``, and return their number."""
+    count = 0
+    for product in range(len(layout.choice)):
+        row, old = table.products[product], layout.choice[product]
+        if not _within(table, old, group.is_open):
+            continue
+        floor = net_profit(table, prices.by_shelf, old) - _MOST_LOSS * prices.scale
+        alone = is_alone(table, product)
+        for shelf in shelves:
+            for spot in range(_first_spot_from(table, product, shelf), row.spot_stop):
+                if table.spots[spot].first != shelf:
+                    break
+                best = prices.best[spot]
+                allowed = _within(table, best, group.is_open) and (
+                    alone or same_run(table, old, best)
+                )
+                if allowed and net_profit(table, prices.by_shelf, best) >= floor:
+                    group.spots[count] = spot
+                    count += 1
+    return count
+
+
+@hot
+def _first_spot_from(table: Table, product: int, shelf: int) -> int:
+    """The first of the product's spots whose run begins at the shelf or above it."""
+    low: int = table.products[product].spot_start
+    high = table.products[product].spot_stop
+    while low < high:
+        middle = (low + high) // 2
+        if table.spots[middle].first < shelf:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def list_changes(
+    table: Table,
+    layout: Layout,
+    prices: ShelfPrices,
+    group: Group,
+    shelf: int,
+    changes: Changes,
+    dice: Dice,
+) -> int:
+    """Fill rows of ``changes`` with the products that gain most, and return their number."""
+    rows, scratch = 0, len(changes.products) - 1
+    reach = WIDTHS_IN_REACH * prices.width + abs(layout.free[shelf])
+    stop = 0
+    while stop < len(group.spots):
+        start, product = stop, table.spots[group.spots[stop]].product
+        while stop < len(group.spots) and table.spots[group.spots[stop]].product == product:
+            stop += 1
+        old = layout.choice[product]
+        if not _within(table, old, group.is_open):
+            continue
+        for slot in range(changes.gains.shape[1]):
+            changes.gains[scratch, slot] = -np.inf
+        had, earned = length_on(table, old, shelf), net_profit(table, prices.by_shelf, old)
+        may_leave = is_alone(table, product) and table.units[table.products[product].unit].optional
+        # The place before the product's first spot stands for leaving the shelves.
+        for place in range(start - 1 if had and may_leave else start, stop):
+            first = last = ABSENT
+            if place >= start:
+                spot = table.spots[group.spots[place]]
+                first, last = spot.option, spot.option + spot.max_facings - spot.min_facings
+                if not spot.first <= shelf < spot.stop:
+                    if not had:
+                        continue
+                    first = last = prices.best[group.spots[place]]
+                if not _within(table, first, group.is_open):
+                    continue
+            elsewhere = _reaches_beyond(table, old, shelf) or _reaches_beyond(table, first, shelf)
+            for option in range(first, last + 1):
+                length = length_on(table, option, shelf) - had
+                if option == old or abs(length) > reach:
+                    continue
+                gain = net_profit(table, prices.by_shelf, option) - earned
+                if elsewhere:
+                    # A gain at another shelf's expense is not to be trusted. Chance breaks ties.
+                    gain = min(gain, 0.0) - group.friction * (1 + chance(dice))
+                if gain > changes.gains[scratch, -1] and _keeps_shares(
+                    table, layout, product, option
+                ):
+                    _insert(changes, option, length, gain)
+        rows = _keep_row(changes, rows, product)
+    return rows
+
+
+@hot
+def _reaches_beyond(table: Table, option: int, shelf: int) -> bool:
+    if option == ABSENT:
+        return False
+    return bool(table.options[option].first != shelf or table.options[option].stop != shelf + 1)
+
+
+@hot
+def _within(table: Table, option: int, is_open: Ints) -> bool:
+    inside = True
+    if option != ABSENT:
+        for shelf in range(table.options[option].first, table.options[option].stop):
+            inside &= is_open[shelf]
+    return inside
+
+
+@hot
+def _keeps_shares(table: Table, layout: Layout, product: int, option: int) -> bool:
+    category, old = table.products[product].category, layout.choice[product]
+    if category == 0:
+        return True
+    for side in range(2):
+        touched = option if side else old
+        if touched == ABSENT:
+            continue
+        for shelf in range(table.options[touched].first, table.options[touched].stop):
+            change = length_on(table, option, shelf) - length_on(table, old, shelf)
+            taken, need = layout.taken[category, shelf], table.need[category, shelf]
+            if change and shortfall(taken + change, need):
+                return False
+    return True
+
+
+@inner
+def _insert(changes: Changes, option: int, length: int, gain: float) -> None:
+    """Keep the best few in the scratch row, and only the best of those that add the same length."""
+    options, lengths, gains = changes.options, changes.lengths, changes.gains
+    row, place = len(gains) - 1, gains.shape[1] - 1
+    for slot in range(gains.shape[1]):
+        if gains[row, slot] > -np.inf and lengths[row, slot] == length:
+            place = slot
+    if gain <= gains[row, place]:
+        return
+    while place > 0 and gains[row, place - 1] < gain:
+        options[row, place], lengths[row, place] = options[row, place - 1], lengths[row, place - 1]
+        gains[row, place] = gains[row, place - 1]
+        place -= 1
+    options[row, place], lengths[row, place], gains[row, place] = option, length, gain
+
+
+@inner
+def _keep_row(changes: Changes, rows: int, product: int) -> int:
+    """Copy the scratch row to a free row, or over a worse one. Returns the rows in use."""
+    scratch, row = len(changes.products) - 1, rows
+    if changes.gains[scratch, 0] == -np.inf:
+        return rows
+    if rows == scratch:  # if no row is worse, the scratch row is copied onto itself
+        for other in range(rows):
+            if changes.gains[other, 0] < changes.gains[row, 0]:
+                row = other
+    changes.products[row] = product
+    for slot in range(changes.gains.shape[1]):
+        changes.options[row, slot] = changes.options[scratch, slot]
+        changes.lengths[row, slot] = changes.lengths[scratch, slot]
+        changes.gains[row, slot] = changes.gains[scratch, slot]
+    return min(rows + 1, scratch)

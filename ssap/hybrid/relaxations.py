@@ -1,0 +1,79 @@
+"""The two relaxations that give the hybrid its prices, its fractional plans and its bound.
+
+The quick one knows shelf length alone. The linear program also knows clusters and shares.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.clock import Clock
+from ssap.exact.estimate import Relaxation, estimate_prices
+from ssap.exact.formulation import formulate
+from ssap.exact.pricing import round_down
+from ssap.exact.relaxation import relax
+from ssap.hybrid.shelf_prices import ShelfPrices, shelf_prices
+from ssap.model.table import Floats, Ints, Table
+from ssap.operators.context import Context
+
+_SHARE_OF_TIME = 0.4
+# The simplex method takes more than linear time, so the program is kept to a size.
+_MOST_OPTIONS = 80_000
+_MOST_ROWS = 20_000
+
+
+class Relaxed(NamedTuple):
+    """What a run keeps of a solved relaxation."""
+
+    prices: ShelfPrices
+    bound: float  # no plan earns more; minus infinity when there is no plan
+    support: Ints  # the options of a fractional plan
+    weights: Floats  # their fractions
+    candidates: Ints  # the options to hand to the linear program
+
+
+def prices_of(context: Context) -> ShelfPrices:
+    """The linear program's prices once the run has them, and until then the quick ones."""
+    return context.once(lp_relaxation if context.knows(lp_relaxation) else quick_relaxation).prices
+
+
+def quick_relaxation(context: Context, rng: np.random.Generator) -> Relaxed:
+    solved = estimate_prices(context.table, _part_of(context.clock))
+    _, _, reduced_costs, _ = solved
+    count = min(len(reduced_costs), _MOST_OPTIONS)
+    candidates = np.argpartition(reduced_costs, count - 1)[:count].astype(np.int32)
+    return _kept(context.table, solved, candidates)
+
+
+def lp_relaxation(context: Context, _: np.random.Generator) -> Relaxed:
+    """Falls back on the quick relaxation when the program is too large or too slow."""
+    table, quick, clock = context.table, context.once(quick_relaxation), _part_of(context.clock)
+    if quick.bound == -math.inf or not len(quick.candidates) or not clock.remaining:
+        return quick
+    model = formulate(table, quick.candidates)
+    if len(model.program.upper) > _MOST_ROWS:
+        return quick
+    by_shelf, bound, model_costs, model_weights = relax(model, clock, 1e-5, quick.prices.by_shelf)
+    is_whole = len(model.options) == len(table.options)
+    if bound == -math.inf:
+        return quick._replace(bound=-math.inf) if is_whole else quick
+    if not model_weights.any() or (not clock.remaining and bound >= quick.bound):
+        return quick
+    reduced_costs, weights = np.full(len(table.options), np.inf), np.zeros(len(table.options))
+    reduced_costs[model.options], weights[model.options] = model_costs, model_weights
+    bound = min(bound, quick.bound) if is_whole else quick.bound
+    return _kept(table, Relaxation(by_shelf, bound, reduced_costs, weights), quick.candidates[:0])
+
+
+def _part_of(clock: Clock) -> Clock:
+    return Clock(_SHARE_OF_TIME * clock.remaining)
+
+
+def _kept(table: Table, solved: Relaxation, candidates: Ints) -> Relaxed:
+    by_shelf, bound, reduced_costs, weights = solved
+    support = np.flatnonzero(weights > 1e-3)
+    if math.isfinite(bound):
+        bound = round_down(bound, table.options.profit)
+    prices = shelf_prices(table, by_shelf, reduced_costs, support)
+    return Relaxed(prices, bound, support, weights[support], candidates)

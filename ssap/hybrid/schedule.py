@@ -1,0 +1,80 @@
+"""The schedule of one annealing. No one schedule suits all instances, so each call draws its own.
+
+Temperatures are multiples of the prices' ``scale``, and penalties of that scale per facing's width.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ssap.hybrid.penalties import Penalties
+from ssap.hybrid.shelf_prices import ShelfPrices
+from ssap.operators.layout import Layout
+
+STAGES = 12
+_TEMPERATURE_SPAN = 24  # the hottest start over the coldest
+_WEIGHT_SPREAD = 3.5  # a penalty weight is drawn up to this factor from its setting, either way
+_LAST_SHARE_PENALTY = 3.0
+_LEAST_CORE_SHARE = 0.1
+_FEW_PRODUCTS = 20
+_MOST_FACING_PROFITS = 8  # the largest scale of an unguided call
+
+
+class Schedule(NamedTuple):
+    """The parameters of ``anneal`` that shape a schedule."""
+
+    temperature: float
+    final_temperature: float
+    overflow_penalty: float
+    share_penalty: float
+    price_step: float
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(low * (high / low) ** rng.random())
+
+
+def around(rng: np.random.Generator, middle: float, factor: float = _WEIGHT_SPREAD) -> float:
+    """A random number up to a factor above or below the middle."""
+    return middle * log_uniform(rng, 1 / factor, factor)
+
+
+def maybe_unguided(prices: ShelfPrices, rate: float, rng: np.random.Generator) -> ShelfPrices:
+    """Now and then, prices with the core in random order and a larger scale.
+
+    On few products one cluster or share can outweigh all that prices know, and the way to the best
+    plan leads through options of high reduced cost. The chance falls from ``rate`` as the products
+    grow in number.
+    """
+    if rng.random() >= min(rate, (_FEW_PRODUCTS / prices.movable) ** 2):
+        return prices
+    largest = max(prices.scale, _MOST_FACING_PROFITS * prices.facing_profit)
+    scale = log_uniform(rng, prices.scale, largest)
+    return prices._replace(core=rng.permutation(prices.core), scale=scale)
+
+
+def with_smaller_core(prices: ShelfPrices, rng: np.random.Generator) -> ShelfPrices:
+    """Prices that keep a random share of the core, from its start."""
+    size = int(len(prices.core) * log_uniform(rng, _LEAST_CORE_SHARE, 1))
+    return prices._replace(core=prices.core[: max(size, 3 * prices.movable)])
+
+
+def stages(
+    schedule: Schedule, prices: ShelfPrices, layout: Layout, rng: np.random.Generator
+) -> Iterator[tuple[float, Penalties]]:
+    """Each stage's temperature and penalties. Prices follow how full the layout's shelves get."""
+    # A temperature that frees a few products from a trap makes a large plan forget its parents.
+    hottest = schedule.temperature * min(1, 6.7 / prices.movable**0.5)
+    first = log_uniform(rng, min(hottest, schedule.temperature / _TEMPERATURE_SPAN), hottest)
+    last = min(first, max(schedule.final_temperature, first / 10))
+    by_shelf, per_length = prices.by_shelf, prices.scale / prices.width
+    slope = around(rng, schedule.overflow_penalty) * per_length / prices.width
+    share = around(rng, schedule.share_penalty)
+    last_share = max(share, _LAST_SHARE_PENALTY)
+    for stage in range(STAGES):
+        progress = stage / (STAGES - 1)
+        temperature = prices.scale * first * (last / first) ** progress
+        share_penalty = per_length * share * (last_share / share) ** progress
+        yield temperature, Penalties(by_shelf, slope, share_penalty)
+        by_shelf = np.maximum(0, by_shelf - schedule.price_step * slope * layout.free)
