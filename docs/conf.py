@@ -6,7 +6,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
 from sphinx.application import Sphinx
 
 import ssap
@@ -23,7 +22,8 @@ autodoc_default_options = {"members": True, "exclude-members": "model_config, mo
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
 autodoc_preserve_defaults = True
-autodoc_typehints = "none"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
@@ -76,17 +76,15 @@ def _expand(app: Sphinx, name: str, source: list[str]) -> None:
     source[0] = _API_MARK.sub(_api, text)
 
 
-def _describe_fields(
+def _keep_summary(
     app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]
 ) -> None:
-    """Add the fields of a pydantic model to its docstring, unless that lists them itself."""
-    if inspect.isclass(thing) and issubclass(thing, BaseModel) and "Parameters" not in lines:
-        lines += ["", "Parameters", "----------"]
-        for key, field in thing.model_fields.items():
-            lines += [key, f"    {field.description or ''}"]
+    """Stop Napoleon from taking what precedes a colon in a property's summary for its type."""
+    if kind == "property" and lines:
+        lines[0] = lines[0].replace(": ", " --- ")
 
 
 def setup(app: Sphinx) -> None:
     """Connect the hooks above."""
     app.connect("source-read", _expand)
-    app.connect("autodoc-process-docstring", _describe_fields, priority=400)  # before napoleon
+    app.connect("autodoc-process-docstring", _keep_summary, priority=400)  # before Napoleon

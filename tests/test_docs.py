@@ -60,7 +60,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 def test_the_readme_compares_an_own_algorithm(cli, monkeypatch):
     follow(ROOT / "README.md", cli, monkeypatch)
-    page = Path("out/a/report.html").read_text(encoding="utf-8")
+    page = Path("out/mine/report.html").read_text(encoding="utf-8")
     assert "“algorithm=paper”, which is better than the other" in page
 
 
@@ -104,7 +104,7 @@ def test_every_public_name_describes_its_parameters_and_what_it_returns():
     for name, thing in public_callables():
         text = inspect.cleandoc(thing.__doc__ or "")
         if fields := getattr(thing, "model_fields", None):
-            lacking += [f"{name}.{key}" for key, field in fields.items() if not field.description]
+            lacking += [f"{name}.{key}" for key in fields if f"\n{key}\n    " not in text]
         elif inspect.isfunction(thing):
             signature = inspect.signature(thing)
             listed = set(re.findall(r"\w+", " ".join(re.findall(r"^(\S.*)\n {4}", text, re.M))))

@@ -24,6 +24,7 @@ from pydantic import (
 
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
+from ssap.field_docs import with_field_docs
 from ssap.model.lengths import micrometres
 
 LayoutName = Literal["free", "columns", "blocks"]
@@ -98,8 +99,9 @@ class _Record(BaseModel):
         return {key: value for key, value in data.items() if value is not None or key not in known}
 
 
+@with_field_docs
 class Shelf(_Record):
-    """One shelf. ``Shelf.model_fields`` describes each keyword argument."""
+    """One shelf."""
 
     id: Text = Field(description="A name that no other shelf has.")
     length: Length = Field(description="From left to right, in cm.")
@@ -124,8 +126,9 @@ class Shelf(_Record):
     )
 
 
+@with_field_docs
 class Category(_Record):
-    """A group of products. ``Category.model_fields`` describes each keyword argument."""
+    """A group of products."""
 
     id: Text = Field(description="The name that its products give as their category.")
     min_share: Number = Field(
@@ -140,8 +143,9 @@ def _default_elasticity(fields: Mapping[str, Any]) -> float:
     return 1.0 if fields.get("demand") is None else 0.0
 
 
+@with_field_docs
 class Product(_Record):
-    """One product. ``Product.model_fields`` describes each keyword argument."""
+    """One product."""
 
     # Each rule between fields is checked on the later one, so that one pass finds all problems.
     id: Text = Field(description="A name that no other product has.")
@@ -271,8 +275,9 @@ class Product(_Record):
         return fields
 
 
+@with_field_docs
 class Instance(_Record):
-    """A problem to solve. ``Instance.model_fields`` describes each keyword argument."""
+    """A problem to solve."""
 
     name: Text = Field(default="instance", description="The name in results and pictures.")
     layout: LayoutName = Field(

@@ -19,6 +19,7 @@ from pydantic import (
 
 from ssap.algorithms import ALGORITHMS
 from ssap.errors import InputError, brief, cause, suggestion
+from ssap.field_docs import with_field_docs
 from ssap.model.instance import plain
 from ssap.parameters import Range
 from ssap.search.own_code import function_name, reference_to
@@ -60,6 +61,7 @@ def _setting(description: str, *, serves: str | None = None, default: Any = None
     return Field(default, description=description, json_schema_extra={"serves": serves})
 
 
+@with_field_docs
 class Settings(BaseModel):
     """The settings of a run. None leaves one to the algorithm and the size of the instance.
 
