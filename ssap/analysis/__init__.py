@@ -23,11 +23,14 @@ from ssap.analysis.references import load_gaps
 from ssap.analysis.report.writing import write_report
 from ssap.analysis.summary import summary_table
 from ssap.analysis.traces import load_history, load_traces
+from ssap.analysis.tuning import TuningAnalysis, analyse_tuning
 
 __all__ = [
     "Comparison",
+    "TuningAnalysis",
     "ablation_table",
     "add_gaps",
+    "analyse_tuning",
     "compare",
     "conclusion",
     "effect_table",

@@ -9,14 +9,12 @@ from ssap.analysis.comparison import (
     ALL,
     INSTANCES,
     Comparison,
-    can_compare,
     compare,
-    runs_to_test,
     usable_baseline,
 )
 from ssap.analysis.effects import effect_table, variance_table
 from ssap.analysis.fairness import Caveat, caveats
-from ssap.analysis.gaps import add_gaps, axes_of, crashed, with_crashes_last
+from ssap.analysis.gaps import axes_of, crashed, with_crashes_last
 from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import by_instance, gap_matrix, paired_runs
 from ssap.analysis.wording import count, decimal, listing, p_value, quoted
@@ -49,7 +47,7 @@ def conclusion(comparison: Comparison) -> list[str]:
 
 def paragraphs(comparison: Comparison) -> list[Paragraph]:
     """Return the conclusion with its warnings marked."""
-    unfair = _all_caveats(comparison)
+    unfair = all_caveats(comparison)
     verdict, *findings = _findings(comparison, fair=not unfair)
     if unfair:
         kinds = listing(caveat.kind for caveat in unfair)
@@ -163,7 +161,8 @@ def _losses(comparison: Comparison, losses: pd.DataFrame) -> Iterator[str]:
         yield f"Not distinguishable from “{comparison.baseline}”: {quoted(level['variant'])}."
 
 
-def _all_caveats(comparison: Comparison) -> list[Caveat]:
+def all_caveats(comparison: Comparison) -> list[Caveat]:
+    """List what makes a comparison unfair, crashed runs included."""
     runs = comparison.runs if comparison.all_runs is None else comparison.all_runs
     found = caveats(comparison.runs)
     if crashed(runs).any():
@@ -236,25 +235,3 @@ def _in_general(comparison: Comparison) -> str:
     return (
         f"{text}, and Wilcoxon's tells {holding} of the {count(len(table), 'listed pair')} apart."
     )
-
-
-def confirmation(results: pd.DataFrame) -> list[str]:
-    """Say how the first variant, a race's winner, did against each other one on fresh seeds."""
-    runs = add_gaps(results)
-    paired = runs_to_test(runs)
-    winner = usable_baseline(paired, runs["variant"].iloc[0]) if can_compare(paired) else None
-    if winner is None:
-        return ["too few runs on fresh seeds found a plan to confirm it"]
-    found = compare(runs, baseline=winner)
-    assert found.losses is not None
-    seeds = found.tests["units"][0]
-    lines = [f"on {seeds} fresh seeds, its lead in percent of {score_name(runs)}:"]
-    for row in found.losses.itertuples():
-        verdict = "better" if row.effect > 0 else "worse"
-        verdict = verdict if row.p_seeds < found.alpha else "not distinguishable"
-        interval = "" if pd.isna(row.low) else f"{decimal(row.low)} to {decimal(row.high)}, "
-        lines.append(
-            f"  over “{row.variant}”: {decimal(row.loss)} ({interval}{p_value(row.p_seeds)}): "
-            f"{verdict}"
-        )
-    return [*lines, *(f"note: {caveat.text}" for caveat in _all_caveats(found))]

@@ -19,8 +19,14 @@ def tune(
     workers: WorkersOption = None,
     hostfile: HostfileOption = None,
 ) -> None:
-    """Race an experiment's configurations, and write the winner's settings to best.toml."""
-    from ssap.analysis.conclusion import confirmation
+    """Search an experiment's space or grid, and write the best settings to best.toml.
+
+    The same command resumes, and a larger budget goes on from the runs so far. `ssap report DIR`
+    then shows which parameters mattered.
+
+    Example: ssap tune experiments/tuning_paper.toml --out out/tuned --budget 1000 --workers 2
+    """
+    from ssap.analysis.confirmation import confirmation
     from ssap.cli.progress import watching
     from ssap.study import tuning
 
@@ -41,7 +47,8 @@ def tune(
     if found.confirmation is None:
         print("no run found a plan, so there is no winner")
     else:
-        print(f"winner: {found.winner}", *confirmation(found.confirmation), sep="\n")
+        lines = confirmation(found.confirmation, on_test_instances=bool(found.test_instances))
+        print(f"winner: {found.winner}", *lines, sep="\n")
         print(out / tuning.BEST)
     if found.failed:
         print(f"{found.failed} runs failed; see failures.log in {out}", file=sys.stderr)

@@ -4,7 +4,8 @@ A case is one instance with one seed. Cases are numbered so that any stretch of 
 over the instances, and configurations are compared on the cases that they share.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 
 import numpy as np
 from scipy import sparse
@@ -33,9 +34,20 @@ class Evidence:
         return Run(self.order[place], configuration, repeat + 1)
 
     def add(self, run: Run, value: float) -> None:
-        case = (run.repeat - 1) * len(self.order) + self.order.index(run.instance)
-        self.values.setdefault(run.configuration, {})[case] = value
+        self.values.setdefault(run.configuration, {})[self._case_of(run)] = value
         self.runs.append(run)
+
+    def part(self, runs: int, left_out: Collection[int]) -> "Evidence":
+        """The first so many runs, less those of some configurations."""
+        part = copy(self)
+        part.values, part.runs = {}, []
+        for run in self.runs[:runs]:
+            if run.configuration not in left_out:
+                part.add(run, self.values[run.configuration][self._case_of(run)])
+        return part
+
+    def _case_of(self, run: Run) -> int:
+        return (run.repeat - 1) * len(self.order) + self.order.index(run.instance)
 
     def missing(self, configurations: Iterable[int], cases: Sequence[int]) -> list[Run]:
         return [

@@ -92,7 +92,10 @@ def _remedy(key: str) -> str:
 def default_values(design: Design, instances: Mapping[str, Instance]) -> dict[str, Any]:
     """Return the value that the untuned settings give each key, on an instance of middle size."""
     instance = sorted(instances.values(), key=lambda one: len(one.products))[len(instances) // 2]
-    untuned = parse_settings(design.configurations[design.points.defaults or 0].settings, "base")
+    try:
+        untuned = parse_settings(design.configurations.combined(design.variants[0].settings), "")
+    except InputError:  # the base may name an operator that only the grid adds
+        untuned = parse_settings(design.configurations[0].settings, design.name)
     values = {key: one.default for key, one in describe(untuned, instance).items()}
     values |= {key: value for key, value in untuned.flat().items() if value is not None}
     values |= {f"operators.{key}": code for key, code in untuned.operators.items()}

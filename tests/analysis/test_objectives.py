@@ -7,7 +7,7 @@ import pytest
 
 import ssap
 from ssap import InputError, analysis
-from ssap.analysis.conclusion import confirmation
+from ssap.analysis.confirmation import confirmation
 from ssap.analysis.report.subject import load_subjects, opening
 from ssap.study.objective import objective_of
 from ssap.study.results import iter_runs, stored_plan

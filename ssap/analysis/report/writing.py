@@ -32,7 +32,7 @@ from ssap.study.manifest import design_of
 from ssap.study.results import Folder, read_manifest
 
 _MOST_ROWS = 500
-_CONFIRMED = "These runs confirm a race's winner, on seeds that the race never saw."
+_CONFIRMED = "What follows is about the winner's runs on seeds that the race never saw."
 _DETAILS = ["lost", "won", "p_raw", "operators"]  # too wide for a printed page
 _STYLE = {
     "font.size": 9,
@@ -110,7 +110,7 @@ def write_report(
     paragraphs = opening(subjects) if subjects else []
     if race:
         note = [Paragraph(_CONFIRMED)] if subjects else []
-        paragraphs = [*map(Paragraph, race.paragraphs), *paragraphs[:1], *note, *paragraphs[1:]]
+        paragraphs = [*map(Paragraph, race.paragraphs), *note, *paragraphs]
     parts = [*(race.sections if race else []), *_sections(subjects, target)]
 
     path, files = Path(folder, "report.html"), Path(folder, "report")

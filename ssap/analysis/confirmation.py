@@ -1,0 +1,81 @@
+"""Puts into words how a race's winner did on seeds, or instances, that the race never saw."""
+
+from typing import Any
+
+import pandas as pd
+
+from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_test, usable_baseline
+from ssap.analysis.conclusion import all_caveats, score_name
+from ssap.analysis.gaps import add_gaps
+from ssap.analysis.wording import count, decimal, listing, p_value
+from ssap.study.design import DEFAULTS
+from ssap.study.tuning import UNTUNED, WINNER
+
+_LEVEL = "not distinguishable"
+_TOO_FEW = "too few runs on fresh seeds found a plan to confirm it"
+
+
+def confirmation(results: pd.DataFrame, *, on_test_instances: bool = False) -> list[str]:
+    """Say how the winner, the first variant, did against each other one; a line for each."""
+    if (found := _against_winner(results, 0.05)) is None:
+        return [_TOO_FEW]
+    assert found.losses is not None
+    where = f" of {_instances(found, 'test')}" if on_test_instances else ""
+    seeds, score = found.tests["units"][0], score_name(found.runs)
+    lines = [f"on {seeds} fresh seeds{where}, its lead in percent of {score}:"]
+    for row in found.losses.itertuples():
+        lines.append(
+            f"  over “{row.variant}”: {decimal(row.loss)} ({_doubt(row)}): {_outcome(row, found)}"
+        )
+    return [*lines, *(f"note: {caveat.text}" for caveat in all_caveats(found))]
+
+
+def headline(results: pd.DataFrame, alpha: float, *, on_test_instances: bool) -> str:
+    """Say whether tuning paid: how the winner did against the defaults."""
+    if (found := _against_winner(results, alpha)) is None:
+        return f"The race has a winner, but {_TOO_FEW}."
+    assert found.losses is not None
+    untuned = found.losses[found.losses["variant"].isin([DEFAULTS, UNTUNED])]
+    row = next((untuned if len(untuned) else found.losses).itertuples())
+    defaults_won = found.baseline == f"{WINNER}: {DEFAULTS}"
+    winner = "the default configuration, which won the race," if defaults_won else "the winner"
+    other = "the defaults" if len(untuned) else "the runner-up"
+    where = (
+        f"{_instances(found, 'test')} that the tuner never saw"
+        if on_test_instances
+        else f"{_instances(found, 'training')}, with seeds that the race never saw"
+    )
+    outcome = _outcome(row, found)
+    relation = f"{outcome} {'from' if outcome == _LEVEL else 'than'} {other}"
+    text = (
+        f"On {where}, {winner} is {relation}. Its lead is {decimal(row.loss)}% of the "
+        f"{score_name(found.runs)} ({_doubt(row)}), over {found.tests['units'][0]} paired seeds."
+    )
+    if unfair := [caveat.kind for caveat in all_caveats(found)]:
+        text += f" The comparison is not like for like, because of {listing(unfair)}."
+    if not on_test_instances:
+        text += " Whether that holds on other instances only `test_instances` can show."
+    return text
+
+
+def _against_winner(results: pd.DataFrame, alpha: float) -> Comparison | None:
+    runs = add_gaps(results)
+    paired = runs_to_test(runs)
+    winner = usable_baseline(paired, runs["variant"].iloc[0]) if can_compare(paired) else None
+    return None if winner is None else compare(runs, baseline=winner, alpha=alpha)
+
+
+def _instances(found: Comparison, kind: str) -> str:
+    return count(found.runs["instance"].nunique(), f"{kind} instance")
+
+
+def _doubt(row: Any) -> str:
+    interval = "" if pd.isna(row.low) else f"{decimal(row.low)} to {decimal(row.high)}, "
+    return interval + p_value(row.p_seeds)
+
+
+def _outcome(row: Any, found: Comparison) -> str:
+    """The winner is better or worse only if its mean and its ranks agree on that."""
+    if row.p_seeds >= found.alpha or row.effect * row.loss <= 0:
+        return _LEVEL
+    return "better" if row.loss > 0 else "worse"
