@@ -3,6 +3,7 @@
 import logging
 import math
 from collections import Counter
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -76,6 +77,7 @@ def tune(
     workers: int | None = None,
     hostfile: str | PathLike[str] | None = None,
     progress: Watcher | None = None,
+    executor: Executor | None = None,
 ) -> Tuning:
     """Search an experiment's grid or space for its best configuration, and write best.toml.
 
@@ -91,7 +93,7 @@ def tune(
         The results folder.
     budget
         The most runs, with those that confirm the winner.
-    workers, hostfile, progress
+    workers, hostfile, progress, executor
         As for `run_experiment`. They do not change the winner.
 
     Returns
@@ -109,7 +111,9 @@ def tune(
     design, tests = loaded.design, tuple(loaded.test_instances)
     _require_tunable(design, experiment if isinstance(experiment, str | PathLike) else design.name)
     repeats, searching = split_budget(design, len(tests), budget)
-    opened = partial(open_study, workers=workers, hostfile=hostfile, progress=progress)
+    opened = partial(
+        open_study, workers=workers, hostfile=hostfile, progress=progress, executor=executor
+    )
     with opened(loaded, folder) as study:
         order, saved = _search(study, searching)
         failed = len(study.store.index.failed.intersection(saved.runs))

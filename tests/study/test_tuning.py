@@ -1,9 +1,13 @@
 import json
+import tarfile
+import tomllib
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import ssap
+import ssap.analysis
 from ssap.study.tuning import tune
 from tests.builders import instance, product
 
@@ -87,3 +91,67 @@ def test_what_cannot_be_raced_is_refused_before_any_run(file, tmp_path, cli, tex
     code, _, err = cli("tune", file, "--out", tmp_path / "out", "--budget", budget)
     assert (code, message in err) == (2, True)
     assert not (tmp_path / "out").exists()
+
+
+SPACE = """
+instances = ["paper:p10_l375", "paper:p10_l500"]
+test_instances = ["paper:p20_l500", "paper:p20_l625"]
+[base]
+algorithm = "tests.study.own_code:sampler"
+sampler.draws = 1
+[space]
+sampler.draws = { low = 2, high = 40, log = true }
+hup_f.on = [true, false]
+"""
+
+
+def test_the_winner_of_a_space_meets_the_defaults_on_the_test_instances(file, tmp_path, cli):
+    file.write_text(SPACE)
+    code, text, _ = cli("tune", file, "--out", out := tmp_path / "out", "--budget", 90)
+    assert code == 0
+    assert "fresh seeds of 2 test instances" in text
+    raced, confirmed = ssap.load_results(out), ssap.load_results(out / "confirmation")
+    assert set(raced.instance) == {"paper:p10_l375", "paper:p10_l500"}
+    assert set(confirmed.instance) == {"paper:p20_l500", "paper:p20_l625"}
+    assert (raced.evaluations == raced["sampler.draws"].fillna(1)).all()
+    assert "defaults" in set(raced.variant)
+    best = tomllib.loads((out / "best.toml").read_text())
+    assert set(confirmed.evaluations) == {1, best["sampler.draws"]}
+    assert cli("solve", "paper:p10_l500", "--config", out / "best.toml", "--out", out / "p")[0] == 0
+
+    first, second, *_ = ssap.analysis.write_report(out, exact_seconds=0).conclusion
+    assert first.startswith(
+        "On 2 test instances that the tuner never saw, the winner is better than the defaults."
+    )
+    assert "mostly from sampler.draws" in second
+    for name in "tuning_progress", "importance", "tuning_effects", "path":
+        assert (out / "report" / f"{name}.pdf").exists()
+
+    stored = len(raced)
+    assert tune(file, out, budget=130).runs <= 130
+    assert stored < len(ssap.load_results(out)) <= 130 - len(confirmed)
+
+
+@pytest.fixture
+def released(tmp_path):
+    """A sweep and two races that version 0.1.0 left, with their experiment file."""
+    with tarfile.open(Path(__file__).with_name("folders_of_0.1.0.tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_a_finished_race_of_the_first_release_keeps_its_winner(released, cli):
+    folder, states = released / "finished", []
+    assert "seeds that the race never saw" in cli("report", folder, "--exact-seconds", 0).out
+    best = (folder / "best.toml").read_text()
+    found = tune(released / "race.toml", folder, budget=50, progress=states.append)
+    assert tomllib.loads(best) == {"format": "ssap-settings/1", **found.settings}
+    assert not any(state.finished for state in states)
+
+
+def test_unfinished_folders_of_the_first_release_go_on_from_their_runs(released):
+    before = {name: ssap.load_results(released / name) for name in ("half", "sweep")}
+    assert tune(released / "race.toml", released / "half", budget=60).runs <= 60
+    assert len(ssap.run_experiment(released / "race.toml", released / "sweep")) == 24
+    for name, rows in before.items():
+        assert len(rows.merge(ssap.load_results(released / name))) == len(rows) > 0
