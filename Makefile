@@ -13,7 +13,7 @@ INSTALL := -m pip install --quiet --no-compile
 .PHONY: demo install test lint docs test-lowest test-newest clean
 
 demo: $(VENV)/.runtime
-	$(BIN)/ssap solve paper:p30_l500 --out out/demo
+	$(BIN)/ssap solve store:breakfast --out out/demo
 
 install: $(VENV)/.tools
 

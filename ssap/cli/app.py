@@ -3,7 +3,9 @@
 import inspect
 import io
 import logging
+import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Annotated
@@ -94,12 +96,24 @@ def _printing_notes() -> Iterator[None]:
         yield
 
 
+def _leave_busy_solver() -> None:
+    """All is saved, but Python would wait for HiGHS, which may take seconds to heed Ctrl-C."""
+    if any(thread.name.startswith("HiGHS") for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(Exit.INTERRUPTED)
+
+
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # an id may be beyond a pipe's code page
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _printing_notes():
             app(arguments, prog_name="ssap")
+    except SystemExit as leaving:
+        if leaving.code == Exit.INTERRUPTED and arguments is None:  # else the process is not ours
+            _leave_busy_solver()
+        raise
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)

@@ -9,15 +9,25 @@ import typer
 def generate(
     products: Annotated[int, typer.Option(help="Number of products.")],
     out: Annotated[Path, typer.Option(metavar="FILE.json", help="Where to write it.")],
-    shelves: Annotated[int, typer.Option(help="Number of shelves.")] = 3,
+    shelves: Annotated[int, typer.Option(help="Number of shelves in each bay.")] = 3,
     length: Annotated[
         float | None,
         typer.Option(metavar="CM", help="Shelf length; by default about twice the least needed."),
     ] = None,
-    seed: int = 1,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same instance.")] = 1,
     elastic: Annotated[
         bool, typer.Option("--elastic", help="Add visibility and space elasticity.")
     ] = False,
+    store: Annotated[
+        bool, typer.Option("--store", help="Named groceries with weights, stacks and demand.")
+    ] = False,
+    bays: Annotated[int, typer.Option(help="Number of bays.")] = 1,
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            metavar="free|columns|blocks", help="By default blocks for a store, else free."
+        ),
+    ] = None,
 ) -> None:
     """Write a random instance.
 
@@ -26,5 +36,8 @@ def generate(
     from ssap.io.save_instance import save_instance
     from ssap.model import generator
 
-    save_instance(generator.generate(products, shelves, length, seed, elastic=elastic), out)
+    instance = generator.generate(
+        products, shelves, length, seed, elastic=elastic, store=store, bays=bays, layout=layout
+    )
+    save_instance(instance, out)
     print(out)

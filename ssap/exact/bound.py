@@ -4,11 +4,10 @@ import math
 from typing import Any
 
 from ssap.clock import Clock
-from ssap.exact.formulation import formulate
 from ssap.exact.highs import BARE_SEARCH
 from ssap.exact.pricing import round_down
 from ssap.exact.rectangles import layout_rules
-from ssap.exact.relaxation import relax
+from ssap.exact.relaxation import relax_layout
 from ssap.exact.solver import solve_among
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
@@ -45,10 +44,10 @@ def upper_bound(instance: Instance, profit_function: ProfitFunction | None = Non
 
 
 def problem_bound(problem: Problem) -> float | None:
+    """As ``upper_bound``, for options that are already priced."""
     """Return `upper_bound` for a problem whose option table is already built."""
     table, layout = problem.table, layout_rules(problem.instance)
-    unplaced = layout and layout._replace(with_positions=False)
-    bound = relax(formulate(table, None, unplaced), Clock(), gap=1e-5).bound
+    bound = relax_layout(table, layout, Clock(), gap=1e-5).bound
     if bound > -math.inf and len(table.options) <= _MOST_OPTIONS_FOR_CUTS:
         root = solve_among(table, None, Clock(), layout=layout, **_CUTS_ALONE)
         if root.interrupted:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from queue import Empty, SimpleQueue
+from threading import Event
 from typing import Any
 
 import highspy
@@ -14,6 +15,7 @@ from ssap.model.table import Floats
 
 Highs = Any
 State = highspy.HighsModelStatus
+_PATIENCE = 0.2  # seconds that Ctrl-C waits for HiGHS to stop, and so to report its bound
 # No restarts, strong branching or heuristics: on a search of few nodes they take most of the time.
 BARE_SEARCH: dict[str, Any] = {
     "mip_allow_restart": False,
@@ -57,6 +59,8 @@ def run(highs: Highs, seconds: float, on_solution: Callable[[Floats], None] | No
     """Solve for at most about ``seconds``, and pass on each improving solution.
 
     HiGHS works in a thread of its own, since Python handles no signal while a call into it lasts.
+    Some of its heuristics cannot be stopped for seconds. After Ctrl-C the thread is therefore left
+    to end by itself, and the solver must not be run again.
     """
     configure(highs, time_limit=float(seconds))
     found: SimpleQueue[Floats | None] = SimpleQueue()
@@ -64,20 +68,30 @@ def run(highs: Highs, seconds: float, on_solution: Callable[[Floats], None] | No
         highs.cbMipImprovingSolution += lambda event: found.put(
             np.array(event.data_out.mip_solution)
         )
+
+    stopped = Event()
+
+    def solve() -> None:
+        try:
+            highs.run()
+        finally:
+            highs.cbMipImprovingSolution.clear()
+            stopped.set()
+            found.put(None)
+
+    pool = ThreadPoolExecutor(1, thread_name_prefix="HiGHS")
     try:
-        with ThreadPoolExecutor(1) as pool:
-            try:
-                work = pool.submit(highs.run)
-                work.add_done_callback(lambda _: found.put(None))
-                while (values := _next(found)) is not None and on_solution is not None:
-                    on_solution(values)
-                work.result()
-            except BaseException:
-                # Presolve calls no interrupt callback, but it does watch the time limit.
-                configure(highs, time_limit=0.0)
-                raise
-    finally:
-        highs.cbMipImprovingSolution.clear()
+        work = pool.submit(solve)
+        while (values := _next(found)) is not None and on_solution is not None:
+            on_solution(values)
+        work.result()
+    except BaseException as error:
+        # Presolve calls no interrupt callback, but it does watch the time limit.
+        configure(highs, time_limit=0.0)
+        pool.shutdown(wait=not isinstance(error, KeyboardInterrupt))
+        stopped.wait(_PATIENCE)
+        raise
+    pool.shutdown()
 
 
 def _next(found: SimpleQueue[Floats | None]) -> Floats | None:

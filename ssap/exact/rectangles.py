@@ -66,6 +66,12 @@ def layout_rules(instance: Instance) -> LayoutRules | None:
     return LayoutRules(instance.layout == "columns", category, tuple(number), instance.bays)
 
 
+def layout_rows(table: Table, rules: LayoutRules) -> int:
+    """About how many rows the layout adds, positions aside."""
+    rectangles = len(rules.names) * sum(1 for _ in _runs(rules))
+    return rectangles * (len(SLOPES) + 2) + len(table.products) * len(table.lengths)
+
+
 class _Candidates(NamedTuple):
     """The rectangles that categories may take."""
 

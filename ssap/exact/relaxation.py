@@ -8,14 +8,17 @@ from scipy import sparse
 from ssap.clock import Clock
 from ssap.exact import highs
 from ssap.exact.estimate import Relaxation, estimate_prices
-from ssap.exact.formulation import Formulation
+from ssap.exact.formulation import Formulation, formulate
 from ssap.exact.pricing import Pricing
-from ssap.model.table import Floats, Ints
+from ssap.exact.rectangles import LayoutRules, layout_rows
+from ssap.model.table import Floats, Ints, Table
 
 _FIRST_OPTIONS = 3  # of each product
 _MOST_ROUNDS = 100
 # Simplex iterations times rows: a limit on work that, unlike one on time, repeats exactly.
 _MOST_WORK = 3_000_000_000
+# With more, the simplex method takes minutes to lower the bound by a percent or two.
+_MOST_LAYOUT_ROWS = 15_000
 _PRIMAL_SIMPLEX = 4
 
 
@@ -53,6 +56,17 @@ def relax(
             break
     bound = -math.inf if bound < pricing.floor else bound / model.scale
     return Relaxation(best[shelves].clip(0) / unit, bound, regret / model.scale, master.weights)
+
+
+def relax_layout(
+    table: Table, layout: LayoutRules | None, clock: Clock, gap: float = 1e-6
+) -> Relaxation:
+    """The relaxation over all options, with the layout's rectangles unless they are too many."""
+    free = relax(formulate(table), clock, gap)
+    if layout is None or free.bound == -math.inf or layout_rows(table, layout) > _MOST_LAYOUT_ROWS:
+        return free
+    model = formulate(table, None, layout._replace(with_positions=False))
+    return min(relax(model, clock, gap, free.prices), free, key=lambda each: each.bound)
 
 
 class _Master:

@@ -12,7 +12,7 @@ from ssap.exact.branching import Best, OnPlan, branch
 from ssap.exact.formulation import Solution, dominated, formulate
 from ssap.exact.pricing import round_down
 from ssap.exact.rectangles import LayoutRules, layout_rules
-from ssap.exact.relaxation import relax
+from ssap.exact.relaxation import relax_layout
 from ssap.model.arrangement import positioned
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
@@ -163,8 +163,7 @@ def _grow_cores(
     """
     if not clock.remaining:
         return
-    unplaced = layout and layout._replace(with_positions=False)
-    _, bound, cost, weights = relax(formulate(table, None, unplaced), clock)
+    _, bound, cost, weights = relax_layout(table, layout, clock)
     best.limit(round_down(bound, table.options.profit))
     cost[dominated(table)] = math.inf
     ranked, size = np.argsort(cost, kind="stable"), _FIRST_CORE * len(table.products)

@@ -53,8 +53,9 @@ def _hues(count: int) -> list[str]:
     steps = np.linspace(0, 1, 12)
     grid = np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
     lightness, *tone = oklab(grid).T
-    # Neither too dark for a fill nor too pale for an outline, and never the grey of no category.
-    suitable = (lightness > 0.36) & (lightness < 0.85) & (np.hypot(*tone) > 0.06)
+    # Neither too dark for a fill nor too pale for an outline, neither grey nor glaring.
+    chroma = np.hypot(*tone)
+    suitable = (lightness > 0.34) & (lightness < 0.85) & (chroma > 0.06) & (chroma < 0.2)
     candidates = np.vstack([[*map(to_rgb, (GREY, *_FIRST_HUES))], grid[suitable]])
     fills = oklab(USUAL_SHADE * candidates + 1 - USUAL_SHADE)
     nearest, chosen = np.full(len(fills), np.inf), []

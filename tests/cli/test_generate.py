@@ -36,3 +36,11 @@ def test_a_target_that_cannot_be_written_is_named_and_leaves_nothing(cli, tmp_pa
     assert outcome.code == 2
     assert str(out) in outcome.err
     assert list(tmp_path.rglob("*")) == [out]
+
+
+def test_a_store_has_the_bays_and_the_layout_that_were_asked_for(cli, tmp_path):
+    options = "--products", "30", "--store", "--bays", "2", "--layout", "columns"
+    assert cli("generate", *options, "--out", tmp_path / "a.json").code == 0
+    store = ssap.load(tmp_path / "a.json")
+    assert (store.layout, len(store.bays), len(store.shelves)) == ("columns", 2, 6)
+    assert all(item.demand for item in store.products)

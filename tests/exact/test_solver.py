@@ -1,14 +1,17 @@
 import math
 import signal
+import threading
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import ssap
 from ssap.clock import Clock
+from ssap.exact import highs
 from ssap.exact.branching import Best, branch
-from ssap.exact.formulation import formulate
+from ssap.exact.formulation import dominated, formulate
 from ssap.exact.solver import solve_among, solve_exactly
 from ssap.model.problem import Problem
 from ssap.model.table import ABSENT
@@ -106,6 +109,13 @@ def test_reaches_optima_that_an_independent_model_proved(name, optimum):
     assert (outcome.status, profit) == ("optimal", pytest.approx(optimum, abs=1e-6))
 
 
+def test_an_option_is_dominated_only_by_a_shorter_one_of_a_category_with_no_share():
+    # One facing stocks 8 items, so the third adds nothing.
+    goods = [product(name, category=name, demand=16, max_facings=4) for name in "AB"]
+    table = Problem(instance(goods, B=0.4)).table
+    assert dominated(table).tolist() == [False, False, True, True] + [False] * 4
+
+
 def test_growing_cores_prove_what_the_whole_model_does():
     for seed in range(12):
         problem = Problem(random_instance(seed, 6, 3, 70, elastic=seed % 2))
@@ -168,6 +178,17 @@ def test_ctrl_c_returns_the_best_so_far(problem):
     )
     assert (outcome.status, outcome.interrupted) == ("feasible", True)
     assert ssap.check(problem.instance, outcome.plan) == []
+
+
+def test_ctrl_c_does_not_wait_for_a_solver_that_will_not_stop():
+    released = threading.Event()
+    stuck = Mock(run=lambda: (signal.raise_signal(signal.SIGINT), released.wait(20)))
+    with pytest.raises(KeyboardInterrupt):
+        highs.run(stuck, 60)
+    still_running = not stuck.cbMipImprovingSolution.clear.called
+    released.set()
+    assert still_running
+    stuck.setOptionValue.assert_called_with("time_limit", 0.0)
 
 
 def test_an_error_in_the_callback_reaches_the_caller(problem):
