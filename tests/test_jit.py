@@ -4,6 +4,7 @@ import errno
 import importlib
 import logging
 import os
+import pickle
 import shutil
 import stat
 import sys
@@ -93,6 +94,19 @@ def test_a_kernel_is_compiled_again_just_when_its_code_would_differ(
     assert run() == (22, True)
     edit(package / f"{module}.py", old, new)
     assert run() == expected
+
+
+def test_a_copy_of_the_code_elsewhere_shares_the_cache(package, tmp_path, monkeypatch):
+    run()
+    copy = shutil.copytree(package, tmp_path / "copy", copy_function=shutil.copyfile)
+    monkeypatch.syspath_prepend(copy)
+    assert run() == (22, False)
+
+
+def test_a_kernel_that_a_kernel_has_called_can_be_called_from_python_and_pickled(package):
+    run()
+    step = sys.modules["tiny_callee"].step
+    assert (step(1), pickle.loads(pickle.dumps(step))) == (2, step)
 
 
 def test_a_change_to_the_decorators_compiles_again(package, monkeypatch):

@@ -4,11 +4,12 @@ This file is part of every kernel's fingerprint, so a change to it compiles them
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import typeof_impl
 
 from ssap.jit.cache import compile_with_cache
 
@@ -41,13 +42,40 @@ def view(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
+class _Kernel(partial):  # type: ignore[type-arg]
+    """A function that is compiled in one form for calls from Python, and in another for kernels.
+
+    Only the first form has the code that unpacks Python objects. For named tuples of arrays that
+    code is often longer than the function, and most kernels never need it.
+    """
+
+    for_kernels: Any
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.func, name)
+
+    def __reduce__(self) -> Any:
+        return self.__qualname__  # by name, like a plain function
+
+
+@typeof_impl.register(_Kernel)  # type: ignore[untyped-decorator]
+def _type_in_kernels(compiled: _Kernel, context: Any) -> Any:
+    return typeof_impl(compiled.for_kernels, context)
+
+
 def _compile(function: Function, **flags: object) -> Function:
     if numba.config.DISABLE_JIT:
         return function
+    compiled = _Kernel(_cached_njit(function, **flags))
+    compiled.for_kernels = callee = _cached_njit(function, no_cpython_wrapper=True, **flags)
+    callee.get_call_template = partial(_widened, callee.get_call_template)
+    return cast(Function, update_wrapper(compiled, function))
+
+
+def _cached_njit(function: Function, **flags: object) -> Any:
     compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **flags)(function)
     compiled.compile = partial(compile_with_cache, compiled, compiled.compile, _OWN_SOURCE)
-    compiled.get_call_template = partial(_widened, compiled.get_call_template)
-    return cast(Function, compiled)
+    return compiled
 
 
 def _widened(template: Callable[..., Any], args: Any, keywords: Any) -> Any:

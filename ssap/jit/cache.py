@@ -4,6 +4,7 @@ Each kernel has a folder that is named after its fingerprint, with a lock and a 
 with the cache costs compile time and one warning, and never stops a command.
 """
 
+import gc
 import hashlib
 import itertools
 import logging
@@ -22,11 +23,13 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import UserProvidedCacheLocator
 
 from ssap.jit.fingerprint import fingerprint
 
 _PATIENCE_SECONDS = 300.0  # with a process that holds a lock, since it may have been suspended
 _KERNELS_PER_NOTE = 20
+_OBJECTS_PER_COLLECTION = 200_000  # the compiler makes so many that collecting them slows it
 _numbers = itertools.count(1)
 _one_thread = threading.RLock()  # a file's lock keeps out only other processes
 _warned: set[str] = set()
@@ -66,6 +69,8 @@ def compile_with_cache(
         return compile_kernel(signature)
     # The event stops the clocks of runs, which would else count the wait for a lock.
     with event.trigger_event("numba:compiler_lock"), _one_thread, ExitStack() as stack:
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         folder = root / f"{kernel.__name__}-{fingerprint(kernel, types, salt)}"
         try:
             if not (folder / "checksum").exists():
@@ -147,12 +152,25 @@ def _try_lock(descriptor: int) -> bool:
     return True
 
 
+class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Ignores where a kernel's source lies and when it was written: its fingerprint says all.
+
+    So installations of the same code share their kernels, and installing again costs nothing.
+    """
+
+    def get_source_stamp(self) -> None:
+        return None
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return "numba"
+
+
 def _point_at(kernel: Any, folder: Path) -> None:
     # Numba's other locators would write into the installation, and know no fingerprint.
     before = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
-    own_locators = [name for name in before[1].split(",") if "." in name]
     numba.config.CACHE_DIR = str(folder)
-    numba.config.CACHE_LOCATOR_CLASSES = ",".join([*own_locators, "UserProvidedCacheLocator"])
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
     try:
         kernel.enable_caching()
     finally:

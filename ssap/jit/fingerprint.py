@@ -17,7 +17,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
 
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}  # their versions stand for their code
 
@@ -25,8 +24,8 @@ _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}  # their versions stan
 def fingerprint(kernel: Any, argument_types: Iterable[Any], salt: bytes) -> str:
     """The hash of a kernel as it would be compiled now, for these Numba types of its arguments."""
     versions = sys.version, numba.__version__, np.__version__
-    switches = numba.config.BOUNDSCHECK, numba.config.OPT
-    parts = [repr((versions, switches)), _source_hash(kernel.py_func)]
+    switches = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.LOOP_VECTORIZE
+    parts = [repr((versions, switches)), kernel.py_func.__module__, _source_hash(kernel.py_func)]
     parts += map(_describe_type, argument_types)
     reached = [kernel]
     for function in reached:  # the list grows while it is read
@@ -49,7 +48,8 @@ def _describe_function(function: Any) -> tuple[str, list[Any]]:
     values = [plain.__code__, plain.__defaults__, *_globals_read(plain.__code__, plain.__globals__)]
     values += [cell.cell_contents for cell in plain.__closure__ or ()]
     # What a plain function compiles to is written beside it, as an overload or an intrinsic.
-    how = sorted(function.targetoptions.items()) if is_jitted(function) else _source_hash(plain)
+    options = getattr(function, "targetoptions", None)
+    how = sorted(options.items()) if options else _source_hash(plain)
     callees = [value for value in values if _is_own_function(value)]
     return repr((how, _describe(tuple(values)))), callees
 

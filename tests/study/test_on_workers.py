@@ -69,10 +69,10 @@ def test_results_do_not_depend_on_the_workers(expected, tmp_path, workers):
 
 def test_workers_start_with_their_kernels_and_know_the_scripts_functions(tmp_path, monkeypatch):
     def count_kernels(one):
-        from numba.core.dispatcher import Dispatcher
+        from ssap.jit import _Kernel
 
         modules = [m for name, m in sys.modules.items() if name.startswith("ssap.")]
-        kernels = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
+        kernels = {k for m in modules for k in vars(m).values() if isinstance(k, _Kernel)}
         (tmp_path / f"kernels{sum(len(kernel.signatures) for kernel in kernels)}").touch()
         return (one,)
 
