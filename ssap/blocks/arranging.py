@@ -1,5 +1,7 @@
 """Simulated annealing of an arrangement, which is valued by the curves alone."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ssap.blocks.candidates import Candidates
@@ -12,7 +14,15 @@ from ssap.model.table import Floats, Records
 from ssap.operators.dice import Dice, chance
 from ssap.operators.store import Store
 
-_RESIZING = 0.4  # the share of the moves that change a width alone
+
+class Cooling(NamedTuple):
+    """One annealing. Temperatures are shares of what a typical block earns."""
+
+    steps: int  # for each block
+    first_temperature: float
+    last_temperature: float = 0.002
+    resizing: float = 0.4  # the share of the moves that change a width alone
+    smoothing: float = 0.9  # see `estimate`
 
 
 @kernel
@@ -21,20 +31,12 @@ def anneal_arrangement(
     candidates: Candidates,
     curves: Curves,
     best: Records,
-    steps: int,
-    hot: float,
-    cold: float,
-    smoothing: float,
+    cooling: Cooling,
     dice: Dice,
 ) -> None:
-    """Replace ``best`` by the best arrangement of the second half of the steps.
-
-    Temperatures are shares of what a typical block earns.
-    """
-    current, trial, edges = best.copy(), best.copy(), np.empty(len(store.shelves), np.float64)
-    _anneal(
-        store, candidates, curves, best, current, trial, edges, steps, hot, cold, smoothing, dice
-    )
+    """Replace ``best`` by the best arrangement of the second half of the steps."""
+    edges = np.empty(len(store.shelves), np.float64)
+    _anneal(store, candidates, curves, best, best.copy(), best.copy(), edges, cooling, dice)
 
 
 @inner
@@ -46,21 +48,20 @@ def _anneal(
     current: Records,
     trial: Records,
     edges: Floats,
-    steps: int,
-    hot: float,
-    cold: float,
-    smoothing: float,
+    cooling: Cooling,
     dice: Dice,
 ) -> None:
+    steps, smoothing = cooling.steps * store.blocks, cooling.smoothing
     value, most = _value(store, candidates, curves, current, edges, smoothing), -np.inf
-    temperature, cooling = hot * curves.stake, (cold / hot) ** (1 / max(1, steps))
+    temperature = cooling.first_temperature * curves.stake
+    factor = (cooling.last_temperature / cooling.first_temperature) ** (1 / max(1, steps))
     for step in range(steps):
-        temperature *= cooling
+        temperature *= factor
         if value > most and 2 * step >= steps:
             most = value
             copy_into(best, current)
         copy_into(trial, current)
-        if chance(dice) < _RESIZING:
+        if chance(dice) < cooling.resizing:
             resize(trial, dice)
         elif not rearrange(store, curves, trial, dice):
             continue

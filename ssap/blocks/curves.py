@@ -21,8 +21,8 @@ _FLAT = 0  # the curve of a block that earns nothing
 
 _KNOTS = 96  # they lie closer together at small widths, as the squares of whole numbers do
 _SLOTS = 512
-_MOVES = 6_000_000  # for all curves together
-_SWEEPS = (100, 3000)  # the least and most for one curve
+_MOVES = 3_000_000  # for all curves together
+_SWEEPS = (60, 2000)  # the least and most for one curve
 _HURRIED_SWEEPS = 20
 _TIME_SHARE = 0.4
 _PERIOD = 20  # sweeps, over which the leniency falls and then jumps back
@@ -32,7 +32,7 @@ _CURVE = record_type(least="f8", reach="f8")
 
 
 class Curves(NamedTuple):
-    index: Ints  # [block, first shelf, number of shelves]
+    numbers: Ints  # [block, first shelf, number of shelves]: its curve
     limits: Records
     # [curve, knot, 2]: the best profit that was met up to a width, and its concave envelope
     profits: Floats
@@ -42,7 +42,7 @@ class Curves(NamedTuple):
 def column_curves(context: Context, rng: np.random.Generator) -> Curves:
     """Rough curves for whole bays alone, which are few and give a first plan soon."""
     store = context.once(find_store)._replace(columns=True)
-    return _estimated(context, store, _MOVES // 20, rng)
+    return _estimated(context, store, _MOVES // 10, rng)
 
 
 def layout_curves(context: Context, rng: np.random.Generator) -> Curves:
@@ -55,7 +55,7 @@ def _estimated(context: Context, store: Store, moves: int, rng: np.random.Genera
     index, runs = _distinct_runs(store, candidates)
     limits = records(len(runs) + 1, _CURVE)
     limits[_FLAT] = 0, 1
-    profits = np.zeros((len(limits), _KNOTS + 2, 2), np.float32)
+    profits = np.zeros((len(limits), _KNOTS + 2, 2))
     rows = np.zeros(len(store.block_of), np.int32)
     filling = new_filling(rows, len(store.shelves), alone=True)
     points, no_rows, dice = np.zeros(_SLOTS, POINT), np.zeros((0, 0), np.int32), dice_from(rng)
@@ -136,7 +136,7 @@ def _trace(
         progress = (done + 1) / sweeps
         width = narrowest + (widest - narrowest) * progress * (0.3 + 0.7 * progress)
         phase = done % _PERIOD / _PERIOD
-        sweep(candidates, filling, front, width, 0.05 * 0.4**phase, 3 * 0.1**phase, dice)
+        sweep(candidates, filling, front, width, 0.05 * 0.4**phase, 4 * 0.1**phase, dice)
     return prune(points)
 
 
@@ -200,7 +200,7 @@ def _sample(
 
 @hot
 def curve_of(curves: Curves, rectangle: Records) -> int:
-    return int(curves.index[rectangle.block, rectangle.first, rectangle.stop - rectangle.first])
+    return int(curves.numbers[rectangle.block, rectangle.first, rectangle.stop - rectangle.first])
 
 
 @hot

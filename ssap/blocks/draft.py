@@ -6,9 +6,11 @@ from typing import Self
 import numpy as np
 
 from ssap.blocks.candidates import list_candidates
+from ssap.blocks.clusters import gather
 from ssap.blocks.filling import new_filling
 from ssap.blocks.fitting import fit
 from ssap.blocks.geometry import stretch
+from ssap.blocks.stocking import stock
 from ssap.model.table import Ints, Records
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
@@ -16,6 +18,8 @@ from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
 from ssap.operators.rectangles import RECTANGLE, enclosing, order_of, packed, unpacked
 from ssap.operators.store import find_store
+
+_RESTLESSNESS = 0.1  # the chance that a cluster in several blocks tries other shelves
 
 
 @dataclass
@@ -56,6 +60,14 @@ class Draft:
         """Bring the products inside the stretched rectangles. False if that fails."""
         stretched = self.stretch()
         return fit(self.candidates, self.filling, self.rectangles, refill, dice) and stretched
+
+    def stock(self, sweeps: int, dice: Dice, temperature: float = 0.04) -> bool:
+        """Anneal the products, and shrink the rectangles to them. False if they do not fit."""
+        self.stretch()
+        if not gather(self.candidates, self.rectangles, self.rows, _RESTLESSNESS, dice):
+            return False
+        effort = sweeps, float(temperature)
+        return stock(self.store, self.candidates, self.filling, self.rectangles, *effort, dice)
 
     def individual(self) -> Individual:
         choice = np.asarray(self.candidates.rows)["option"][self.rows]

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ssap.blocks.arranging import anneal_arrangement, scatter, settle
+from ssap.blocks.arranging import Cooling, anneal_arrangement, scatter, settle
 from ssap.blocks.curves import Curves, column_curves, layout_curves
 from ssap.blocks.draft import Draft
 from ssap.operators.context import Context
@@ -17,6 +17,7 @@ from ssap.parameters import Range
 
 _ATTEMPTS = 5
 _QUICK_STEPS = 100
+_SWEEPS = 200
 
 
 class FirstPlan(NamedTuple):
@@ -31,14 +32,14 @@ def first_plan(context: Context, rng: np.random.Generator) -> FirstPlan:
         for attempt in range(_ATTEMPTS):
             steps = _QUICK_STEPS * (1 + attempt)
             draft = _arranged(context, tried, context.once(estimated), steps, 0.3, dice)
-            if draft is not None and draft.fit(dice, refill=True):
+            if draft is not None and (draft.fit(dice, refill=True) or draft.stock(_SWEEPS, dice)):
                 return FirstPlan(draft.individual(), math.inf)
     return FirstPlan(None, math.inf)
 
 
 @operator(
     "initializers",
-    "a quick plan in columns, then annealed arrangements",
+    "a quick plan in columns",
     default_in=("hybrid",),
     needs=(first_plan,),
     when=has_blocks,
@@ -64,8 +65,8 @@ def annealed_blocks(
     context: Context,
     start: int = 0,
     *,
-    steps: Annotated[int, Range(100, 10_000, log=True)] = 1500,
-    temperature: Annotated[float, Range(0.01, 1, log=True)] = 0.1,
+    steps: Annotated[int, Range(100, 10_000, log=True)] = 2500,
+    temperature: Annotated[float, Range(0.01, 1, log=True)] = 0.15,
 ) -> Individual | None:
     """Anneal a random arrangement on the curves.
 
@@ -88,10 +89,8 @@ def _arranged(
         scatter(store, curves, rectangle, dice)
     if not settle(store, curves, draft.rectangles, draft.edges, dice):
         return None
-    steps *= store.blocks
-    anneal_arrangement(
-        store, draft.candidates, curves, draft.rectangles, steps, temperature, 0.002, 0.7, dice
-    )
+    cooling = Cooling(steps, float(temperature))
+    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, dice)
     return draft
 
 

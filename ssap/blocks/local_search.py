@@ -2,11 +2,7 @@
 
 from typing import Annotated
 
-import numpy as np
-
-from ssap.blocks.clusters import gather
 from ssap.blocks.draft import Draft
-from ssap.blocks.stocking import Schedule, stock
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
@@ -25,15 +21,17 @@ def fill_blocks(
     context: Context,
     individual: Individual,
     *,
-    sweeps: Annotated[int, Range(10, 1000, log=True)] = 100,
-    temperature: Annotated[float, Range(0.02, 0.5, log=True)] = 0.1,
+    sweeps: Annotated[int, Range(10, 1000, log=True)] = 200,
+    temperature: Annotated[float, Range(0.01, 0.3, log=True)] = 0.04,
 ) -> Individual | None:
-    """Anneal the products of each block, and give each the width at which all earn most."""
-    draft, dice = Draft.of(context, individual), context.dice()
-    draft.stretch()
-    if not gather(draft.candidates, draft.rectangles, draft.rows, 0.1, dice):
-        return None
-    schedule = Schedule(temperature, 0.02, 3.0, 0.2, 2, 0.5)
-    effort = np.full(len(draft.rectangles), sweeps)
-    arguments = draft.store, draft.candidates, draft.filling, draft.rectangles
-    return draft.individual() if stock(*arguments, effort, schedule, 10, dice) else None
+    """Anneal the products of each block, and give each block the width at which all earn most.
+
+    Parameters
+    ----------
+    sweeps
+        The moves that it tries for each product.
+    temperature
+        The first temperature, as a share of what one facing's length is worth.
+    """
+    draft = Draft.of(context, individual)
+    return draft.individual() if draft.stock(sweeps, context.dice(), temperature) else None

@@ -9,6 +9,8 @@ from ssap.model.table import Records
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.store import Store
 
+_BOTTOM, _TOP = 0, 1
+
 
 @inner
 def resize(rectangles: Records, dice: Dice) -> None:
@@ -65,7 +67,7 @@ def set_run(store: Store, curves: Curves, rectangle: Records, first: int, stop: 
     """Put a rectangle on other shelves with the area that it had, if its block can stand there."""
     if not 0 <= first < len(store.shelves) or not first <= stop <= store.shelves[first].top:
         return False
-    curve = curves.index[rectangle.block, first, stop - first]
+    curve = curves.numbers[rectangle.block, first, stop - first]
     if curve == NO_CURVE:
         return False
     used = min(rectangle.width, curves.limits[max(0, curve_of(curves, rectangle))].reach)
@@ -117,10 +119,11 @@ def _stack(
 @inner
 def _move_edge(store: Store, curves: Curves, rectangles: Records, one: int, dice: Dice) -> bool:
     """Move a rectangle's top or bottom by a shelf. Those that touch it there mostly follow."""
-    rectangle, step, is_top = rectangles[one], 2 * below(dice, 2) - 1, chance(dice) < 0.5
+    rectangle, step, side = rectangles[one], 2 * below(dice, 2) - 1, below(dice, 2)
+    is_top = side == _TOP
     edge = rectangle.stop if is_top else rectangle.first
     if chance(dice) < 0.7:
-        _drag(store, curves, rectangles, one, is_top, edge + step)
+        _drag(store, curves, rectangles, one, side, edge + step)
     if is_top:
         return set_run(store, curves, rectangle, rectangle.first, edge + step)
     return set_run(store, curves, rectangle, edge + step, rectangle.stop)
@@ -131,17 +134,17 @@ def _vacate(store: Store, curves: Curves, rectangles: Records, one: int, dice: D
     """Perhaps let the rectangles above or below one that is about to leave take its shelves."""
     rectangle, kind = rectangles[one], chance(dice)
     if kind < 0.4:
-        _drag(store, curves, rectangles, one, np.True_, rectangle.first)
+        _drag(store, curves, rectangles, one, _TOP, rectangle.first)
     elif kind < 0.8:
-        _drag(store, curves, rectangles, one, np.False_, rectangle.stop)
+        _drag(store, curves, rectangles, one, _BOTTOM, rectangle.stop)
 
 
 @inner
 def _drag(
-    store: Store, curves: Curves, rectangles: Records, one: int, is_top: bool, edge: int
+    store: Store, curves: Curves, rectangles: Records, one: int, side: int, edge: int
 ) -> None:
     """Move the near edge of the rectangles that rest on one's top, or lie under its bottom."""
-    rectangle = rectangles[one]
+    rectangle, is_top = rectangles[one], side == _TOP
     for other in rectangles:
         if is_top and other.first == rectangle.stop and _overlaps(other, rectangle):
             set_run(store, curves, other, edge, other.stop)

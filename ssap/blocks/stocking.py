@@ -1,7 +1,5 @@
 """Fills all rectangles of an arrangement, and adapts their widths to what they hold."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ssap.blocks.candidates import Candidates
@@ -9,22 +7,15 @@ from ssap.blocks.filling import POINT, Filling, Front, enter, forget, prune, rec
 from ssap.blocks.fitting import squeeze
 from ssap.blocks.widths import Menu, share_out
 from ssap.jit import inner, kernel
-from ssap.model.table import Ints, Records
+from ssap.model.table import Records
 from ssap.operators.dice import Dice, chance
 from ssap.operators.store import Store
 
 _SLOTS = 64
-
-
-class Schedule(NamedTuple):
-    """One annealing of a block. Temperature and leniency fall from their first to their last."""
-
-    first_temperature: float
-    last_temperature: float
-    first_leniency: float
-    last_leniency: float
-    rounds: int
-    spread: float
+_TRIES = 15  # to share out the widths, for each block
+# In an annealing the leniency falls from the first to the last, and the temperature by a factor.
+_FIRST_LENIENCY, _LAST_LENIENCY = 20.0, 0.5
+_COOLING = 0.75
 
 
 @kernel
@@ -33,12 +24,11 @@ def stock(
     candidates: Candidates,
     filling: Filling,
     rectangles: Records,
-    sweeps: Ints,
-    schedule: Schedule,
-    tries: int,
+    sweeps: int,
+    temperature: float,
     dice: Dice,
 ) -> bool:
-    """Anneal each rectangle for its ``sweeps``, then share out the widths. False if none fit."""
+    """Anneal each rectangle, then share out the widths. False if none fit."""
     count = len(rectangles)
     numbers = np.zeros((3, count), np.int64)
     menu = Menu(np.empty((count, _SLOTS), POINT), numbers[0], numbers[1], numbers[2])
@@ -49,12 +39,12 @@ def stock(
             return False
         step = np.ceil(filling.state[0].facing * (2 + 2 * chance(dice)) / _SLOTS)
         front = Front(menu.points[index], rows, rectangle.width - step * (_SLOTS // 2), step)
-        _explore(candidates, filling, front, rectangle, sweeps[index], schedule, dice)
+        _explore(candidates, filling, front, rectangle, sweeps, temperature, dice)
         menu.counts[index] = prune(front.points)
         if menu.counts[index] == 0:
             return False
     edges = np.zeros(len(store.shelves), np.float64)
-    if not share_out(store, rectangles, menu, edges, tries * count, dice):
+    if not share_out(store, rectangles, menu, edges, _TRIES * count, dice):
         return False
     for index in range(count):
         own, point = candidates.blocks[rectangles[index].block], menu.picks[index]
@@ -70,7 +60,7 @@ def _explore(
     front: Front,
     rectangle: Records,
     sweeps: int,
-    schedule: Schedule,
+    temperature: float,
     dice: Dice,
 ) -> None:
     """Fill a block's front. It ends with a filling that fits the rectangle, if one is found."""
@@ -78,13 +68,9 @@ def _explore(
     record(candidates, filling, front)
     if rectangle.stop == rectangle.first:
         return
-    cooling = schedule.last_temperature / schedule.first_temperature
-    hardening = schedule.last_leniency / schedule.first_leniency
-    for turn in range(schedule.rounds):
-        shift = schedule.spread * filling.state[0].facing * (2 * chance(dice) - 1) if turn else 0.0
-        for done in range(sweeps):
-            temperature = schedule.first_temperature * cooling ** (done / sweeps)
-            leniency = schedule.first_leniency * hardening ** (done / sweeps)
-            width = max(0.0, rectangle.width + shift)
-            sweep(candidates, filling, front, width, temperature, leniency, dice)
+    for done in range(sweeps):
+        progress = done / sweeps
+        leniency = _FIRST_LENIENCY * (_LAST_LENIENCY / _FIRST_LENIENCY) ** progress
+        cooled = temperature * _COOLING**progress
+        sweep(candidates, filling, front, rectangle.width, cooled, leniency, dice)
     squeeze(candidates, filling, front, rectangle.width, dice)

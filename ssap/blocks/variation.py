@@ -4,9 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from ssap.blocks.arranging import anneal_arrangement, settle
+from ssap.blocks.arranging import Cooling, anneal_arrangement, settle
 from ssap.blocks.curves import layout_curves
 from ssap.blocks.draft import Draft
+from ssap.blocks.moves import rearrange, resize
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
@@ -14,10 +15,12 @@ from ssap.operators.registry import operator
 from ssap.operators.store import has_blocks
 from ssap.parameters import Range
 
+_ATTEMPTS = 30
+
 
 @operator(
     "crossover",
-    "the blocks of a region from one parent, the rest from the other",
+    "the blocks on one side of a cut from one parent, the rest from the other",
     default_in=("hybrid",),
     needs=(layout_curves,),
     when=has_blocks,
@@ -28,20 +31,26 @@ def by_region(
     other: Individual,
     *,
     steps: Annotated[int, Range(0, 2000)] = 300,
-    temperature: Annotated[float, Range(0.001, 0.1, log=True)] = 0.01,
+    temperature: Annotated[float, Range(0.003, 0.1, log=True)] = 0.01,
 ) -> tuple[Individual, ...]:
-    """Take the blocks on one side of a cut from one parent, and the others from the other."""
+    """An order crossover of the rectangles, whose seam a short annealing then closes.
+
+    Parameters
+    ----------
+    steps
+        Of that annealing, for each block.
+    temperature
+        Its first temperature, as a share of what a typical block earns.
+    """
     child, donor, rng = Draft.of(context, one), Draft.of(context, other), context.rng
-    count = len(child.rectangles)
-    cut = int(rng.integers(count)) if count > 1 else 0
-    from_left = rng.random() < 0.5
+    cut, from_left = int(rng.integers(child.store.blocks)), rng.random() < 0.5
     kept = child.rectangles[: cut + 1] if from_left else child.rectangles[cut:]
-    is_kept = np.zeros(count, bool)
+    is_kept = np.zeros(child.store.blocks, bool)
     is_kept[kept["block"]] = True
     rest = donor.rectangles[~is_kept[donor.rectangles["block"]]]
     child.rectangles = np.concatenate([kept, rest] if from_left else [rest, kept], dtype=kept.dtype)
     np.copyto(child.rows, donor.rows, where=~is_kept[child.store.block_of])
-    return _annealed(child, steps, temperature, context.dice())
+    return _annealed(child, Cooling(steps, float(temperature)), context.dice())
 
 
 @operator(
@@ -55,21 +64,65 @@ def reanneal_blocks(
     context: Context,
     individual: Individual,
     *,
-    steps: Annotated[int, Range(30, 3000, log=True)] = 500,
-    temperature: Annotated[float, Range(0.003, 0.3, log=True)] = 0.05,
+    steps: Annotated[int, Range(100, 10_000, log=True)] = 1500,
+    temperature: Annotated[float, Range(0.01, 1, log=True)] = 0.15,
 ) -> tuple[Individual, ...]:
-    """Warm the arrangement up and cool it again."""
-    heat = temperature * 0.1 ** context.rng.random()
-    return _annealed(Draft.of(context, individual), steps, heat, context.dice())
+    """Warm the arrangement up and cool it again.
+
+    Parameters
+    ----------
+    steps
+        For each block.
+    temperature
+        The highest first temperature, as a share of what a typical block earns. Each call draws
+        one between this and a tenth of it.
+    """
+    cooling = Cooling(steps, temperature * 0.1 ** context.rng.random())
+    return _annealed(Draft.of(context, individual), cooling, context.dice())
 
 
-def _annealed(draft: Draft, steps: int, temperature: float, dice: Dice) -> tuple[Individual, ...]:
+@operator(
+    "mutation",
+    "move, reshape or swap blocks at random",
+    default_in=("hybrid",),
+    needs=(layout_curves,),
+    when=has_blocks,
+)
+def move_block(
+    context: Context, individual: Individual, *, steps: Annotated[int, Range(0, 200)] = 30
+) -> tuple[Individual, ...]:
+    """Make one random move that the curves need not favour, for they can be wrong.
+
+    Parameters
+    ----------
+    steps
+        For each block, of an annealing that then adapts the widths alone.
+    """
+    draft, curves, dice = Draft.of(context, individual), context.once(layout_curves), context.dice()
+    if not settle(draft.store, curves, draft.rectangles, draft.edges, dice):
+        return ()
+    start = draft.rectangles
+    for _ in range(_ATTEMPTS):
+        draft.rectangles = start.copy()
+        if rearrange(draft.store, curves, draft.rectangles, dice) and draft.stretch():
+            return _annealed(draft, Cooling(steps, 0.003, resizing=1.0), dice)
+    return ()
+
+
+@operator("mutation", "make one block wider or narrower", default_in=("hybrid",), when=has_blocks)
+def resize_block(context: Context, individual: Individual) -> tuple[Individual, ...]:
+    """Change one width, mostly by a little. Most blocks keep their products as they stand."""
+    draft, dice = Draft.of(context, individual), context.dice()
+    resize(draft.rectangles, dice)
+    draft.fit(dice)
+    return (draft.individual(),)
+
+
+def _annealed(draft: Draft, cooling: Cooling, dice: Dice) -> tuple[Individual, ...]:
+    """A child that does not fit is left to repair and local search."""
     store, curves = draft.store, draft.context.once(layout_curves)
     if not settle(store, curves, draft.rectangles, draft.edges, dice):
         return ()
-    steps *= store.blocks
-    anneal_arrangement(
-        store, draft.candidates, curves, draft.rectangles, steps, temperature, 0.002, 0.7, dice
-    )
+    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, dice)
     draft.fit(dice)
     return (draft.individual(),)
