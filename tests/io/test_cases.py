@@ -2,6 +2,7 @@
 
 The workbooks in cases/ were written by XlsxWriter, and strict.xlsx has the namespaces of Strict
 Open XML. Those in cases/libreoffice are the same after LibreOffice has opened and saved them.
+For its shop.xlsx, LibreOffice has computed the formulas.
 """
 
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from ssap import load, solve
-from tests.io.shop import refusal
+from tests.io.shop import SHOP, refusal
 
 CASES = Path(__file__).parent / "cases"
 
@@ -49,6 +50,11 @@ def test_a_unit_in_the_format_counts(folder):
 )
 def test_profits_in_a_padded_format_and_in_a_strict_workbook(name):
     assert [product.profit for product in load(CASES / name).products] == [1.5, 2, 3]
+
+
+def test_the_formulas_and_formats_of_libreoffice(caplog):
+    assert load(CASES / "libreoffice/shop.xlsx") == SHOP
+    assert "warning" not in caplog.text
 
 
 def test_widths_are_enough(caplog):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ssap.errors import brief, suggestion
 from ssap.io.tables import headers
-from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, Schema
+from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ROW_NUMBER, Schema
 from ssap.io.tables.sheet import Cell, Row, Sheet, size_problem
 
 # The header is among the first so many rows that are not blank.
@@ -136,6 +136,8 @@ def _assign(
         elif not found and about.required:
             if schema.name in MODEL_TABLES and field != "id":
                 remedy = f"give --constant {schema.name}.{field}=VALUE, or {remedy}"
+            elif schema.name == "products":
+                remedy = f"number the rows with --map products.id={ROW_NUMBER}, or {remedy}"
             problems.append(f"no column holds {field}; {remedy}{_offer(field, unused, schema)}")
         elif not found and field not in chosen and _may_hold_size(field, unused, schema):
             remedy = f"leave it unchecked with --map {schema.name}.{field}=, or {remedy}"

@@ -8,6 +8,8 @@ from ssap import limits
 
 # A field that starts like this is one of a record's attributes, as in "attributes.brand".
 ATTRIBUTE = "attributes."
+# In place of a column, this asks for ids that count the rows.
+ROW_NUMBER = "#row"
 
 
 class Kind(Enum):

@@ -9,16 +9,16 @@ from ssap.io.formats import tag, untagged
 from ssap.io.tables.columns import Table, find_table, report_columns
 from ssap.io.tables.constants import with_constants
 from ssap.io.tables.dimensions import fill_dimensions
-from ssap.io.tables.fields import ABOUT, MODEL_TABLES, Schema
+from ssap.io.tables.fields import ABOUT, MODEL_TABLES, ROW_NUMBER, Schema
 from ssap.io.tables.groups import check_groups
 from ssap.io.tables.marks import Marks
-from ssap.io.tables.options import ID_LETTERS, ROW_NUMBER, Options
+from ssap.io.tables.options import ID_LETTERS, Options
 from ssap.io.tables.records import Records, cell_problems, read_records
 from ssap.io.tables.repeats import without_repeats
 from ssap.io.tables.rivals import check_rivals
 from ssap.io.tables.rows import data_rows
 from ssap.io.tables.sheet import Row, Sheet, log
-from ssap.io.tables.sizes import check_units
+from ssap.io.tables.sizes import check_units, check_weights
 from ssap.io.tables.sources import Opener
 from ssap.io.tables.stacking import check_stacking
 from ssap.model.instance import Instance
@@ -58,6 +58,7 @@ def read_instance(
     if problems:
         raise InputError(source, *without_repeats(_with_id_remedy(problems, read)))
     check_units(read["products"], read["shelves"], data, unchecked)
+    check_weights(read["products"].table, instance)
     check_groups(read)
     check_stacking(read["shelves"].table, instance.shelves)
     return instance

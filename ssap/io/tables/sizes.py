@@ -1,12 +1,15 @@
 """Notices sizes that suggest mixed units. A unit that a header states is taken at its word."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from statistics import median
 from typing import Any, NamedTuple
 
 from ssap.io.tables import headers
+from ssap.io.tables.columns import Table
 from ssap.io.tables.fields import Kind
 from ssap.io.tables.records import Records
+from ssap.model.instance import Instance
 
 _REMEDY = "state each unit in its header, as in 'height_mm'"
 _IF_MIXED = f"if units are mixed, {_REMEDY}"
@@ -68,6 +71,22 @@ def check_units(
     ):
         for doubt in doubts:
             records.table.sheet.warn(doubt)
+
+
+def check_weights(products: Table, instance: Instance) -> None:
+    """Grams that are taken for kilograms would keep most products off all shelves."""
+    if "weight" not in products.columns or headers.unit_in(products.title("weight"), Kind.MASS):
+        return
+    usual = median(product.weight for product in instance.products)
+    most = max(
+        math.inf if shelf.max_unit_weight is None else shelf.max_unit_weight
+        for shelf in instance.shelves
+    )
+    if usual > most:
+        products.sheet.warn(
+            f"the usual weight is {usual:g} kg, but no shelf takes more than {most:g} kg; "
+            "if it is in grams, call the column 'weight_g'"
+        )
 
 
 def _product_doubts(

@@ -1,5 +1,7 @@
 """Finds the tables of an instance in a folder, a workbook or single files."""
 
+import errno
+import os
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -76,6 +78,8 @@ def _members(path: Path) -> list[_Member]:
             for file in files
         ]
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
+        if not path.exists():
+            raise InputError(path, os.strerror(errno.ENOENT))
         return [_Member(path.name, path.stem, partial(read_csv_sheet, path, path))]
     from ssap.io.tables.workbook import Workbook
 

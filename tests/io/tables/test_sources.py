@@ -72,6 +72,15 @@ def test_names_that_repeat_are_no_ids(tmp_path):
     assert [(each.id, each.name) for each in products] == [("P1", "a"), ("P2", "a"), ("P3", "b")]
 
 
+def test_products_with_neither_id_nor_name_can_be_numbered(tmp_path):
+    path = folder(tmp_path, products=changed(PRODUCTS, id=None, name=None))
+    assert "number the rows with --map products.id=#row" in refusal(path)
+
+
+def test_a_table_that_does_not_exist_is_called_missing(tmp_path):
+    assert "No such file" in refusal(tmp_path / "items.csv")
+
+
 def test_the_names_of_categories_are_their_ids(tmp_path):
     assert load(folder(tmp_path, categories=renamed(CATEGORIES, id="Name"))) == SHOP
 

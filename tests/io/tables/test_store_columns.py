@@ -47,6 +47,14 @@ def test_store_columns_are_read_on_request(tmp_path, caplog, way):
     assert "refilled once a month" in caplog.text
 
 
+@pytest.mark.parametrize(("title", "warns"), [("weight", True), ("weight_g", False)])
+def test_grams_that_pass_for_kilograms_get_a_warning(tmp_path, caplog, title, warns):
+    products = changed(PRODUCTS, **{title: [250, 500, 3]})
+    shelves = changed(SHELVES, max_unit_weight=[5, 2])
+    load(folder(tmp_path, products=products, shelves=shelves), store_columns=True)
+    assert ("the usual weight is 250 kg, but no shelf takes more than 5" in caplog.text) == warns
+
+
 def test_a_mapping_reads_its_own_column_alone(tmp_path):
     first = load(folder(tmp_path, **STORE), columns={"products.weight": "weight_g"}).products[0]
     assert (first.weight, first.max_stack, first.demand) == (0.25, 1, None)
