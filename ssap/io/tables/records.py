@@ -88,6 +88,8 @@ def _read_column(records: Records, field: str, unit: str | None, marks: Marks) -
                     known[cell] = value
     for doubt, index in doubts.items():
         table.sheet.warn(f"{table.place(index, field)} {doubt}")
+    if kind in (Kind.LENGTH, Kind.MASS) and not stated:
+        _explain_bare_numbers(records, field, unit or ("cm" if kind is Kind.LENGTH else "kg"))
     if kind is Kind.MONEY:
         _require_one_currency(records, field)
     if kind is Kind.FLAG:
@@ -139,6 +141,23 @@ def _require_one_currency(records: Records, field: str) -> None:
     if len(first_use) > 1:
         indices, examples = zip(*first_use.values(), strict=True)
         records.problems[indices[1], field] = f"mixes currencies, as in {listed(examples)}; use one"
+
+
+def _explain_bare_numbers(records: Records, field: str, default: str) -> None:
+    """A number that is pasted into a column of the format 0" mm" loses that format."""
+    table = records.table
+    unit_of = mass_unit if table.schema.fields[field].kind is Kind.MASS else length_unit
+    column = table.column(table.columns[field])
+    shown = [unit_of(cell.affix) for cell in column if isinstance(cell, Shown)]
+    others = [unit for unit in shown if unit not in (None, default)]
+    bare = [
+        index
+        for index, cell in enumerate(column if others else ())
+        if not isinstance(cell, Shown) and (number := parse_number(str(cell))) and not number.affix
+    ]
+    if bare and len(bare) <= len(others):
+        doubt = f"shows no unit and is read in {default}, while other rows show {others[0]}"
+        table.sheet.warn(f"{table.place(bare[0], field)} {doubt}")
 
 
 def _explain_mixed_attribute(records: Records, field: str) -> None:

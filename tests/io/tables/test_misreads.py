@@ -64,6 +64,11 @@ def test_a_label_in_the_format_of_a_count_changes_nothing(tmp_path):
     assert load(formatted(tmp_path, "products", 7, [(1200, '0.0,"k pcs"')])) == SHOP
 
 
+def test_a_number_that_lacks_the_unit_of_its_column_gets_a_warning(tmp_path, caplog):
+    load(formatted(tmp_path, "products", 2, [(85, '0" mm"'), (127, '0" mm"')]))
+    assert "row 4, column 'width' shows no unit and is read in cm" in caplog.text
+
+
 def test_an_unknown_unit_in_a_format_gets_a_warning(tmp_path, caplog):
     load(formatted(tmp_path, "products", 2, [(8.5, '0.0" dm"')]))
     assert "row 2, column 'width' has a format that shows 'dm', which is ignored" in caplog.text

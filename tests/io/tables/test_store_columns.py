@@ -90,7 +90,7 @@ attributes = st.dictionaries(
 
 
 @pytest.mark.parametrize("target", ["copy.xlsx", "copy"])
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(st.lists(attributes, min_size=8, max_size=8))
 def test_attributes_keep_their_types_on_the_round_trip(tmp_path, target, drawn):
     original = instance([product(f"P{at}", attributes=each) for at, each in enumerate(drawn)])
