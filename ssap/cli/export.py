@@ -17,14 +17,20 @@ def export(
         bool,
         typer.Option("--minimize", help="Minimise the negated profit, as GLPK needs for MPS."),
     ] = False,
+    tighten: Annotated[
+        bool,
+        typer.Option("--tighten", help="Add the rows with which ssap's solver speeds up blocks."),
+    ] = False,
 ) -> None:
     """Write the mixed-integer model for another solver: CPLEX, Gurobi, SCIP, CBC or GLPK.
 
     Example: ssap export paper:p30_l500 model.lp
     """
-    from ssap.exact.export import MPS_ADVICE, export_model
+    from ssap.exact.export import MPS_ADVICE, TIGHTEN_ADVICE, export_model
 
-    export_model(source.read(), target, minimize=minimize)
+    export_model(source.read(), target, minimize=minimize, tighten=tighten)
+    if tighten:
+        print(f"note: {TIGHTEN_ADVICE}", file=sys.stderr)
     if minimize:
         print("note: the file's optimum is the best profit with a minus sign", file=sys.stderr)
     elif target.suffix.lower() == ".mps":

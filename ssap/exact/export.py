@@ -34,6 +34,7 @@ MPS_ADVICE = (
     "GLPK refuses it: export with --minimize, then run: glpsol --freemps FILE",
     "An .lp file needs no option in any of them.",
 )
+TIGHTEN_ADVICE = "CBC 2.10 reports too low an optimum for this file, unless it is given -flow off"
 
 
 def export_model(
@@ -42,6 +43,7 @@ def export_model(
     profit_function: ProfitFunction | None = None,
     *,
     minimize: bool = False,
+    tighten: bool = False,
 ) -> None:
     """Write the mixed-integer model for another solver. Its optimum is the best profit.
 
@@ -56,6 +58,10 @@ def export_model(
         An own function for what a product earns.
     minimize
         Minimise the negated profit, which every solver reads rightly from either format.
+    tighten
+        Under ``columns`` and ``blocks``, write the model as ssap's own exact solver has it, with
+        redundant rows that speed up a proof. CBC 2.10 then needs ``-flow off``, or it cuts off
+        the optimum.
 
     Raises
     ------
@@ -65,9 +71,13 @@ def export_model(
     path = Path(path)
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(path, "the name of a model file should end in .mps or .lp")
-    model = formulate(Problem(instance, profit_function).table, None, layout_rules(instance))
+    rules = layout_rules(instance)
+    rules = rules._replace(with_tangents=tighten) if rules else None
+    model = formulate(Problem(instance, profit_function).table, None, rules)
     gain = model.program.gain / model.scale
     program = model.program._replace(gain=-gain if minimize else gain)
+    if not tighten:  # widths and edges can be whole, as all lengths are, and CBC is then quicker
+        program = program._replace(whole=np.ones_like(program.whole))
     columns, rows = model_names(instance, model)
     if not (program.matrix.count_nonzero(axis=1).all() and gain.any()):
         program, columns = _without_empty_rows(program), [*columns, "nothing"]

@@ -54,6 +54,8 @@ class LayoutRules(NamedTuple):
     bays: tuple[range, ...]
     # Without positions the model of blocks is a relaxation: only each shelf's widths must fit.
     with_positions: bool = True
+    # The tangents change no optimum, and only tighten the linear relaxation.
+    with_tangents: bool = True
 
 
 def layout_rules(instance: Instance) -> LayoutRules | None:
@@ -125,7 +127,7 @@ def add_rectangles(
     builder.put(builder.rows("widths", level, upper=lengths[level]), width[owner], 1)
     _add_bays(builder, picked, rules, found, taken, base)
 
-    if gain.any() and (len(rules.bays) > 1 or not rules.as_columns):
+    if rules.with_tangents and gain.any() and (len(rules.bays) > 1 or not rules.as_columns):
         # Without these rows, slivers of many rectangles would earn what a free layout does.
         earned = builder.columns("earned", keys, most=found.intercepts[:, 0], whole=False)
         owners = np.concatenate([found.category, rules.category[picked.product]])

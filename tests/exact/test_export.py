@@ -38,7 +38,7 @@ def test_names_say_what_rows_and_columns_stand_for(tmp_path):
 def test_the_names_of_a_layout_say_where_its_blocks_are(tmp_path):
     goods = [product("A", category="tea", max_shelves=2), product("B")]
     case = instance(goods, [shelf("S1"), shelf("S2")]).with_layout("blocks")
-    ssap.export_model(case, tmp_path / "m.lp")
+    ssap.export_model(case, tmp_path / "m.lp", tighten=True)
     model = solved(tmp_path / "m.lp").getLp()
     columns = {"rectangle.tea.S1.S2", "covers.tea.S2", "x.tea", "left_of.no_category#2.tea"}
     assert columns <= set(model.col_names_)

@@ -105,6 +105,17 @@ def test_a_model_at_the_edge_of_the_format(optimum, case, best):
     assert optimum(case) == best
 
 
+def test_cbc_reaches_the_optimum_of_blocks_that_its_flow_cuts_would_cut_off(cli, tmp_path):
+    case, path = random_store(17, "blocks", 6), tmp_path / "m.lp"
+    best = pytest.approx(ssap.solve(case, algorithm="exact").profit)
+    ssap.export_model(case, path)
+    assert cbc(path) == best
+    ssap.save_instance(case, tmp_path / "case.json")
+    assert "-flow off" in cli("export", tmp_path / "case.json", path, "--tighten").err
+    assert "tangent." in path.read_text()
+    assert cbc(path, "-flow", "off") == best
+
+
 def test_the_command_names_the_options_that_an_mps_file_needs(cli, tmp_path):
     _, _, err = cli("export", "paper:p10_l500", tmp_path / "m.mps")
     assert "cbc FILE -max -solve" in err
