@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ssap.algorithms import ALGORITHMS
+from ssap.algorithms import ALGORITHMS, proof
 from ssap.algorithms.table import find_algorithm
 from ssap.clock import Clock
 from ssap.errors import InputError, PricingTimeout
@@ -38,6 +38,7 @@ def solve(
     callback: Callback | str | None = None,
     map: Map | None = None,
     bound: bool = False,
+    prove: bool = False,
     checkpoint: str | PathLike[str] | None = None,
     _in_sweep: bool = False,
     **overrides: Any,
@@ -62,6 +63,9 @@ def solve(
         Spreads a generation's work, such as ``Workers.map``. It does not change the result.
     bound
         Whether to add an upper bound, outside the time limit.
+    prove
+        Whether to hand the plan to the exact solver afterwards, for a bounded effort outside the
+        time limit. On some dozens of products that mostly ends in a proven optimum.
     checkpoint
         A file to which a genetic algorithm saves as it goes, and from which it resumes. It is a
         pickle for this version of ssap: resume only files that you trust.
@@ -95,6 +99,9 @@ def solve(
             toolbox._change(as_given(settings) | flattened(overrides))
             settings = toolbox._given
         algorithm = find_algorithm(settings.algorithm)
+        if prove:
+            proof.require_provable(settings, toolbox)
+            settings = settings if toolbox else proof.before_proof(settings, instance)
         if checkpoint is not None and not algorithm.stages:
             raise InputError("checkpoint", f"'{settings.algorithm}' has no generations to save")
         if callback is not None and not algorithm.stages:
@@ -126,6 +133,8 @@ def solve(
         settings = toolbox.settings if toolbox else algorithm.completed(instance, settings)
         file = None if checkpoint is None else Path(checkpoint)
         result = algorithm.run(Request(problem, settings, clock, toolbox, plan, callback, file))
+    if prove and toolbox and result.status in ("feasible", "unknown"):
+        return proof.with_proof(result, problem)
     if bound and toolbox and result.status == "feasible" and result.objective == "profit":
         return _with_bound(result, problem)
     return result

@@ -53,12 +53,20 @@ def solve(
     workers: Annotated[int, typer.Option(min=1, help="Processes to share a generation.")] = 1,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the files go.")] = Path("out"),
     bound: Annotated[bool, typer.Option(help="Say how far from the best the plan is.")] = True,
+    prove: Annotated[
+        bool | None,
+        typer.Option(
+            help="Hand the plan to the exact solver for a bounded effort. By default this is done"
+            " on small instances, unless you set a limit or change the search."
+        ),
+    ] = None,
 ) -> None:
     """Find a plan, and write it as JSON, CSV and a planogram.
 
     Example: ssap solve paper:p30_l500 --time-limit 2 --set tournament.size=3 --out out/first
     """
     from ssap import solving
+    from ssap.algorithms.proof import is_plain_request
     from ssap.algorithms.table import find_algorithm
     from ssap.cli.watching import summary, watching
     from ssap.saving import save
@@ -92,6 +100,7 @@ def solve(
                 callback=show if has_generations else None,
                 map=spread,
                 bound=bound,
+                prove=bound and is_plain_request(settings, instance) if prove is None else prove,
                 checkpoint=checkpoint,
             )
         except Interrupted as stop:

@@ -51,6 +51,8 @@ def summary(result: Result, out: Path, why: str) -> str:
     if result.evaluations:
         steps = result.generations or result.evaluations
         effort.insert(2, f"{steps} {'generations' if result.generations else 'evaluations'}")
+    if "exact" in result.accounts:
+        effort.insert(-1, "then the exact solver")
     rows = {
         "instance": result.instance.name,
         "status": result.status + (", interrupted" if result.interrupted else ""),

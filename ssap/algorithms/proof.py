@@ -1,0 +1,79 @@
+"""Hands a search's plan to the exact solver, which may prove it optimal or better it."""
+
+from dataclasses import replace
+
+from ssap.clock import Clock
+from ssap.errors import InputError
+from ssap.model.instance import Instance
+from ssap.model.problem import Problem
+from ssap.search.result import Account, Interrupted, Result, bounded
+from ssap.search.settings import Settings, overridden
+from ssap.search.toolbox import Toolbox
+
+_NODES = 2000  # a limit on work, so that a seed fixes the result
+_MOST_SECONDS = 20.0  # for the rare model whose few nodes are slow
+# On more products HiGHS takes longer than the search did, and seldom proves anything.
+_MOST_PRODUCTS, _MOST_PRODUCTS_IN_BLOCKS = 60, 20
+_STALL_BEFORE_PROOF = 3
+# These say what is to be solved, and not how.
+_NEUTRAL = ("seed", "start", "profit_function")
+
+
+def is_plain_request(settings: Settings, instance: Instance) -> bool:
+    """Whether a user asks only for the best plan of an instance on which a proof is likely.
+
+    Whoever sets a budget or an operator is studying the search, and should get its own result.
+    """
+    defaults = Settings().flat()
+    changed = {key for key, value in settings.flat().items() if value != defaults.get(key)}
+    most = _MOST_PRODUCTS if instance.layout == "free" else _MOST_PRODUCTS_IN_BLOCKS
+    return changed.issubset(_NEUTRAL) and len(instance.products) <= most
+
+
+def before_proof(settings: Settings, instance: Instance) -> Settings:
+    """The settings of a search that a proof follows, which need not wait long for a last gain."""
+    if instance.layout == "free" and is_plain_request(settings, instance):
+        return overridden(settings, {"stall_generations": _STALL_BEFORE_PROOF})
+    return settings
+
+
+def require_provable(settings: Settings, toolbox: Toolbox | None) -> None:
+    has_own_evaluate = toolbox is not None and not toolbox.is_builtin("evaluate")
+    if settings.rules or "evaluate" in settings.operators or has_own_evaluate:
+        raise InputError("prove", "the exact solver knows neither own rules nor an own evaluate")
+
+
+def with_proof(result: Result, problem: Problem) -> Result:
+    """The result after a bounded effort of the exact solver, whose account is named ``exact``."""
+    from ssap.exact.solver import solve_exactly
+
+    clock, history, account = Clock(_MOST_SECONDS), list(result.history), Account(calls=1)
+    spent = {"generation": result.generations, "evaluations": result.evaluations}
+
+    def note(profit: float) -> None:
+        if result.profit is None or profit > result.profit + 1e-9 * abs(result.profit):
+            account.new_best += 1
+            history.append({"seconds": result.seconds + clock.seconds, "best": profit, **spent})
+
+    found = solve_exactly(
+        problem, clock, seed=result.settings.seed, start=result.plan, on_profit=note, nodes=_NODES
+    )
+    account.seconds = clock.seconds
+    after = replace(
+        result,
+        seconds=result.seconds + account.seconds,
+        history=history,
+        accounts=result.accounts | {"exact": account},
+        interrupted=found.interrupted,
+    )
+    if found.plan is not None and account.new_best:
+        account.valid = account.better = 1
+        profit = problem.profit(found.plan)
+        after = replace(after, status="feasible", plan=found.plan, profit=profit, fitness=profit)
+    if found.status == "infeasible":
+        after = replace(after, status="infeasible")
+    elif found.bound is not None:
+        after = bounded(after, found.bound)
+    if found.interrupted:
+        raise Interrupted(after)
+    return after
