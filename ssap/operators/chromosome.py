@@ -38,14 +38,17 @@ def from_plan(instance: Instance, plan: Plan) -> Individual:
 
 @kernel
 def encode(table: Table, choice: Ints) -> Ints:
-    genes = np.zeros((2 * len(table.lengths) + 1, len(choice)), np.int32)
+    genes = np.empty((2 * len(table.lengths) + 1, len(choice)), np.int32)
     write_genes(table, choice, genes)
     return genes
 
 
 @inner
 def write_genes(table: Table, choice: Ints, genes: Ints) -> None:
-    """Spell a choice in genes that are all zero."""
+    """Overwrite genes so that they spell a choice."""
+    for row in range(len(genes)):
+        for product in range(len(choice)):
+            genes[row, product] = 0
     for product in range(len(choice)):
         if choice[product] != ABSENT:
             option = table.options[choice[product]]

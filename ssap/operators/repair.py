@@ -1,17 +1,22 @@
 """The two-phase correction of section 5.5, and the refill that follows it."""
 
+import math
+
 import numpy as np
 
 from ssap.jit import hot, inner, kernel
-from ssap.model.table import ABSENT, Ints, Table
+from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.chromosome import Individual, decode, write_genes
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
-from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
+from ssap.operators.filling import NO_FILLING, RULES, Rule, fill, new_queue
 from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
 from ssap.operators.registry import operator
 from ssap.operators.store import has_no_blocks
+
+_RULES = (*RULES.values(), NO_FILLING)
+_NUMBER_OF = {rule: number for number, rule in enumerate(_RULES)}
 
 
 @operator(
@@ -31,13 +36,25 @@ def two_phase(
     if not correction and evaluate(context, individual)[0] == -np.inf:
         return None
     rule = context.refill if refill and context.refills else NO_FILLING
-    table, genes = context.table, np.zeros(individual.genes.shape, np.int32)
-    profit = _repair(table, individual.genes, rule, refill_seed(context), genes)
-    if profit == -np.inf:
+    (outcome,) = repair_all(context, [individual], [rule])
+    if outcome is None:
         return None
-    repaired = Individual(genes)
-    repaired._note_profit(table, profit)
+    repaired, profit = outcome
+    repaired._note_profit(context.table, profit)
     return repaired
+
+
+def repair_all(
+    context: Context, individuals: list[Individual], rules: list[Rule]
+) -> list[tuple[Individual, float] | None]:
+    """Repair each individual and refill it by its rule. Return it with its profit, or None."""
+    genes = np.array([one.genes for one in individuals], np.int32)
+    numbers, profits = np.array([_NUMBER_OF[rule] for rule in rules]), np.empty(len(genes))
+    _repair(context.table, genes, numbers, refill_seed(context), profits)
+    return [
+        (Individual(genes[index].copy()), profit) if profit > -math.inf else None
+        for index, profit in enumerate(profits.tolist())
+    ]
 
 
 def refill_seed(context: Context) -> int:
@@ -46,15 +63,16 @@ def refill_seed(context: Context) -> int:
 
 
 @kernel
-def _repair(table: Table, genes: Ints, rule: Rule, seed: int, repaired: Ints) -> float:
-    """Write into ``repaired``, as returning an array takes longer, and return the profit."""
-    # Decoding brings each product's own facings, caps and nests within their bounds.
-    layout = decode(table, genes)
-    if not correct(table, layout):
-        return -np.inf
-    fill(table, layout, rule, 0, new_queue(len(layout.choice)), seed)
-    write_genes(table, layout.choice, repaired)
-    return profit_of(table, layout.choice)
+def _repair(table: Table, genes: Ints, rules: Ints, seed: int, profits: Floats) -> None:
+    """Repair a stack of individuals' genes in place."""
+    queue = new_queue(genes.shape[2])
+    for index in range(len(genes)):
+        # Decoding brings each product's own facings, caps and nests within their bounds.
+        layout, profits[index] = decode(table, genes[index]), -np.inf
+        if correct(table, layout):
+            fill(table, layout, _RULES[rules[index]], 0, queue, seed)
+            write_genes(table, layout.choice, genes[index])
+            profits[index] = profit_of(table, layout.choice)
 
 
 @inner

@@ -1,6 +1,9 @@
 """The three ways of section 5.1 to pick parents. Neighbours in the returned list mate."""
 
+import math
+from bisect import bisect
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Annotated
 
 import numpy as np
@@ -39,16 +42,15 @@ def roulette(context: Context, population: Sequence[Individual], k: int) -> list
     Plans that break own rules are drawn only while no other is there, the nearer to obeying them
     the likelier.
     """
-    profits = np.array(list(map(fitness_of, population)))
-    valid = profits > RULE_BREAKER
-    if not valid.any():
-        valid = np.isfinite(profits)
-    weights = np.where(valid, profits - profits[valid].min(initial=0), 0)
-    if not weights.any():
-        weights = valid if valid.any() else ~valid
-    edges = np.cumsum(weights)
-    drawn = np.searchsorted(edges, context.rng.random(k) * edges[-1], side="right")
-    return [population[index] for index in drawn]
+    profits = list(map(fitness_of, population))
+    floor = RULE_BREAKER if max(profits) > RULE_BREAKER else -math.inf
+    lowest = min([0.0, *(profit for profit in profits if profit > floor)])
+    weights = [profit - lowest if profit > floor else 0.0 for profit in profits]
+    if not any(weights):
+        best = max(profits)
+        weights = [float(profit == best) for profit in profits]
+    edges = list(accumulate(weights))
+    return [population[bisect(edges, spin * edges[-1])] for spin in context.rng.random(k).tolist()]
 
 
 @operator("selection", "the best of a few drawn at random", default_in=("paper", "hybrid"))

@@ -2,9 +2,8 @@
 
 from ssap.algorithms.genetic import evolve
 from ssap.paper.defaults import paper_defaults
-from ssap.paper.stages import improvement
+from ssap.paper.stages import crossover, improvement, mutation
 from ssap.search.algorithm import Algorithm
-from ssap.search.stages import crossover, mutation
 
 PAPER = Algorithm(
     "The genetic algorithm of Czerniachowska and Hernes (2020).",

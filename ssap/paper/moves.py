@@ -22,6 +22,7 @@ from ssap.parameters import Range
 
 # The kinds of products that move: Good or Bad, for This shelf or for the Other.
 NOBODY, GT, BT, GO, BO, GT_OR_BT, GT_OR_GO = range(7)
+_KINDS = 5  # that a list can hold
 TO_BOUNDS = 2**30
 KEPT, INVALID, NO_BETTER, UNCHANGED = range(4)  # what became of a candidate
 
@@ -156,8 +157,11 @@ class _Scene(NamedTuple):
     paired: int
     merit: Floats
     bar: Floats
-    going: Ints  # room for the list of products that may leave the shelf
-    coming: Ints
+    # The lists of products that can move, by other shelf, direction and kind. Each is drawn up
+    # when it is first needed, and until then its length is ABSENT.
+    lists: Ints
+    lengths: Ints
+    undrawn: Ints  # room for what is left of a list while a group is drawn from it
 
 
 @kernel
@@ -174,8 +178,9 @@ def _propose(
 ) -> None:
     """Write the candidates that are kept into ``choices``, as they were before any repair."""
     (shelf, moved, paired), (screen, rule, seed, to_beat) = sizes, repair
-    going = np.zeros(moved, np.int64)
-    scene = _Scene(shelf, paired, merits[0], merits[1], going, going.copy())
+    count, longest = 2 * _KINDS * len(table.lengths), min(moved, genes.shape[1])
+    lists, lengths = np.empty((count, longest), np.int32), np.full(count, ABSENT, np.int32)
+    scene = _Scene(shelf, paired, merits[0], merits[1], lists, lengths, np.empty(longest, np.int32))
     layout, queue = decode(table, genes), new_queue(genes.shape[1])
     parent, kept = layout.choice.copy(), 0
     for index in range(len(turns)):
@@ -226,24 +231,25 @@ def _exchange(table: Table, layout: Layout, scene: _Scene, turn: np.void, dice: 
     moves_gt = chance(dice) < turn["gt_chance"]
     leaving = (GT if moves_gt else BT) if turn["leaving"] == GT_OR_BT else turn["leaving"]
     arriving = (GT if moves_gt else GO) if turn["arriving"] == GT_OR_GO else turn["arriving"]
-    going = _shortlist(table, layout, scene, leaving, (this, other), scene.going)
-    if leaving != NOBODY and going == 0:
+    going = _shortlist(table, layout, scene, leaving, (this, other))
+    if leaving != NOBODY and scene.lengths[going] == 0:
         return False
-    coming = _shortlist(table, layout, scene, arriving, (other, this), scene.coming)
-    if arriving != NOBODY and coming == 0:
+    coming = _shortlist(table, layout, scene, arriving, (other, this))
+    if arriving != NOBODY and scene.lengths[coming] == 0:
         return False
-    _move_some(table, layout, scene.going[:going], scene.paired, (this, other), dice)
-    _move_some(table, layout, scene.coming[:coming], scene.paired, (other, this), dice)
+    _move_some(table, layout, scene, going, (this, other), dice)
+    _move_some(table, layout, scene, coming, (other, this), dice)
     return True
 
 
 @inner
-def _shortlist(
-    table: Table, layout: Layout, scene: _Scene, kind: int, way: tuple[int, int], listed: Ints
-) -> int:
-    """List and count the best of the good, or the worst of the bad, that can go that way."""
+def _shortlist(table: Table, layout: Layout, scene: _Scene, kind: int, way: tuple[int, int]) -> int:
+    """List the best of the good, or the worst of the bad, that can go that way; return the row."""
     good, merit, other = kind in (GT, GO), scene.merit, way[0] + way[1] - scene.shelf
-    bar = scene.bar[scene.shelf if kind in (GT, BT) else other]
+    row = (2 * other + (way[0] == other)) * _KINDS + kind
+    if scene.lengths[row] != ABSENT:
+        return row
+    bar, listed = scene.bar[scene.shelf if kind in (GT, BT) else other], scene.lists[row]
     sign, count = 1 if good else -1, 0
     for product in range(len(layout.choice) if kind != NOBODY else 0):
         if (merit[product] > bar) != good or _landing(table, layout, product, way) == ABSENT:
@@ -256,7 +262,8 @@ def _shortlist(
         if place < len(listed):
             listed[place] = product
         count = min(count + 1, len(listed))
-    return count
+    scene.lengths[row] = count
+    return row
 
 
 @hot
@@ -278,18 +285,16 @@ def _landing(table: Table, layout: Layout, product: int, way: tuple[int, int]) -
 
 @inner
 def _move_some(
-    table: Table,
-    layout: Layout,
-    listed: Ints,
-    most: int,
-    way: tuple[int, int],
-    dice: Dice,
+    table: Table, layout: Layout, scene: _Scene, row: int, way: tuple[int, int], dice: Dice
 ) -> None:
-    left = len(listed)
-    for _ in range(1 + below(dice, min(most, left)) if left else 0):
+    """Move a random group of a list's products."""
+    left, undrawn = int(scene.lengths[row]), scene.undrawn
+    for place in range(left):
+        undrawn[place] = scene.lists[row, place]
+    for _ in range(1 + below(dice, min(scene.paired, left)) if left else 0):
         place = below(dice, left)
-        product, left = listed[place], left - 1
-        listed[place] = listed[left]
+        product, left = undrawn[place], left - 1
+        undrawn[place] = undrawn[left]
         landing = _landing(table, layout, product, way)
         if landing != ABSENT:  # else it has gone already, with its cluster
             spot = table.spots[landing]

@@ -1,15 +1,26 @@
-"""The improvement procedure of sections 5.3 and 6.1, as a stage of a generation."""
+"""The stages of the paper's generation: crossover, mutation and improvement (5.3 and 6.1)."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 from ssap.clock import now
 from ssap.operators.individual import Individual, fitness_of
+from ssap.paper.batches import breed, has_plain_repair, refills
 from ssap.paper.moves import Job
 from ssap.search import aliases
 from ssap.search.breeder import Breeder
+from ssap.search.stages import crossover_tasks, mutation_tasks
 from ssap.search.tasks import Task, TaskResult
-from ssap.search.toolbox import Toolbox
+
+
+def crossover(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
+    """Mate a share of the population."""
+    return breed(breeder, crossover_tasks(breeder))
+
+
+def mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
+    """Give each parent and each child so far its chance of a mutant."""
+    return breed(breeder, mutation_tasks(breeder, pool))
 
 
 def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
@@ -57,8 +68,8 @@ def _improved(
             shelf = (avoided + 1 + int(context.rng.random() * (shelves - 1))) % shelves
         tries = min(settings.improvement_tries, breeder.evaluations_left)
         lists = settings.products_moved, settings.products_paired
-        refills = settings.parameters.get("two_phase.refill", True)
-        job, began = Job(shelf, tries, *lists, _may_screen(toolbox), refills), now()
+        screen = has_plain_repair(toolbox) and not toolbox._lineup("moves").wrapped
+        job, began = Job(shelf, tries, *lists, screen, refills(toolbox)), now()
         candidates = aliases.call_group(toolbox, "moves", (parent,), assessment, job)
     for name in criteria:  # a criterion's account includes its moves
         work.accounts[name].seconds += now() - began
@@ -85,18 +96,3 @@ def _improved(
         result.children = []
         breeder.enter(result)
     return shelf, breeder.enter(whole)
-
-
-def _may_screen(toolbox: Toolbox) -> bool:
-    """Whether a candidate would meet only the repair and profit that the moves' kernel has."""
-    cache = toolbox._lineup("moves").cache
-    if "screen" not in cache:
-        cache["screen"] = (
-            [member.name for member in toolbox._lineup("repair").members] == ["two_phase"]
-            and toolbox.settings.parameters.get("two_phase.correction", True)
-            and toolbox._lineup("local_search").alias is None
-            and not toolbox._context.rules
-            and toolbox.instance.layout == "free"
-            and all(map(toolbox.is_builtin, ("two_phase", "repair", "evaluate", "move")))
-        )
-    return bool(cache["screen"])

@@ -80,6 +80,11 @@ class Breeder:
 
     def results(self, tasks: list[Task]) -> Iterable[TaskResult]:
         """As ``breed``, for a stage that enters the results itself."""
+        runner = run_own_task if self.has_own_code else run_task
+        return self._distributor.results(runner, self.funded(tasks))
+
+    def funded(self, tasks: list[Task]) -> list[Task]:
+        """The tasks that the budget allows, each with its seed and its allowance."""
         left = self.evaluations_left
         # Local searches may evaluate too. Each gets an equal part of what the children leave.
         spare = left - sum([task.children for task in tasks])
@@ -96,7 +101,7 @@ class Breeder:
             if task.escalation is None:
                 task.escalation = _mixed(words[1], number) if stalled else 0
             funded.append(task)
-        return self._distributor.results(run_own_task if self.has_own_code else run_task, funded)
+        return funded
 
     def enter(self, result: TaskResult) -> list[Individual]:
         record = self.record

@@ -24,6 +24,11 @@ _MOST_KEPT = 4
 _turn = threading.RLock()
 
 
+def is_local(function: Callable[..., Any]) -> bool:
+    """Whether a toolbox's map is Python's own, which has no workers."""
+    return getattr(function, "func", function) is map
+
+
 class Distributor:
     """Sends a run's large, constant parts to each worker once, and the rest with each batch."""
 
@@ -35,7 +40,7 @@ class Distributor:
     def results(self, runner: Runner, tasks: list[Task]) -> Iterable[TaskResult]:
         toolbox = self._toolbox
         # A single task runs here, to save the round trip to a worker.
-        if len(tasks) < 2 or getattr(toolbox.map, "func", toolbox.map) is map:
+        if len(tasks) < 2 or is_local(toolbox.map):
             return (runner(toolbox, task) for task in tasks)
         is_new = self._findings != len(toolbox._context.findings)
         if is_new:

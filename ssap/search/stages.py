@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.selection import at_random
 from ssap.search.breeder import Breeder
@@ -30,22 +28,13 @@ def first_population(breeder: Breeder, given: list[Individual]) -> list[Individu
     return pool
 
 
-def crossover(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
-    """Mate a share of the population."""
-    return breeder.breed(_crossover_tasks(breeder))
-
-
-def mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
-    """Give each parent and each child so far its chance of a mutant."""
-    return breeder.breed(_mutation_tasks(breeder, pool))
-
-
 def crossover_and_mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Both in one batch, which keeps more workers busy. The new children are not mutated."""
-    return breeder.breed(_crossover_tasks(breeder) + _mutation_tasks(breeder, pool))
+    return breeder.breed(crossover_tasks(breeder) + mutation_tasks(breeder, pool))
 
 
-def _crossover_tasks(breeder: Breeder) -> list[Task]:
+def crossover_tasks(breeder: Breeder) -> list[Task]:
+    """Mate a share of the population."""
     population, share = breeder.population, breeder.settings.crossover_rate
     if not breeder.uses("crossover") or share == 0 or len(population) < 2:
         return []
@@ -60,9 +49,10 @@ def _crossover_tasks(breeder: Breeder) -> list[Task]:
     return [Task("crossover", couple, children=2) for couple in couples]
 
 
-def _mutation_tasks(breeder: Breeder, pool: list[Individual]) -> list[Task]:
-    hit = np.flatnonzero(breeder.rng.random(len(pool)) < breeder.settings.mutation_rate).tolist()
-    return [Task("mutation", (pool[index],)) for index in hit if breeder.uses("mutation")]
+def mutation_tasks(breeder: Breeder, pool: list[Individual]) -> list[Task]:
+    """Give each individual of the pool its chance of a mutant."""
+    (hit,) = (breeder.rng.random(len(pool)) < breeder.settings.mutation_rate).nonzero()
+    return [Task("mutation", (pool[i],)) for i in hit.tolist()] if breeder.uses("mutation") else []
 
 
 def survivors(breeder: Breeder, children: list[Individual]) -> list[Individual]:

@@ -287,8 +287,14 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
 
     def _own_names(self) -> list[str]:
         """All that a user has registered or decorated."""
-        names = [name for name in vars(self) if name[0] != "_" and name != "map"]
-        return [name for name in names if not self.is_builtin(name) or name in self._behind_alias]
+        builtins, behind = self._builtins, self._behind_alias
+        changed = [
+            name
+            for name, one in vars(self).items()
+            if one is not builtins.get(name) or name in behind
+        ]
+        names = [name for name in changed if name[0] != "_" and name != "map"]
+        return [name for name in names if not self.is_builtin(name) or name in behind]
 
     def _change(self, changes: Mapping[str, Any], given: Settings | None = None) -> None:
         own = self._own_names()

@@ -8,7 +8,7 @@ import pytest
 import ssap
 from ssap.operators.filling import RULES
 from ssap.search.catalog import GROUPS
-from tests.builders import instance, product, shelf
+from tests.builders import instance, product, random_instance, shelf
 from tests.operators.helpers import facings, individual, paper_toolbox
 
 CASE = "paper:p20_l375"
@@ -167,20 +167,22 @@ def books(result):
     """All of a result but its timings."""
     history = [row | {"seconds": 0} for row in result.history]
     accounts = {name: replace(one, seconds=0) for name, one in result.accounts.items()}
+    accounts.pop("mate", None)  # a decorated alias gets an account of its own
     return result.plan, history, accounts
 
 
-@pytest.mark.parametrize("watched", ["two_phase", "swap_bt_go", "move_in"])
+@pytest.mark.parametrize("watched", ["two_phase", "swap_bt_go", "move_in", "mate"])
 @pytest.mark.parametrize(
     ("case", "settings"),
     [
         ("paper:p50_l500", {}),
-        ("paper:p10_l250", {"move_in.gt_chance": 1}),
+        ("paper:p10_l250", {"move_in.gt_chance": 1, "mutation_rate": 0.5}),
+        (random_instance(1, 7, 3, 60), {"also": ["random_chords"], "mutation_rate": 0.5}),
         (CASE, {"two_phase.refill": False}),
         (CASE, {"two_phase.correction": False}),
     ],
 )
-def test_screening_changes_nothing_but_the_time(case, settings, watched):
+def test_screening_and_batches_change_nothing_but_the_time(case, settings, watched):
     budget = {"evaluations": 400, "population_size": 6, "stall_generations": 0}
     plain, decorated = (paper_toolbox(case, **budget, **settings) for _ in range(2))
     watch(decorated, watched)

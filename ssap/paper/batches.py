@@ -1,0 +1,104 @@
+"""Crossover and mutation with one call of the repair for all children of a stage.
+
+A child of a small instance spends most of its time on the way through the toolbox's aliases. When
+these hold nothing of a user's, this module takes the short way to the very same run.
+"""
+
+from ssap.clock import now
+from ssap.operators.filling import NO_FILLING
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.repair import repair_all
+from ssap.search import aliases
+from ssap.search.breeder import Breeder
+from ssap.search.distribution import is_local
+from ssap.search.scoring import rounded
+from ssap.search.tasks import Task
+from ssap.search.toolbox import Toolbox
+
+Brood = tuple[Task, str, int]  # a task, the operator that it drew, and its number of children
+
+
+def has_plain_repair(toolbox: Toolbox) -> bool:
+    """Whether a child meets only the built-in ``two_phase``, and its fitness is the table's."""
+    lineup = toolbox._lineup("repair")
+    if "plain" not in lineup.cache:
+        lineup.cache["plain"] = (
+            [member.name for member in lineup.members] == ["two_phase"]
+            and all(map(toolbox.is_builtin, ("two_phase", "repair", "evaluate")))
+            and toolbox.settings.parameters.get("two_phase.correction", True)
+            and toolbox._lineup("local_search").alias is None
+            and not toolbox._context.rules
+            and toolbox.instance.layout == "free"
+        )
+    return bool(lineup.cache["plain"])
+
+
+def refills(toolbox: Toolbox) -> bool:
+    """Whether ``two_phase`` refills."""
+    return bool(toolbox.settings.parameters.get("two_phase.refill", True))
+
+
+def breed(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
+    """Do what ``breeder.breed`` does for tasks of crossover or mutation."""
+    toolbox = breeder.toolbox
+    if (
+        breeder.has_own_code
+        or not (has_plain_repair(toolbox) and is_local(toolbox.map))
+        or breeder.evaluations_left < 2 * len(tasks)
+    ):
+        return breeder.breed(tasks)
+
+    context, refill = toolbox._context, refills(toolbox)
+    broods: list[Brood] = []
+    children: list[Individual] = []
+    rules = []
+    for task in breeder.funded(tasks):
+        if not context.clock.remaining:
+            break
+        context.reseed(task.seed)
+        context.escalation = task.escalation or 0
+        member = aliases.draw(toolbox, task.group)
+        if member and (made := aliases.call(toolbox, member, task.parents)):
+            broods.append((task, member.name, len(made)))
+            children += made
+            rules += [context.refill if refill else NO_FILLING] * len(made)
+    if not children:
+        return []
+
+    account, began = toolbox._work.accounts["two_phase"], now()
+    repaired = repair_all(context, children, rules)
+    account.calls += len(children)
+    account.seconds += now() - began
+    return _entered(breeder, broods, children, repaired)
+
+
+def _entered(
+    breeder: Breeder,
+    broods: list[Brood],
+    children: list[Individual],
+    repaired: list[tuple[Individual, float] | None],
+) -> list[Individual]:
+    """Give the repaired children their fitness, and enter them in the run's books."""
+    record, accounts, kept, done = breeder.record, breeder.toolbox._work.accounts, [], 0
+    repair = accounts["two_phase"]
+    for task, name, count in broods:
+        record.evaluations += count
+        maker, rivals = accounts[name], list(map(fitness_of, task.parents))
+        for index in range(done, done + count):
+            if (outcome := repaired[index]) is None:
+                continue
+            child, fitness = outcome[0], rounded(outcome[1])
+            child._inherit(children[index])
+            child.fitness.wvalues = (fitness,)
+            kept.append(child)
+            maker.valid += 1
+            repair.valid += 1
+            if fitness > max(rivals):
+                maker.better += 1
+                repair.better += 1
+                record.offer(child, fitness, (name, "two_phase"))
+            elif fitness in rivals and child in task.parents:
+                maker.unchanged += 1
+                repair.unchanged += 1
+        done += count
+    return kept
