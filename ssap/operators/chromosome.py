@@ -36,6 +36,19 @@ def from_plan(instance: Instance, plan: Plan) -> Individual:
     return individual
 
 
+@inner
+def count_differing(stack: Ints) -> int:
+    """Count the products whose facings differ from the first individual's, in a stack of genes."""
+    count = 0
+    for other in range(1, len(stack)):
+        for product in range(stack.shape[2]):
+            differs = False
+            for shelf in range(stack.shape[1] // 2):
+                differs |= stack[other, shelf, product] != stack[0, shelf, product]
+            count += differs
+    return int(count)
+
+
 @kernel
 def encode(table: Table, choice: Ints) -> Ints:
     genes = np.empty((2 * len(table.lengths) + 1, len(choice)), np.int32)

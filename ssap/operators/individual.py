@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
+from operator import attrgetter
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -195,6 +196,10 @@ def unpickled(genes: Ints, fitness: Any, arrangement: Ints | None = None) -> Ind
     else:
         individual.fitness = fitness
     return individual
+
+
+# A key for sorting. It orders as ``fitness_of`` does, without a Python call for each individual.
+by_fitness = attrgetter("fitness.wvalues")
 
 
 def fitness_of(individual: Individual) -> float:

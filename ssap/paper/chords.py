@@ -7,7 +7,7 @@ import numpy as np
 
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, decode, encode
+from ssap.operators.chromosome import Individual, decode, write_genes
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, adopt, attempt, profit_of, stepped
@@ -52,7 +52,8 @@ def play_chords(
     chords: Ints, context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """From a random base product, apply the chord that adds most profit; ``repeats`` times."""
-    genes = _played(context.table, individual.genes, chords, True, repeats, context.dice())
+    genes = individual.genes.copy()
+    _mutate(context.table, genes, chords, True, repeats, context.dice())
     return (Individual(genes),)
 
 
@@ -88,15 +89,15 @@ def random_facing(
     context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """Add or remove a facing of a random product, skipping what breaks a rule."""
-    dice = context.dice()
-    genes = _played(context.table, individual.genes, _SINGLE_FACINGS, False, repeats, dice)
+    genes = individual.genes.copy()
+    _mutate(context.table, genes, _SINGLE_FACINGS, False, repeats, context.dice())
     return (Individual(genes),)
 
 
 @kernel
-def _played(
+def _mutate(
     table: Table, genes: Ints, chords: Ints, pick_best: bool, repeats: int, dice: Dice
-) -> Ints:
+) -> None:
     """Play the most profitable of the chords, or else a random one, from random base products."""
     layout = decode(table, genes)
     for _ in range(repeats):
@@ -109,7 +110,7 @@ def _played(
                 picked, best_profit = chord, profit
             adopt(table, layout, before)
         _play(table, layout, chords[picked], base)
-    return encode(table, layout.choice)
+    write_genes(table, layout.choice, genes)
 
 
 @inner

@@ -25,26 +25,34 @@ class Assessment(NamedTuple):
 @operator("improvement", "good is more profit per cm than the shelf", default_in=("paper",))
 def by_profit_ratio(context: Context, individual: Individual) -> Assessment:
     """Good is more profit per cm than the shelf earns."""
-    return Assessment(*_assessed(context.table, individual.genes, _RATIO))
+    return _assessed(context.table, individual.genes, _RATIO)
 
 
 @operator("improvement", "good is more unit profit than the shelf's mean", default_in=("paper",))
 def by_profit(context: Context, individual: Individual) -> Assessment:
     """Good is a unit profit above the mean of the shelf's products."""
-    return Assessment(*_assessed(context.table, individual.genes, _PROFIT))
+    return _assessed(context.table, individual.genes, _PROFIT)
 
 
 @operator("improvement", "good is no wider than the shelf's mean", default_in=("paper",))
 def by_width(context: Context, individual: Individual) -> Assessment:
     """Good is a width of at most the mean of the shelf's products."""
-    return Assessment(*_assessed(context.table, individual.genes, _WIDTH))
+    return _assessed(context.table, individual.genes, _WIDTH)
+
+
+def _assessed(table: Table, genes: Ints, criterion: int) -> Assessment:
+    shelves = len(table.lengths)
+    merit, bar, standing = np.zeros(genes.shape[1]), np.zeros(shelves), np.zeros(shelves)
+    _assess(table, genes, criterion, merit, bar, standing)
+    return Assessment(merit, bar, standing)
 
 
 @kernel
-def _assessed(table: Table, genes: Ints, criterion: int) -> tuple[Floats, Floats, Floats]:
+def _assess(
+    table: Table, genes: Ints, criterion: int, merit: Floats, bar: Floats, standing: Floats
+) -> None:
     layout, shelves = decode(table, genes), len(table.lengths)
-    merit = np.zeros(len(layout.choice))
-    bar, standing, present = np.zeros(shelves), np.zeros(shelves), np.zeros(shelves)
+    present = np.zeros(shelves, np.int64)
     for product in range(len(merit)):
         profit, width = table.products[product].unit_profit, facing_width(table, layout, product)
         if criterion == _WIDTH:
@@ -66,4 +74,3 @@ def _assessed(table: Table, genes: Ints, criterion: int) -> tuple[Floats, Floats
         elif criterion == _WIDTH:
             # Widths are whole micrometres, so "at most the mean" is "under the next whole one".
             bar[shelf], standing[shelf] = -int(-bar[shelf]) - 1, -layout.free[shelf]
-    return merit, bar, standing

@@ -141,12 +141,12 @@ def move_all(
     # Plain tuples, as Numba takes five times as long to accept a named one.
     sizes, merits = (job.shelf, job.moved, job.paired), (assessment.merit, assessment.bar)
     choices = np.empty((job.tries, len(individual)), np.int32)
-    counts = np.zeros((len(turns), 4), np.int64)
+    counts = np.zeros((len(turns) + 1, 4), np.int64)  # the last row has the totals
     _propose(context.table, individual.genes, turns, merits, sizes, repair, words, choices, counts)
     by_turn = counts.tolist()
-    kept, *screened = map(sum, zip(*by_turn, strict=True))
-    candidates = Candidates([context.individual(choices[row]) for row in range(kept)])
-    candidates.invalid, candidates.no_better, candidates.unchanged = screened
+    candidates = Candidates()
+    kept, candidates.invalid, candidates.no_better, candidates.unchanged = by_turn.pop()
+    candidates += map(context.individual, choices[:kept]) if kept else ()
     return candidates, by_turn
 
 
@@ -182,7 +182,7 @@ def _propose(
     lists, lengths = np.empty((count, longest), np.int32), np.full(count, ABSENT, np.int32)
     scene = _Scene(shelf, paired, merits[0], merits[1], lists, lengths, np.empty(longest, np.int32))
     layout, queue = decode(table, genes), new_queue(genes.shape[1])
-    parent, kept = layout.choice.copy(), 0
+    parent = layout.choice.copy()
     for index in range(len(turns)):
         turn, dice = turns[index], words[index : index + 1]
         for _ in range(min(1, turn["tries"]) if turn["step"] else turn["tries"]):
@@ -191,16 +191,17 @@ def _propose(
             elif not _exchange(table, layout, scene, turn, dice):
                 continue
             for product in range(len(parent)):
-                choices[kept, product] = layout.choice[product]
+                choices[counts[-1, KEPT], product] = layout.choice[product]
             fate = KEPT
             if screen and not correct(table, layout):
                 fate = INVALID
             elif screen:
                 fill(table, layout, rule, 0, queue, seed)
                 fate = KEPT if profit_of(table, layout.choice) > to_beat else NO_BETTER
-            counts[index, fate] += 1
-            counts[index, UNCHANGED] += fate == NO_BETTER and _is_same(layout.choice, parent)
-            kept += fate == KEPT
+            unchanged = fate == NO_BETTER and _is_same(layout.choice, parent)
+            for row in index, len(turns):
+                counts[row, fate] += 1
+                counts[row, UNCHANGED] += unchanged
             adopt(table, layout, parent)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ssap.clock import now
-from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.individual import Individual, by_fitness, fitness_of
 from ssap.paper.batches import breed, has_plain_repair, refills
 from ssap.paper.moves import Job
 from ssap.search import aliases
@@ -43,7 +43,7 @@ def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
 def _distinct_best_first(pool: list[Individual]) -> Iterator[Individual]:
     """The pool still holds duplicates, as survival comes last in a generation."""
     seen = set()
-    for individual in sorted(pool, key=fitness_of, reverse=True):
+    for individual in sorted(pool, key=by_fitness, reverse=True):
         if (key := individual._key()) not in seen:
             seen.add(key)
             yield individual

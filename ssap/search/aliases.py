@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from ssap.clock import now
-from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.individual import Individual, by_fitness
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.operators.selection import at_random
@@ -167,7 +167,7 @@ def _searched(
 
 def survive(toolbox: Toolbox, individuals: Sequence[Individual], size: int) -> list[Individual]:
     """The best of those that the group's members let through."""
-    ranked = sorted(individuals, key=fitness_of, reverse=True)
+    ranked = sorted(individuals, key=by_fitness, reverse=True)
     for member in toolbox._lineup("survival").members:
         ranked = member.function(ranked, size)
     return ranked[:size]

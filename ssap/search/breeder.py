@@ -85,11 +85,13 @@ class Breeder:
 
     def funded(self, tasks: list[Task]) -> list[Task]:
         """The tasks that the budget allows, each with its seed and its allowance."""
+        words = self.rng.bit_generator.random_raw(2).tolist()
+        if not tasks:
+            return []
         left = self.evaluations_left
         # Local searches may evaluate too. Each gets an equal part of what the children leave.
         spare = left - sum([task.children for task in tasks])
         spare = max(0, spare) // max(len(tasks), self.settings.population_size)
-        words = self.rng.bit_generator.random_raw(2).tolist()
         stalled = self.stall >= self.settings.stall_step
         funded = []
         for number, task in enumerate(tasks, start=1):

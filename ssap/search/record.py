@@ -12,6 +12,7 @@ from deap import tools
 from ssap.clock import Clock
 from ssap.errors import InputError, brief
 from ssap.model.rules import require_valid
+from ssap.operators.chromosome import count_differing
 from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search.result import Account, Result, bounded
@@ -103,7 +104,5 @@ def diversity(population: Sequence[Individual]) -> float:
     """The share of products whose facings differ from the first individual's, on average."""
     if len(population) < 2:
         return 0.0
-    genes = np.array([one.genes for one in population])
-    facings = genes[:, : genes.shape[1] // 2]
-    differing = np.count_nonzero((facings[1:] != facings[0]).any(axis=1))
-    return float(differing / ((len(genes) - 1) * genes.shape[2]))
+    genes = np.array([one.genes for one in population], np.int32)
+    return count_differing(genes) / ((len(genes) - 1) * len(population[0]))

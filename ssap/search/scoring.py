@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from numbers import Real
 from typing import Any
 
@@ -46,6 +46,7 @@ def score(toolbox: Toolbox, individual: Individual) -> float:
     return rounded(fitness)
 
 
+@lru_cache(maxsize=1024)  # a population meets the same few profits again and again
 def rounded(fitness: float) -> float:
     """Round a fitness to twelve digits."""
     # Sums of the same profits differ in their last digits, which must not count as a gain.
