@@ -88,7 +88,7 @@ def _findings(comparison: Comparison, fair: bool) -> list[str]:
     lowest, highest = decimal(means.mean().min()), decimal(means.mean().max())
     span = f"The mean gaps of {basis} range from {lowest}% to {highest}%."
     if not comparison.distinguishable:
-        caution = "That does not prove them equal; more repeats could show a smaller difference."
+        caution = "That does not prove them equal; more repeats could reveal a small difference."
         if gaps.eq(gaps.iloc[:, 0], axis=0).all(axis=None):
             caution = "On each seed, all of them end at the same gap."
         return [f"No setting is distinguishable from another {level}.", f"{span} {caution}"]

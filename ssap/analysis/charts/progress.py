@@ -58,7 +58,8 @@ def plot_convergence(
         if linear := log_beyond(typical, curves["mean"].max()):
             ax.set_yscale("symlog", linthresh=linear)
             ax.yaxis.set_major_formatter("{x:g}")
-            ax.set(ylabel=f"mean gap (%; logarithmic above {linear:g})", ylim=(-0.1 * linear, None))
+            ax.set(ylabel=f"mean gap (%)\nlogarithmic above {linear:g}")
+            ax.set_ylim(-0.1 * linear, None)
     return ax
 
 
