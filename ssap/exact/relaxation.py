@@ -17,8 +17,8 @@ _FIRST_OPTIONS = 3  # of each product
 _MOST_ROUNDS = 100
 # Simplex iterations times rows: a limit on work that, unlike one on time, repeats exactly.
 _MOST_WORK = 3_000_000_000
-# With more, the simplex method takes minutes to lower the bound by a percent or two.
-_MOST_LAYOUT_ROWS = 15_000
+# With more, the simplex method takes seconds to minutes to lower the bound by a percent or two.
+_MOST_LAYOUT_ROWS = 6000
 _PRIMAL_SIMPLEX = 4
 
 
