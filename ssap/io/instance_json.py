@@ -11,8 +11,10 @@ from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
 
 
-def read_instance_json(path: Path) -> Instance:
-    return parse_instance({"name": path.stem, **untagged(read_json(path), "instance", path)}, path)
+def read_instance_json(path: Path, layout: str | None = None) -> Instance:
+    """The instance in a file. With a ``layout``, the demands of the file's own need not be met."""
+    data = {"name": path.stem, **untagged(read_json(path), "instance", path)}
+    return parse_instance(data | {"layout": "free"} if layout else data, path)
 
 
 def write_instance_json(instance: Instance, path: Path) -> None:

@@ -91,7 +91,7 @@ def load(
         instance = suite.builtin(str(source))
     else:
         _require_json(path, f"an instance is {_INSTANCE_FORMS}")
-        instance = read_instance_json(path)
+        instance = read_instance_json(path, options.layout)
     if options.tables or options.shelves is not None:
         raise InputError(source, "is a whole instance, so no table or shelves can be added to it")
     if options.columns or (options.unit not in (None, "cm") and not options.constants):

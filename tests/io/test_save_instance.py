@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from ssap import Category, InputError, Instance, Product, Shelf, load, save_instance
+from ssap import Category, InputError, Instance, Product, Shelf, generate, load, save_instance
 from tests.builders import instance, product, random_instance
 
 TARGETS = ["copy.json", "copy.xlsx", "copy"]
@@ -88,3 +88,13 @@ def test_tables_of_a_newer_format_are_refused(tmp_path):
     (tmp_path / "instance.csv").write_text("format,name\nssap-instance/3,next\n")
     with pytest.raises(InputError, match="upgrade ssap"):
         load(tmp_path)
+
+
+def test_another_layout_lifts_the_demands_of_the_files_own(tmp_path):
+    path = tmp_path / "store.json"
+    save_instance(generate(6, store=True), path)
+    path.write_text(path.read_text().replace('"max_shelves": 2', '"max_shelves": 3'))
+    assert load(path, layout="free").layout == "free"
+    for layout in None, "columns":
+        with pytest.raises(InputError, match=r"max_shelves.* is 3; the layout"):
+            load(path, layout=layout)
