@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ssap.exact.formulation import Formulation, Solution, dominated, formulate, radix
+from ssap.exact.formulation import Formulation, Solution, formulate, radix
 from ssap.exact.rectangles import layout_rules
+from ssap.exact.reductions import dominated
 from ssap.model.arrangement import positioned
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem

@@ -24,7 +24,7 @@ class Relaxation(NamedTuple):
 
     prices: Floats  # of a micrometre, by shelf
     bound: float  # no plan earns more; minus infinity when there is none
-    regret: Floats  # by option: a plan earns at most the bound less the regrets of its options
+    reduced_costs: Floats  # by option: a plan earns at most the bound less those of its options
     weights: Floats  # by option: a fractional plan
 
 
@@ -36,18 +36,18 @@ def facing_stake(table: Table, among: Ints) -> float:
 
 def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     options, shelves = table.options, len(table.lengths)
-    regret, weights = np.zeros(len(options)), np.zeros(len(options))
+    costs, weights = np.zeros(len(options)), np.zeros(len(options))
     homeless = table.products.option_start == table.products.option_stop
     stranded = (homeless & ~table.units.optional[table.products.unit]).any()
     if stranded or not len(options):
-        return Relaxation(np.zeros(shelves), -np.inf if stranded else 0.0, regret, weights)
+        return Relaxation(np.zeros(shelves), -np.inf if stranded else 0.0, costs, weights)
     earning = facing_stake(table, table.spots.option) or 1.0
     unit = earning / float(table.spots.width.mean())
 
     def total(scaled: Floats, softness: float) -> tuple[float, Floats]:
         free = table.lengths.astype(float)
         edges = np.concatenate([[0], np.cumsum(scaled * unit)])
-        earned = _respond(table, edges, softness * earning, regret, weights, free)
+        earned = _respond(table, edges, softness * earning, costs, weights, free)
         return (earned + unit * float(scaled @ table.lengths)) / earning, free * unit / earning
 
     def watch_clock(_: object) -> None:
@@ -70,13 +70,13 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     bound = total(scaled, 0.0)[0] * earning
     floor = np.minimum(options.profit, 0).sum() - earning  # no plan earns this little
     return Relaxation(
-        prices, bound + 1e-12 * abs(bound) if bound > floor else -np.inf, regret, weights
+        prices, bound + 1e-12 * abs(bound) if bound > floor else -np.inf, costs, weights
     )
 
 
 @inner
 def _respond(
-    table: Table, edges: Floats, softness: float, regret: Floats, weights: Floats, free: Floats
+    table: Table, edges: Floats, softness: float, costs: Floats, weights: Floats, free: Floats
 ) -> float:
     """What all products earn net. ``edges`` sums the prices. With no softness, weights stay."""
     earned = 0.0
@@ -85,15 +85,15 @@ def _respond(
         best = 0.0 if optional else -np.inf
         for index in range(product.option_start, product.option_stop):
             option = table.options[index]
-            regret[index] = option.profit - option.length * (
+            costs[index] = option.profit - option.length * (
                 edges[option.stop] - edges[option.first]
             )
-            best = max(best, regret[index])
+            best = max(best, costs[index])
         mass = _weight(best, softness) if optional else 0.0
         for index in range(product.option_start, product.option_stop):
-            regret[index] = best - regret[index]
+            costs[index] = best - costs[index]
             if softness > 0:
-                weights[index] = _weight(regret[index], softness)
+                weights[index] = _weight(costs[index], softness)
                 mass += weights[index]
         earned += best
         if softness > 0 and mass > 0:
@@ -108,5 +108,5 @@ def _respond(
 
 
 @hot
-def _weight(regret: float, softness: float) -> float:
-    return float(np.exp(-regret / softness)) if regret < 16 * softness else 0.0
+def _weight(cost: float, softness: float) -> float:
+    return float(np.exp(-cost / softness)) if cost < 16 * softness else 0.0

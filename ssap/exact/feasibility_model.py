@@ -9,31 +9,18 @@ from ssap.exact.formulation import Formulation, Solution, add_rules, radix
 from ssap.exact.pricing import Pricing
 from ssap.exact.program import Builder
 from ssap.exact.rectangles import add_rectangles, layout_rules
+from ssap.exact.reductions import without_profit
 from ssap.exact.relaxation import relax
 from ssap.exact.solver import ExactResult, plan_of, solve_among
 from ssap.model.lengths import PER_CM
 from ssap.model.problem import Problem
-from ssap.model.table import Floats, Ints, Table
+from ssap.model.table import Floats, Ints
 
 # Proving that no remedy is a centimetre smaller can take far longer than finding it.
 _MOST_NODES = 200
 _MOST_OPTIONS = 3000
 _CORE_RUNS = 3  # for each product
 _CORE_GAP = 0.02
-
-
-def minimal_options(table: Table, need: Ints | None = None, facings: Ints | None = None) -> Ints:
-    """The options that matter when profit does not.
-
-    A further facing only helps to reach a category's ``need`` or a product's ``facings``.
-    """
-    options, spots = table.options, table.spots[table.options.spot]
-    most_need = (table.need if need is None else need).max(axis=1)[table.products.category]
-    kept = options.facings == spots.min_facings
-    kept |= options.length - spots.width < most_need[options.product]
-    if facings is not None:
-        kept |= (options.facings - 1) * (spots.stop - spots.first) < facings[options.product]
-    return np.flatnonzero(kept)
 
 
 class FeasibilityModel:
@@ -79,11 +66,7 @@ def any_plan(problem: Problem, clock: Clock) -> ExactResult:
         found = any_plan(problem.with_layout("columns"), Clock(clock.remaining / 3))
         if found.plan is not None:
             return found
-    options = minimal_options(table)
-    # A product that may stay out is of use only to a category that is short of its share.
-    idle = table.units.optional.copy()
-    idle[table.products.unit[table.products.category > 0]] = False
-    options = options[~idle[table.products.unit[table.options.product[options]]]]
+    unpaid, options = without_profit(table)
     if len(options) > _MOST_OPTIONS and layout is None:
         # On a large instance, the prices of a wish for free space lead to a plan far sooner.
         picked = table.options[options]
@@ -91,9 +74,7 @@ def any_plan(problem: Problem, clock: Clock) -> ExactResult:
         solution = FeasibilityModel(problem, options, gain).solve(Clock(clock.remaining / 2))
         if solution is not None and is_valid(table, layout, solution):
             return ExactResult("feasible", plan_of(problem, solution), None)
-    unpaid = table.options.copy()
-    unpaid.profit[:] = 0
-    outcome = solve_among(table._replace(options=unpaid), options, clock, layout=layout)
+    outcome = solve_among(unpaid, options, clock, layout=layout)
     if outcome.interrupted:
         raise KeyboardInterrupt
     if outcome.solution is None:

@@ -123,23 +123,6 @@ def add_rules(
     return grain
 
 
-def dominated(table: Table) -> Ints:
-    """A mask of options that no best plan needs: a shorter one on their run earns as much.
-
-    Where a category has a minimum share, length has a use of its own, and all options stay.
-    """
-    options = table.options
-    run = (options.product.astype(np.int64) * radix(table) + options.first) * radix(table)
-    group = np.cumsum(np.diff(run + options.stop, prepend=-1) > 0)
-    order = np.lexsort((-options.profit, options.length, group))
-    # Each group's ranks lie above those of the group before, so one running maximum serves all.
-    rank = (group * len(options) + np.unique(options.profit, return_inverse=True)[1])[order]
-    mask = np.zeros(len(options), bool)
-    mask[order[1:]] = rank[1:] <= np.maximum.accumulate(rank)[:-1]
-    mask[table.products.category[options.product] > 0] = False
-    return mask
-
-
 def cells_of(table: Table, picked: Records) -> Cells:
     column, shelf = spread(picked.first, picked.stop)
     product = picked.product[column].astype(np.int64)

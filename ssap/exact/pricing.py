@@ -43,17 +43,17 @@ class Pricing:
         rounding = 1e-14 * np.abs(terms).sum()
         return math.fsum(terms) + rounding, best[self._owner] - options
 
-    def least(self, regret: Floats) -> Ints:
-        """For each product that does not rather stay out, its first option without regret."""
-        tied = np.flatnonzero(regret == 0)
+    def least(self, costs: Floats) -> Ints:
+        """For each product that does not rather stay out, its first option of reduced cost 0."""
+        tied = np.flatnonzero(costs == 0)
         return tied[np.diff(self._owner[tied], prepend=-1) > 0]
 
-    def shortlist(self, regret: Floats, length: int) -> Ints:
+    def shortlist(self, costs: Floats, length: int) -> Ints:
         """Each product's best options, on different runs of shelves."""
         chosen = []
         for _ in range(length):
-            best = self.least(regret - np.minimum.reduceat(regret, self._starts)[self._owner])
-            regret = np.where(self._run == self._run[best][self._owner], 1e300, regret)
+            best = self.least(costs - np.minimum.reduceat(costs, self._starts)[self._owner])
+            costs = np.where(self._run == self._run[best][self._owner], 1e300, costs)
             chosen.append(best)
         return np.unique(np.concatenate(chosen))
 

@@ -39,23 +39,23 @@ def relax(
     best[shelves] = unit * (
         estimate_prices(model.table, clock).prices if estimate is None else estimate
     )
-    bound, regret = pricing.evaluate(best)
+    bound, costs = pricing.evaluate(best)
     master = _Master(model, pricing)
-    master.add(pricing.shortlist(regret, _FIRST_OPTIONS))
+    master.add(pricing.shortlist(costs, _FIRST_OPTIONS))
     for _ in range(_MOST_ROUNDS):
         if not clock.remaining or (solved := master.solve(clock)) is None:
             break
         value, prices = solved
-        new_bound, new_regret = pricing.evaluate(prices)
+        new_bound, new_costs = pricing.evaluate(prices)
         if new_bound < bound:
-            best, bound, regret = prices, new_bound, new_regret
+            best, bound, costs = prices, new_bound, new_costs
         if bound < pricing.floor:
             break
-        settled = bound - value <= gap * abs(bound) or not master.add(pricing.least(new_regret))
+        settled = bound - value <= gap * abs(bound) or not master.add(pricing.least(new_costs))
         if settled and not master.raise_penalty():
             break
     bound = -math.inf if bound < pricing.floor else bound / model.scale
-    return Relaxation(best[shelves].clip(0) / unit, bound, regret / model.scale, master.weights)
+    return Relaxation(best[shelves].clip(0) / unit, bound, costs / model.scale, master.weights)
 
 
 def relax_layout(

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ssap.clock import Clock
-from ssap.exact.feasibility_model import FeasibilityModel, any_plan, minimal_options
+from ssap.exact.feasibility_model import FeasibilityModel, any_plan
 from ssap.exact.formulation import cells_of, radix, taken_lengths
+from ssap.exact.reductions import minimal_options
 from ssap.exact.remedy import Change, changed
 from ssap.exact.shortages import least_lengths
 from ssap.exact.solver import plan_of

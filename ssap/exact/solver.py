@@ -9,9 +9,10 @@ import numpy as np
 from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.exact.branching import Best, OnPlan, branch
-from ssap.exact.formulation import Solution, dominated, formulate
+from ssap.exact.formulation import Solution, formulate
 from ssap.exact.pricing import round_down
 from ssap.exact.rectangles import LayoutRules, layout_rules
+from ssap.exact.reductions import dominated, without_profit
 from ssap.exact.relaxation import relax_layout
 from ssap.model.arrangement import positioned
 from ssap.model.plan import Plan
@@ -135,17 +136,26 @@ def _search(
     settings: dict[str, object],
     nodes: int | None,
 ) -> None:
-    if layout is not None and not layout.as_columns and best.solution is None:
-        # Columns are blocks too, and far easier to find. They give a first plan.
-        columns = layout._replace(as_columns=True)
-
-        def adopt(_: Ints) -> None:
-            if first.solution is not None:
-                best.offer(first.solution)
-
-        first = Best(table, adopt, columns)
-        _grow_cores(table, columns, Clock(clock.remaining / 4), first, settings, 1)
+    if layout is not None and best.solution is None and clock.remaining:
+        _start_with_columns(table, layout, Clock(clock.remaining / 4), best, settings)
     _grow_cores(table, layout, clock, best, settings, nodes)
+
+
+def _start_with_columns(
+    table: Table, layout: LayoutRules, clock: Clock, best: Best, settings: dict[str, object]
+) -> None:
+    """Columns are blocks too, and far easier to find, most of all with no regard to profit."""
+
+    def adopt(_: Ints) -> None:
+        if first.solution is not None:
+            best.offer(first.solution)
+
+    columns = layout._replace(as_columns=True)
+    first = Best(table, adopt, columns)
+    bare = formulate(*without_profit(table), columns)
+    branch(bare, clock, first, math.inf, settings | {"mip_max_nodes": _NODES_IN_A_CORE})
+    if not layout.as_columns:
+        _grow_cores(table, columns, clock, first, settings, 1)
 
 
 def _grow_cores(

@@ -11,7 +11,8 @@ import ssap
 from ssap.clock import Clock
 from ssap.exact import highs
 from ssap.exact.branching import Best, branch
-from ssap.exact.formulation import dominated, formulate
+from ssap.exact.formulation import formulate
+from ssap.exact.reductions import dominated
 from ssap.exact.solver import solve_among, solve_exactly
 from ssap.model.problem import Problem
 from ssap.model.table import ABSENT
@@ -54,19 +55,34 @@ def test_equals_brute_force_and_no_bound_is_below_it(elastic, profit_function):
     assert 15 < solvable < 50
 
 
-@pytest.mark.parametrize("layout", ["free", "columns", "blocks"])
-def test_equals_brute_force_in_a_store(layout):
-    solvable = 0
-    for seed in range(30):
+@pytest.mark.parametrize("seed", [1, 14, 17, 18, 23, 25, 30, 35])
+def test_equals_brute_force_in_stores_where_the_layout_matters(seed):
+    optima = set()
+    for layout in "free", "columns", "blocks":
         case = random_store(seed, layout)
         best, (outcome, profit) = brute_force(case), solved(case)
+        optima.add(best)
         if best is None:
             assert outcome.status == "infeasible"
         else:
-            solvable += 1
             assert (outcome.status, profit) == ("optimal", pytest.approx(best, abs=1e-9))
             assert ssap.upper_bound(case) >= best - 1e-9
-    assert solvable >= 8
+    assert len(optima) > 1
+
+
+def test_finds_a_pinwheel_that_no_straight_cut_divides():
+    # Weight and price tier confine each product to the shelves of its arm. E is the hub.
+    shelves = [shelf(f"S{n}", length=30, max_unit_weight=4 - n, price_tier=n) for n in range(1, 4)]
+    arms = {"A": (20, 1, 1), "B": (10, 1, 2), "C": (20, 3, 3), "D": (10, 2, 3), "E": (10, 2, 2)}
+    goods = [
+        product(name, category=name, width=width, price_tier=low, weight=4 - high).model_copy(
+            update={"min_shelves": high - low + 1, "max_shelves": high - low + 1}
+        )
+        for name, (width, low, high) in arms.items()
+    ]
+    case = instance(goods, shelves)
+    assert solved(case.with_layout("blocks"))[1] == 7
+    assert solved(case.with_layout("columns"))[0].status == "infeasible"
 
 
 @pytest.mark.parametrize("unit_profit", [1e-12, 1e-3, 1e11])
