@@ -14,6 +14,8 @@ import pytest
 
 import ssap
 from ssap.jit import cache
+from ssap.parallel import kernels, launch
+from ssap.search.catalog import ENTRIES
 from tests.parallel.processes import python, until
 
 FILES = {
@@ -213,3 +215,23 @@ def test_notes_on_the_cache_come_back_from_the_workers_host(package, tmp_path, c
     damage, progress, _ = caplog.records
     assert (damage.levelname, "is damaged; rebuilding it" in damage.message) == ("WARNING", True)
     assert progress.message == "compiling kernel 1 (step); only the first run does this"
+
+
+def test_a_second_process_helps_only_when_there_is_something_to_compile(package, monkeypatch):
+    helpers, start = [], launch.start
+    monkeypatch.setattr(kernels, "usable_cores", lambda: 2)
+    monkeypatch.setattr(
+        launch, "start", lambda *a, **k: helpers.append(start(*a, **k)) or helpers[-1]
+    )
+    for _ in "cold", "warm":
+        with kernels.compiling_on_two_cores("paper"):
+            run()
+    assert [helper.returncode is not None for helper in helpers] == [True]
+
+
+@pytest.mark.parametrize("algorithm", ["hybrid", "paper"])
+def test_the_second_process_gets_as_far_as_the_mutations(algorithm):
+    accounts = kernels._solve_without_initializers(algorithm).accounts
+    groups = {ENTRIES[name].group for name in accounts if name in ENTRIES and accounts[name].calls}
+    assert "mutation" in groups
+    assert not groups & {"initializers", "repair"}

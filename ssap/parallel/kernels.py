@@ -1,13 +1,68 @@
-"""Compiles or loads kernels before workers are forked, so that none has to."""
+"""Compiles or loads kernels before they are needed."""
 
-from collections.abc import Iterable
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from typing import Any
+
+from ssap.parallel import launch
+from ssap.parallel.hosts import usable_cores
 
 # An algorithm, and the operators in its `also`.
 Kind = tuple[str, tuple[str, ...]]
 
 
 def load_kernels(kinds: Iterable[Kind] = (("hybrid", ()), ("paper", ()))) -> None:
+    """Warm this process up, so that its first run is timed like any other and forks need not."""
+    for kind in kinds:
+        _load_once(*kind)
+
+
+@cache
+def _load_once(algorithm: str, also: tuple[str, ...]) -> None:
     from ssap.solving import precompile
 
-    for algorithm, also in kinds:
-        precompile([algorithm], also)
+    precompile([algorithm], also)
+
+
+@contextmanager
+def compiling_on_two_cores(algorithm: str) -> Iterator[None]:
+    """If this block has to compile, let a second process compile the kernels that it needs last."""
+    from ssap.jit.cache import cache_root, observing_compilation
+
+    helpers: list[subprocess.Popen[bytes]] = []
+
+    def start_helper(_: str) -> None:
+        # The two share the work through the cache's locks, which Windows lacks.
+        if not helpers and usable_cores() > 1 and os.name == "posix" and cache_root():
+            silent = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            with suppress(OSError):
+                helpers.append(launch.start(launch.command(__name__), orders, **silent))
+                stack.callback(launch.stop, helpers[0], patience=0)
+
+    orders = {"algorithm": algorithm}
+    with ExitStack() as stack, observing_compilation(start_helper):
+        yield
+
+
+def main(orders: dict[str, Any]) -> None:
+    """The second process."""
+    threading.Thread(target=_exit_with_the_caller, daemon=True).start()
+    _solve_without_initializers(orders["algorithm"])
+
+
+def _solve_without_initializers(algorithm: str) -> Any:
+    """A run begins with its initializers and repair, so the caller is compiling those."""
+    from ssap.solving import solve
+
+    settings = {"generations": 2, "mutation_rate": 1, "without": ["initializers", "repair"]}
+    return solve("paper:p10_l500", settings, algorithm=algorithm, bound=True)
+
+
+def _exit_with_the_caller() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(0)
