@@ -26,12 +26,14 @@ class ExecutorPool:
 
     workers = None  # unknown
 
-    def __init__(self, executor: Executor) -> None:
+    def __init__(self, executor: Executor, prepare: Callable[[], object]) -> None:
+        """``prepare`` is called before each task, so it should do its work only once."""
         if not isinstance(executor, Executor):
             hint = "; pass client.get_executor()" if hasattr(executor, "get_executor") else ""
             problem = f"should be a concurrent.futures.Executor, not {brief(executor)}{hint}"
             raise InputError("executor", problem)
         self._executor = executor
+        self._prepare = prepare
 
     def close(self) -> None:
         pass
@@ -40,7 +42,7 @@ class ExecutorPool:
         self, function: Callable[[Any], Any], items: Iterable[Any], timeout: float | None = None
     ) -> Generator[tuple[int, Outcome], None, None]:
         """The index and outcome of each item, as they finish. Items are drawn as needed."""
-        packed = tasks.pack_function(partial(_call_alone, function, timeout))
+        packed = tasks.pack_function(partial(_call_alone, self._prepare, function, timeout))
         finished: SimpleQueue[Future[bytes]] = SimpleQueue()
         open_tasks: dict[Future[bytes], tuple[int, int]] = {}  # the index and size of each
         size = 0
@@ -91,11 +93,17 @@ class _ThisProcess:
         self.child: Pool | None = None
         self.idle: threading.Timer | None = None
 
-    def call_in_child(self, function: Callable[[Any], Any], item: Any, timeout: float) -> Outcome:
+    def call_in_child(
+        self,
+        prepare: Callable[[], object],
+        function: Callable[[Any], Any],
+        item: Any,
+        timeout: float,
+    ) -> Outcome:
         """Only ending a process stops a task, and the executor's processes are not ours to end."""
         if self.idle is not None:
             self.idle.cancel()
-        self.child = self.child or Pool([Host("localhost", 1)], None)
+        self.child = self.child or Pool([Host("localhost", 1)], prepare)
         try:
             ((_, outcome),) = self.child.outcomes(function, [item], timeout)
             return outcome
@@ -108,17 +116,21 @@ class _ThisProcess:
         with self.busy:
             if self.child is not None and self.idle is threading.current_thread():
                 self.child.close()
+                self.child = None
 
 
 _process = _ThisProcess()
 
 
-def _call_alone(function: Callable[[Any], Any], timeout: float | None, item: Any) -> Outcome:
+def _call_alone(
+    prepare: Callable[[], object], function: Callable[[Any], Any], timeout: float | None, item: Any
+) -> Outcome:
     """Threads take turns. Else runs would share the global `random`, and each other's time."""
     if _process.busy.locked() and not _process.has_warned:
         _process.has_warned = True
         log.warning("a process does one run at a time; give each worker a process and one thread")
     with _process.busy:
         if timeout is None:
+            prepare()
             return tasks.timed(function, item)
-        return _process.call_in_child(function, item, timeout)
+        return _process.call_in_child(prepare, function, item, timeout)

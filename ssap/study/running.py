@@ -1,6 +1,5 @@
 """Runs an experiment, or any batches of its runs, and saves each run as it ends."""
 
-import logging
 import sys
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
@@ -12,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from ssap.errors import InputError
 from ssap.parallel.executors import ExecutorPool
-from ssap.parallel.hosts import Host, choose_hosts, describe_hosts
-from ssap.parallel.kernels import load_kernels
+from ssap.parallel.hosts import Host, choose_hosts
+from ssap.parallel.in_process import InProcess
+from ssap.parallel.kernels import Kind, load_kernels
 from ssap.parallel.pool import Pool
-from ssap.parallel.tasks import Outcome, Overrun, timed
+from ssap.parallel.tasks import Overrun
 from ssap.search.catalog import ENTRIES, GROUPS
 from ssap.search.settings import Settings
 from ssap.study.design import Design, Run
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _BUILT_IN = {*ENTRIES, *GROUPS}
-Engine = Pool | ExecutorPool | None  # None is this process
+Engine = InProcess | Pool | ExecutorPool
 
 
 class Study:
@@ -56,12 +56,12 @@ class Study:
     """
 
     def __init__(
-        self, experiment: Experiment, store: Store, pool: Engine, watcher: Watcher | None
+        self, experiment: Experiment, store: Store, engine: Engine, watcher: Watcher | None
     ) -> None:
         self.experiment = experiment
         self.design = experiment.design
         self.store = store
-        self._pool = pool
+        self._engine = engine
         self._watcher = watcher or (lambda _: None)
         self._slow_runs = SlowRuns(self.design)
         self._timeout = experiment.run_timeout
@@ -127,12 +127,10 @@ class Study:
 
     def _close(self) -> None:
         self._slow_runs.close()
-        if self._pool is not None:
-            self._pool.close()
+        self._engine.close()
 
     def _report(self, state: Progress, pace: Pace) -> None:
-        workers = self._pool.workers if self._pool else 1
-        seconds = pace.seconds_left(state)
+        workers, seconds = self._engine.workers, pace.seconds_left(state)
         self.store.announced.update(workers=workers, left=state.left, seconds_left=seconds)
         self._watcher(state)
 
@@ -147,11 +145,7 @@ class Study:
                     self._slow_runs.handed_out(run)
                 yield self._job(run)
 
-        outcomes: Generator[tuple[int, Outcome], None, None]
-        if self._pool is None:
-            outcomes = ((index, timed(perform, job)) for index, job in enumerate(jobs()))
-        else:
-            outcomes = self._pool.outcomes(perform, jobs(), self._timeout)
+        outcomes = self._engine.outcomes(perform, jobs(), self._timeout)
         try:
             for index, outcome in outcomes:
                 run = runs[index]
@@ -231,34 +225,42 @@ def open_study(
     """
     part = parse_shard(shard)
     loaded = load_experiment(experiment)
-    if executor is not None and (workers, hostfile) != (None, None):
-        raise InputError("executor", "brings its own workers; leave out workers and hostfile")
-    pool = _pool(loaded, workers, hostfile) if executor is None else ExecutorPool(executor)
+    engine = _engine(loaded, workers, hostfile, executor)
     with ExitStack() as stack:
         stack.enter_context(modules_from(loaded.folder))
         store = stack.enter_context(open_store(Path(out), loaded, part))
-        study = Study(loaded, store, pool, progress)
+        study = Study(loaded, store, engine, progress)
         stack.callback(study._close)
         yield study
 
 
-def _pool(
-    experiment: Experiment, workers: int | None, hostfile: str | PathLike[str] | None
-) -> Pool | None:
-    """None where this process can do the runs itself."""
-    design = experiment.design
+def _engine(
+    experiment: Experiment,
+    workers: int | None,
+    hostfile: str | PathLike[str] | None,
+    executor: Executor | None,
+) -> Engine:
+    prepare = partial(load_kernels, _kinds(experiment.design))
+    if executor is not None:
+        if (workers, hostfile) != (None, None):
+            raise InputError("executor", "brings its own workers; leave out workers and hostfile")
+        return ExecutorPool(executor, prepare)
     hosts = choose_hosts(workers, hostfile) or [Host("localhost", 1)]
     is_alone = [(host.workers, host.via) for host in hosts] == [(1, "local")]
     # A run can be stopped only if it is in another process.
     if is_alone and experiment.run_timeout is None:
-        logging.getLogger("ssap.parallel").info("%s", describe_hosts(hosts))
-        return None
+        return InProcess(prepare)
+    return Pool(hosts, prepare)
+
+
+def _kinds(design: Design) -> list[Kind]:
+    """What decides the kernels that the design's runs need."""
     default = Settings().algorithm
     kinds = {
         (settings.get("algorithm", default), tuple(sorted(_BUILT_IN & {*settings.get("also", ())})))
         for _, _, settings in design.samples()
     }
-    return Pool(hosts, partial(load_kernels, sorted(kinds)))
+    return sorted(kinds)
 
 
 def _scripted(design: Design) -> dict[str, Any]:
