@@ -2,6 +2,7 @@ import csv
 import json
 import platform
 import shutil
+import sys
 
 import pytest
 
@@ -126,6 +127,7 @@ def test_changed_own_code_is_pointed_out(cli, tmp_path):
     path = write(tmp_path, base=base, repeats=1)
     for comment, warned in ("", False), ("# edited", True):
         (tmp_path / "edited_operator.py").write_text(f"def keep(one): return (one,) {comment}")
+        sys.modules.pop("edited_operator", None)  # as a new command would load it afresh
         done = cli("run", path, "--out", tmp_path / "out")
         assert (done.code, "version of the module edited_operator" in done.err) == (0, warned)
 
