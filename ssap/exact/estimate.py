@@ -1,7 +1,7 @@
 """Shelf prices in a moment, from shelf length alone.
 
 At given prices each product takes the option that earns most after paying for its length. The
-prices sought make that total, plus the shelves' worth, least. A soft maximum makes it smooth.
+prices sought make that total, plus the value of the shelves, least. A soft maximum makes it smooth.
 """
 
 from typing import NamedTuple

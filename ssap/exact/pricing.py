@@ -1,7 +1,7 @@
 """Upper bounds from prices on the model's rows.
 
 Any prices give a bound: let each product take the option that earns most after paying for the rows
-it uses, and add what the rows are worth. So a bound holds wherever the search for good prices
+it uses, and add the value of the rows. So a bound holds wherever the search for good prices
 stopped, and whatever a solver's tolerances did to them.
 """
 

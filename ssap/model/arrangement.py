@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ssap.model.instance import Instance
 from ssap.model.lengths import centimetres, micrometres
-from ssap.model.lining_up import Piece, line_up
+from ssap.model.lining_up import Piece, line_up, line_up_in_any_order
 from ssap.model.plan import Placement, Plan, footprint
 
 
@@ -103,7 +103,9 @@ def _free_edges(instance: Instance, pieces: list[_Piece]) -> dict[tuple[str, int
         groups.append([_joined(unit) for unit in units])
     lengths = [micrometres(shelf.length) for shelf in instance.shelves]
     edges = {}
-    for (unit, level), left in line_up(groups, lengths, instance.bays).items():
+    # A cluster of several categories stands between them, which fixes their order.
+    place = line_up if any(piece.group[1] for piece in pieces) else line_up_in_any_order
+    for (unit, level), left in place(groups, lengths, instance.bays).items():
         lefts = accumulate((length[product] for product in unit.products), initial=left)
         edges |= {(product, level): x for product, x in zip(unit.products, lefts, strict=False)}
     return edges

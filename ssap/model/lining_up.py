@@ -1,16 +1,22 @@
 """Left edges under the layout ``free``, which leaves them open.
 
-Categories keep one order on all shelves. Within that, the order of products and the spare length
+Categories keep one order on all shelves. That order, the order of products and the spare length
 serve first to put a product at the same place on all its shelves, and then to start a category at
-the same place on neighbouring shelves. The search is greedy: it may miss a way to line up.
+the same place on neighbouring shelves. The search is a heuristic: it may miss a way to line up.
 """
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice, permutations
 from typing import NamedTuple
 
+import numpy as np
+
 _MOST_SUMS = 64  # of the products that may go before another on one shelf
+_MOST_ESTIMATES = 2000  # of orders of the groups
+_MOST_PIECES_PLACED = 4000  # in trying the most promising of those orders
 
 
 class Piece(NamedTuple):
@@ -24,6 +30,59 @@ class Piece(NamedTuple):
 # A piece, with those of its shelves on which it gets one left edge.
 _Step = tuple[Piece, tuple[int, ...]]
 Edges = dict[tuple[Piece, int], int]
+
+
+def line_up_in_any_order(
+    groups: list[list[Piece]], lengths: Sequence[int], bays: Sequence[range]
+) -> Edges:
+    """As ``line_up``, but the groups change their order if that lines up their pieces better."""
+    best = line_up(groups, lengths, bays)
+    if least := _misalignment(best):
+        tries = _MOST_PIECES_PLACED // sum(map(len, groups)) + 1
+        for order in _promising_orders(groups, lengths)[:tries]:
+            edges = line_up([groups[index] for index in order], lengths, bays)
+            if (offset := _misalignment(edges)) < least:
+                best, least = edges, offset
+    return best
+
+
+def _misalignment(edges: Edges) -> float:
+    """With the square root, one piece that lines up exactly outweighs two that come closer."""
+    return sum(
+        math.sqrt(abs(left - edges.get((piece, level + 1), left)))
+        for (piece, level), left in edges.items()
+    )
+
+
+def _promising_orders(groups: list[list[Piece]], lengths: Sequence[int]) -> list[tuple[int, ...]]:
+    """Orders from the best, by how far a group's stretches overlap where its pieces need that."""
+    load, shared = np.zeros((2, len(groups), len(lengths)))  # shared with the shelf above
+    for index, group in enumerate(groups):
+        for piece in group:
+            load[index, list(piece.levels)] += piece.length
+            shared[index, list(piece.levels[:-1])] += piece.length
+    spare = np.array(lengths) - load.sum(axis=0)
+    needy, below = np.nonzero(shared)
+    needed = shared[needy, below] - np.minimum(spare[below], spare[below + 1])
+
+    def lack(order: tuple[int, ...]) -> float:
+        right = np.empty_like(load)
+        right[list(order)] = load[list(order)].cumsum(axis=0)
+        left, low, high = right - load, (needy, below), (needy, below + 1)
+        overlap = np.minimum(right[low], right[high]) - np.maximum(left[low], left[high])
+        return float(np.sqrt((needed - overlap).clip(0)).sum())
+
+    # Local search: move one group to another place, for as long as that helps.
+    best, start = tuple(range(len(groups))), None
+    tried, most = {best: lack(best)}, min(_MOST_ESTIMATES, 1000 * _MOST_ESTIMATES // load.size)
+    while best != start and len(tried) < most:
+        start = best
+        for source, target in islice(permutations(range(len(groups)), 2), most - len(tried)):
+            rest = best[:source] + best[source + 1 :]
+            order = (*rest[:target], best[source], *rest[target:])
+            tried[order] = lack(order)
+            best = min(best, order, key=tried.__getitem__)
+    return sorted(tried, key=tried.__getitem__)
 
 
 def line_up(groups: list[list[Piece]], lengths: Sequence[int], bays: Sequence[range]) -> Edges:

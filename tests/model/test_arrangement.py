@@ -71,9 +71,21 @@ def edges(widths, length=100, **shelves):
 
 
 def test_a_product_lines_up_on_full_shelves_by_the_order_of_its_neighbours():
-    widths = {"A": 30, "B": 10, "c": 25, "d": 20, "e": 25, "f": 45, "g": 20}
-    x = edges(widths, S1="Acde", S2="Bcfg")
-    assert x["c", "S1"] == x["c", "S2"] == 30
+    x = edges({"A": 30, "B": 10, "C": 70, "D": 40, "E": 20}, S1="AC", S2="BDEA")
+    assert x["A", "S1"] == x["A", "S2"]
+    widths = {"A": 20, "B": 30, "C": 50, "E": 30, "F": 70}
+    x = edges(widths, S1="ABC", S2="ACE", S3="FE")
+    assert (x["A", "S1"], x["E", "S3"]) == (x["A", "S2"], x["E", "S2"])
+
+
+def test_categories_change_their_order_to_line_up_a_product():
+    widths = {"A": 60, "B": 30, "C": 35, "D": 35, "e": 10, "F": 20}
+    kinds = {"A": "tea", "B": "jam", "C": "jam", "D": "jam", "e": "oil", "F": "tea"}
+    goods = [product(n, width=widths[n], category=kinds[n], max_shelves=2) for n in widths]
+    case = instance(goods, [shelf("S1"), shelf("S2")], tea=0, oil=0, jam=0)
+    rows = {"S1": "AeB", "S2": "FeCD"}
+    plan = Plan(Placement(name, on, "front", 1) for on, row in rows.items() for name in row)
+    assert len({x for one, x in arrange(case, plan) if one.product == "e"}) == 1
 
 
 def test_spare_length_lines_up_a_product_rather_than_a_category():
@@ -97,10 +109,11 @@ def test_lining_up_never_overlaps_overflows_or_mixes_categories():
             for on in list(shelves)[first : first + rng.integers(1, 4)]:
                 shelves[on] += name
         length = max(sum(map(widths.get, row)) for row in shelves.values()) + int(rng.integers(4))
-        x = edges(widths, length, **shelves)
+        x, turns = edges(widths, length, **shelves), []
         for on, row in shelves.items():
             spans = sorted((x[name, on], x[name, on] + widths[name], name) for name in row)
             assert all(left >= 0 and right <= length for left, right, _ in spans)
             for (_, right, name), (left, _, after) in pairwise(spans):
                 assert right <= left
-                assert name.isupper() or after.islower()
+                turns += [name.isupper()] * (name.isupper() != after.isupper())
+        assert len(set(turns)) <= 1  # every shelf has the categories in the same order
