@@ -81,6 +81,8 @@ def _value(
     smoothing: float,
 ) -> float:
     """Stretch the rectangles, and estimate their profit less a penalty for what cannot be."""
+    for rectangle in rectangles:  # what a block cannot use must not be taken from the others
+        rectangle.width = min(rectangle.width, curves.limits[curve_of(curves, rectangle)].reach)
     overrun = stretch(store, rectangles, edges) / store.shelves[0].length
     violation = (0.5 + 10 * overrun if overrun > 0 else 0.0) + count_parted(candidates, rectangles)
     value = -curves.stake * store.blocks * violation

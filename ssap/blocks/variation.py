@@ -8,6 +8,7 @@ from ssap.blocks.arranging import Cooling, anneal_arrangement, settle
 from ssap.blocks.curves import layout_curves
 from ssap.blocks.draft import Draft
 from ssap.blocks.moves import rearrange, resize
+from ssap.model.instance import Instance
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
@@ -118,11 +119,52 @@ def resize_block(context: Context, individual: Individual) -> tuple[Individual, 
     return (draft.individual(),)
 
 
+def _has_cluster_across_blocks(instance: Instance) -> bool:
+    pairs = {(one.cluster, one.category) for one in instance.products if one.cluster is not None}
+    return has_blocks(instance) and len(pairs) > len({cluster for cluster, _ in pairs})
+
+
+@operator(
+    "mutation",
+    "move a cluster of several categories, and its blocks with it",
+    default_in=("hybrid",),
+    when=_has_cluster_across_blocks,
+)
+def move_cluster(context: Context, individual: Individual) -> tuple[Individual, ...]:
+    """Put such a cluster on random shelves, to which its blocks' rectangles grow or move."""
+    draft, table, rng = Draft.of(context, individual), context.table, context.rng
+    if not len(draft.candidates.shared):
+        return ()
+    unit = table.units[table.products.unit[rng.choice(draft.candidates.shared)]]
+    cluster = table.members[unit.start : unit.stop]
+    starts = draft.candidates.start[cluster]
+    runs = np.flatnonzero((np.diff(starts) > 0).all(axis=0))
+    if not len(runs):
+        return ()
+    run = int(rng.choice(runs))
+    draft.rows[cluster] = starts[:, run]
+    lengths, blocks = draft.candidates.rows.length[starts[:, run]], draft.store.block_of[cluster]
+    bay = draft.store.shelves[run // 2]
+    for index in np.flatnonzero(np.isin(draft.rectangles["block"], blocks)):
+        rectangle, first, stop = draft.rectangles[index], run // 2, (run + 3) // 2
+        is_near = bay.bottom <= rectangle["first"] < rectangle["stop"] <= bay.top
+        if draft.store.columns:
+            first, stop = bay.bottom, bay.top
+        elif is_near and rng.random() < 0.7:
+            first, stop = min(first, rectangle["first"]), max(stop, rectangle["stop"])
+        rectangle["first"], rectangle["stop"] = first, stop
+        rectangle["least"] = lengths[blocks == rectangle["block"]].sum()
+    draft.fit(context.dice())
+    return (draft.individual(),)
+
+
 def _annealed(draft: Draft, cooling: Cooling, dice: Dice) -> tuple[Individual, ...]:
     """A child that does not fit is left to repair and local search."""
     store, curves = draft.store, draft.context.once(layout_curves)
     if not settle(store, curves, draft.rectangles, draft.edges, dice):
         return ()
+    # Smooth curves are easier to climb, but hide the steps that decide among small blocks.
+    cooling = cooling._replace(smoothing=1 - draft.context.rng.random() ** 3)
     anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, dice)
     draft.fit(dice)
     return (draft.individual(),)
