@@ -67,9 +67,9 @@ def test_the_readme_compares_an_own_algorithm(cli, monkeypatch):
 def test_the_first_steps_work_as_written(cli, monkeypatch):
     printed, _ = follow(ROOT / "docs/tutorial.md", cli, monkeypatch)
     assert "40 runs (40 done, 0 already stored, 0 failed)" in printed
-    assert "like for like" not in printed
+    assert "Gaps are to the proven optimum on 2 instances." in printed
     assert "The replay found the same plan." in printed
-    assert ",relocate," in Path("out/relocate/report/operators.csv").read_text(encoding="utf-8")
+    assert ",thin_out," in Path("out/thin_out/report/operators.csv").read_text(encoding="utf-8")
 
 
 def test_the_examples_of_the_python_page_run(cli, monkeypatch):
