@@ -16,7 +16,7 @@ _FIRST_HUES = (
     "#2f7fc1", "#e07b1a", "#2e9c62", "#cf4a5c", "#8761c4", "#b39b00", "#14a0ab", "#d160b0",
     "#96613d", "#76a022",
 )  # fmt: skip
-_PALEST, _DEEPEST, USUAL_SHADE = 0.3, 0.9, 0.6
+USUAL_SHADE = 0.6
 _TO_CONES = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]])
 _TO_OKLAB = np.array(
     [[0.2105, 0.7936, -0.0041], [1.978, -2.4286, 0.4506], [0.0259, 0.7828, -0.8087]]
@@ -34,10 +34,10 @@ class Palette:
         if None in used:
             self.hues[None] = GREY if named else _FIRST_HUES[0]
         tiers = sorted({product.price_tier for product in instance.products})
-        step = (_DEEPEST - _PALEST) / max(len(tiers) - 1, 1)
-        self.shades = {tier: _PALEST + step * rank for rank, tier in enumerate(tiers)}
-        if len(tiers) == 1:
-            self.shades = {tiers[0]: USUAL_SHADE}
+        # Further hues differ in darkness too, so the tiers' shades must then stay close together.
+        spread = 0 if len(tiers) == 1 else 0.3 if len(named) <= len(_FIRST_HUES) else 0.12
+        shades = USUAL_SHADE + np.linspace(-spread, spread, len(tiers))
+        self.shades = dict(zip(tiers, shades.tolist(), strict=True))
 
     def fill(self, product: Product) -> str:
         return tint(self.hues[product.category], self.shades[product.price_tier])

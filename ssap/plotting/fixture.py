@@ -19,6 +19,7 @@ _LABEL_WIDTH, _SHELF_HEIGHT = 17.0, 62.0  # what most products and shelves shoul
 _ROOMIEST = 190.0  # a taller shelf would dwarf its tags
 _LETTER_AREA = 55.0  # square points of facings for each letter on their tag
 _LONGEST_SECTION, _LONGEST_ROW, _LONGEST_SIDE, _LARGEST_AREA = 1500.0, 4500.0, 6000.0, 9e6
+_LONGEST_AISLE = 7500.0  # of bays side by side
 
 
 class Panel(NamedTuple):
@@ -68,7 +69,7 @@ class Fixture:
         )
         self.height = max(tops)  # of the tallest bay
         self.names_bays = any(shelf.bay for shelf in shelves)
-        self.panels = list(self._flow(bays, cuts, longest if several else 0))
+        self.panels = list(self._flow(bays, cuts, _LONGEST_AISLE if several else 0))
         self._panels_of: list[list[Panel]] = [[] for _ in shelves]
         for panel in self.panels:
             for level in panel.bay:

@@ -65,7 +65,7 @@ def draw_shelves(
         used[position.level] += position.length
     unequal = len({shelf.visibility for shelf in shelves}) > 1
     for level, shelf in enumerate(shelves):
-        height, free = shelf.height * fixture.scale, round(shelf.length - used[level], 4) + 0.0
+        height, free = shelf.height * fixture.scale, round(shelf.length - used[level], 2) + 0.0
         notes = _notes(shelf, unequal) + [f"{number(free)} cm free"] * (not fixture.has_gauges)
         pieces = list(fixture.pieces(level, 0, shelf.length))
         for panel, x, width in pieces:
@@ -82,7 +82,8 @@ def draw_shelves(
         _ruler(sheet, fixture, panel)
         if bay := shelves[panel.bay.start].bay:
             name = shorten(f"Bay {clean(bay)}", panel.right - panel.left, 11, bold=True)
-            y = panel.floor + fixture.height + 6
+            top = panel.bay[-1]
+            y = fixture.surface(panel, top) + shelves[top].height * fixture.scale + 6
             sheet.texts.append(Text(panel.left, y, name, 11, bold=True))
 
 

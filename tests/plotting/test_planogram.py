@@ -210,8 +210,8 @@ def test_bays_stand_side_by_side_on_one_floor():
     low, high, beside = in_cm(sheet, Layer.FACINGS)
     assert (low[0], high[0], beside[1]) == (0, 0, 0)
     assert beside[0] > 100
-    assert "Bay left" in words(sheet)
-    assert "Bay right" in words(sheet)
+    names = {text.text: text.y for text in sheet.texts}
+    assert names["Bay left"] > names["Bay right"]  # each just above its top shelf
 
 
 @pytest.mark.parametrize(("layout", "reaches_up"), [("blocks", False), ("columns", True)])
