@@ -13,6 +13,7 @@ from ssap.search.description import describe, members_in_use
 from ssap.search.settings import parse_settings
 from ssap.study.combining import SWITCH, combine
 from ssap.study.design import Configuration, Design
+from ssap.study.space import canonical, is_number
 
 _MOST_SEARCHED = 300  # configurations, for one that uses a key
 
@@ -40,16 +41,22 @@ def known_parameters(
 
 def unused_keys(design: Design, instances: Iterable[Instance]) -> Iterator[str]:
     """Yield a problem for each key of the grid or space that no run would use."""
-    unused, instances = design.axes, list(instances)
+    unused, instances, seen = design.axes, list(instances), set()
     for configuration in _searched(design):
         if not unused:
             return
+        # Numbers do not decide which operators run, so one configuration stands for many.
+        parts = configuration.settings.items(), configuration.point.items()
+        shape = canonical([{k: is_number(v) or v for k, v in part} for part in parts])
+        if shape in seen:
+            continue
         with suppress(InputError):  # a race never runs settings that do not fit together
             for instance in instances:
                 if not (asked := [key for key in unused if key in configuration.point]):
                     break
                 used = _used(asked, configuration, instance)
                 unused = [key for key in unused if key not in used]
+            seen.add(shape)
     for key in unused:
         place = "[grid]" if key in design.grid else "[space]"
         yield f"{place}: no run would use {key}, so its values would not differ; {_remedy(key)}"
