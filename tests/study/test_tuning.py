@@ -8,6 +8,10 @@ import pytest
 
 import ssap
 import ssap.analysis
+from benchmarks.tuners import TUNERS
+from benchmarks.tuning_target import SCENARIOS, TRAINING
+from experiments import tuning_ranges
+from ssap.study.experiment import load_experiment
 from ssap.study.tuning import tune
 from tests.builders import instance, product
 
@@ -124,7 +128,7 @@ def test_the_winner_of_a_space_meets_the_defaults_on_the_test_instances(file, tm
         "On 2 test instances that the tuner never saw, the winner is better than the defaults."
     )
     assert "mostly from sampler.draws" in second
-    for name in "tuning_progress", "importance", "tuning_effects", "path":
+    for name in "best_so_far", "importance", "parameter_effects", "path":
         assert (out / "report" / f"{name}.pdf").exists()
 
     stored = len(raced)
@@ -155,3 +159,23 @@ def test_unfinished_folders_of_the_first_release_go_on_from_their_runs(released)
     assert len(ssap.run_experiment(released / "race.toml", released / "sweep")) == 24
     for name, rows in before.items():
         assert len(rows.merge(ssap.load_results(released / name))) == len(rows) > 0
+
+
+@pytest.mark.parametrize("tuner", ["ssap", "random search"])
+def test_the_benchmarks_tuners_keep_to_their_budget_and_training_instances(tuner):
+    met = []
+
+    def run(point, instance, seed):
+        met.append(instance)
+        return 10 * point["crossover_rate"]
+
+    winner = TUNERS[tuner](SCENARIOS["rates"], run, [100], 1)[100]
+    assert len(met) <= 100
+    assert max(met) < TRAINING
+    assert winner["crossover_rate"] < 0.3
+
+
+@pytest.mark.parametrize("algorithm", ["paper", "hybrid"])
+def test_the_studies_over_ranges_have_valid_spaces(algorithm):
+    study = load_experiment(tuning_ranges.content_of(algorithm, quick=True), tuning=True)
+    assert len(study.design.space) >= 10

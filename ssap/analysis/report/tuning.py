@@ -69,8 +69,8 @@ def tuning_sections(found: TuningAnalysis, alpha: float) -> Iterator[Section]:
         "each training instance, and the runs that chose the winner flatter it."
     )
     caption = "The best so far. The worst configurations may lie above the chart."
-    chart = Chart("tuning_progress", caption, 3.2, lambda f: charts.plot_progress(found, f.gca()))
-    table = Table("tuning_progress", "The best so far.", found.progress)
+    chart = Chart("best_so_far", caption, 3.2, lambda f: charts.plot_progress(found, f.gca()))
+    table = Table("best_so_far", "The best so far.", found.progress)
     yield Section("Progress of the race", text, [chart, table])
     if found.explained < _LEAST_EXPLAINED:
         yield Section("Importance of the parameters", _UNINFORMED)
@@ -110,10 +110,10 @@ def _effects(found: TuningAnalysis, level: str) -> Section:
     )
     rows, caption = found.effects, "The effect of each parameter."
     height = 0.5 + 2.1 * math.ceil(len(drawn) / charts.EFFECT_COLUMNS)
-    chart = Chart("tuning_effects", caption, height, lambda f: charts.plot_effects(rows, drawn, f))
+    chart = Chart("parameter_effects", caption, height, lambda f: charts.plot_effects(rows, drawn, f))
     best = rows.loc[rows.groupby("parameter", sort=False)["average"].idxmin(), "parameter":"value"]
     printed = best.astype(str).rename(columns={"value": "best_on_average"})
-    table = Table("tuning_effects", caption, rows, printed)
+    table = Table("parameter_effects", caption, rows, printed)
     return Section("Effects of the parameters", text, [chart, table])
 
 
