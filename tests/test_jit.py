@@ -224,14 +224,17 @@ def test_a_second_process_helps_only_when_there_is_something_to_compile(package,
         launch, "start", lambda *a, **k: helpers.append(start(*a, **k)) or helpers[-1]
     )
     for _ in "cold", "warm":
-        with kernels.compiling_on_two_cores("paper"):
+        with kernels.compiling_on_two_cores("paper", blocks=False):
             run()
     assert [helper.returncode is not None for helper in helpers] == [True]
 
 
-@pytest.mark.parametrize("algorithm", ["hybrid", "paper"])
-def test_the_second_process_gets_as_far_as_the_mutations(algorithm):
-    accounts = kernels._solve_without_initializers(algorithm).accounts
+@pytest.mark.parametrize(
+    ("sample", "algorithm"),
+    [(kernels._SHELVES, "hybrid"), (kernels._SHELVES, "paper"), (kernels._STORE, "hybrid")],
+)
+def test_the_second_process_gets_as_far_as_the_mutations(sample, algorithm):
+    accounts = kernels._solve_without_initializers(sample, algorithm).accounts
     groups = {ENTRIES[name].group for name in accounts if name in ENTRIES and accounts[name].calls}
     assert "mutation" in groups
     assert not groups & {"initializers", "repair"}

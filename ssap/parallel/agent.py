@@ -71,7 +71,6 @@ def _keep_workers(orders: dict[str, Any], lifeline: int) -> None:
     cache_log.addHandler(_Reporter())
     if prepare := pickle.loads(base64.b64decode(orders["prepare"])):
         prepare()
-    cache_log.setLevel(logging.WARNING)  # each worker would announce the same kernels
     from ssap.parallel import member, tasks, watchdog  # loaded once, for all workers
 
     names = (f"{orders['name']}/{number}" for number in itertools.count(1))

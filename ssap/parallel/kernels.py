@@ -14,6 +14,7 @@ from ssap.parallel.hosts import usable_cores
 
 # An algorithm, and the operators in its `also`.
 Kind = tuple[str, tuple[str, ...]]
+_SHELVES, _STORE = "paper:p10_l500", "store:breakfast"
 
 
 def load_kernels(kinds: Iterable[Kind] = (("hybrid", ()), ("paper", ()))) -> None:
@@ -30,8 +31,11 @@ def _load_once(algorithm: str, also: tuple[str, ...]) -> None:
 
 
 @contextmanager
-def compiling_on_two_cores(algorithm: str) -> Iterator[None]:
-    """If this block has to compile, let a second process compile the kernels that it needs last."""
+def compiling_on_two_cores(algorithm: str, *, blocks: bool) -> Iterator[None]:
+    """If this block has to compile, let a second process compile the kernels that it needs last.
+
+    ``blocks`` says whether the instance has a layout of blocks, which has operators of its own.
+    """
     from ssap.jit.cache import cache_root, observing_compilation
 
     helpers: list[subprocess.Popen[bytes]] = []
@@ -44,7 +48,7 @@ def compiling_on_two_cores(algorithm: str) -> Iterator[None]:
                 helpers.append(launch.start(launch.command(__name__), orders, **silent))
                 stack.callback(launch.stop, helpers[0], patience=0)
 
-    orders = {"algorithm": algorithm}
+    orders = {"algorithm": algorithm, "sample": _STORE if blocks else _SHELVES}
     with ExitStack() as stack, observing_compilation(start_helper):
         yield
 
@@ -52,15 +56,15 @@ def compiling_on_two_cores(algorithm: str) -> Iterator[None]:
 def main(orders: dict[str, Any]) -> None:
     """The second process."""
     threading.Thread(target=_exit_with_the_caller, daemon=True).start()
-    _solve_without_initializers(orders["algorithm"])
+    _solve_without_initializers(orders["sample"], orders["algorithm"])
 
 
-def _solve_without_initializers(algorithm: str) -> Any:
+def _solve_without_initializers(sample: str, algorithm: str) -> Any:
     """A run begins with its initializers and repair, so the caller is compiling those."""
     from ssap.solving import solve
 
     settings = {"generations": 2, "mutation_rate": 1, "without": ["initializers", "repair"]}
-    return solve("paper:p10_l500", settings, algorithm=algorithm, bound=True)
+    return solve(sample, settings, algorithm=algorithm, bound=True)
 
 
 def _exit_with_the_caller() -> None:
