@@ -61,7 +61,8 @@ class Pricing:
 def round_down(bound: float, profits: Floats) -> float:
     """Where all profits are whole cents, say, so is the best plan's."""
     for digits in range(5):
-        steps = profits * 10**digits
-        if np.allclose(steps, steps.round(), rtol=1e-14, atol=0) and abs(bound) < 1e7:
+        # The first few mostly settle it, which saves going through millions.
+        parts = (part * 10**digits for part in (profits[:100], profits))
+        if abs(bound) < 1e7 and all(np.allclose(x, x.round(), rtol=1e-14, atol=0) for x in parts):
             return float(math.floor(bound * 10**digits + 1e-3) / 10**digits)
     return bound

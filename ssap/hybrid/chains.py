@@ -28,10 +28,14 @@ from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
 _STAGES = 10
+_MANY_SHELVES = 20
 _COOLING = 10  # the first temperature over the last
 _STEPS_PER_UPDATE = 4  # of the penalties, for each product
 # A penalty's fall over its rise, at first and at last: about the share of time spent overfull.
-_FIRST_RELIEF, _LAST_RELIEF = 0.3, 0.01
+_FIRST_RELIEF, _LAST_RELIEF = 0.3, 0.05
+_CLOSING_RISE, _MOST_CLOSINGS = 1.3, 30
+_LONGER, _SHORTER = 2, 3  # how many options on either side of a length count as about as long
+_FIRST_PENALTY, _LEAST_PENALTY = 1.6, 1.05  # as multiples of the price of length
 _NARROWINGS = 0.5  # the chance that a product on an overfull shelf gives up facings, if it can
 _SWAPS, _REMOVALS = 0.7, 0.1  # shares of the other ejections; the rest go to a random spot
 
@@ -43,12 +47,22 @@ class _Stage(NamedTuple):
     rise: float  # the factors on a penalty
     fall: float
     least_penalty: float
+    matched_rate: float
+
+
+class _Sizes(NamedTuple):
+    """Options in the order of their first shelf and their length."""
+
+    options: Ints
+    keys: Ints  # shelf * stride + length
+    stride: int
 
 
 class _State(NamedTuple):
     penalties: Floats  # by shelf, for a micrometre of violation
     residents: Ints  # [shelf, place]: the products on the shelf before the chain under way
     counts: Ints  # of those, by shelf
+    sizes: _Sizes
     chain: Ints  # rows of (product, former option)
     best: Ints  # the best valid choice passed through
     best_profit: Floats  # one number
@@ -67,9 +81,10 @@ def ejection_chains(
     individual: Individual,
     *,
     steps: Annotated[int, Range(5, 500, log=True)] = 50,
-    length: Annotated[int, Range(2, 6)] = 3,
-    temperature: Annotated[float, Range(0.001, 0.2, log=True)] = 0.01,
+    length: Annotated[int, Range(2, 8)] = 5,
+    temperature: Annotated[float, Range(0.001, 0.2, log=True)] = 0.004,
     penalty_step: Annotated[float, Range(0.005, 0.3, log=True)] = 0.05,
+    matched_rate: Annotated[float, Range(0, 1)] = 0.6,
     products_per_shelf: Annotated[float, Range(2, 30, log=True)] = 8,
 ) -> Individual | None:
     """The best valid plan that the walk meets. None if it meets none, or the shelves are long.
@@ -84,6 +99,8 @@ def ejection_chains(
         The typical start temperature, as a multiple of the price of the room for a typical facing.
     penalty_step
         The share by which the penalty of an overfull shelf rises in one update.
+    matched_rate
+        The share of chains that begin with a product about as long as one or two that it replaces.
     products_per_shelf
         It leaves a plan alone that has more products than this on the average shelf.
     """
@@ -98,30 +115,46 @@ def ejection_chains(
     price = float(prices.by_shelf @ prices.by_shelf) / (float(prices.by_shelf.sum()) or 1.0)
     price = max(price, prices.scale / prices.width)
     state = _State(
-        penalties=np.full(shelves, 1.5 * price),
+        penalties=np.full(shelves, _FIRST_PENALTY * price),
         residents=np.empty((shelves, len(layout.choice)), np.int32),
         counts=np.zeros(shelves, np.int64),
+        sizes=_sorted_by_length(table, prices),
         chain=np.empty((min(length, len(layout.choice)), 2), np.int64),
         best=layout.choice.copy(),
         best_profit=np.full(1, -np.inf),
     )
     first = around(context.rng, temperature) * price * prices.width
-    updates = 1 + steps * min(shelves, 20) // (_STEPS_PER_UPDATE * _STAGES)
+    updates = 1 + steps * min(shelves, _MANY_SHELVES) // (_STEPS_PER_UPDATE * _STAGES)
     for progress in np.linspace(0, 1, _STAGES).tolist():
         relief = _FIRST_RELIEF * (_LAST_RELIEF / _FIRST_RELIEF) ** progress
+        relief *= min(1, _MANY_SHELVES / shelves)
         stage = _Stage(
             updates=updates,
             steps=_STEPS_PER_UPDATE * prices.movable,
             temperature=first / _COOLING**progress,
             rise=1.0 + penalty_step,
             fall=(1.0 + penalty_step) ** -relief,
-            least_penalty=1.05 * price,
+            matched_rate=float(matched_rate),
+            least_penalty=_LEAST_PENALTY * price,
         )
-        state.counts[:] = 0
         _walk(table, layout, prices, stage, state, dice)
         if not context.clock.remaining:
             break
+    # Of many shelves some are nearly always overfull, so the penalties now only rise.
+    closing = stage._replace(updates=2, rise=_CLOSING_RISE, fall=1.0)
+    for _ in range(_MOST_CLOSINGS):
+        was_valid = layout.violation[0] == 0
+        _walk(table, layout, prices, closing, state, dice)
+        if was_valid:
+            break
     return context.individual(state.best) if state.best_profit[0] > -np.inf else None
+
+
+def _sorted_by_length(table: Table, prices: ShelfPrices) -> _Sizes:
+    options, stride = np.union1d(prices.core, prices.best), 2 * int(table.lengths.max())
+    keys = table.options.first[options].astype(np.int64) * stride + table.options.length[options]
+    order = np.argsort(keys, kind="stable")
+    return _Sizes(options[order], keys[order], stride)
 
 
 @inner
@@ -129,6 +162,8 @@ def _walk(
     table: Table, layout: Layout, prices: ShelfPrices, stage: _Stage, state: _State, dice: Dice
 ) -> None:
     profit = profit_of(table, layout.choice)
+    for shelf in range(len(state.counts)):
+        state.counts[shelf] = 0
     for product in range(len(layout.choice)):
         _relist(table, state, product, ABSENT, layout.choice[product])
     for _ in range(stage.updates):
@@ -158,7 +193,17 @@ def _try_chain(
     """Extend a chain until it passes the Metropolis test. Returns its links, or 0 if undone."""
     option = prices.core[below(dice, len(prices.core))]
     product = table.options[option].product
-    if chance(dice) < 0.5:
+    leaver = second_leaver = ABSENT
+    if chance(dice) < stage.matched_rate:
+        shelf = below(dice, len(state.counts))
+        leaver, second_leaver = _resident(state, shelf, dice), _resident(state, shelf, dice)
+        hole = layout.free[shelf] + _length_of(table, layout, leaver)
+        if second_leaver == leaver:
+            second_leaver = ABSENT
+        hole += _length_of(table, layout, second_leaver)
+        option = _about_as_long(state.sizes, shelf, hole, dice)
+        product = table.options[option].product
+    elif chance(dice) < 0.5:
         option = _fitting(table, layout, prices, _random_spot(table, product, dice))
     if option == layout.choice[product]:
         option = ABSENT
@@ -176,10 +221,11 @@ def _try_chain(
         if links == len(state.chain) or entered == ABSENT:
             break
         run = table.options[entered]
-        shelf = run.first + below(dice, run.stop - run.first)
-        if state.counts[shelf] == 0:
+        product, leaver, second_leaver = leaver, second_leaver, ABSENT
+        if product == ABSENT:
+            product = _resident(state, run.first + below(dice, run.stop - run.first), dice)
+        if product == ABSENT:
             break
-        product = state.residents[shelf, below(dice, state.counts[shelf])]
         option, entered = _response(table, layout, prices, product, entered, vacated, dice)
     for link in range(links):
         _move(table, layout, state, state.chain[link, 0], state.chain[link, 1])
@@ -213,6 +259,33 @@ def _response(
         return old if target == ABSENT else _fitting(table, layout, prices, target), entered
     option = _fitting(table, layout, prices, _random_spot(table, product, dice))
     return option, option if row.length + room >= 0 else entered
+
+
+@hot
+def _resident(state: _State, shelf: int, dice: Dice) -> int:
+    """A random product on the shelf, or ABSENT if it is empty."""
+    count = state.counts[shelf]
+    return state.residents[shelf, below(dice, count)] if count else ABSENT
+
+
+@hot
+def _length_of(table: Table, layout: Layout, product: int) -> int:
+    return 0 if product == ABSENT else table.options[layout.choice[product]].length
+
+
+@hot
+def _about_as_long(sizes: _Sizes, shelf: int, length: int, dice: Dice) -> int:
+    """One of the few options on the shelf whose lengths are nearest to this."""
+    key, low, high = shelf * sizes.stride + length, 0, len(sizes.keys)
+    while low < high:
+        middle = (low + high) // 2
+        if sizes.keys[middle] <= key:
+            low = middle + 1
+        else:
+            high = middle
+    place = low + _LONGER - 1 - below(dice, _LONGER + _SHORTER)
+    option: int = sizes.options[min(max(place, 0), len(sizes.options) - 1)]
+    return option
 
 
 @hot

@@ -18,6 +18,8 @@ _WEIGHT_SPREAD = 3.5  # a penalty weight is drawn up to this factor from its set
 _LAST_SHARE_PENALTY = 3.0
 _LEAST_CORE_SHARE = 0.1
 _FEW_PRODUCTS = 20
+_FEW_SHELVES = 6
+_FINEST = 0.005
 _MOST_FACING_PROFITS = 8  # the largest scale of an unguided call
 
 
@@ -60,6 +62,16 @@ def with_smaller_core(prices: ShelfPrices, rng: np.random.Generator) -> ShelfPri
     return prices._replace(core=prices.core[: max(size, 3 * prices.movable)])
 
 
+def _fineness(shelves: int, rng: np.random.Generator) -> float:
+    """A factor on both the temperature and the penalty on overflow, which is 1 on few shelves.
+
+    Among many shelves a product has many places that are nearly as good as its best. A cold walk
+    then still moves, and under a mild penalty it moves whole products instead of single facings.
+    """
+    least = max(min(1.0, (_FEW_SHELVES / shelves) ** 2), _FINEST)
+    return log_uniform(rng, least, least**0.5)
+
+
 def stages(
     schedule: Schedule, prices: ShelfPrices, layout: Layout, rng: np.random.Generator
 ) -> Iterator[tuple[float, Penalties]]:
@@ -69,12 +81,13 @@ def stages(
     first = log_uniform(rng, min(hottest, schedule.temperature / _TEMPERATURE_SPAN), hottest)
     last = min(first, max(schedule.final_temperature, first / 10))
     by_shelf, per_length = prices.by_shelf, prices.scale / prices.width
-    slope = around(rng, schedule.overflow_penalty) * per_length / prices.width
+    fineness = _fineness(len(by_shelf), rng)
+    slope = fineness * around(rng, schedule.overflow_penalty) * per_length / prices.width
     share = around(rng, schedule.share_penalty)
     last_share = max(share, _LAST_SHARE_PENALTY)
     for stage in range(STAGES):
         progress = stage / (STAGES - 1)
-        temperature = prices.scale * first * (last / first) ** progress
+        temperature = fineness * prices.scale * first * (last / first) ** progress
         share_penalty = per_length * share * (last_share / share) ** progress
         yield temperature, Penalties(by_shelf, slope, share_penalty)
         by_shelf = np.maximum(0, by_shelf - schedule.price_step * slope * layout.free)
