@@ -55,6 +55,35 @@ def blocked(products, shelves, length, share, seed):
     return _edited(case, {}, lambda item: {}, categories=categories)
 
 
+def coarse(seed: int) -> ssap.Instance:
+    """10 to 22 products on short, unequal shelves, with every rule and shares of up to 45%.
+
+    One facing or one share is a large part of a shelf here, so prices are a poor guide.
+    """
+    rng = np.random.default_rng([seed, 1])
+    products, shelves = int(rng.integers(10, 23)), int(rng.integers(3, 6))
+    case = ssap.generate(products, shelves, seed=seed)
+    length = rng.uniform(25, 60) * products / shelves
+    return ssap.Instance(
+        shelves=[
+            shelf.model_dump() | {"length": round(length * rng.uniform(0.9, 1.1), 1)}
+            for shelf in case.shelves
+        ],
+        categories=[
+            {"id": category.id, "min_share": float(rng.choice([0.2, 0.3, 0.45]))}
+            for category in case.categories
+        ],
+        products=[
+            item.model_dump()
+            | {"category": item.category if item.cluster or rng.random() < 0.7 else None}
+            | {"min_facings": item.min_facings * int(rng.random() < 0.6)}
+            | {"profit": item.profit if rng.random() < 0.85 else -1.0}
+            | {"max_shelves": int(rng.integers(1, 4)) if item.cluster is None else 2}
+            for item in case.products
+        ],
+    )
+
+
 # The hybrid was tuned on other seeds than these.
 OWN = {
     "small": {f"p{n}": lambda n=n: ssap.load(f"paper:p{n}_l625") for n in (20, 30, 40, 50)},

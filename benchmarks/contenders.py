@@ -29,10 +29,21 @@ def run_apart(solver, instance, seconds, seeds, enough=None):
 def _run_all(solver, instance, seconds, seeds, enough):
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    warm_up(solver)
+    return [run_here(solver, instance, seconds, seed, enough) for seed in seeds], peak_megabytes()
+
+
+def warm_up(solver: str) -> None:
+    """Load a solver's imports and kernels, off the clock."""
+    run_here(solver, ssap.generate(10), 0.2, 0, None)
+
+
+def run_here(
+    solver: str, instance: ssap.Instance, seconds: float, seed: int, enough: float | None
+) -> tuple[list[tuple[float, float]], float]:
+    """One run in this process: its trace, and its seconds."""
     run = {"highs": _highs, "cp-sat": _cp_sat}.get(solver, _ssap)
-    run(solver, ssap.generate(10), 0.2, 0, None)  # imports and kernels are loaded off the clock
-    runs = [run(solver, instance, seconds, seed, enough) for seed in seeds]
-    return runs, peak_megabytes()
+    return run(solver, instance, seconds, seed, enough)
 
 
 def peak_megabytes():

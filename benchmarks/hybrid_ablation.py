@@ -12,9 +12,8 @@ import numpy as np
 from scipy import stats
 
 import ssap
-from benchmarks.cases import Case, own_cases
+from benchmarks.cases import Case, coarse, own_cases
 from ssap.solving import precompile
-from tests.builders import random_instance
 
 INSTANCES = "p500", "plain190", "tight100", "blocked120", "blocked300"
 VARIANTS = {
@@ -34,7 +33,7 @@ VARIANTS = {
 def coarse_cases(seconds):
     """Small instances with every rule and large shares, on which prices are a poor guide."""
     for seed in count(5000):
-        instance = random_instance(seed, 10 + seed % 11, 3 + seed % 3, (70, 120)[seed % 2])
+        instance = coarse(seed)
         if (best := ssap.solve(instance, algorithm="exact").profit or 0) > 0:
             yield Case("coarse", str(seed), instance, seconds, best)
 
