@@ -72,8 +72,9 @@ def test_the_first_steps_work_as_written(cli, monkeypatch):
     assert ",thin_out," in Path("out/thin_out/report/operators.csv").read_text(encoding="utf-8")
 
 
-def test_the_examples_of_the_python_page_run(cli, monkeypatch):
-    _, names = follow(ROOT / "docs/python.md", cli, monkeypatch)
+@pytest.mark.parametrize("page", ["python.md", "loops.md"])
+def test_the_examples_in_python_run(page, cli, monkeypatch):
+    _, names = follow(ROOT / "docs" / page, cli, monkeypatch)
     assert ssap.check(names["result"].instance, names["result"].plan) == []
 
 

@@ -7,8 +7,6 @@ import numpy as np
 
 import ssap
 
-_ATTEMPTS = 100
-
 
 def simulated_annealing(
     toolbox: ssap.Toolbox,
@@ -25,9 +23,8 @@ def simulated_annealing(
     of the fitness per product. A neighbour comes from relocating products, or else from
     ``toolbox.mutate``, whose built-in members only change facings.
     """
-    attempts = (toolbox.individual() for _ in range(_ATTEMPTS))
-    current = next((made for made in attempts if made is not None), None)
-    if current is None:
+    current = toolbox.individual()
+    if current is None:  # the instance may have no plan
         return
     (fitness,) = toolbox.evaluate(current)
     while True:

@@ -20,6 +20,8 @@ from ssap.search.work import STAND_IN, Origin
 
 Parents = tuple[Individual, ...]
 
+_ATTEMPTS = 50  # at a random individual; on a tight instance, most may fail
+
 
 def individual(toolbox: Toolbox, number: int | None = None) -> Individual | None:
     """A population's n-th individual, or a random one. None if no plan is found.
@@ -28,7 +30,11 @@ def individual(toolbox: Toolbox, number: int | None = None) -> Individual | None
     """
     context, members = toolbox._context, toolbox._lineup("initializers").members
     if number is None:
-        number = int(context.rng.random() * len(members) * len(toolbox.instance.products))
+        numbers = max(1, len(members)) * len(toolbox.instance.products)
+        for _ in range(_ATTEMPTS):
+            if (found := individual(toolbox, int(context.rng.random() * numbers))) is not None:
+                return found
+        return last_resort(toolbox)
     toolbox._work.makers = []
     if members:
         start, turn = divmod(number, len(members))

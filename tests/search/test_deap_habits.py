@@ -76,7 +76,7 @@ def test_each_call_of_an_own_evaluate_counts_and_the_budget_holds(algorithm, bud
     builtin = toolbox.evaluate
     toolbox.register("evaluate", lambda one: calls.append(1) or builtin(one))
     assert run(toolbox).evaluations == budget
-    assert 0.9 * budget <= len(calls) <= budget  # an invalid child costs one, and is not shown
+    assert 0.95 * budget <= len(calls) <= budget  # an invalid child costs one, and is not shown
 
 
 def test_evaluations_within_an_own_operator_count():

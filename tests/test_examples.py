@@ -1,0 +1,54 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import ssap
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    return lambda name: (
+        runpy.run_path(EXAMPLES / name, run_name="__main__"),
+        capsys.readouterr().out,
+    )
+
+
+def test_own_algorithms_meet_the_built_in_ones_in_one_report(run):
+    names, _ = run("own_algorithm.py")
+    results, page = names["results"], names["report"].path.read_text(encoding="utf-8")
+    assert results.evaluations.tolist() == [200] * 36
+    assert all(variant in page for variant in results.variant)
+
+
+def test_the_shelf_load_is_kept(run):
+    _, printed = run("shelf_load.py")
+    assert [kg != "0" for kg in re.findall(r"(\d+) kg over", printed)] == [True, False, False]
+
+
+def test_the_weights_adapt(run):
+    names, _ = run("adaptive_weights.py")
+    weights = [row["triads"] for row in names["result"].history if "triads" in row]
+    assert len(set(weights)) > len(weights) / 2
+
+
+def test_the_best_plan_of_an_island_reaches_the_next(run):
+    names, _ = run("islands.py")
+    best = [island.logbook.select("best") for island in names["islands"]]
+    for here, there in zip(best, best[1:] + best[:1], strict=True):
+        assert there[6] >= here[5]
+
+
+def test_the_front_trades_profit_for_changes(run):
+    names, _ = run("profit_against_changes.py")
+    profits, changes = zip(*(one.fitness.values for one in names["front"]), strict=True)
+    assert len(changes) > 4
+    assert (changes[-1], list(changes)) == (0, sorted(changes, reverse=True))
+    assert list(profits) == sorted(profits, reverse=True)
+    assert all(
+        ssap.check(names["instance"], names["toolbox"].plan(one)) == [] for one in names["front"]
+    )
