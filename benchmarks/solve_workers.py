@@ -1,33 +1,37 @@
 """From which size `ssap solve --workers 2` pays. Needs two idle cores.
 
-    python benchmarks/solve_workers.py [--products 50 200] [--seconds 4]
+    python -m benchmarks.solve_workers [--products 50 200] [--seconds 4]
 
 One process runs whole generations until the seconds are up; two workers then do the same ones.
 """
 
 import argparse
 import time
+from typing import Any
 
 import ssap
 from ssap.operators.chromosome import to_plan
 from ssap.solving import precompile
 
-CASES = {
+CASES: dict[str, dict[str, Any]] = {
     "`hybrid`": {"algorithm": "hybrid"},
     "`paper`": {"algorithm": "paper"},
     "`paper`, slow `evaluate`": {"algorithm": "paper", "operators": {"evaluate": "__main__:slow"}},
 }
 
 
-def slow(individual, instance):
-    """Stands for a user's simulation: 5 ms of work, and then the profit in plain Python."""
+def slow(individual: ssap.Individual, instance: ssap.Instance) -> tuple[float]:
+    """Stands for a user's simulation: the profit in plain Python, and then work up to 5 ms."""
     until = time.process_time() + 0.005
+    profit = ssap.plan_profit(instance, to_plan(instance, individual))
     while time.process_time() < until:
         pass
-    return (ssap.plan_profit(instance, to_plan(instance, individual)),)
+    return (profit,)
 
 
-def speed_up(instance, case, seconds, workers):
+def speed_up(
+    instance: ssap.Instance, case: dict[str, Any], seconds: float, workers: ssap.Workers
+) -> str:
     settings = {**case, "generations": 10**6, "stall_generations": 0}
     alone = ssap.solve(instance, settings, callback=lambda run: run.seconds > seconds)
     shared = ssap.solve(
@@ -41,7 +45,7 @@ def speed_up(instance, case, seconds, workers):
     return f"{alone.seconds / shared.seconds:.2f} ({alone.generations} in {alone.seconds:.1f} s)"
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--products", type=int, nargs="+", default=[50, 200, 500, 1000, 2000])
     parser.add_argument("--seconds", type=float, default=4)

@@ -32,7 +32,6 @@ class Outcome(NamedTuple):
     value: Any = None
     error: BaseException | None = None
     seconds: float = 0.0  # of the call, without compiling
-    overhead: float = 0.0  # the seconds that its worker spent on anything else
 
 
 def pack_function(function: Callable[[Any], Any]) -> bytes:
@@ -49,10 +48,7 @@ def execute(task: bytes) -> bytes:
         packed, item = pickle.loads(task)
         path, function = pickle.loads(packed)
         sys.path.extend(entry for entry in path if entry not in sys.path)
-        start = time.perf_counter()
-        outcome = timed(pickle.loads(function), pickle.loads(item))
-        unpacking = time.perf_counter() - start - outcome.seconds
-        return bytes(cloudpickle.dumps(outcome._replace(overhead=unpacking)))
+        return bytes(cloudpickle.dumps(timed(pickle.loads(function), pickle.loads(item))))
     except BaseException as error:
         return _pack_error(error)
     finally:

@@ -1,21 +1,18 @@
 """A pool of SCOOP workers that starts, mends and ends itself."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
-from itertools import chain, islice
 from os import PathLike
 from typing import Self, TypeVar
 
+from ssap.parallel.chunks import Chunks
 from ssap.parallel.hosts import Host, choose_hosts, usable_cores
 from ssap.parallel.kernels import load_kernels
-from ssap.parallel.pool import TASKS_PER_WORKER, Pool
+from ssap.parallel.pool import Pool
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
-
-_MESSAGE_SECONDS = 0.0002  # what passing on one task and its reply costs the hub
-_WORK_PER_OVERHEAD = 5
 
 
 class Workers:
@@ -52,6 +49,8 @@ class Workers:
     ) -> None:
         hosts = choose_hosts(count, hostfile) or [Host("localhost", usable_cores())]
         self._pool = Pool(hosts, prepare)
+        self._last_kind: object = None
+        self._last_item_seconds = 0.0
 
     def __enter__(self) -> Self:
         self._pool.started()
@@ -67,8 +66,8 @@ class Workers:
     def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
         """Compute ``[function(item) for item in items]`` on the workers.
 
-        Each item goes to the next worker that is free. Items that take less than about a
-        millisecond travel in chunks.
+        Each item goes to the next worker that is free. Quick items travel in chunks of about a
+        tenth of a second.
 
         Parameters
         ----------
@@ -91,24 +90,24 @@ class Workers:
         """
         if not (listed := list(items)):
             return []
-        values: dict[int, list[Value]] = {}
-        chunk_size = 1
-
-        def chunks() -> Iterator[list[Item]]:
-            # The limit keeps the load even where quick items come before slow ones.
-            most = len(listed) // (self._pool.workers * TASKS_PER_WORKER)
-            rest = iter(listed)
-            while chunk := list(islice(rest, max(1, min(chunk_size, most)))):
-                yield chunk
-
-        with closing(self._pool.outcomes(partial(_each, function), chunks())) as outcomes:
-            for index, outcome in outcomes:
+        kind = _kind_of(function)
+        item_seconds = self._last_item_seconds if kind is self._last_kind else None
+        chunks = Chunks(len(listed), self._pool.workers, item_seconds)
+        parts = ([listed[index] for index in chunk] for chunk in chunks)
+        values: dict[int, Value] = {}
+        with closing(self._pool.outcomes(partial(_each, function), parts)) as outcomes:
+            for number, outcome in outcomes:
                 if outcome.error is not None:
                     raise outcome.error
-                values[index] = outcome.value
-                wanted = _WORK_PER_OVERHEAD * (_MESSAGE_SECONDS + outcome.overhead)
-                chunk_size = int(len(outcome.value) * wanted / max(outcome.seconds, 1e-9))
-        return list(chain.from_iterable(values[index] for index in sorted(values)))
+                values.update(zip(chunks.done(number, outcome.seconds), outcome.value, strict=True))
+        self._last_kind, self._last_item_seconds = kind, chunks.item_seconds
+        return [values[index] for index in range(len(listed))]
+
+
+def _kind_of(function: object) -> object:
+    """What two calls have in common if their items should take about equally long."""
+    function = getattr(function, "func", function)
+    return getattr(function, "__code__", type(function))
 
 
 def _each(function: Callable[[Item], Value], chunk: list[Item]) -> list[Value]:

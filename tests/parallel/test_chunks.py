@@ -1,0 +1,20 @@
+import pytest
+
+from ssap.parallel.chunks import Chunks
+
+
+@pytest.mark.parametrize(
+    ("item_seconds", "sizes"), [(0.005, [20, 20]), (0.01, [10] * 4), (1, [1] * 40)]
+)
+def test_items_of_a_known_length_are_dealt_evenly(item_seconds, sizes):
+    chunks = list(Chunks(40, 2, item_seconds))
+    assert list(map(len, chunks)) == sizes
+    assert sorted(index for chunk in chunks for index in chunk) == list(range(40))
+
+
+@pytest.mark.parametrize(("item_seconds", "size"), [(1e-6, 100), (0.004, 25), (1, 1)])
+def test_chunks_grow_once_the_first_reply_is_in(item_seconds, size):
+    chunks = Chunks(800, 2, None)
+    coming = iter(chunks)
+    assert next(coming) == chunks.done(0, item_seconds) == range(1)
+    assert next(coming) == range(1, 1 + size)
