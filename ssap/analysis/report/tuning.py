@@ -110,7 +110,9 @@ def _effects(found: TuningAnalysis, level: str) -> Section:
     )
     rows, caption = found.effects, "The effect of each parameter."
     height = 0.5 + 2.1 * math.ceil(len(drawn) / charts.EFFECT_COLUMNS)
-    chart = Chart("parameter_effects", caption, height, lambda f: charts.plot_effects(rows, drawn, f))
+    chart = Chart(
+        "parameter_effects", caption, height, lambda f: charts.plot_effects(rows, drawn, f)
+    )
     best = rows.loc[rows.groupby("parameter", sort=False)["average"].idxmin(), "parameter":"value"]
     printed = best.astype(str).rename(columns={"value": "best_on_average"})
     table = Table("parameter_effects", caption, rows, printed)
