@@ -72,7 +72,8 @@ def test_optional_products_enter_only_if_they_earn():
 def test_the_population_is_thirteen_rules_by_three_starts():
     result = solve(generate(20), algorithm="paper", generations=0)
     assert len(RULES) == 13
-    assert {name: one.calls for name, one in result.accounts.items()} == dict.fromkeys(RULES, 3)
+    calls = {name: one.calls for name, one in result.accounts.items()}
+    assert calls == dict.fromkeys(RULES, 3) | {"two_phase": 39}
 
 
 def test_a_plan_is_found_when_the_lower_bounds_fill_the_shelves_exactly():

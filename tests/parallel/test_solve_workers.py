@@ -18,7 +18,7 @@ def test_solve_finds_the_same_with_1_2_and_3_workers(cli, tmp_path, algorithm):
         options = "--algorithm", algorithm, "--generations", 3, "--no-bound", "--workers", workers
         assert cli("solve", "paper:p20_l500", *options, "--out", out).code == 0
         history = pd.read_csv(out / "history.csv").drop(columns="seconds")
-        return json.loads((out / "plan.json").read_text())["placements"], history.to_dict()
+        return json.loads((out / "plan.json").read_text())["placements"], history.to_csv()
 
     assert outcome(1) == outcome(2) == outcome(3)
 

@@ -18,10 +18,10 @@ def shelf_load(instance, plan):
     return sum(max(0, load) for load in loads.values())
 
 
-def solve(algorithm, rule, case=CASE, **more):
+def solve(algorithm, rule, case=CASE, start=None, **more):
     effort = {"population_size": 4, "anneal_steps": 5}
     effort |= {"generations": 3} if algorithm == "hybrid" else {"evaluations": 20}
-    return ssap.solve(case, effort | more, algorithm=algorithm, rules=[rule])
+    return ssap.solve(case, effort | more, algorithm=algorithm, rules=[rule], start=start)
 
 
 @SEARCHES
