@@ -19,7 +19,7 @@ GROUP_OF = {
     "improvement": Group("assess", ("individual",), "merit, bar and standing", drawn=True),
     "moves": Group("move", ("individual", "assessment", "job"), "a list of individuals"),
     "repair": Group("repair", ("individual",), "an individual, or None to give up"),
-    "local_search": Group("polish", ("individual",), "an individual, or None to give up"),
+    "local_search": Group("polish", ("individual",), "an individual, or None to keep it as it was"),
     "survival": Group("survive", ("individuals", "size"), "a list of individuals"),
 }
 ALIASES = {name: group.alias for name, group in GROUP_OF.items()}

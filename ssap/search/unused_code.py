@@ -9,6 +9,10 @@ from ssap.search.toolbox import Toolbox
 # Selection and survival keep no accounts, and a rescue is meant to be needless.
 _ACCOUNTED = [group for group in ALIASES if group not in ("selection", "survival", "rescue")]
 _CHANCES = 10  # calls after which an operator that never returns anything is suspect
+_NOT_A_RULE = {
+    "repair": " If it rejects plans on purpose, `rules` would lead the search better.",
+    "local_search": " That leaves each plan as it was. To keep plans out, use `rules`.",
+}
 
 
 def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
@@ -20,6 +24,7 @@ def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
             calls = record.accounts[name].calls if name in record.accounts else 0
             if calls >= _CHANCES:
                 message = f"returned nothing in all its {calls} calls; does it lack a return?"
+                message += _NOT_A_RULE.get(group, "")
             elif calls == 0 and record.evaluations > (toolbox.settings.population_size or 0):
                 message = f"was never called through toolbox.{ALIASES[group]} in this run"
             else:

@@ -195,6 +195,13 @@ def test_an_own_repair_that_never_returns_anything_is_pointed_out():
         assert run(toolbox).plan is None
 
 
+def test_a_local_search_that_returns_nothing_rejects_no_plan_and_the_user_is_told():
+    toolbox = make(population_size=12)
+    toolbox.register("polish", lambda individual: None)
+    with pytest.warns(UserWarning, match="To keep plans out, use `rules`"):
+        assert run(toolbox).plan is not None
+
+
 def test_settings_that_change_between_steps_take_effect():
     toolbox = make(mutation_rate=0.0)
     for _ in (evolution := ssap.Evolution(toolbox)):
