@@ -5,10 +5,12 @@ BIN := $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.13
 # Arguments for pytest, such as TESTS="tests/exact -x".
-TESTS ?= -n 2 --dist loadfile
+TESTS ?= -n 2 --dist worksteal
 
-# Compiling every module of every library would take longer than installing them.
+# Compiling every module of every library would take longer than installing them. So Python must
+# be free to keep the bytecode of those that are used, or each process would compile them again.
 INSTALL := -m pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo install test lint docs test-lowest test-newest clean
 

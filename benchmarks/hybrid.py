@@ -2,7 +2,7 @@
 
     python -m benchmarks.hybrid proof   [--folder DIR] [--release DIR]
     python -m benchmarks.hybrid optimum [--folder DIR] [--seeds 2] [--seconds 10]
-    python -m benchmarks.hybrid small   [--count 300] [--seconds 1] [--release DIR]
+    python -m benchmarks.hybrid small   [--count 320] [--seconds 1] [--release DIR]
     python -m benchmarks.hybrid quality --folder DIR... [--seconds 3] [--release DIR]
     python -m benchmarks.hybrid aisle   [--seconds 15] [--release DIR]
 
@@ -14,7 +14,7 @@ import argparse
 import csv
 import math
 from collections.abc import Iterable, Iterator
-from itertools import count, islice, product
+from itertools import product
 from pathlib import Path
 from statistics import fmean, geometric_mean
 from tempfile import TemporaryDirectory
@@ -44,11 +44,18 @@ def listed(folder: Path) -> Iterator[Target]:
 
 def proven(instances: Iterable[ssap.Instance], folder: Path) -> Iterator[Target]:
     """Those of the instances that have a plan with some profit, each with its optimum."""
-    for number, instance in enumerate(instances):
-        best = ssap.solve(instance, algorithm="exact")
-        if best.profit is not None and best.profit > 0:
+    with ssap.Workers() as workers:
+        optima = workers.map(_optimum, given := list(instances))
+    for number, (instance, profit) in enumerate(zip(given, optima, strict=True)):
+        if profit > 0:
             ssap.save_instance(instance, file := folder / f"{number}.json")
-            yield Target(file, best.profit, True)
+            yield Target(file, profit, True)
+
+
+def _optimum(instance: ssap.Instance) -> float:
+    """0 if there is no plan. A good start shortens the proof."""
+    start = ssap.solve(instance, generations=5, seed=0).plan
+    return ssap.solve(instance, algorithm="exact", start=start).profit or 0.0
 
 
 def with_optimum(folders: list[Path], scratch: Path) -> list[Target]:
@@ -123,7 +130,8 @@ def optimum(versions: Versions, given: argparse.Namespace, scratch: Path) -> Non
 
 
 def small(versions: Versions, given: argparse.Namespace, scratch: Path) -> None:
-    targets = list(islice(proven(map(coarse, count(given.seed)), scratch), given.count))
+    """A few of the generated instances have no plan, and are left out."""
+    targets = list(proven(map(coarse, range(given.seed, given.seed + given.count)), scratch))
     rows = []
     for name, runs in in_turns(versions, targets, given.seconds or 1).items():
         gaps = [100 - percent(*pair) for pair in zip(runs, targets, strict=True)]
@@ -164,7 +172,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--folder", type=Path, nargs="+", default=[], help="of instances")
     parser.add_argument("--seconds", type=float, help="the limit of each run")
     parser.add_argument("--seeds", type=int, default=2, help="runs for the time to the optimum")
-    parser.add_argument("--count", type=int, default=300, help="of small instances")
+    parser.add_argument("--count", type=int, default=320, help="of small instances")
     parser.add_argument("--seed", type=int, default=11_000, help="of the first generated instance")
     given = parser.parse_args(arguments)
     if given.part == "quality" and not given.folder:
