@@ -1,8 +1,9 @@
 """The instances of the solver benchmarks, each with an upper bound on its profit."""
 
 import csv
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,12 @@ class Case(NamedTuple):
     bound: float
 
 
-def _edited(instance, shelves, products, **parts):
+def _edited(
+    instance: ssap.Instance,
+    shelves: dict[str, Any],
+    products: Callable[[ssap.Product], dict[str, Any]],
+    **parts: Any,
+) -> ssap.Instance:
     return ssap.Instance(
         shelves=[{**shelf.model_dump(), **shelves} for shelf in instance.shelves],
         products=[{**item.model_dump(), **products(item)} for item in instance.products],
@@ -25,11 +31,11 @@ def _edited(instance, shelves, products, **parts):
     )
 
 
-def plain(products, shelves, length, seed):
+def plain(products: int, shelves: int, length: float, seed: int) -> ssap.Instance:
     """Like a store's own export: shelves alike, no caps, clusters or shares, widths to 0.01 cm."""
     rng = np.random.default_rng(seed)
 
-    def bare(item):
+    def bare(item: ssap.Product) -> dict[str, Any]:
         return {
             **dict.fromkeys(["cluster", "supply", "max_caps", "max_nests", "side", "max_shelves"]),
             "width": round(0.7 * item.width + 0.1 * rng.random(), 2),
@@ -40,7 +46,13 @@ def plain(products, shelves, length, seed):
     return _edited(case, {"price_tier": None}, bare, categories=[])
 
 
-def tight(products, shelves, seed):
+def short(products: int, shelves: int, seed: int) -> ssap.Instance:
+    """Optional products on many short shelves, each of which holds only a few."""
+    few = {"min_facings": 0, "max_facings": 2}
+    return _edited(plain(products, shelves, 400, seed), {"length": 50}, lambda item: few)
+
+
+def tight(products: int, shelves: int, seed: int) -> ssap.Instance:
     """The minimum facings alone fill 98% of the shelves."""
     case = ssap.generate(products, shelves, seed=seed)
     least = sum(item.min_facings * item.width for item in case.products)
@@ -48,7 +60,7 @@ def tight(products, shelves, seed):
     return _edited(case, sizes, lambda item: {"side": False})
 
 
-def blocked(products, shelves, length, share, seed):
+def blocked(products: int, shelves: int, length: float, share: float, seed: int) -> ssap.Instance:
     """A category takes a large share of each shelf that it is on."""
     case = ssap.generate(products, shelves, length, seed)
     categories = [{"id": category.id, "min_share": share} for category in case.categories]
@@ -98,11 +110,12 @@ OWN = {
         "tight100": lambda: tight(100, 6, 11),
         "blocked120": lambda: blocked(120, 6, 900, 0.15, 11),
         "blocked300": lambda: blocked(300, 8, 1700, 0.08, 11),
+        "short150": lambda: short(150, 30, 11),
     },
 }
 
 
-def own_cases(seconds=None, only=None):
+def own_cases(seconds: float | None = None, only: Collection[str] | None = None) -> Iterator[Case]:
     """A small instance's bound is its optimum. The others' is the relaxation's."""
     for group, makers in OWN.items():
         for name, make in makers.items():
@@ -114,7 +127,9 @@ def own_cases(seconds=None, only=None):
                 yield Case(group, name, case, seconds or (2 if small else 10), bound)
 
 
-def folder_cases(folder, seconds, only=None):
+def folder_cases(
+    folder: str | Path, seconds: float, only: Collection[str] | None = None
+) -> Iterator[Case]:
     """The JSON files of a folder that its reference.csv gives an `instance` and a `bound` for."""
     folder = Path(folder)
     for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):

@@ -7,26 +7,38 @@ bring their own copy of HiGHS.
 import multiprocessing
 import os
 import resource
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 
 import ssap
 from ssap.clock import Clock
 from ssap.model.problem import Problem
+from ssap.model.table import Ints
 
 SOLVERS = ("hybrid", "paper", "exact", "highs", "cp-sat")
+
+Run = tuple[list[tuple[float, float]], float]  # its rows of (seconds, profit), and its seconds
 
 
 class Enough(Exception):
     pass
 
 
-def run_apart(solver, instance, seconds, seeds, enough=None):
-    """A (trace, seconds) for each seed, and the peak megabytes. A trace lists (seconds, profit)."""
+def run_apart(
+    solver: str,
+    instance: ssap.Instance,
+    seconds: float,
+    seeds: Iterable[int],
+    enough: float | None = None,
+) -> tuple[list[Run], float]:
+    """A run for each seed, and the peak megabytes."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_run_all, solver, instance, seconds, seeds, enough).result()
 
 
-def _run_all(solver, instance, seconds, seeds, enough):
+def _run_all(
+    solver: str, instance: ssap.Instance, seconds: float, seeds: Iterable[int], enough: float | None
+) -> tuple[list[Run], float]:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warm_up(solver)
@@ -40,13 +52,13 @@ def warm_up(solver: str) -> None:
 
 def run_here(
     solver: str, instance: ssap.Instance, seconds: float, seed: int, enough: float | None
-) -> tuple[list[tuple[float, float]], float]:
-    """One run in this process: its trace, and its seconds."""
+) -> Run:
+    """One run in this process."""
     run = {"highs": _highs, "cp-sat": _cp_sat}.get(solver, _ssap)
     return run(solver, instance, seconds, seed, enough)
 
 
-def peak_megabytes():
+def peak_megabytes() -> float:
     try:  # on Linux, getrusage would report the parent's peak if that were higher
         with open("/proc/self/status") as status:  # noqa: PTH123
             return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
@@ -54,13 +66,15 @@ def peak_megabytes():
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
-def _ssap(solver, instance, seconds, seed, enough):
+def _ssap(
+    solver: str, instance: ssap.Instance, seconds: float, seed: int, enough: float | None
+) -> Run:
     stop = enough and (lambda run: run.best >= enough)
     result = ssap.solve(instance, algorithm=solver, time_limit=seconds, seed=seed, callback=stop)
     return [(row["seconds"], row["best"]) for row in result.history], result.seconds
 
 
-def _highs(_, instance, seconds, seed, enough):
+def _highs(_: str, instance: ssap.Instance, seconds: float, seed: int, enough: float | None) -> Run:
     """HiGHS on the whole option model."""
     from ssap.exact.rectangles import layout_rules
     from ssap.exact.solver import solve_among
@@ -68,7 +82,7 @@ def _highs(_, instance, seconds, seed, enough):
     clock, trace = Clock(seconds), []
     table = Problem(instance).table
 
-    def note(choice):
+    def note(choice: Ints) -> None:
         trace.append((clock.seconds, float(table.options.profit[choice[choice >= 0]].sum())))
         if enough and trace[-1][1] >= enough:
             raise Enough
@@ -80,7 +94,9 @@ def _highs(_, instance, seconds, seed, enough):
     return trace, clock.seconds
 
 
-def _cp_sat(_, instance, seconds, seed, enough):
+def _cp_sat(
+    _: str, instance: ssap.Instance, seconds: float, seed: int, enough: float | None
+) -> Run:
     from benchmarks import cp_sat
 
     return cp_sat.solve(instance, seconds, seed, enough)

@@ -6,47 +6,37 @@ Needs an idle machine. A loss is in points of the bound, against the full hybrid
 """
 
 import argparse
-from itertools import count, islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import stats
 
 import ssap
-from benchmarks.cases import Case, coarse, own_cases
+from benchmarks.cases import coarse, own_cases
 from ssap.solving import precompile
 
-INSTANCES = "p500", "plain190", "tight100", "blocked120", "blocked300"
-VARIANTS = {
+INSTANCES = "p500", "tight100", "blocked120", "blocked300", "short150"
+_OPERATORS = "toggle_category", "swap_shelves", "anneal", "ejection_chains", "pack_shelves"
+VARIANTS: dict[str, dict[str, Any]] = {
     "full": {},
     # Fresh starts for as long as the time lasts, each with the same local search.
     "no evolution": {"population_size": 3000, "generations": 0},
-    "no MILP subproblems": {"without": ["recombine"]},
-    "no linear program": {"without": ["lp_rounding"]},
     "no crossover": {"without": ["crossover"]},
     **{
         f"no `{name}`": {"without": [name]}
-        for name in ("toggle_category", "anneal", "pack_shelves", "spread")
+        for name in ("lp_rounding", "recombine", *_OPERATORS, "spread")
     },
 }
 
 
-def coarse_cases(seconds):
-    """Small instances with every rule and large shares, on which prices are a poor guide."""
-    for seed in count(5000):
-        instance = coarse(seed)
-        if (best := ssap.solve(instance, algorithm="exact").profit or 0) > 0:
-            yield Case("coarse", str(seed), instance, seconds, best)
+def profits(instance: ssap.Instance, seconds: float, seed: int) -> NDArray[np.float64]:
+    """By variant. They take turns, so that the machine's drift meets them alike."""
+    runs = (ssap.solve(instance, one, time_limit=seconds, seed=seed) for one in VARIANTS.values())
+    return np.array([run.profit or 0.0 for run in runs])
 
 
-def gap(case, settings, seed):
-    def is_done(run):
-        return run.best >= case.bound - 1e-9
-
-    limits = {"time_limit": case.seconds, "seed": seed, "callback": is_done}
-    return 100 - 100 * (ssap.solve(case.instance, settings, **limits).profit or 0) / case.bound
-
-
-def main(arguments=None):
+def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--seconds", type=float, default=4)
@@ -54,24 +44,25 @@ def main(arguments=None):
     parser.add_argument("--only", nargs="+", default=INSTANCES)
     options = parser.parse_args(arguments)
     precompile(["hybrid"])
-    cases = list(own_cases(options.seconds, options.only))
-    coarse = list(islice(coarse_cases(options.seconds / 10), options.coarse))
+    cases, seeds = list(own_cases(options.seconds, options.only)), range(1, options.seeds + 1)
 
-    titles = [*(case.name for case in cases), "Mean loss", "Coarse: missed", "Coarse: worst"]
+    shares = [[profits(c.instance, c.seconds, seed) / c.bound for seed in seeds] for c in cases]
+    gaps = 100 - 100 * np.array(shares).transpose(2, 0, 1)  # by variant, instance and seed
+    small = [profits(coarse(5000 + n), options.seconds / 10, 1) for n in range(options.coarse)]
+    misses = np.array([100 - 100 * one / one.max() for one in small if one.max() > 0]).T
+
+    titles = [*(case.name for case in cases), "Mean loss", "Coarse: behind", "Coarse: worst"]
     print(f"| Variant | {' | '.join(titles)} |\n" + "|---" * (len(titles) + 1) + "|")
-    gaps, seeds = {}, range(1, options.seeds + 1)
-    for name, settings in VARIANTS.items():
-        gaps[name] = np.array([[gap(case, settings, seed) for seed in seeds] for case in cases])
+    for name, own, missed in zip(VARIANTS, gaps, misses, strict=True):
         # The instances are fixed, so the independent unit is the seed.
-        losses = (gaps[name] - gaps["full"]).mean(axis=0)
+        losses = (own - gaps[0]).mean(axis=0)
         margin = stats.sem(losses) * stats.t.ppf(0.975, len(losses) - 1)
-        misses = np.array([gap(case, settings, 1) for case in coarse])
         cells = [
-            *(f"{mean:.3f}" for mean in gaps[name].mean(axis=1)),
+            *(f"{mean:.3f}" for mean in own.mean(axis=1)),
             "" if name == "full" else f"{losses.mean():+.3f} ± {margin:.3f}",
-            *(str((misses > 1e-6).sum()), f"{misses.max(initial=0):.1f}"),
+            *(str((missed > 1e-6).sum()), f"{missed.max():.1f}"),
         ]
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+        print(f"| {name} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from ssap.jit import hot, inner, kernel
 from ssap.model.instance import Instance
 from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.table import ABSENT, Ints, Table, extras_index, option_at
-from ssap.operators.individual import Individual as Individual
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, lay_out
 from ssap.operators.placing import carry, members_of
 

@@ -9,8 +9,9 @@ from ssap.model.arrangement import positioned
 from ssap.model.plan import Plan
 from ssap.model.rules import check
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, decode, encode, from_plan, to_plan
+from ssap.operators.chromosome import decode, encode, from_plan, to_plan
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, profit_of
 from ssap.operators.placing import leader_of
 from ssap.operators.rectangles import enclosing, order_of, packed

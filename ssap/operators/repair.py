@@ -6,10 +6,11 @@ import numpy as np
 
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table
-from ssap.operators.chromosome import Individual, decode, write_genes
+from ssap.operators.chromosome import decode, write_genes
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, RULES, Rule, fill, new_queue
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
 from ssap.operators.registry import operator

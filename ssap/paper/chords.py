@@ -7,9 +7,10 @@ import numpy as np
 
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, decode, write_genes
+from ssap.operators.chromosome import decode, write_genes
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, adopt, attempt, profit_of, stepped
 from ssap.operators.placing import is_alone
 from ssap.operators.registry import operator

@@ -6,8 +6,9 @@ import numpy as np
 
 from ssap.jit import kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table
-from ssap.operators.chromosome import Individual, decode
+from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual
 from ssap.operators.layout import facing_width
 from ssap.operators.registry import operator
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from ssap.jit import inner, kernel
 from ssap.model.table import Ints
-from ssap.operators.chromosome import Individual
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
+from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from ssap.jit import kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import Individual, encode
+from ssap.operators.chromosome import encode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.filling import RULES, Rule, fill, new_queue
+from ssap.operators.individual import Individual
 from ssap.operators.layout import lay_out
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.registry import operator

@@ -8,11 +8,12 @@ import numpy as np
 
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, option_at, record_type
-from ssap.operators.chromosome import Individual, decode
+from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, Rule, fill, new_queue
+from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, adopt, assign, profit_of, stands_on
 from ssap.operators.placing import carry
 from ssap.operators.registry import operator
