@@ -2,7 +2,7 @@
 
     python -m benchmarks.hybrid proof   [--folder DIR] [--release DIR]
     python -m benchmarks.hybrid optimum [--folder DIR] [--seeds 2] [--seconds 10]
-    python -m benchmarks.hybrid small   [--count 320] [--seconds 1] [--release DIR]
+    python -m benchmarks.hybrid small   [--count 320 | --folder DIR] [--seconds 1] [--release DIR]
     python -m benchmarks.hybrid quality --folder DIR... [--seconds 3] [--release DIR]
     python -m benchmarks.hybrid aisle   [--seconds 15] [--release DIR]
 
@@ -131,7 +131,8 @@ def optimum(versions: Versions, given: argparse.Namespace, scratch: Path) -> Non
 
 def small(versions: Versions, given: argparse.Namespace, scratch: Path) -> None:
     """A few of the generated instances have no plan, and are left out."""
-    targets = list(proven(map(coarse, range(given.seed, given.seed + given.count)), scratch))
+    generated = map(coarse, range(given.seed, given.seed + given.count))
+    targets = with_optimum(given.folder, scratch) if given.folder else [*proven(generated, scratch)]
     rows = []
     for name, runs in in_turns(versions, targets, given.seconds or 1).items():
         gaps = [100 - percent(*pair) for pair in zip(runs, targets, strict=True)]
