@@ -31,6 +31,8 @@ _EFFORT: dict[str, Any] = {
     "crossover",
     "the best mix of both parents, by a small MILP",
     default_in=("hybrid",),
+    # It seldom earns its time, but programs that name it need it in the default toolbox.
+    weight=0.1,
     needs=(quick_relaxation,),
     when=has_no_blocks,
 )
