@@ -37,7 +37,7 @@ PARTS = {
     "operators": ("ssap/operators/*.py", _OPERATOR_TESTS),
     "paper": ("ssap/paper/*.py", ["tests/operators", "tests/paper"]),
     "stats": ("ssap/stats/*.py", ["tests/stats"]),
-    "checker": ("ssap/model/rules.py", ["tests/model/test_*rules*.py", "tests/cli/test_check.py"]),
+    "checker": ("ssap/model/rules.py", ["tests/model/test_*rules.py", "tests/cli/test_check.py"]),
 }
 _LIBRARIES = ["numba", "pandas", "scipy.stats", "pydantic", "deap.tools", "hypothesis", "typer"]
 
