@@ -22,7 +22,6 @@ _FEW_OPTIONS = 1200
 # Limits on work, not on time, so that a seed fixes the result.
 _EFFORT: dict[str, Any] = {
     **BARE_SEARCH,
-    "mip_allow_cut_separation_at_nodes": False,
     "mip_detect_symmetry": False,
 }
 
