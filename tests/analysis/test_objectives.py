@@ -1,5 +1,6 @@
 """Runs are ranked by what they optimised, against references that hold for them."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -107,7 +108,8 @@ def test_a_common_measure_scores_every_stored_plan(mixed, optimum):
         assert list(runs.score) == scores
         assert (set(runs.reference) == {optimum}) == (measure == "profit")
     text = said(mixed, "profit")
-    assert "because of different objectives" in text
+    # On a busy machine the running times may be named too.
+    assert re.search(r"because of [^.]*different objectives", text)
     assert "ranked by the common measure profit" in text
 
 

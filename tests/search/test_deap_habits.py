@@ -202,6 +202,29 @@ def test_a_local_search_that_returns_nothing_rejects_no_plan_and_the_user_is_tol
         assert run(toolbox).plan is not None
 
 
+def test_the_toolbox_has_its_own_evaluate_back_after_a_run():
+    toolbox = make()
+    toolbox.register("evaluate", lambda individual: (-float(individual.facings.sum()),))
+    registered = toolbox.evaluate
+    run(toolbox)
+    assert toolbox.evaluate is registered
+
+
+def test_a_local_search_that_is_undone_does_not_stop_the_next():
+    def empty(individual):
+        individual.facings[:] = 0
+        return individual
+
+    toolbox, seen = make(), []
+    toolbox.register("evaluate", lambda individual: (float(individual.facings.sum()),))
+    toolbox.register_in("local_search", "empty", empty)
+    toolbox.register_in("local_search", "look", lambda one: seen.append(one) or one)
+    first = toolbox.individual(0)
+    seen.clear()
+    assert toolbox.polish(first) == first
+    assert seen == [first]
+
+
 def test_settings_that_change_between_steps_take_effect():
     toolbox = make(mutation_rate=0.0)
     for _ in (evolution := ssap.Evolution(toolbox)):
