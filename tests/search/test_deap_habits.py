@@ -225,6 +225,16 @@ def test_a_local_search_that_is_undone_does_not_stop_the_next():
     assert seen == [first]
 
 
+def test_an_unrated_immigrant_is_rated_by_the_own_evaluate():
+    toolbox = make()
+    toolbox.register("evaluate", lambda individual: (-float(individual.facings.sum()),))
+    evolution, immigrant = next(ssap.Evolution(toolbox)), toolbox.encode(run(make()).plan)
+    evolution.population.append(immigrant)
+    spent = evolution.evaluations
+    assert evolution.result().evaluations == spent + 1
+    assert immigrant.fitness.values == (-immigrant.facings.sum(),)
+
+
 def test_settings_that_change_between_steps_take_effect():
     toolbox = make(mutation_rate=0.0)
     for _ in (evolution := ssap.Evolution(toolbox)):
