@@ -71,14 +71,12 @@ def shortfall(taken: int, need: int) -> int:
 
 
 @inner
-def attempt(table: Table, layout: Layout, product: int, option: int) -> bool:
+def attempt(table: Table, layout: Layout, product: int, option: int) -> None:
     """Assign an option, unless that adds to the violation."""
     before, violation = layout.choice[product], layout.violation[0]
     assign(table, layout, product, option)
-    if layout.violation[0] <= violation:
-        return True
-    assign(table, layout, product, before)
-    return False
+    if layout.violation[0] > violation:
+        assign(table, layout, product, before)
 
 
 @hot

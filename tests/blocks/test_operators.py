@@ -14,7 +14,7 @@ from ssap.model.problem import Problem
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate, individual_of, plan_of
 from ssap.operators.individual import Individual
-from ssap.operators.rectangles import unpacked
+from ssap.operators.rectangles import push_left, unpacked
 from ssap.operators.store import find_store
 from tests.builders import product, random_store, shelf
 
@@ -133,3 +133,25 @@ def test_crossover_takes_each_block_from_one_parent():
         assert {tuple(column) for column in child.facings.T} <= {(1, 0), (0, 2)}
         from_first.add("".join(np.array(list("ABCD"))[child.placed[0]]))
     assert from_first == {"A", "AB", "ABC", "ABCD", "BCD", "CD", "D"}
+
+
+def two_blocks_in_reverse():
+    context = context_of([product("A", category="C1"), product("B", category="C2")], [shelf()])
+    placements = (
+        ssap.Placement("B", "S1", "front", 3, x=0),
+        ssap.Placement("A", "S1", "front", 2, x=30),
+    )
+    return context, individual_of(context, ssap.Plan(placements))
+
+
+def test_an_encoded_plan_keeps_the_order_of_its_blocks():
+    context, made = two_blocks_in_reverse()
+    assert {one.product: one.x for one in plan_of(context, made).placements} == {"B": 0, "A": 30}
+
+
+def test_pushing_left_starts_from_empty_shelves():
+    context, made = two_blocks_in_reverse()
+    store = context.once(find_store)
+    rectangles = unpacked(store, made.arrangement)
+    assert push_left(store, rectangles, np.full(1, 1e9)) == 0
+    assert rectangles["left"].tolist() == [0, micrometres(30)]

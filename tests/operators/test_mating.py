@@ -51,6 +51,7 @@ def test_two_rankings_pairs_the_richest_with_the_emptiest(toolbox):
     rich, middle, empty = (row(toolbox, counts) for counts in ("99999", "55555", "11111"))
     pairs = toolbox.two_rankings([middle, empty, rich], 4)
     assert pairs == [rich, empty, middle, rich]  # the middle one would have met itself
+    assert toolbox.two_rankings([middle, empty, rich], 3) == pairs[:3]
 
 
 @pytest.mark.parametrize(

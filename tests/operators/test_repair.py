@@ -21,6 +21,11 @@ def repaired(goods, shelves=None, shares=None, **start):
     return child and spots(toolbox, child)
 
 
+def test_the_refill_admits_a_product_with_the_facings_that_its_share_needs():
+    goods = [product("A", max_facings=2), product("B", category="C", min_facings=0, max_facings=4)]
+    assert repaired(goods, shares={"C": 0.35}, A=(1, 2)) == {"A": (1, 2), "B": (1, 4)}
+
+
 def test_a_lost_product_returns_at_its_lower_bound():
     goods = [product("A", profit=9), product("B", min_facings=3)]
     assert repaired(goods, A=(1, 10)) == {"A": (1, 7), "B": (1, 3)}
