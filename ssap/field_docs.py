@@ -6,10 +6,10 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-Model = TypeVar("Model", bound=type[BaseModel])
+Model = TypeVar("Model", bound=BaseModel)
 
 
-def with_field_docs(model: Model) -> Model:
+def with_field_docs(model: type[Model]) -> type[Model]:
     """Add each field's description to the docstring, so that it is written only once."""
     lines = [inspect.cleandoc(model.__doc__ or ""), "", "Parameters", "----------"]
     for name, field in model.model_fields.items():

@@ -106,7 +106,7 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
     context, record = toolbox._context, run._record
     offered = {"rng": toolbox.rng, "instance": toolbox.instance, "run": run}
     algorithm = _bound(name, function, settings, **offered)
-    registered, objective = dict(vars(toolbox)), toolbox._own_evaluate
+    registered, objective = dict(toolbox.__dict__), toolbox._own_evaluate
 
     context.enter(settings.seed, request.clock, {})
     context.reseed(hash((settings.seed, 0)) % 2**64)
@@ -134,8 +134,8 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
         context.fitness = counter
         context.enter(settings.seed, Clock(), {})
         # What the algorithm has registered must not reach the next run of this toolbox.
-        vars(toolbox).clear()
-        vars(toolbox).update(registered)
+        toolbox.__dict__.clear()
+        toolbox.__dict__.update(registered)
         toolbox._lineups.clear()
 
     if not record.evaluations and not interrupted and not record.accounts:
@@ -169,6 +169,6 @@ def _start_from(start: Individual, run: Run) -> None:
     else:
         run._meter(start)
     waiting, usual = [start.clone()], toolbox.individual
-    vars(toolbox)["individual"] = partial(
+    toolbox.__dict__["individual"] = partial(
         lambda *number: waiting.pop() if waiting else usual(*number)
     )

@@ -3,6 +3,8 @@
 import math
 from typing import Annotated
 
+import numpy as np
+
 from ssap.blocks.curves import layout_curves
 from ssap.blocks.repair import fit_blocks
 from ssap.blocks.variation import move_block
@@ -69,7 +71,7 @@ def _neighbour(context: Context, individual: Individual) -> Individual | None:
         facings[:, product], neighbour.side[product] = 0, spot.side
         facings[spot.first : spot.stop, product] = count
     # Repair would often undo the change, so a random neighbour on the shelf may make room for it.
-    others = (facings[facings[:, product] > 0] > 0).any(axis=0).nonzero()[0]
+    others = np.flatnonzero((facings[facings[:, product] > 0] > 0).any(axis=0))
     if len(others) and rng.random() < 0.5 and (other := rng.choice(others)) != product:
         facings[facings[:, other] > 0, other] -= 1
     return fit_blocks(context, neighbour, refill=False)

@@ -102,7 +102,7 @@ def _free_edges(instance: Instance, pieces: list[_Piece]) -> dict[tuple[str, int
         units = (list(unit) for _, unit in groupby(group, lambda piece: (piece.unit, piece.levels)))
         groups.append([_joined(unit) for unit in units])
     lengths = [micrometres(shelf.length) for shelf in instance.shelves]
-    edges = {}
+    edges: dict[tuple[str, int], int] = {}
     # A cluster of several categories stands between them, which fixes their order.
     place = line_up if any(piece.group[1] for piece in pieces) else line_up_in_any_order
     for (unit, level), left in place(groups, lengths, instance.bays).items():

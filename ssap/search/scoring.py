@@ -98,14 +98,14 @@ def counted(toolbox: Toolbox, individual: Individual) -> float:
 @contextmanager
 def metered(toolbox: Toolbox, meter: Callable[[Individual], float]) -> Iterator[None]:
     """Let own code's calls of ``toolbox.evaluate`` go through a meter."""
-    registered, own = vars(toolbox).get("evaluate"), toolbox._own_evaluate
-    vars(toolbox)["evaluate"] = partial(_as_tuple(meter))
+    registered, own = toolbox.__dict__.get("evaluate"), toolbox._own_evaluate
+    toolbox.__dict__["evaluate"] = partial(_as_tuple(meter))
     try:
         yield
     finally:
-        vars(toolbox)["evaluate"], toolbox._own_evaluate = registered, own
+        toolbox.__dict__["evaluate"], toolbox._own_evaluate = registered, own
         if registered is None:
-            del vars(toolbox)["evaluate"]
+            del toolbox.__dict__["evaluate"]
 
 
 def _as_tuple(meter: Callable[[Individual], float]) -> Callable[[Individual], tuple[float]]:

@@ -251,7 +251,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         name = operator.__name__
         registered = self._builtins[name] = partial(operator)
         vars(registered).update(__name__=name, __doc__=operator.__doc__)
-        vars(self)[name] = registered
+        self.__dict__[name] = registered
         if operator.parameters:
             self._bound[name] = operator
 

@@ -87,7 +87,7 @@ class Evidence:
                 gaps[places == place] = 0
         return Observations(
             self.levels(self.values),
-            np.bincount(rows, gaps * shares),
+            np.bincount(rows, gaps * shares).astype(float),
             sparse.csr_array((shares, (rows, cases))),
             sparse.csr_array((shares, (rows, places))),
             np.array([one == self.space.defaults for one in self.values], dtype=float),

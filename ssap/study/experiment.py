@@ -168,7 +168,7 @@ def _test_instances(
             file.model_copy(update={"instances": file.test_instances}), folder, source
         )
     except InputError as error:
-        problems = (f"test_{p}" if p.startswith("instances") else p for p in error.problems)
+        problems = [f"test_{p}" if p.startswith("instances") else p for p in error.problems]
         raise InputError(error.source, *problems) from None
     names = {content: name for name, content in training.items()}
     if problems := [

@@ -86,7 +86,8 @@ def _choices(entry: dict[str, Any], declared: Parameter) -> dict[str, Any]:
 
 
 def _ends(entry: dict[str, Any], declared: Parameter) -> dict[str, Any]:
-    low, high = entry.get("low", declared.low), entry.get("high", declared.high)
+    low: Any = entry.get("low", declared.low)
+    high: Any = entry.get("high", declared.high)
     log = entry.get("log", declared.log and not entry.keys() >= {"low", "high"})
     for name, end in ("low", low), ("high", high):
         if end is None:

@@ -8,14 +8,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from ssap.model.instance import LayoutName
 
 
-def _dotted(value: Any) -> Any:
-    # TOML reads `products.profit = "margin"` as a table within a table.
+def dotted(value: Any) -> Any:
+    """A table with dotted keys. TOML reads ``products.profit = 1`` as a table within a table."""
     if not isinstance(value, Mapping):
         return value
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, item in value.items():
         if isinstance(item, Mapping):
-            flat |= {f"{key}.{rest}": inner for rest, inner in _dotted(item).items()}
+            flat |= {f"{key}.{rest}": inner for rest, inner in dotted(item).items()}
         else:
             flat[key] = item
     return flat
@@ -27,8 +27,8 @@ class ReadingKeys(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     unit: Literal["mm", "cm", "m", "in", "ft"] | None = None
-    map: Annotated[dict[str, str], BeforeValidator(_dotted)] = {}
-    constants: Annotated[dict[str, Any], BeforeValidator(_dotted)] = {}
+    map: Annotated[dict[str, str], BeforeValidator(dotted)] = {}
+    constants: Annotated[dict[str, Any], BeforeValidator(dotted)] = {}
     tables: dict[str, str] = {}
     shelves: int | None = Field(default=None, strict=True)
     store_columns: bool | None = Field(default=None, strict=True)

@@ -11,7 +11,7 @@ from ssap.errors import InputError, brief, cause
 from ssap.io.formats import untagged
 from ssap.model.instance import Instance, Text
 from ssap.search.settings import Settings
-from ssap.study.reading import ReadingKeys
+from ssap.study.reading import ReadingKeys, dotted
 
 
 def _listed(value: Any) -> Any:
@@ -49,18 +49,7 @@ def _json_like(value: Any) -> Any:
 def _one_form(key: str, value: Any) -> Any:
     if key in ("without", "also", "rules") and isinstance(value, str):
         return value.replace(",", " ").split()
-    return _dotted(value) if key == "operators" and isinstance(value, dict) else value
-
-
-def _dotted(table: dict[str, Any]) -> dict[str, Any]:
-    """TOML reads the key `shake.strength` as a table within a table."""
-    flat = {}
-    for key, value in table.items():
-        if isinstance(value, dict):
-            flat |= {f"{key}.{rest}": inner for rest, inner in _dotted(value).items()}
-        else:
-            flat[key] = value
-    return flat
+    return dotted(value) if key == "operators" else value
 
 
 def flat_keys(

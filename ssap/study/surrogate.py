@@ -69,7 +69,7 @@ class Surrogate:
 
     def scores(self, levels: Levels) -> Floats:
         """The expected score of each configuration; lower is better. See `gaps`."""
-        return self._kernel(self._binned(levels), self._seen) @ self._weights
+        return np.asarray(self._kernel(self._binned(levels), self._seen) @ self._weights)
 
     def tried_scores(self) -> Floats:
         """The scores of the observed configurations, with what is peculiar to each."""
@@ -86,7 +86,8 @@ class Surrogate:
         covariance = self._kernel(levels, levels) - known.T @ known
         covariance[np.diag_indices(len(levels))] += _JITTER * (1 + self._signal)
         root = linalg.cholesky(covariance, lower=True, check_finite=False)
-        return (across @ self._weights)[:, None] + root @ rng.normal(size=(len(levels), count))
+        noise = root @ rng.normal(size=(len(levels), count))
+        return np.asarray((across @ self._weights)[:, None] + noise)
 
     def explained(self) -> float:
         """The share of the observations' variance that is predicted when each is left out.

@@ -15,6 +15,7 @@ from ssap.study.combining import SWITCH, combine
 from ssap.study.design import Configuration, Design
 from ssap.study.space import canonical, is_number
 
+_OWNERS = ("algorithm", "operators")  # the settings that bring parameters with them
 _MOST_SEARCHED = 300  # configurations, for one that uses a key
 
 
@@ -25,13 +26,13 @@ def known_parameters(
     choices: list[dict[str, Any]] = [{}]
     for key, entry in space.items():
         values = entry.get("choices") if isinstance(entry, dict) else entry
-        if key.partition(".")[0] in ("algorithm", "operators") and isinstance(values, list):
+        if key.partition(".")[0] in _OWNERS and isinstance(values, list):
             choices += [{key: value} for value in values]
     known: dict[str, Parameter] = {}
     for configuration in design.samples():
         for choice in choices:
             settings = combine(configuration.settings, choice)
-            owners = {key: settings[key] for key in ("algorithm", "operators") if key in settings}
+            owners = {key: one for key, one in settings.items() if key in _OWNERS}
             try:
                 known = describe(parse_settings(owners, source)) | known
             except InputError as error:

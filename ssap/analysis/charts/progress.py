@@ -171,13 +171,19 @@ def _draw_curves(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles) -> 
         style = styles[name]
         ax.plot(curve[clock], curve["mean"], drawstyle="steps-post", **style)
         _mark_end(ax, curve[clock].iloc[-1], curve["mean"].iloc[-1], style)
-        band = curve[[clock, "low", "high"]].to_numpy(dtype=float).T
-        ax.fill_between(*band, step="post", color=style["color"], alpha=0.13, linewidth=0)
+        times, low, high = curve[[clock, "low", "high"]].to_numpy(dtype=float).T
+        ax.fill_between(
+            times, low, high, step="post", color=style["color"], alpha=0.13, linewidth=0
+        )
 
 
 def _mark_end(ax: Axes, time: float, value: float, style: dict[str, Any]) -> None:
     """Mark the end of a curve, which may be its only point."""
-    ax.plot(time, value, **style | {"markevery": None})
+    ax.plot(time, value, **_every_point_marked(style))
+
+
+def _every_point_marked(style: dict[str, Any]) -> dict[str, Any]:
+    return style | {"markevery": None}
 
 
 def _finish(ax: Axes, rows: pd.DataFrame, clock: str, measure: str, styles: Styles) -> Axes:
@@ -193,7 +199,7 @@ def _finish(ax: Axes, rows: pd.DataFrame, clock: str, measure: str, styles: Styl
 
 def add_legend(make: Callable[..., Legend], styles: Styles) -> None:
     """Make a legend of these styles with ``make``, the legend method of an axes or a figure."""
-    lines = [Line2D([], [], **style | {"markevery": None}) for style in styles.values()]
+    lines = [Line2D([], [], **_every_point_marked(style)) for style in styles.values()]
     legend = make(lines, ["name"] * len(lines), frameon=False, fontsize=8, handlelength=4)
     for text, name in zip(legend.get_texts(), styles, strict=True):
         text.set_text(label(name, 90))  # only now: a legend drops names that start with "_"
