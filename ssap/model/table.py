@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ssap.jit import inner
+from ssap.jit import hot, inner
 
 Records = Any  # a NumPy record array; type checkers cannot see its fields
 Ints = NDArray[Any]
@@ -66,7 +66,7 @@ class Table(NamedTuple):
     need: Ints
 
 
-@inner
+@hot
 def extras_index(table: Table, option: int) -> int:
     """Where in ``table.extras`` the option's first shelf is; its other shelves follow."""
     spot = table.spots[table.options[option].spot]
@@ -98,7 +98,7 @@ def find_spot(table: Table, product: int, first: int, stop: int, side: int) -> i
     return found
 
 
-@inner
+@hot
 def option_at(table: Table, spot: int, facings: int) -> int:
     """The option with the most facings up to ``facings``, or else with the fewest allowed.
 

@@ -4,9 +4,11 @@ A child of a small instance spends most of its time on the way through the toolb
 these hold nothing of a user's, this module takes the short way to the very same run.
 """
 
+from itertools import islice
+
 from ssap.clock import now
 from ssap.operators.filling import NO_FILLING
-from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.individual import Individual, by_fitness
 from ssap.operators.repair import repair_all
 from ssap.search import aliases
 from ssap.search.breeder import Breeder
@@ -52,9 +54,8 @@ def breed(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
     broods: list[Brood] = []
     children: list[Individual] = []
     rules = []
-    for task in breeder.funded(tasks):
-        if not context.clock.remaining:
-            break
+    funded = breeder.funded(tasks)
+    for task in funded if context.clock.remaining else ():
         context.reseed(task.seed)
         context.escalation = task.escalation or 0
         member = aliases.draw(toolbox, task.group)
@@ -79,26 +80,26 @@ def _entered(
     repaired: list[tuple[Individual, float] | None],
 ) -> list[Individual]:
     """Give the repaired children their fitness, and enter them in the run's books."""
-    record, accounts, kept, done = breeder.record, breeder.toolbox._work.accounts, [], 0
-    repair = accounts["two_phase"]
+    record, accounts, kept = breeder.record, breeder.toolbox._work.accounts, []
+    repair, outcomes = accounts["two_phase"], zip(children, repaired, strict=True)
     for task, name, count in broods:
         record.evaluations += count
-        maker, rivals = accounts[name], list(map(fitness_of, task.parents))
-        for index in range(done, done + count):
-            if (outcome := repaired[index]) is None:
+        maker, rivals = accounts[name], list(map(by_fitness, task.parents))
+        to_beat = max(rivals)
+        for raw, outcome in islice(outcomes, count):
+            if outcome is None:
                 continue
-            child, fitness = outcome[0], rounded(outcome[1])
-            child._inherit(children[index])
-            child.fitness.wvalues = (fitness,)
+            child, profit = outcome
+            child._inherit(raw)
+            child.fitness.wvalues = fitness = (rounded(profit),)
             kept.append(child)
             maker.valid += 1
-            repair.valid += 1
-            if fitness > max(rivals):
+            if fitness > to_beat:
                 maker.better += 1
                 repair.better += 1
-                record.offer(child, fitness, (name, "two_phase"))
+                record.offer(child, fitness[0], (name, "two_phase"))
             elif fitness in rivals and child in task.parents:
                 maker.unchanged += 1
                 repair.unchanged += 1
-        done += count
+    repair.valid += len(kept)
     return kept

@@ -133,6 +133,8 @@ def move_all(
     """
     words = context.rng.bit_generator.random_raw(len(turns))
     to_beat = evaluate(context, individual)[0] if job.screen else -np.inf
+    if to_beat > -np.inf:  # the best individuals come back in each generation
+        individual._note_profit(context.table, to_beat)
     repair = (
         job.screen,
         context.refill if job.refill else NO_FILLING,
