@@ -18,7 +18,8 @@ def _defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
         "population_size": 12 if products <= 100 else 8,
         "selection": "tournament",
         "crossover_rate": 0.75,
-        "mutation_rate": 0.25,
+        # On few products the best plan seldom resembles the good ones, so leaps pay.
+        "mutation_rate": 0.7 if products <= 25 else 0.25,
         "generations": None if has_budget else max(10, min(100, 20_000 // products)),
         "stall_generations": 0 if has_budget else 20,
     }

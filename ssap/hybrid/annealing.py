@@ -71,6 +71,7 @@ def anneal(
         multiples of the price of the room for a typical facing.
     overflow_penalty
         The typical rise in a shelf's price for each facing too many, as a share of that price.
+        It is steeper below 40 products.
     share_penalty
         The typical first penalty on the length by which a share is missed, in the same unit.
     price_step

@@ -12,7 +12,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
-from ssap.hybrid.schedule import around
+from ssap.hybrid.schedule import FEW_SHELVES, around, log_uniform
 from ssap.hybrid.shelf_prices import ShelfPrices, option_profit, same_run
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, find_spot
@@ -29,6 +29,7 @@ from ssap.parameters import Range
 
 _STAGES = 10
 _MANY_SHELVES = 20
+_MOST_HEAT = 20  # the largest factor on the start temperature, on few shelves
 _COOLING = 10  # the first temperature over the last
 _STEPS_PER_UPDATE = 4  # of the penalties, for each product
 # A penalty's fall over its rise, at first and at last: about the share of time spent overfull.
@@ -97,6 +98,7 @@ def ejection_chains(
         The most products that one chain moves.
     temperature
         The typical start temperature, as a multiple of the price of the room for a typical facing.
+        On up to 6 shelves, a call starts up to 20 times as hot.
     penalty_step
         The share by which the penalty of an overfull shelf rises in one update.
     matched_rate
@@ -123,7 +125,9 @@ def ejection_chains(
         best=layout.choice.copy(),
         best_profit=np.full(1, -np.inf),
     )
-    first = around(context.rng, temperature) * price * prices.width
+    # Among few shelves a product has no place nearly as good as its own, so a cold walk is stuck.
+    heat = log_uniform(context.rng, 1, _MOST_HEAT) if shelves <= FEW_SHELVES else 1
+    first = heat * around(context.rng, temperature) * price * prices.width
     updates = 1 + steps * min(shelves, _MANY_SHELVES) // (_STEPS_PER_UPDATE * _STAGES)
     for progress in np.linspace(0, 1, _STAGES).tolist():
         relief = _FIRST_RELIEF * (_LAST_RELIEF / _FIRST_RELIEF) ** progress

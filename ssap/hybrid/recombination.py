@@ -18,7 +18,6 @@ from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
 _LEAST_OPTIONS = 120  # in all: on few products HiGHS can afford more for each
-_FEW_OPTIONS = 1200
 # Limits on work, not on time, so that a seed fixes the result.
 _EFFORT: dict[str, Any] = {
     **BARE_SEARCH,
@@ -43,7 +42,6 @@ def recombine(
     products: Annotated[int, Range(10, 200, log=True)] = 50,
     options_per_product: Annotated[float, Range(1, 10, log=True)] = 3,
     nodes: Annotated[int, Range(1, 2000, log=True)] = 100,
-    all_options_rate: Annotated[float, Range(0, 1)] = 0.3,
 ) -> tuple[Individual, ...]:
     """Free some products of the better parent to take either parent's option or a promising one.
 
@@ -55,8 +53,6 @@ def recombine(
         How many options of low reduced cost each gets on average, beside those of the parents.
     nodes
         The most nodes of HiGHS's search.
-    all_options_rate
-        In a stall on an instance of up to 1,200 options, the share of calls that get them all.
     """
     table = context.table
     layouts = [decode(table, parent.genes) for parent in (one, other)]
@@ -67,9 +63,6 @@ def recombine(
     free = _free_products(context, products)
     core = prices_of(context).core
     count = max(int(options_per_product * free.sum()), _LEAST_OPTIONS)
-    is_small = len(table.options) <= _FEW_OPTIONS
-    if is_small and context.escalation and context.rng.random() < all_options_rate:
-        count = len(core)
     core = core[free[table.options.product[core]]]
     # Without noise in the ranking, a converged population would pose the same problem each time.
     noisy_rank = np.arange(1, len(core) + 1) * context.rng.exponential(size=len(core))

@@ -18,7 +18,7 @@ _WEIGHT_SPREAD = 3.5  # a penalty weight is drawn up to this factor from its set
 _LAST_SHARE_PENALTY = 3.0
 _LEAST_CORE_SHARE = 0.1
 _FEW_PRODUCTS = 20
-_FEW_SHELVES = 6
+FEW_SHELVES = 6
 _FINEST = 0.005
 _MOST_FACING_PROFITS = 8  # the largest scale of an unguided call
 
@@ -68,7 +68,7 @@ def _fineness(shelves: int, rng: np.random.Generator) -> float:
     Among many shelves a product has many places that are nearly as good as its best. A cold walk
     then still moves, and under a mild penalty it moves whole products instead of single facings.
     """
-    least = max(min(1.0, (_FEW_SHELVES / shelves) ** 2), _FINEST)
+    least = max(min(1.0, (FEW_SHELVES / shelves) ** 2), _FINEST)
     return log_uniform(rng, least, least**0.5)
 
 
@@ -82,7 +82,10 @@ def stages(
     last = min(first, max(schedule.final_temperature, first / 10))
     by_shelf, per_length = prices.by_shelf, prices.scale / prices.width
     fineness = _fineness(len(by_shelf), rng)
-    slope = fineness * around(rng, schedule.overflow_penalty) * per_length / prices.width
+    # Few products have few ways to undo an overflow, so it must cost more from the start.
+    strictness = max(1, 2 * _FEW_PRODUCTS / prices.movable) ** 2
+    slope = strictness * fineness * around(rng, schedule.overflow_penalty)
+    slope *= per_length / prices.width
     share = around(rng, schedule.share_penalty)
     last_share = max(share, _LAST_SHARE_PENALTY)
     for stage in range(STAGES):
