@@ -21,6 +21,7 @@ def interrupt():
     sent = time.perf_counter()
     os.kill(os.getpid(), signal.SIGINT)
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to it
 ssap.solve(ssap.generate(5), algorithm="exact")  # loads the kernels
 instance = ssap.generate(int(sys.argv[1]), 8)
 threading.Timer(float(sys.argv[2]), interrupt).start()

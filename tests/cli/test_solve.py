@@ -1,6 +1,5 @@
 import csv
 import json
-import signal
 import subprocess
 import sys
 
@@ -122,7 +121,6 @@ def test_ctrl_c_writes_the_best_plan_so_far_and_exits_130(cli, tmp_path):
     done = subprocess.run(
         [sys.executable, "-m", "ssap", *command],
         capture_output=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     assert done.returncode == 130
     assert written(tmp_path)["run"]["interrupted"] is True

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -51,8 +50,6 @@ def python(*arguments):
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-        # A test run in the background has inherited a SIGINT that is ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     process.family = lambda: family(mark)
     with process:
