@@ -55,7 +55,9 @@ def breed(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
     children: list[Individual] = []
     rules = []
     funded = breeder.funded(tasks)
-    for task in funded if context.clock.remaining else ():
+    if not context.clock.remaining:
+        return []
+    for task in funded:
         context.reseed(task.seed)
         context.escalation = task.escalation or 0
         member = aliases.draw(toolbox, task.group)

@@ -12,7 +12,7 @@ from ssap.clock import Clock
 from ssap.errors import InputError, brief
 from ssap.model.plan import Plan
 from ssap.operators.context import Findings
-from ssap.operators.individual import Individual, by_fitness, fitness_of
+from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search import stages
 from ssap.search.binding import require_signature
@@ -223,9 +223,6 @@ class Evolution:
         """Rate what a user has put into the population, such as immigrants from another run."""
         breeder, toolbox = self._breeder, self.toolbox
         survivors = set(map(id, breeder.population))
-        if survivors.issuperset(map(id, self.population)) and _all_valid(self.population):
-            breeder.population = list(self.population)
-            return
         kept = []
         for one in self.population:
             if not isinstance(one, Individual):
@@ -268,11 +265,6 @@ class Evolution:
                 yield
             finally:  # operators that are called afterwards have time again
                 context.enter(self._settings.seed, Clock(), self._findings)
-
-
-def _all_valid(population: list[Individual]) -> bool:
-    """Whether each has a fitness, and one above minus infinity."""
-    return min(map(by_fitness, population), default=()) > (-math.inf,)
 
 
 def _resumed(version: str, state: bytes) -> Evolution:
