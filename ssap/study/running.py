@@ -4,21 +4,13 @@ import sys
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssap.errors import InputError
-from ssap.parallel.executors import ExecutorPool
-from ssap.parallel.hosts import Host, choose_hosts
-from ssap.parallel.in_process import InProcess
-from ssap.parallel.kernels import Kind, load_kernels
-from ssap.parallel.pool import Pool
 from ssap.parallel.tasks import Overrun
-from ssap.search.catalog import ENTRIES, GROUPS
-from ssap.search.settings import Settings
 from ssap.study.design import Design, Run
+from ssap.study.engines import Engine, choose_engine
 from ssap.study.execute_run import Done, Job, failure, perform
 from ssap.study.experiment import (
     Experiment,
@@ -37,9 +29,6 @@ from ssap.study.store import Store, open_store
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_BUILT_IN = {*ENTRIES, *GROUPS}
-Engine = InProcess | Pool | ExecutorPool
 
 
 class Study:
@@ -225,42 +214,13 @@ def open_study(
     """
     part = parse_shard(shard)
     loaded = load_experiment(experiment)
-    engine = _engine(loaded, workers, hostfile, executor)
+    engine = choose_engine(loaded, workers, hostfile, executor)
     with ExitStack() as stack:
         stack.enter_context(modules_from(loaded.folder))
         store = stack.enter_context(open_store(Path(out), loaded, part))
         study = Study(loaded, store, engine, progress)
         stack.callback(study._close)
         yield study
-
-
-def _engine(
-    experiment: Experiment,
-    workers: int | None,
-    hostfile: str | PathLike[str] | None,
-    executor: Executor | None,
-) -> Engine:
-    prepare = partial(load_kernels, _kinds(experiment.design))
-    if executor is not None:
-        if (workers, hostfile) != (None, None):
-            raise InputError("executor", "brings its own workers; leave out workers and hostfile")
-        return ExecutorPool(executor, prepare)
-    hosts = choose_hosts(workers, hostfile) or [Host("localhost", 1)]
-    is_alone = [(host.workers, host.via) for host in hosts] == [(1, "local")]
-    # A run can be stopped only if it is in another process.
-    if is_alone and experiment.run_timeout is None:
-        return InProcess(prepare)
-    return Pool(hosts, prepare)
-
-
-def _kinds(design: Design) -> list[Kind]:
-    """What decides the kernels that the design's runs need."""
-    default = Settings().algorithm
-    kinds = {
-        (settings.get("algorithm", default), tuple(sorted(_BUILT_IN & {*settings.get("also", ())})))
-        for _, _, settings in design.samples()
-    }
-    return sorted(kinds)
 
 
 def _scripted(design: Design) -> dict[str, Any]:
