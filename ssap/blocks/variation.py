@@ -66,19 +66,22 @@ def reanneal_blocks(
     individual: Individual,
     *,
     steps: Annotated[int, Range(100, 10_000, log=True)] = 1500,
-    temperature: Annotated[float, Range(0.01, 1, log=True)] = 0.15,
+    temperature: Annotated[float, Range(0.01, 3, log=True)] = 1.0,
 ) -> tuple[Individual, ...]:
     """Warm the arrangement up and cool it again.
 
     Parameters
     ----------
     steps
-        For each block.
+        The most for each block. Each call draws between this and a tenth of it: long annealings
+        nearly all end in the same arrangement, which need not be the best.
     temperature
         The highest first temperature, as a share of what a typical block earns. Each call draws
-        one between this and a tenth of it.
+        one between this and a fiftieth of it. The hottest forget the parent, which is the only
+        way out of an arrangement whose neighbours all lose much of a block's profit.
     """
-    cooling = Cooling(steps, temperature * 0.1 ** context.rng.random())
+    shorter, colder = context.rng.random(2).tolist()
+    cooling = Cooling(int(steps * 0.1**shorter), temperature * 0.02**colder)
     return _annealed(Draft.of(context, individual), cooling, context.dice())
 
 

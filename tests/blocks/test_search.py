@@ -140,3 +140,20 @@ def test_the_block_operators_run_under_their_layouts_alone(layout):
         set() if layout == "free" else ours - {"climb_blocks", "first_milp_blocks", "move_cluster"}
     )
     assert ours & set(used) == expected
+
+
+def test_reannealing_sometimes_leaves_its_parent_far_behind_and_sometimes_stays_near():
+    case = ssap.generate(24, 3, store=True, layout="blocks")
+
+    def blocks_moved(**settings):
+        toolbox = ssap.make_toolbox(case, settings)
+        parent = toolbox.individual(1)
+        children = (toolbox.reanneal_blocks(parent)[0] for _ in range(60))
+        return [len(shelves_of_blocks(child) - shelves_of_blocks(parent)) for child in children]
+
+    def shelves_of_blocks(individual):
+        return set(map(tuple, individual.arrangement[:, :3].tolist()))
+
+    moved, cold = blocks_moved(), blocks_moved(**{"reanneal_blocks.temperature": 0.01})
+    assert sum(count > 2 for count in moved) > 5 >= sum(count > 2 for count in cold)
+    assert moved.count(0) > 10
