@@ -109,7 +109,7 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
     registered, objective = dict(toolbox.__dict__), toolbox._own_evaluate
 
     context.enter(settings.seed, request.clock, {})
-    context.reseed(hash((settings.seed, 0)) % 2**64)
+    context.seed_rng(hash((settings.seed, 0)) % 2**64)
     context.evaluations_left = run._budget
     context.run.generation, context.run.progress, context.run.state = 0, 0.0, run.state
     context.fitness, counter = run._meter, context.fitness

@@ -26,7 +26,9 @@ ABSENT = -1
 
 
 def record_type(**fields: str) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
+    # A recarray keeps a type of this kind as it is. Numba recognises the very same type at once,
+    # and takes microseconds in each call for an equal one.
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 def records(count: int, dtype: np.dtype[Any]) -> Records:

@@ -109,5 +109,17 @@ def _unite_clusters(table: Table, layout: Layout) -> None:
             for member in members_of(table, unit):
                 if layout.choice[member] != ABSENT:
                     option = table.options[layout.choice[member]]
-                    carry(table, layout, unit, option.first, option.stop)
+                    if not _is_united(table, layout, unit, option):
+                        carry(table, layout, unit, option.first, option.stop)
                     break
+
+
+@hot
+def _is_united(table: Table, layout: Layout, unit: int, run: np.record) -> bool:
+    for member in members_of(table, unit):
+        if layout.choice[member] == ABSENT:
+            return False
+        option = table.options[layout.choice[member]]
+        if option.first != run.first or option.stop != run.stop:
+            return False
+    return True

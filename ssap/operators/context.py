@@ -51,6 +51,7 @@ class Context:
         self.evaluations_left = UNLIMITED
         self.escalation = 0  # 0 while the run gains; in a stall, a random number for each task
         self.refills = True  # False while repair is only to vouch for a finished plan
+        self._task_dice: Dice | None = None
 
     @property
     def table(self) -> Table:
@@ -64,10 +65,20 @@ class Context:
         return self.evaluations_left > 0 and self.clock.remaining > 0
 
     def dice(self) -> Dice:
-        return dice_from(self.rng)
+        return dice_from(self.rng) if self._task_dice is None else self._task_dice
 
     def reseed(self, seed: int) -> None:
-        """Give a task its own stream, which is the same on whichever worker runs it."""
+        """Give a task its own streams, which are the same on whichever worker runs it."""
+        self.seed_rng(seed)
+        self.seed_dice(seed)
+
+    def seed_dice(self, seed: int) -> None:
+        """Give kernels one stream of their own, until the run enters again."""
+        if self._task_dice is None:
+            self._task_dice = np.empty(1, np.uint64)
+        self._task_dice[0] = seed
+
+    def seed_rng(self, seed: int) -> None:
         self.rng.bit_generator.state = {
             "bit_generator": "PCG64",
             "state": {"state": seed << 64 | seed, "inc": seed << 1 | 1},

@@ -8,13 +8,25 @@ is called ``dice``.
 import numpy as np
 from numpy.typing import NDArray
 
-from ssap.jit import hot
+from ssap.jit import hot, kernel
 
 Dice = NDArray[np.uint64]
 
 
 def dice_from(rng: np.random.Generator) -> Dice:
     return rng.bit_generator.random_raw(1)
+
+
+@kernel
+def split(dice: Dice, count: int) -> Dice:
+    """Seeds for so many unrelated streams, by SplitMix64 (Steele, Lea and Flood, 2014)."""
+    seeds = np.empty(count, np.uint64)
+    for index in range(count):
+        word = dice[0] + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
+        word = (word ^ word >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+        word = (word ^ word >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+        seeds[index] = word ^ word >> np.uint64(31)
+    return seeds
 
 
 @hot

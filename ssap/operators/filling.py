@@ -7,7 +7,7 @@ import numpy as np
 from ssap.jit import hot, inner, view
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, below
-from ssap.operators.layout import Layout, assign, facing_width, stepped
+from ssap.operators.layout import Layout, assign, facing_width
 from ssap.operators.placing import is_short, lift, members_of, put
 
 PROFIT, WIDTH, RATIO = range(3)
@@ -187,10 +187,15 @@ def _add_item(table: Table, layout: Layout, owed: Ints, product: int) -> bool:
 
 @hot
 def _can_widen(table: Table, layout: Layout, product: int) -> bool:
-    wider = stepped(table, layout, product, 1)
-    if wider == ABSENT or table.options[wider].profit <= table.options[wider - 1].profit:
+    index = layout.choice[product]
+    if index == ABSENT:
         return False
-    return _has_room(layout, table.spots[table.options[wider].spot])
+    option = table.options[index]
+    spot = table.spots[option.spot]
+    # Room comes first, since it is what nearly always lacks.
+    if not _has_room(layout, spot) or option.facings == spot.max_facings:
+        return False
+    return bool(table.options[index + 1].profit > option.profit)
 
 
 @hot

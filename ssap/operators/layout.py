@@ -35,12 +35,18 @@ def adopt(table: Table, layout: Layout, choice: Ints) -> None:
     """Change a layout so that it has the given option for each product."""
     for product in range(len(choice)):
         if layout.choice[product] != choice[product]:
-            assign(table, layout, product, choice[product])
+            assign_inline(table, layout, product, choice[product])
 
 
 @inner
 def assign(table: Table, layout: Layout, product: int, option: int) -> None:
     """Give a product an option, or take it off the shelves with ABSENT."""
+    assign_inline(table, layout, product, option)
+
+
+@hot
+def assign_inline(table: Table, layout: Layout, product: int, option: int) -> None:
+    """As ``assign``, for the hottest loops: handing over the arrays takes longer than the work."""
     category = table.products[product].category
     for index, sign in ((np.int64(layout.choice[product]), -1), (np.int64(option), 1)):
         if index == ABSENT:
@@ -70,13 +76,13 @@ def shortfall(taken: int, need: int) -> int:
     return max(0, min(taken, need - taken))
 
 
-@inner
+@hot
 def attempt(table: Table, layout: Layout, product: int, option: int) -> None:
     """Assign an option, unless that adds to the violation."""
     before, violation = layout.choice[product], layout.violation[0]
-    assign(table, layout, product, option)
+    assign_inline(table, layout, product, option)
     if layout.violation[0] > violation:
-        assign(table, layout, product, before)
+        assign_inline(table, layout, product, before)
 
 
 @hot

@@ -37,25 +37,25 @@ def two_phase(
     if not correction and evaluate(context, individual)[0] == -np.inf:
         return None
     rule = context.refill if refill and context.refills else NO_FILLING
-    (outcome,) = repair_all(context, [individual], [rule])
-    if outcome is None:
+    genes, (profit,) = repair_all(context, [individual], [rule])
+    if profit == -math.inf:
         return None
-    repaired, profit = outcome
+    repaired = Individual(genes[0])
     repaired._note_profit(context.table, profit)
     return repaired
 
 
 def repair_all(
     context: Context, individuals: list[Individual], rules: list[Rule]
-) -> list[tuple[Individual, float] | None]:
-    """Repair each individual and refill it by its rule. Return it with its profit, or None."""
+) -> tuple[Ints, list[float]]:
+    """Repair each individual and refill it by its rule. Return the genes and their profits.
+
+    Where repair fails, the profit is minus infinity.
+    """
     genes = np.array([one.genes for one in individuals], np.int32)
     numbers, profits = np.array([_NUMBER_OF[rule] for rule in rules]), np.empty(len(genes))
     _repair(context.table, genes, numbers, refill_seed(context), profits)
-    return [
-        (Individual(genes[index].copy()), profit) if profit > -math.inf else None
-        for index, profit in enumerate(profits.tolist())
-    ]
+    return genes, profits.tolist()
 
 
 def refill_seed(context: Context) -> int:

@@ -4,12 +4,15 @@ A child of a small instance spends most of its time on the way through the toolb
 these hold nothing of a user's, this module takes the short way to the very same run.
 """
 
-from itertools import islice
+import math
+from collections.abc import Iterator, Sequence
 
 from ssap.clock import now
+from ssap.model.table import Ints
 from ssap.operators.filling import NO_FILLING
-from ssap.operators.individual import Individual, by_fitness
+from ssap.operators.individual import Individual
 from ssap.operators.repair import repair_all
+from ssap.paper.chords import MUTATIONS
 from ssap.search import aliases
 from ssap.search.breeder import Breeder
 from ssap.search.distribution import is_local
@@ -17,7 +20,10 @@ from ssap.search.scoring import rounded
 from ssap.search.tasks import Task
 from ssap.search.toolbox import Toolbox
 
-Brood = tuple[Task, str, int]  # a task, the operator that it drew, and its number of children
+# A task's parents, the operator that it drew, and the children that this made.
+Brood = tuple[tuple[Individual, ...], str, Sequence[Individual]]
+# Seeding NumPy's generator takes as long as one of these does, and they never draw from it.
+_NEED_ONLY_DICE = {"one_point", "two_point", *MUTATIONS}
 
 
 def has_plain_repair(toolbox: Toolbox) -> bool:
@@ -58,49 +64,48 @@ def breed(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
     if not context.clock.remaining:
         return []
     for task in funded:
-        context.reseed(task.seed)
+        context.seed_dice(task.seed)
         context.escalation = task.escalation or 0
-        member = aliases.draw(toolbox, task.group)
-        if member and (made := aliases.call(toolbox, member, task.parents)):
-            broods.append((task, member.name, len(made)))
+        if (member := aliases.draw(toolbox, task.group)) is None:
+            continue
+        if member.name not in _NEED_ONLY_DICE:
+            context.seed_rng(task.seed)
+        if made := aliases.call(toolbox, member, task.parents):
+            broods.append((task.parents, member.name, made))
             children += made
             rules += [context.refill if refill else NO_FILLING] * len(made)
     if not children:
         return []
 
     account, began = toolbox._work.accounts["two_phase"], now()
-    repaired = repair_all(context, children, rules)
+    genes, profits = repair_all(context, children, rules)
     account.calls += len(children)
     account.seconds += now() - began
-    return _entered(breeder, broods, children, repaired)
+    return _entered(breeder, broods, zip(genes, profits, strict=True))
 
 
 def _entered(
-    breeder: Breeder,
-    broods: list[Brood],
-    children: list[Individual],
-    repaired: list[tuple[Individual, float] | None],
+    breeder: Breeder, broods: list[Brood], repaired: Iterator[tuple[Ints, float]]
 ) -> list[Individual]:
-    """Give the repaired children their fitness, and enter them in the run's books."""
+    """Give the children their repaired genes and fitness, and enter them in the run's books."""
     record, accounts, kept = breeder.record, breeder.toolbox._work.accounts, []
-    repair, outcomes = accounts["two_phase"], zip(children, repaired, strict=True)
-    for task, name, count in broods:
-        record.evaluations += count
-        maker, rivals = accounts[name], list(map(by_fitness, task.parents))
-        to_beat = max(rivals)
-        for raw, outcome in islice(outcomes, count):
-            if outcome is None:
+    repair = accounts["two_phase"]
+    for parents, name, children in broods:
+        record.evaluations += len(children)
+        maker, rivals = accounts[name], (parents[0].fitness.wvalues, parents[-1].fitness.wvalues)
+        for child in children:
+            genes, profit = next(repaired)
+            if profit == -math.inf:
                 continue
-            child, profit = outcome
-            child._inherit(raw)
+            child.genes = genes.copy()
             child.fitness.wvalues = fitness = (rounded(profit),)
             kept.append(child)
             maker.valid += 1
-            if fitness > to_beat:
+            if fitness > rivals[0] and fitness > rivals[1]:
                 maker.better += 1
                 repair.better += 1
                 record.offer(child, fitness[0], (name, "two_phase"))
-            elif fitness in rivals and child in task.parents:
+            elif fitness in rivals and child in parents:
                 maker.unchanged += 1
                 repair.unchanged += 1
     repair.valid += len(kept)

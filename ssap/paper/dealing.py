@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ssap.clock import now
 from ssap.model.table import Records
+from ssap.operators.dice import below
 from ssap.operators.individual import Individual
 from ssap.paper.moves import FAMILIES, Candidates, Job, move_all, packed
 from ssap.search import aliases
@@ -27,7 +28,7 @@ def move(toolbox: Toolbox, individual: Individual, assessment: Any, job: Job) ->
     lineup, candidates = toolbox._lineup("moves"), Candidates()
     if not lineup.members:
         return candidates
-    deal = int(toolbox.rng.random() * len(lineup.members)), job.tries
+    deal = below(toolbox._context.dice(), len(lineup.members)), job.tries
     if deal not in lineup.cache:
         lineup.cache[deal] = list(_dealt(toolbox, lineup.members, *deal))
     for batch in lineup.cache[deal]:

@@ -131,7 +131,7 @@ def move_all(
         The candidates, and for each turn the counts of ``KEPT``, ``INVALID``, ``NO_BETTER`` and
         ``UNCHANGED``. The last are among the no better.
     """
-    words = context.rng.bit_generator.random_raw(len(turns))
+    dice = context.dice()
     to_beat = evaluate(context, individual)[0] if job.screen else -np.inf
     if to_beat > -np.inf:  # the best individuals come back in each generation
         individual._note_profit(context.table, to_beat)
@@ -145,7 +145,7 @@ def move_all(
     sizes, merits = (job.shelf, job.moved, job.paired), (assessment.merit, assessment.bar)
     choices = np.empty((job.tries, len(individual)), np.int32)
     counts = np.zeros((len(turns) + 1, 4), np.int64)  # the last row has the totals
-    _propose(context.table, individual.genes, turns, merits, sizes, repair, words, choices, counts)
+    _propose(context.table, individual.genes, turns, merits, sizes, repair, dice, choices, counts)
     by_turn = counts.tolist()
     candidates = Candidates()
     kept, candidates.invalid, candidates.no_better, candidates.unchanged = by_turn.pop()
@@ -175,7 +175,7 @@ def _propose(
     merits: tuple[Floats, Floats],
     sizes: tuple[int, int, int],
     repair: tuple[bool, Rule, int, float],
-    words: Dice,
+    dice: Dice,
     choices: Ints,
     counts: Ints,
 ) -> None:
@@ -187,7 +187,7 @@ def _propose(
     layout, queue = decode(table, genes), new_queue(genes.shape[1])
     parent = layout.choice.copy()
     for index in range(len(turns)):
-        turn, dice = turns[index], words[index : index + 1]
+        turn = turns[index]
         for _ in range(min(1, turn["tries"]) if turn["step"] else turn["tries"]):
             if turn["step"]:
                 _reassign(table, layout, scene, turn["step"])
@@ -225,7 +225,7 @@ def _reassign(table: Table, layout: Layout, scene: _Scene, step: int) -> None:
             assign(table, layout, product, option_at(table, option.spot, option.facings + change))
 
 
-@inner
+@hot
 def _exchange(table: Table, layout: Layout, scene: _Scene, turn: np.void, dice: Dice) -> bool:
     """Move some listed products between this shelf and another. False when a list is empty."""
     shelves = len(table.lengths)
@@ -287,7 +287,7 @@ def _landing(table: Table, layout: Layout, product: int, way: tuple[int, int]) -
     return best
 
 
-@inner
+@hot
 def _move_some(
     table: Table, layout: Layout, scene: _Scene, row: int, way: tuple[int, int], dice: Dice
 ) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ssap.clock import now
+from ssap.operators.dice import below
 from ssap.operators.individual import Individual, by_fitness, fitness_of
 from ssap.paper.batches import breed, has_plain_repair, refills
 from ssap.paper.moves import Job
@@ -11,6 +12,9 @@ from ssap.search import aliases
 from ssap.search.breeder import Breeder
 from ssap.search.stages import crossover_tasks, mutation_tasks
 from ssap.search.tasks import Task, TaskResult
+
+# Parents share a batch up to about so many candidates: workers like many, and memory few.
+_BATCH = 200
 
 
 def crossover(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
@@ -29,12 +33,21 @@ def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
         return []
     settings = breeder.settings
     escalated = min(settings.improved + breeder.stall // settings.stall_step, settings.max_improved)
-    avoided, shelves, gains = breeder.memory.get("avoided_shelf"), [], []
-    for parent in islice(_distinct_best_first(pool), max(escalated, settings.improved)):
-        if breeder.evaluations_left > 0 and breeder.record.clock.remaining:
-            shelf, better = _improved(breeder, parent, avoided)
-            shelves.append(shelf)
-            gains += better
+    parents = list(islice(_distinct_best_first(pool), max(escalated, settings.improved)))
+    together = 1 + _BATCH // settings.improvement_tries
+    avoided = breeder.memory.get("avoided_shelf")
+    shelves: list[int] = []
+    gains: list[Individual] = []
+    for first in range(0, len(parents), together):
+        tasks: list[Task] = []
+        for parent in parents[first : first + together]:
+            tries = min(settings.improvement_tries, breeder.evaluations_left - len(tasks))
+            if tries > 0 and breeder.record.clock.remaining:
+                with breeder.here(dice_only=True):
+                    shelf, proposed = _proposals(breeder, parent, avoided, tries)
+                shelves.append(shelf)
+                tasks += proposed
+        gains += _better_than_parents(breeder, tasks)
     # A shelf on which nothing was gained is left alone in the next generation.
     breeder.memory["avoided_shelf"] = shelves[0] if shelves and not gains else None
     return gains
@@ -49,28 +62,26 @@ def _distinct_best_first(pool: list[Individual]) -> Iterator[Individual]:
             yield individual
 
 
-def _improved(
-    breeder: Breeder, parent: Individual, avoided: int | None
-) -> tuple[int, list[Individual]]:
-    """The shelf that was worked on, and the candidates that beat their parent."""
+def _proposals(
+    breeder: Breeder, parent: Individual, avoided: int | None, tries: int
+) -> tuple[int, list[Task]]:
+    """The shelf that was worked on, and a task for each candidate."""
     toolbox, settings = breeder.toolbox, breeder.settings
     context, work, assess = toolbox._context, toolbox._work, toolbox._lineup("improvement").alias
     assert assess is not None
     context.escalation = escalation = breeder.escalation()
-    with breeder.here():
-        work.makers = []
-        assessment = assess.function(parent)
-        criteria = tuple(work.makers)
-        shelves = len(assessment.standing)
-        if avoided is None or shelves == 1:
-            shelf = int(assessment.standing.argmin())
-        else:
-            shelf = (avoided + 1 + int(context.rng.random() * (shelves - 1))) % shelves
-        tries = min(settings.improvement_tries, breeder.evaluations_left)
-        lists = settings.products_moved, settings.products_paired
-        screen = has_plain_repair(toolbox) and not toolbox._lineup("moves").wrapped
-        job, began = Job(shelf, tries, *lists, screen, refills(toolbox)), now()
-        candidates = aliases.call_group(toolbox, "moves", (parent,), assessment, job)
+    work.makers = []
+    assessment = assess.function(parent)
+    criteria = tuple(work.makers)
+    shelves = len(assessment.standing)
+    if avoided is None or shelves == 1:
+        shelf = int(assessment.standing.argmin())
+    else:
+        shelf = (avoided + 1 + below(context.dice(), shelves - 1)) % shelves
+    lists = settings.products_moved, settings.products_paired
+    screen = has_plain_repair(toolbox) and not toolbox._lineup("moves").wrapped
+    job, began = Job(shelf, tries, *lists, screen, refills(toolbox)), now()
+    candidates = aliases.call_group(toolbox, "moves", (parent,), assessment, job)
     for name in criteria:  # a criterion's account includes its moves
         work.accounts[name].seconds += now() - began
 
@@ -87,12 +98,15 @@ def _improved(
     for one in candidates[:tries]:
         makers = criteria + (one._origin.makers if one._origin else ("move",))
         tasks.append(Task("moves", (parent,), candidate=one, makers=makers, escalation=escalation))
+    return shelf, tasks
+
+
+def _better_than_parents(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
     # They are entered together, so the history is the same whether or not moves screen them.
     whole = TaskResult()
-    for result in breeder.results(tasks):
-        whole.children += [
-            pair for pair in result.children if fitness_of(pair[0]) > fitness_of(parent)
-        ]
+    for task, result in zip(tasks, breeder.results(tasks), strict=False):
+        to_beat = fitness_of(task.parents[0])
+        whole.children += [pair for pair in result.children if fitness_of(pair[0]) > to_beat]
         result.children = []
         breeder.enter(result)
-    return shelf, breeder.enter(whole)
+    return breeder.enter(whole)

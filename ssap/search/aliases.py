@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from ssap.clock import now
+from ssap.operators.dice import chance
 from ssap.operators.individual import Individual, by_fitness
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.own_rules import RULE_BREAKER
@@ -235,7 +236,7 @@ def draw(toolbox: Toolbox, group: str) -> Member | None:
     members, edges, _, _, _ = toolbox._lineup(group)
     if len(members) < 2:
         return members[0] if members else None
-    return members[bisect(edges, toolbox._context.rng.random() * edges[-1], hi=len(edges) - 1)]
+    return members[bisect(edges, chance(toolbox._context.dice()) * edges[-1], hi=len(edges) - 1)]
 
 
 def call_group(toolbox: Toolbox, group: str, parents: Parents, *more: Any) -> Sequence[Individual]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ssap.operators.context import UNLIMITED
+from ssap.operators.dice import dice_from, split
 from ssap.operators.individual import Individual, fitness_of
 from ssap.search.catalog import ENTRIES
 from ssap.search.distribution import Distributor
@@ -42,15 +43,21 @@ class Breeder:
         return self.toolbox._lineup(group).alias is not None
 
     def seed(self) -> int:
-        return int(self.rng.bit_generator.random_raw())
+        seed: int = self.rng.bit_generator.random_raw()
+        return seed
 
     def escalation(self) -> int:
         return self.seed() if self.stall >= self.settings.stall_step else 0
 
-    def here(self) -> AbstractContextManager[None]:
-        """For operators that run in this process and not in a task, such as selection."""
-        seed = self.seed()
-        self.toolbox._context.reseed(seed)
+    def here(self, *, dice_only: bool = False) -> AbstractContextManager[None]:
+        """For operators that run in this process and not in a task, such as selection.
+
+        ``dice_only`` says that no built-in one among them draws from NumPy's generator.
+        """
+        context, seed = self.toolbox._context, self.seed()
+        context.seed_dice(seed)
+        if self.has_own_code or not dice_only:
+            context.seed_rng(seed)
         return self._counting(seed) if self.has_own_code else nullcontext()
 
     @contextmanager
@@ -85,7 +92,8 @@ class Breeder:
 
     def funded(self, tasks: list[Task]) -> list[Task]:
         """The tasks that the budget allows, each with its seed and its allowance."""
-        words = self.rng.bit_generator.random_raw(2).tolist()
+        # A batch takes the same from the run's generator however many tasks it has.
+        dice = dice_from(self.rng)
         if not tasks:
             return []
         left = self.evaluations_left
@@ -94,14 +102,14 @@ class Breeder:
         spare = max(0, spare) // max(len(tasks), self.settings.population_size)
         stalled = self.stall >= self.settings.stall_step
         funded = []
-        for number, task in enumerate(tasks, start=1):
+        for task, seed in zip(tasks, split(dice, len(tasks)).tolist(), strict=True):
             task.allowance = min(task.children + spare, left)
             if task.allowance <= 0:
                 break
             left -= task.allowance
-            task.seed = _mixed(words[0], number)
+            task.seed = seed
             if task.escalation is None:
-                task.escalation = _mixed(words[1], number) if stalled else 0
+                task.escalation = seed if stalled else 0
             funded.append(task)
         return funded
 
@@ -115,18 +123,6 @@ class Breeder:
         for child, operators in result.children:
             record.offer(child, fitness_of(child), operators)
         return [child for child, _ in result.children]
-
-
-def _mixed(word: int, number: int) -> int:
-    """A seed for the n-th task of a batch, by SplitMix64 (Steele, Lea and Flood, 2014).
-
-    A batch takes the same from the run's generator however many tasks it has.
-    """
-    mask = 2**64 - 1
-    word = (word + number * 0x9E3779B97F4A7C15) & mask
-    word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 & mask
-    word = (word ^ word >> 27) * 0x94D049BB133111EB & mask
-    return word ^ word >> 31
 
 
 # A stage is given the parents and the children so far, and returns further children.

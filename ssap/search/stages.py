@@ -64,7 +64,7 @@ def survivors(breeder: Breeder, children: list[Individual]) -> list[Individual]:
         others = [ranked[elite + i] for i in breeder.rng.permutation(len(ranked) - elite)]
         parents = ranked[:elite] + others[: max(0, size - elite - len(children))]
     survive = breeder.toolbox._lineup("survival").alias
-    with breeder.here():
+    with breeder.here(dice_only=True):
         return list((survive.function if survive else fittest)(parents + children, size))
 
 

@@ -201,3 +201,13 @@ def test_a_child_that_repair_turns_back_into_its_parent_counts_as_unchanged():
     toolbox.register_in("mutation", "shrink", shrink)
     account = finish(toolbox).accounts["shrink"]
     assert (account.calls, account.valid, account.unchanged, account.better) == (10, 10, 10, 0)
+
+
+@pytest.mark.parametrize(("tries", "batches"), [(12, 1), (120, 3)])
+def test_the_improved_individuals_share_batches_of_bounded_size(tries, batches):
+    settings = {"improved": 5, "improvement_tries": tries, "without": ["crossover", "mutation"]}
+    toolbox, sizes = paper_toolbox(CASE, **settings, generations=1), []
+    watch(toolbox, "two_phase")  # so that no candidate is screened out
+    toolbox.register("map", lambda job, tasks: sizes.append(len(tasks)) or map(job, tasks))
+    finish(toolbox)
+    assert len(sizes[1:]) == batches
