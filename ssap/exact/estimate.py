@@ -7,15 +7,15 @@ prices sought make that total, plus the value of the shelves, least. A soft maxi
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 from threadpoolctl import ThreadpoolController
 
 from ssap.clock import Clock
+from ssap.exact.newton import Local, minimise
 from ssap.jit import hot, inner
 from ssap.model.table import Floats, Ints, Table
 
-_SOFTNESS = (0.3, 0.06, 0.015)  # in turn, as shares of what a facing earns
-_ITERATIONS = 20
+_SOFTNESS = 0.015  # as a share of what a facing earns
+_HIGHEST_PRICE = 1e6  # matters only when no plan exists, and prices would rise without end
 _THREADS = ThreadpoolController()
 
 
@@ -43,31 +43,25 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
         return Relaxation(np.zeros(shelves), -np.inf if stranded else 0.0, costs, weights)
     earning = facing_stake(table, table.spots.option) or 1.0
     unit = earning / float(table.spots.width.mean())
+    per_length = unit / earning
 
-    def total(scaled: Floats, softness: float) -> tuple[float, Floats]:
-        free = table.lengths.astype(float)
-        edges = np.concatenate([[0], np.cumsum(scaled * unit)])
-        earned = _respond(table, edges, softness * earning, costs, weights, free)
-        return (earned + unit * float(scaled @ table.lengths)) / earning, free * unit / earning
+    def total(scaled: Floats, softness: float = _SOFTNESS) -> Local:
+        """In units of what a facing earns."""
+        edges = np.zeros(shelves + 1)
+        (scaled * unit).cumsum(out=edges[1:])
+        means, squares = np.zeros((len(table.products), shelves)), np.zeros((shelves, shelves))
+        earned = _respond(table, edges, softness * earning, costs, weights, means, squares)
+        return Local(
+            earned / earning + per_length * float(scaled @ table.lengths),
+            (table.lengths - means.sum(axis=0)) * per_length,
+            (squares - means.T @ means) * (per_length**2 / _SOFTNESS),
+        )
 
-    def watch_clock(_: object) -> None:
-        if not clock.remaining:
-            raise StopIteration
-
-    # The upper limit only matters when no plan exists, and prices would rise without end.
-    scaled, limits = np.ones(shelves), [(0, 1e6)] * shelves
-    for softness in _SOFTNESS:
-        # On matrices this small BLAS's threads only wait for each other, long on a busy machine.
-        with _THREADS.limit(limits=1, user_api="blas"):
-            scaled = minimize(
-                total, scaled, (softness,), jac=True, bounds=limits, callback=watch_clock,
-                options={"maxiter": _ITERATIONS, "ftol": 1e-6},
-            ).x  # fmt: skip
-        if not clock.remaining:
-            break
-    total(scaled, softness)
-    prices = scaled * unit
-    bound = total(scaled, 0.0)[0] * earning
+    # On matrices this small BLAS's threads only wait for each other, long on a busy machine.
+    with _THREADS.limit(limits=1, user_api="blas"):
+        scaled = minimise(total, np.ones(shelves), _HIGHEST_PRICE, clock)
+        total(scaled)  # for the weights, since the last point tried need not be the best
+        prices, bound = scaled * unit, total(scaled, 0.0).value * earning
     floor = np.minimum(options.profit, 0).sum() - earning  # no plan earns this little
     return Relaxation(
         prices, bound + 1e-12 * abs(bound) if bound > floor else -np.inf, costs, weights
@@ -76,11 +70,21 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
 
 @inner
 def _respond(
-    table: Table, edges: Floats, softness: float, costs: Floats, weights: Floats, free: Floats
+    table: Table,
+    edges: Floats,
+    softness: float,
+    costs: Floats,
+    weights: Floats,
+    means: Floats,
+    squares: Floats,
 ) -> float:
-    """What all products earn net. ``edges`` sums the prices. With no softness, weights stay."""
+    """What all products earn net. ``edges`` sums the prices. With no softness, weights stay.
+
+    Under the weights, ``means[product, shelf]`` gets the expected length, and ``squares`` the
+    expected products of the lengths on two shelves.
+    """
     earned = 0.0
-    for product in table.products:
+    for number, product in enumerate(table.products):
         optional = table.units[product.unit].optional
         best = 0.0 if optional else -np.inf
         for index in range(product.option_start, product.option_stop):
@@ -102,8 +106,11 @@ def _respond(
                 if weights[index] > 0:
                     weights[index] /= mass
                     option = table.options[index]
+                    length = weights[index] * option.length
                     for shelf in range(option.first, option.stop):
-                        free[shelf] -= weights[index] * option.length
+                        means[number, shelf] += length
+                        for other in range(option.first, option.stop):
+                            squares[shelf, other] += length * option.length
     return earned
 
 

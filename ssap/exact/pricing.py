@@ -63,6 +63,6 @@ def round_down(bound: float, profits: Floats) -> float:
     for digits in range(5):
         # The first few mostly settle it, which saves going through millions.
         parts = (part * 10**digits for part in (profits[:100], profits))
-        if abs(bound) < 1e7 and all(np.allclose(x, x.round(), rtol=1e-14, atol=0) for x in parts):
+        if abs(bound) < 1e7 and all((abs(x - x.round()) <= 1e-14 * abs(x)).all() for x in parts):
             return float(math.floor(bound * 10**digits + 1e-3) / 10**digits)
     return bound

@@ -15,7 +15,7 @@ from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, assign, profit_of, stands_on, stepped
+from ssap.operators.layout import Layout, assign_inline, profit_of, stands_on, stepped
 from ssap.operators.placing import is_alone, members_of
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost, two_phase
@@ -126,7 +126,7 @@ def _walk(
             gain = penalised_gain(table, layout, penalties, product, option)
             if not _accepts(gain, stage.temperature, dice):
                 continue
-            assign(table, layout, product, option)
+            assign_inline(table, layout, product, option)
             profit += option_profit(table, option) - option_profit(table, old)
         else:
             profit += _move_units(
@@ -195,11 +195,11 @@ def _move_units(
             profit += option_profit(table, new) - option_profit(table, layout.choice[member])
             undo[count, 0], undo[count, 1] = member, layout.choice[member]
             count += 1
-            assign(table, layout, member, new)
+            assign_inline(table, layout, member, new)
     if _accepts(gain, stage.temperature, dice):
         return profit
     for entry in range(count):
-        assign(table, layout, undo[entry, 0], undo[entry, 1])
+        assign_inline(table, layout, undo[entry, 0], undo[entry, 1])
     return 0.0
 
 

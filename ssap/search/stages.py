@@ -14,15 +14,16 @@ def first_population(breeder: Breeder, given: list[Individual]) -> list[Individu
     def members(*groups: str) -> list[str]:
         return [one.name for group in groups for one in breeder.toolbox._lineup(group).members]
 
-    record = breeder.record
+    record, initializers = breeder.record, members("initializers")
     tasks = [Task("initializers", number=n) for n in range(breeder.settings.population_size)]
-    # A first plan comes before the slow preparations, in case the time is short.
-    breeder.prepare([*members("initializers")[:1], *members("repair", "local_search")])
-    pool = given + breeder.breed(tasks[:1])
+    # The first initializer's plans come before the slow preparations, in case the time is short.
+    breeder.prepare([*initializers[:1], *members("repair", "local_search")])
+    turns = max(1, len(initializers))
+    pool = given + breeder.breed(tasks[::turns])
     if meets(record.best, record.bound) and pool:
         return pool
     breeder.prepare(members(*ALIASES))
-    pool += breeder.breed(tasks[1:])
+    pool += breeder.breed([task for task in tasks if task.number % turns])
     if not pool and record.bound > -math.inf and breeder.uses("rescue"):
         pool = breeder.breed([Task("rescue")])
     return pool
