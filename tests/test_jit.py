@@ -224,14 +224,17 @@ def test_a_second_process_helps_only_when_there_is_something_to_compile(package,
         launch, "start", lambda *a, **k: helpers.append(start(*a, **k)) or helpers[-1]
     )
     for _ in "cold", "warm":
-        with kernels.compiling_on_two_cores("paper", blocks=False):
+        with kernels.compiling_on_two_cores("paper", ssap.load("paper:p10_l250")):
             run()
     assert [helper.returncode is not None for helper in helpers] == [True]
 
 
 @pytest.mark.parametrize(
     ("sample", "algorithm"),
-    [(kernels._SHELVES, "hybrid"), (kernels._SHELVES, "paper"), (kernels._STORE, "hybrid")],
+    [
+        (kernels._FEW, "paper"),
+        *((one, "hybrid") for one in (kernels._FEW, kernels._MANY, kernels._STORE)),
+    ],
 )
 def test_the_second_process_gets_as_far_as_the_mutations(sample, algorithm):
     accounts = kernels._solve_without_initializers(sample, algorithm).accounts

@@ -69,7 +69,6 @@ def solve(
     from ssap.algorithms.proof import is_plain_request
     from ssap.algorithms.table import find_algorithm
     from ssap.cli.watching import summary, watching
-    from ssap.operators.store import has_blocks
     from ssap.parallel.kernels import compiling_on_two_cores
     from ssap.saving import save
     from ssap.search.description import check_own_code
@@ -87,8 +86,7 @@ def solve(
     with ExitStack() as stack:
         show = stack.enter_context(watching(instance.name))
         if has_generations:
-            blocks = has_blocks(instance)
-            stack.enter_context(compiling_on_two_cores(settings.algorithm, blocks=blocks))
+            stack.enter_context(compiling_on_two_cores(settings.algorithm, instance))
         spread = None
         if workers > 1 and has_generations:
             from ssap.parallel.workers import Workers

@@ -14,6 +14,7 @@ import numpy as np
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import FEW_SHELVES, around, log_uniform
 from ssap.hybrid.shelf_prices import ShelfPrices, option_profit, same_run
+from ssap.hybrid.sizes import is_free_and_large
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, find_spot
 from ssap.operators.chromosome import decode
@@ -24,7 +25,6 @@ from ssap.operators.layout import Layout, occupy, profit_of
 from ssap.operators.placing import is_alone, is_short
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
-from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
 _STAGES = 10
@@ -71,11 +71,11 @@ class _State(NamedTuple):
 
 @operator(
     "local_search",
-    "annealing by ejection chains, on shelves with few products",
+    "annealing by ejection chains, on short shelves; from 26 products",
     default_in=("hybrid",),
     order=15,
     needs=(quick_relaxation,),
-    when=has_no_blocks,
+    when=is_free_and_large,
 )
 def ejection_chains(
     context: Context,

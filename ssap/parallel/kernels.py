@@ -7,14 +7,17 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ssap.parallel import launch
 from ssap.parallel.hosts import usable_cores
 
+if TYPE_CHECKING:
+    from ssap.model.instance import Instance
+
 # An algorithm, and the operators in its `also`.
 Kind = tuple[str, tuple[str, ...]]
-_SHELVES, _STORE = "paper:p10_l500", "store:breakfast"
+_FEW, _MANY, _STORE = "paper:p10_l500", "paper:p40_l500", "store:breakfast"
 
 
 def load_kernels(kinds: Iterable[Kind] = (("hybrid", ()), ("paper", ()))) -> None:
@@ -31,11 +34,8 @@ def _load_once(algorithm: str, also: tuple[str, ...]) -> None:
 
 
 @contextmanager
-def compiling_on_two_cores(algorithm: str, *, blocks: bool) -> Iterator[None]:
-    """If this block has to compile, let a second process compile the kernels that it needs last.
-
-    ``blocks`` says whether the instance has a layout of blocks, which has operators of its own.
-    """
+def compiling_on_two_cores(algorithm: str, instance: "Instance") -> Iterator[None]:
+    """If this block has to compile, let a second process compile the kernels that it needs last."""
     from ssap.jit.cache import cache_root, observing_compilation
 
     helpers: list[subprocess.Popen[bytes]] = []
@@ -48,9 +48,17 @@ def compiling_on_two_cores(algorithm: str, *, blocks: bool) -> Iterator[None]:
                 helpers.append(launch.start(launch.command(__name__), orders, **silent))
                 stack.callback(launch.stop, helpers[0], patience=0)
 
-    orders = {"algorithm": algorithm, "sample": _STORE if blocks else _SHELVES}
+    orders = {"algorithm": algorithm, "sample": _sample_like(instance)}
     with ExitStack() as stack, observing_compilation(start_helper):
         yield
+
+
+def _sample_like(instance: "Instance") -> str:
+    """A built-in instance on which the same operators run."""
+    from ssap.hybrid.sizes import has_few_products
+    from ssap.operators.store import has_blocks
+
+    return _STORE if has_blocks(instance) else _FEW if has_few_products(instance) else _MANY
 
 
 def main(orders: dict[str, Any]) -> None:

@@ -209,5 +209,8 @@ def test_the_improved_individuals_share_batches_of_bounded_size(tries, batches):
     toolbox, sizes = paper_toolbox(CASE, **settings, generations=1), []
     watch(toolbox, "two_phase")  # so that no candidate is screened out
     toolbox.register("map", lambda job, tasks: sizes.append(len(tasks)) or map(job, tasks))
-    finish(toolbox)
-    assert len(sizes[1:]) == batches
+    run = ssap.Evolution(toolbox)
+    next(run)
+    sizes.clear()
+    next(run)
+    assert len(sizes) == batches
