@@ -2,11 +2,13 @@
 
     python -m benchmarks.solve_workers [--products 50 200] [--seconds 4]
 
-One process runs whole generations until the seconds are up; two workers then do the same ones.
+One process and two workers do each generation in turns, so that the machine's drift meets them
+alike, until the one has spent the seconds.
 """
 
 import argparse
 import time
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import ssap
@@ -29,20 +31,29 @@ def slow(individual: ssap.Individual, instance: ssap.Instance) -> tuple[float]:
     return (profit,)
 
 
+def timed_generations(
+    instance: ssap.Instance, case: dict[str, Any], spread: Callable[..., Any]
+) -> Iterator[tuple[ssap.Evolution, float]]:
+    """A run after each generation, and the seconds that it has taken so far, with its setup."""
+    began, spent = time.perf_counter(), 0.0
+    toolbox = ssap.make_toolbox(instance, case, generations=10**6, stall_generations=0)
+    toolbox.register("map", spread)
+    for run in ssap.Evolution(toolbox):
+        spent += time.perf_counter() - began
+        yield run, spent
+        began = time.perf_counter()
+
+
 def speed_up(
     instance: ssap.Instance, case: dict[str, Any], seconds: float, workers: ssap.Workers
 ) -> str:
-    settings = {**case, "generations": 10**6, "stall_generations": 0}
-    alone = ssap.solve(instance, settings, callback=lambda run: run.seconds > seconds)
-    shared = ssap.solve(
-        instance,
-        settings,
-        map=workers.map,
-        callback=lambda run: run.generation >= alone.generations,
-    )
-    if (shared.plan, shared.evaluations) != (alone.plan, alone.evaluations):
-        raise SystemExit(f"{case} on {instance.name}: the two runs differ")
-    return f"{alone.seconds / shared.seconds:.2f} ({alone.generations} in {alone.seconds:.1f} s)"
+    runs = (timed_generations(instance, case, spread) for spread in (map, workers.map))
+    for (alone, on_one), (shared, on_two) in zip(*runs, strict=True):  # noqa: B007
+        if (shared.population, shared.evaluations) != (alone.population, alone.evaluations):
+            raise SystemExit(f"{case} on {instance.name}: the two runs differ")
+        if on_one > seconds and alone.generation > 0:
+            break
+    return f"{on_one / on_two:.2f} ({alone.generation} in {on_one:.1f} s)"
 
 
 def main() -> None:
