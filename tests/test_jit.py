@@ -237,6 +237,7 @@ def test_a_second_process_helps_only_when_there_is_something_to_compile(package,
     ],
 )
 def test_the_second_process_gets_as_far_as_the_mutations(sample, algorithm):
+    assert ENTRIES[kernels._call_from_the_end(sample, algorithm)[0]].group == "mutation"
     accounts = kernels._solve_without_initializers(sample, algorithm).accounts
     groups = {ENTRIES[name].group for name in accounts if name in ENTRIES and accounts[name].calls}
     assert "mutation" in groups

@@ -64,7 +64,20 @@ def _sample_like(instance: "Instance") -> str:
 def main(orders: dict[str, Any]) -> None:
     """The second process."""
     threading.Thread(target=_exit_with_the_caller, daemon=True).start()
+    _call_from_the_end(orders["sample"], orders["algorithm"])
     _solve_without_initializers(orders["sample"], orders["algorithm"])
+
+
+def _call_from_the_end(sample: str, algorithm: str) -> list[str]:
+    """The caller comes to these in the opposite order, so the two meet in the middle."""
+    from ssap.model.plan import Plan
+    from ssap.search.assembly import make_toolbox
+
+    toolbox = make_toolbox(sample, algorithm=algorithm)
+    members = toolbox._lineup("local_search").members + toolbox._lineup("mutation").members
+    for member in reversed(members):
+        member.function(toolbox.encode(Plan(())))
+    return [member.name for member in reversed(members)]
 
 
 def _solve_without_initializers(sample: str, algorithm: str) -> Any:
