@@ -9,6 +9,8 @@ from ssap.search.groups import ALIASES
 from ssap.search.result import meets
 from ssap.search.tasks import Task
 
+_MOST_EARLY = 6
+
 
 def first_population(breeder: Breeder, given: list[Individual]) -> list[Individual]:
     def members(*groups: str) -> list[str]:
@@ -16,14 +18,15 @@ def first_population(breeder: Breeder, given: list[Individual]) -> list[Individu
 
     record, initializers = breeder.record, members("initializers")
     tasks = [Task("initializers", number=n) for n in range(breeder.settings.population_size)]
-    # The first initializer's plans come before the slow preparations, in case the time is short.
+    # A few plans of the first initializer come before the slow preparations, in case the time is
+    # short. With more, a large population would never get to the other initializers.
     breeder.prepare([*initializers[:1], *members("repair", "local_search")])
-    turns = max(1, len(initializers))
-    pool = given + breeder.breed(tasks[::turns])
+    early = range(0, len(tasks), max(1, len(initializers)))[:_MOST_EARLY]
+    pool = given + breeder.breed([tasks[number] for number in early])
     if meets(record.best, record.bound) and pool:
         return pool
     breeder.prepare(members(*ALIASES))
-    pool += breeder.breed([task for task in tasks if task.number % turns])
+    pool += breeder.breed([task for task in tasks if task.number not in early])
     if not pool and record.bound > -math.inf and breeder.uses("rescue"):
         pool = breeder.breed([Task("rescue")])
     return pool

@@ -126,3 +126,8 @@ def test_prices_are_sought_on_one_thread_and_the_callers_threads_come_back(monke
         assert threads() == before
     assert seen
     assert all(min(counts, default=1) == 1 for counts in seen)  # SciPy's own BLAS has no part
+
+
+def test_a_population_too_large_for_the_budget_still_uses_every_initializer():
+    result = ssap.solve("paper:p30_l500", population_size=100, evaluations=20)
+    assert result.accounts["lp_rounding"].calls > 5
