@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.blocks.annealing import enter, sweep
 from ssap.blocks.candidates import LEFT_OUT, Candidates, list_candidates
-from ssap.blocks.filling import POINT, Filling, Front, enter, forget, new_filling, prune, sweep
+from ssap.blocks.filling import Filling, new_filling
+from ssap.blocks.front import POINT, Front, forget, prune
 from ssap.jit import hot, inner
 from ssap.model.table import Floats, Ints, Records, record_type, records
 from ssap.operators.context import Context

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ssap.blocks.annealing import enter, sweep
 from ssap.blocks.candidates import LEFT_OUT, Candidates
 from ssap.blocks.clusters import gather
-from ssap.blocks.filling import POINT, Filling, Front, enter, sweep, switch
+from ssap.blocks.filling import Filling, switch
+from ssap.blocks.front import POINT, Front
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import Records
 from ssap.operators.dice import Dice

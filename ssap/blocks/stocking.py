@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ssap.blocks.annealing import enter, sweep
 from ssap.blocks.candidates import Candidates
-from ssap.blocks.filling import POINT, Filling, Front, enter, forget, prune, record, sweep
+from ssap.blocks.filling import Filling
 from ssap.blocks.fitting import squeeze
+from ssap.blocks.front import POINT, Front, forget, prune, record
 from ssap.blocks.widths import Menu, share_out
 from ssap.jit import inner, kernel
 from ssap.model.table import Records
