@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -154,12 +153,13 @@ def _with_bound(result: Result, problem: Problem) -> Result:
 def precompile(algorithms: Iterable[str], also: Iterable[str] = ()) -> None:
     """Compile or load the kernels of these algorithms, so that forked workers need not."""
     # The hybrid has one local search for few products, and another for more on short shelves.
-    samples = generate(20, 3, 375, 31), generate(26, 4, 375, 31)
+    few, more = generate(20, 3, 375, 31), generate(26, 4, 375, 31)
     known = [name for name in also if name in ENTRIES or name in GROUPS]
     effort = {"generations": 2, "population_size": 13, "mutation_rate": 1, "anneal_steps": 1}
-    for name, sample in product(set(algorithms), samples):
+    for name in set(algorithms):
         family = find_algorithm(name).operators_of if name in ALGORITHMS else "paper"
         if family is None:
-            solve(sample, algorithm=name, time_limit=0.01)
-        else:
+            solve(few, algorithm=name, time_limit=0.01)
+            continue
+        for sample in (few, more) if family == "hybrid" else (few,):
             solve(sample, effort, algorithm=family, also=known, selection="two_rankings")

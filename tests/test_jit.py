@@ -10,9 +10,12 @@ import stat
 import sys
 import tempfile
 
+import numba
+import numpy as np
 import pytest
 
 import ssap
+from ssap import jit
 from ssap.jit import cache
 from ssap.parallel import kernels, launch
 from ssap.search.catalog import ENTRIES
@@ -113,8 +116,21 @@ def test_a_kernel_that_a_kernel_has_called_can_be_called_from_python_and_pickled
 
 def test_a_change_to_the_decorators_compiles_again(package, monkeypatch):
     run()
-    monkeypatch.setattr("ssap.jit._OWN_SOURCE", b"edited")
+    monkeypatch.setattr("ssap.jit._SALT", b"edited")
     assert run() == (22, True)
+
+
+@pytest.mark.parametrize(("decorator", "has_vectors"), [(jit.inner, False), (jit.vectorised, True)])
+def test_only_kernels_that_ask_are_vectorised(package, decorator, has_vectors):
+    def double(numbers):
+        for index in range(len(numbers)):
+            numbers[index] *= 2
+
+    numba.config.reload_config()  # else Numba would do so while compiling, for the new cache folder
+    compiled = decorator(double)
+    compiled(np.ones(3))
+    assert ("vector.body" in compiled.inspect_llvm(compiled.signatures[0])) == has_vectors
+    assert numba.config.LOOP_VECTORIZE  # for users' own functions
 
 
 @pytest.fixture

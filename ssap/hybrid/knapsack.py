@@ -4,7 +4,7 @@ import numpy as np
 
 from ssap.hybrid.length_changes import WIDTHS_IN_REACH, Changes
 from ssap.hybrid.shelf_prices import ShelfPrices
-from ssap.jit import hot, inner
+from ssap.jit import hot, vectorised
 from ssap.model.table import Floats, Ints
 
 MOST_CELLS = 8192
@@ -15,7 +15,7 @@ def value_table(rows: int) -> Floats:
     return np.empty((rows + 1, MOST_CELLS + 2), np.float32)
 
 
-@inner
+@vectorised
 def best_changes(
     prices: ShelfPrices,
     shelf: int,
@@ -52,7 +52,7 @@ def best_changes(
     _trace_back(changes, values, cells, min(cells, unchanged + free // grain + 1), chosen)
 
 
-@hot
+@vectorised
 def _extend(source: Floats, target: Floats, shift: int, gain: np.float32) -> None:
     source, target = source[max(0, -shift) : len(source) - max(0, shift)], target[max(0, shift) :]
     for cell in range(len(source)):

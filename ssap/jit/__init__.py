@@ -15,7 +15,8 @@ from ssap.jit.cache import compile_with_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OWN_SOURCE = Path(__file__).read_bytes()
+_MAY_VECTORISE = bool(numba.config.LOOP_VECTORIZE)
+_SALT = Path(__file__).read_bytes() + bytes([_MAY_VECTORISE])
 
 
 def kernel(function: Function) -> Function:
@@ -35,6 +36,14 @@ def inner(function: Function) -> Function:
 def hot(function: Function) -> Function:
     """As ``inner``, and copied into each caller: quicker to run, but slower to compile."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def vectorised(function: Function) -> Function:
+    """As ``inner``, for long loops that gain from vector instructions.
+
+    Other kernels loop over a few shelves or products, where those only cost time to compile.
+    """
+    return _compile(function, vectorise=True, _nrt=False)
 
 
 def view(function: Function) -> Function:
@@ -72,10 +81,20 @@ def _compile(function: Function, **flags: object) -> Function:
     return cast(Function, update_wrapper(compiled, function))
 
 
-def _cached_njit(function: Function, **flags: object) -> Any:
+def _cached_njit(function: Function, vectorise: object = False, **flags: object) -> Any:
     compiled = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **flags)(function)
-    compiled.compile = partial(compile_with_cache, compiled, compiled.compile, _OWN_SOURCE)
+    compile_kernel = partial(_vectorising, vectorise and _MAY_VECTORISE, compiled.compile)
+    compiled.compile = partial(compile_with_cache, compiled, compile_kernel, _SALT)
     return compiled
+
+
+def _vectorising(wanted: object, compile_kernel: Callable[[Any], Any], signature: Any) -> Any:
+    """Numba has one switch for all functions, and users' own must find it as they set it."""
+    before, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, bool(wanted)
+    try:
+        return compile_kernel(signature)
+    finally:
+        numba.config.LOOP_VECTORIZE = before
 
 
 def _widened(template: Callable[..., Any], args: Any, keywords: Any) -> Any:

@@ -24,7 +24,7 @@ _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}  # their versions stan
 def fingerprint(kernel: Any, argument_types: Iterable[Any], salt: bytes) -> str:
     """The hash of a kernel as it would be compiled now, for these Numba types of its arguments."""
     versions = sys.version, numba.__version__, np.__version__
-    switches = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.LOOP_VECTORIZE
+    switches = numba.config.BOUNDSCHECK, numba.config.OPT
     parts = [repr((versions, switches)), kernel.py_func.__module__, _source_hash(kernel.py_func)]
     parts += map(_describe_type, argument_types)
     reached = [kernel]

@@ -74,10 +74,13 @@ def _call_from_the_end(sample: str, algorithm: str) -> list[str]:
     from ssap.search.assembly import make_toolbox
 
     toolbox = make_toolbox(sample, algorithm=algorithm)
-    members = toolbox._lineup("local_search").members + toolbox._lineup("mutation").members
-    for member in reversed(members):
-        member.function(toolbox.encode(Plan(())))
-    return [member.name for member in reversed(members)]
+    empty, called = toolbox.encode(Plan(())), []
+    toolbox.evaluate(empty)
+    for group, parents in ("mutation", 1), ("crossover", 2), ("local_search", 1):
+        for member in reversed(toolbox._lineup(group).members):
+            member.function(*[empty] * parents)
+            called.append(member.name)
+    return called
 
 
 def _solve_without_initializers(sample: str, algorithm: str) -> Any:
