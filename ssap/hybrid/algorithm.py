@@ -16,12 +16,12 @@ def _defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
     products = len(instance.products)
     has_budget = settings.time_limit or settings.evaluations or settings.generations is not None
     return operator_defaults(instance) | {
-        "population_size": 12 if products <= 100 else 8,
+        "population_size": 12,  # with fewer, a generation has too few children to share out
         "selection": "tournament",
         "crossover_rate": 0.75,
         # On few products the best plan seldom resembles the good ones, so leaps pay.
         "mutation_rate": 0.7 if has_few_products(instance) else 0.25,
-        "generations": None if has_budget else max(10, min(100, 20_000 // products)),
+        "generations": None if has_budget else max(6, min(100, 12_500 // products)),
         "stall_generations": 0 if has_budget else 20,
     }
 
