@@ -1,36 +1,59 @@
-"""How the hybrid's time per generation and its memory grow with the products.
+"""How the hybrid's time per generation and its memory grow with the instance.
 
-python -m benchmarks.scaling [--products 200 500 1000 2000]
+    python -m benchmarks.scaling [--products 200 500 1000 2000] [--shelves 8] [--turns 3]
+
+Several numbers of shelves pair up with those of the products. Each run has a process of its own.
+The sizes take turns, so that the machine's drift meets them alike, and a cell is their median.
 """
 
 import argparse
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
+from itertools import cycle
+from statistics import median
 
 import ssap
 from benchmarks.contenders import peak_megabytes
+from ssap.model.options import build_table
 from ssap.solving import precompile
 
-GENERATIONS = 6
+GENERATIONS = 4
 
 
-def measure(products):
+def instance_of(products, shelves):
+    """All sizes have 40 cm of shelf for each product."""
+    return ssap.generate(products, shelves, 40 * products // shelves, 11)
+
+
+def measure(size):
     precompile(["hybrid"])
     idle, ends = peak_megabytes(), []
-    instance = ssap.generate(products, 8, 5 * products, 11)
-    ssap.solve(instance, generations=GENERATIONS, callback=lambda run: ends.append(run.seconds))
-    return ends[0], (ends[-1] - ends[0]) / max(len(ends) - 1, 1), peak_megabytes(), idle
+    ssap.solve(
+        instance_of(*size), generations=GENERATIONS, callback=lambda run: ends.append(run.seconds)
+    )
+    peak = peak_megabytes()
+    return ends[0], (ends[-1] - ends[0]) / max(len(ends) - 1, 1), peak, peak - idle
 
 
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--products", type=int, nargs="+", default=[200, 500, 1000, 2000])
-    print("| Products | First population, s | A generation, s | Peak MB | Of it for the run |")
-    print("|---|---|---|---|---|")
-    for products in parser.parse_args(arguments).products:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            first, each, peak, idle = pool.submit(measure, products).result()
-        print(f"| {products} | {first:.2f} | {each:.2f} | {peak:.0f} | {peak - idle:.0f} |")
+    parser.add_argument("--shelves", type=int, nargs="+", default=[8])
+    parser.add_argument("--turns", type=int, default=3)
+    given = parser.parse_args(arguments)
+    sizes = list(zip(given.products, cycle(given.shelves), strict=False))
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
+        runs = list(pool.map(measure, sizes * given.turns))
+    print(
+        "| Products | Shelves | Options | First population, s | A generation, s | Peak MB |", end=""
+    )
+    print(" Of it for the run |\n|---|---|---|---|---|---|---|")
+    for number, size in enumerate(sizes):
+        first, each, peak, own = map(median, zip(*runs[number :: len(sizes)], strict=True))
+        options = len(build_table(instance_of(*size)).options)
+        cells = f"{options:,} | {first:.2f} | {each:.2f} | {peak:.0f} | {own:.0f}"
+        print(f"| {size[0]:,} | {size[1]} | {cells} |")
 
 
 if __name__ == "__main__":
