@@ -162,4 +162,5 @@ def precompile(algorithms: Iterable[str], also: Iterable[str] = ()) -> None:
             solve(few, algorithm=name, time_limit=0.01)
             continue
         for sample in (few, more) if family == "hybrid" else (few,):
-            solve(sample, effort, algorithm=family, also=known, selection="two_rankings")
+            with warnings.catch_warnings(action="ignore"):  # of operators that suit no sample
+                solve(sample, effort, algorithm=family, also=known, selection="two_rankings")

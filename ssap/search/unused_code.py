@@ -1,7 +1,8 @@
-"""Tells a user when an own operator had no part in a run."""
+"""Tells a user when an operator that they added had no part in a run."""
 
 import warnings
 
+from ssap.search.catalog import ENTRIES
 from ssap.search.groups import ALIASES
 from ssap.search.record import Record
 from ssap.search.toolbox import Toolbox
@@ -16,6 +17,10 @@ _NOT_A_RULE = {
 
 
 def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
+    for name in toolbox.settings.also:
+        if (entry := ENTRIES.get(name)) and entry.when and not entry.when(toolbox.instance):
+            cause = "is not for an instance of this size or layout, and had no part in this run"
+            warnings.warn(f"also: '{name}' {cause}", stacklevel=4)
     own = toolbox._own_names()
     for group in _ACCOUNTED if own else ():
         for name in dict.fromkeys([*toolbox._groups[group], ALIASES[group]]):
