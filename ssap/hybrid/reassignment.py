@@ -76,7 +76,7 @@ def reassign(
     context: Context,
     individual: Individual,
     *,
-    steps: Annotated[int, Range(10, 1000, log=True)] = 200,
+    steps: Annotated[int, Range(10, 1000, log=True)] = 100,
     temperature: Annotated[float, Range(0.03, 1, log=True)] = 0.15,
     final_temperature: Annotated[float, Range(0.01, 0.3, log=True)] = 0.08,
     penalty: Annotated[float, Range(0.3, 10, log=True)] = 2,

@@ -10,6 +10,7 @@ from ssap.operators.placing import leader_of, members_of
 _RESIZE = 0.3  # the share of a product's moves that change its facings, if it spans shelves
 # Of the other moves: the shares that exchange groups, swap two units, and take one off the shelves.
 _EXCHANGE, _SWAP, _REMOVE = 0.1, 0.3, 0.09
+_STRETCH = 0.5  # the share of the rest that first try a run one shelf longer or shorter
 # How often a product takes about as many facings as it had in all, and how often its fewest.
 _KEEP_FACINGS, _FEWEST = 0.5, 0.15
 
@@ -59,9 +60,21 @@ def _draw_orders(table: Table, choice: Ints, product: int, orders: Ints, dice: D
     if row.spot_start == row.spot_stop or (leaves and choice[product] != ABSENT):
         _order(orders, 0, row.unit, (0, 0))
     else:
-        spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
-        _order(orders, 0, row.unit, (spot.first, spot.stop))
+        _order(orders, 0, row.unit, _draw_run(table, product, here, dice))
     return 1
+
+
+@hot
+def _draw_run(table: Table, product: int, here: tuple[int, int], dice: Dice) -> tuple[int, int]:
+    """A run on which the product can stand: often its own with a shelf more or less at one end."""
+    if here[0] < here[1] and chance(dice) < _STRETCH:
+        way = below(dice, 4)
+        first, stop = here[0] + (way == 0) - (way == 1), here[1] + (way == 2) - (way == 3)
+        if find_spot(table, product, first, stop, 0) != ABSENT:
+            return first, stop
+    row = table.products[product]
+    spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
+    return int(spot.first), int(spot.stop)
 
 
 @hot

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import ssap
 from ssap.hybrid.best_facings import ADOPT, BOUND, best_facings, list_items, new_search
+from ssap.hybrid.relocation import Move, relocate
+from ssap.operators.chromosome import decode
 from ssap.operators.layout import lay_out, profit_of
 from tests.builders import instance, product, random_instance, shelf
 from tests.operators.helpers import individual, spots
@@ -86,3 +88,35 @@ def test_the_answers_that_a_run_keeps_change_no_plan_and_do_not_travel():
 def test_it_gives_way_to_ejection_chains_on_more_products(products, used):
     members = ssap.make_toolbox(ssap.generate(products)).members("local_search")
     assert {"reassign", "ejection_chains"} & set(members) == {used}
+
+
+def test_asking_for_it_on_more_products_is_not_ignored_in_silence(recwarn):
+    ssap.solve("paper:p20_l500", also=["reassign"], generations=0)
+    assert not recwarn
+    with pytest.warns(UserWarning, match="also: 'reassign' is not for an instance of this size"):
+        ssap.solve("paper:p30_l500", also=["reassign"], generations=0)
+
+
+def test_a_product_is_often_stretched_to_a_neighbouring_shelf():
+    shelves = [shelf(f"S{number}") for number in range(1, 10)]
+    toolbox = ssap.make_toolbox(instance([product("A", max_shelves=2)], shelves))
+    table, dice = toolbox._context.table, toolbox._context.dice()
+    start = decode(table, individual(toolbox, A=(5, 1)).genes).choice
+    move, stretched = Move(*np.empty((2, 2, 3), np.int64)), 0
+    for _ in range(1000):
+        relocate(table, choice := start.copy(), move, dice)
+        option = table.options[choice[0]]
+        stretched += (option.first, option.stop) in ((3, 5), (4, 6))
+    assert stretched > 130  # 2 of its 17 runs would come up about 70 times
+
+
+@pytest.mark.parametrize(("products", "differing"), [(20, 8), (30, 4)])
+def test_survivors_must_differ_more_on_few_products(products, differing):
+    names = [f"P{number}" for number in range(products)]
+    shelves = [shelf("S1", length=1000), shelf("S2", length=1000)]
+    toolbox = ssap.make_toolbox(instance(list(map(product, names)), shelves))
+    best, alike, unlike = (
+        individual(toolbox, **{name: (1 + (n < moved), 1) for n, name in enumerate(names)})
+        for moved in (0, differing - 1, differing)
+    )
+    assert toolbox.spread([best, alike, unlike], 3) == [best, unlike, alike]
