@@ -12,20 +12,20 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import ssap
-from ssap.operators.chromosome import to_plan
 from ssap.solving import precompile
 
 CASES: dict[str, dict[str, Any]] = {
     "`hybrid`": {"algorithm": "hybrid"},
     "`paper`": {"algorithm": "paper"},
-    "`paper`, slow `evaluate`": {"algorithm": "paper", "operators": {"evaluate": "__main__:slow"}},
+    "`paper`, 5 ms `evaluate`": {"algorithm": "paper", "operators": {"evaluate": "__main__:slow"}},
 }
 
 
 def slow(individual: ssap.Individual, instance: ssap.Instance) -> tuple[float]:
-    """Stands for a user's simulation: the profit in plain Python, and then work up to 5 ms."""
+    """Stands for a user's simulation: a rough profit, and then work until 5 ms are spent."""
     until = time.process_time() + 0.005
-    profit = ssap.plan_profit(instance, to_plan(instance, individual))
+    items = (individual.facings + individual.extras).sum(axis=0)
+    profit = float(items @ [product.profit for product in instance.products])
     while time.process_time() < until:
         pass
     return (profit,)

@@ -24,7 +24,8 @@ def crossover(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
 
 def mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Give each parent and each child so far its chance of a mutant."""
-    return breed(breeder, mutation_tasks(breeder, pool))
+    (hit,) = (breeder.rng.random(len(pool)) < breeder.settings.mutation_rate).nonzero()
+    return breed(breeder, mutation_tasks(breeder, pool, hit))
 
 
 def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:

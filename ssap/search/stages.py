@@ -2,6 +2,7 @@
 
 import math
 
+from ssap.model.table import Ints
 from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.selection import at_random
 from ssap.search.breeder import Breeder
@@ -34,7 +35,10 @@ def first_population(breeder: Breeder, given: list[Individual]) -> list[Individu
 
 def crossover_and_mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Both in one batch, which keeps more workers busy. The new children are not mutated."""
-    return breeder.breed(crossover_tasks(breeder) + mutation_tasks(breeder, pool))
+    tasks, rng = crossover_tasks(breeder), breeder.rng
+    # Each has the same chance, but their number is steady: an odd task would leave a worker idle.
+    count = int(breeder.settings.mutation_rate * len(pool) + rng.random())
+    return breeder.breed(tasks + mutation_tasks(breeder, pool, rng.permutation(len(pool))[:count]))
 
 
 def crossover_tasks(breeder: Breeder) -> list[Task]:
@@ -53,9 +57,8 @@ def crossover_tasks(breeder: Breeder) -> list[Task]:
     return [Task("crossover", couple, children=2) for couple in couples]
 
 
-def mutation_tasks(breeder: Breeder, pool: list[Individual]) -> list[Task]:
-    """Give each individual of the pool its chance of a mutant."""
-    (hit,) = (breeder.rng.random(len(pool)) < breeder.settings.mutation_rate).nonzero()
+def mutation_tasks(breeder: Breeder, pool: list[Individual], hit: Ints) -> list[Task]:
+    """Mutate the individuals at these places of the pool."""
     return [Task("mutation", (pool[i],)) for i in hit.tolist()] if breeder.uses("mutation") else []
 
 

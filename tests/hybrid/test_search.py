@@ -131,3 +131,12 @@ def test_prices_are_sought_on_one_thread_and_the_callers_threads_come_back(monke
 def test_a_population_too_large_for_the_budget_still_uses_every_initializer():
     result = ssap.solve("paper:p30_l500", population_size=100, evaluations=20)
     assert result.accounts["lp_rounding"].calls > 5
+
+
+@pytest.mark.parametrize(("rate", "counts"), [(0.25, {3}), (0.3, {3, 4}), (1, {12})])
+def test_each_generation_mutates_the_same_share(rate, counts):
+    toolbox = ssap.make_toolbox("paper:p30_l500", mutation_rate=rate, generations=8, anneal_steps=1)
+    generations = []
+    toolbox.register("mutate", lambda one, run: generations.append(run.generation) or (one,))
+    ssap.solve(toolbox.instance, toolbox=toolbox)
+    assert {generations.count(number) for number in range(1, 9)} == counts
