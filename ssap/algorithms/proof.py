@@ -10,7 +10,7 @@ from ssap.search.result import Account, Interrupted, Result, bounded
 from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox
 
-_NODES = 2000  # a limit on work, so that a seed fixes the result
+_NODES = 5000  # a limit on work, so that a seed fixes the result
 _MOST_SECONDS = 20.0  # for the rare model whose few nodes are slow
 # On more products HiGHS takes longer than the search did, and seldom proves anything.
 _MOST_PRODUCTS, _MOST_PRODUCTS_IN_BLOCKS = 60, 20
