@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from ssap.hybrid import recruiting
 from ssap.hybrid.penalties import Penalties, penalised_gain
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import STAGES, Schedule, maybe_unguided, stages, with_smaller_core
@@ -18,7 +19,7 @@ from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, assign_inline, profit_of, stands_on, stepped
 from ssap.operators.placing import is_alone, members_of
 from ssap.operators.registry import operator
-from ssap.operators.repair import place_lost, two_phase
+from ssap.operators.repair import place_lost
 from ssap.operators.store import has_no_blocks
 from ssap.parameters import DefaultFrom, Range
 
@@ -96,7 +97,7 @@ def anneal(
             break
 
     last = context.individual(layout.choice)
-    repaired = two_phase(context, last)
+    repaired = recruiting.repaired(context, last)
     if repaired is not None and evaluate(context, repaired)[0] > memory.best_profit[0]:
         return repaired
     return context.individual(memory.best) if memory.best_profit[0] > -np.inf else last

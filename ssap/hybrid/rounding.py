@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ssap.hybrid import recruiting
 from ssap.hybrid.relaxations import Relaxed, lp_relaxation, quick_relaxation
 from ssap.model.table import ABSENT
 from ssap.operators.context import Context
@@ -54,7 +55,7 @@ def _rounded(context: Context, relaxed: Relaxed, *, insist: bool) -> Individual 
     choice[owner[ranked]] = relaxed.support[ranked]
 
     rounded = context.individual(choice)
-    repaired = two_phase(context, rounded)
+    repaired = recruiting.repaired(context, rounded)
     if repaired is None and insist and (least := quick_choice(context)) is not None:
         repaired = two_phase(context, context.individual(least))
     return rounded if repaired is None else repaired
