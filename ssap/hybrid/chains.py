@@ -14,7 +14,7 @@ import numpy as np
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import FEW_SHELVES, around, log_uniform
 from ssap.hybrid.shelf_prices import ShelfPrices, option_profit, same_run
-from ssap.hybrid.sizes import is_free_and_large
+from ssap.hybrid.sizes import suits_chains
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, find_spot
 from ssap.operators.chromosome import decode
@@ -75,7 +75,7 @@ class _State(NamedTuple):
     default_in=("hybrid",),
     order=15,
     needs=(quick_relaxation,),
-    when=is_free_and_large,
+    when=suits_chains,
 )
 def ejection_chains(
     context: Context,

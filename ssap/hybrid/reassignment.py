@@ -22,7 +22,7 @@ from ssap.hybrid.best_facings import (
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.relocation import Move, relocate
 from ssap.hybrid.schedule import around
-from ssap.hybrid.sizes import is_free_and_small
+from ssap.hybrid.sizes import suits_reassign
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, record_type
 from ssap.operators.chromosome import decode
@@ -66,11 +66,11 @@ class _State(NamedTuple):
 
 @operator(
     "local_search",
-    "anneal who stands where, with each shelf's facings at their best; up to 25 products",
+    "anneal who stands where, with the best facings on each shelf; up to 25 inelastic products",
     default_in=("hybrid",),
     order=12,
     needs=(quick_relaxation, list_items, _Answers),
-    when=is_free_and_small,
+    when=suits_reassign,
 )
 def reassign(
     context: Context,

@@ -19,7 +19,7 @@ _NOT_A_RULE = {
 def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
     for name in toolbox.settings.also:
         if (entry := ENTRIES.get(name)) and entry.when and not entry.when(toolbox.instance):
-            cause = "is not for an instance of this size or layout, and had no part in this run"
+            cause = "does not suit this instance, and had no part in this run"
             warnings.warn(f"also: '{name}' {cause}", stacklevel=4)
     own = toolbox._own_names()
     for group in _ACCOUNTED if own else ():

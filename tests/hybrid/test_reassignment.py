@@ -66,7 +66,7 @@ def test_it_trades_products_whose_facings_must_all_change():
 
 @given(st.integers(0, 10**6))
 def test_a_valid_plan_gives_a_valid_one_that_is_no_worse(seed):
-    case = random_instance(seed, 8, 3, 60, elastic=seed % 2)
+    case = random_instance(seed, 8, 3, 60)
     toolbox = ssap.make_toolbox(case, seed=seed, also=["hup_sf"])
     assume((parent := toolbox.hup_sf()) is not None and parent.placed.any())
     child = toolbox.reassign(parent)
@@ -84,16 +84,19 @@ def test_the_answers_that_a_run_keeps_change_no_plan_and_do_not_travel():
     assert resumed.population == unbroken.population
 
 
-@pytest.mark.parametrize(("products", "used"), [(25, "reassign"), (26, "ejection_chains")])
-def test_it_gives_way_to_ejection_chains_on_more_products(products, used):
-    members = ssap.make_toolbox(ssap.generate(products)).members("local_search")
+@pytest.mark.parametrize(
+    ("products", "elastic", "used"),
+    [(25, False, "reassign"), (26, False, "ejection_chains"), (25, True, "ejection_chains")],
+)
+def test_it_gives_way_to_ejection_chains_on_more_or_elastic_products(products, elastic, used):
+    members = ssap.make_toolbox(ssap.generate(products, elastic=elastic)).members("local_search")
     assert {"reassign", "ejection_chains"} & set(members) == {used}
 
 
 def test_asking_for_it_on_more_products_is_not_ignored_in_silence(recwarn):
     ssap.solve("paper:p20_l500", also=["reassign"], generations=0)
     assert not recwarn
-    with pytest.warns(UserWarning, match="also: 'reassign' is not for an instance of this size"):
+    with pytest.warns(UserWarning, match="also: 'reassign' does not suit this instance"):
         ssap.solve("paper:p30_l500", also=["reassign"], generations=0)
 
 
