@@ -18,7 +18,7 @@ from ssap.model.profit import ProfitFunction
 from ssap.search.algorithm import Request
 from ssap.search.assembly import Source, as_instance, assemble, make_problem
 from ssap.search.catalog import ENTRIES, GROUPS
-from ssap.search.description import check_own_code
+from ssap.search.description import check_own_code, members_in_use
 from ssap.search.evolution import Callback
 from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings, as_given, flattened, overridden
@@ -152,7 +152,7 @@ def _with_bound(result: Result, problem: Problem) -> Result:
 
 def precompile(algorithms: Iterable[str], also: Iterable[str] = ()) -> None:
     """Compile or load the kernels of these algorithms, so that forked workers need not."""
-    # The hybrid has one local search for few products, and another for more on short shelves.
+    # One local search is for few products, and another for more on short shelves.
     few, more = generate(20, 3, 375, 31), generate(26, 4, 375, 31)
     known = [name for name in also if name in ENTRIES or name in GROUPS]
     effort = {"generations": 2, "population_size": 13, "mutation_rate": 1, "anneal_steps": 1}
@@ -161,6 +161,8 @@ def precompile(algorithms: Iterable[str], also: Iterable[str] = ()) -> None:
         if family is None:
             solve(few, algorithm=name, time_limit=0.01)
             continue
-        for sample in (few, more) if family == "hybrid" else (few,):
+        settings = overridden(effort, {"algorithm": family, "also": known})
+        is_alike = members_in_use(settings, few) == members_in_use(settings, more)
+        for sample in (few,) if is_alike else (few, more):
             with warnings.catch_warnings(action="ignore"):  # of operators that suit no sample
-                solve(sample, effort, algorithm=family, also=known, selection="two_rankings")
+                solve(sample, settings, selection="two_rankings")

@@ -17,7 +17,7 @@ from ssap.operators.dice import Dice, below, chance
 from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, assign_inline, profit_of, stands_on, stepped
-from ssap.operators.placing import is_alone, members_of
+from ssap.operators.placing import is_alone, members_of, random_spot
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
 from ssap.operators.store import has_no_blocks
@@ -148,7 +148,7 @@ def _propose(table: Table, layout: Layout, prices: ShelfPrices, dice: Dice) -> t
         more = kind < _BEYOND_CORE / 2
         option = stepped(table, layout, product, 1 if more else -1)
         if option == ABSENT:
-            spot = row.spot_start + below(dice, row.spot_stop - row.spot_start)
+            spot = random_spot(table, product, dice)
             option = prices.best[spot] if more else table.spots[spot].option
     if option == layout.choice[product] and table.units[row.unit].optional:
         option = ABSENT

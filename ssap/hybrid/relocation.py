@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ssap.jit import hot
 from ssap.model.table import ABSENT, Ints, Table, find_spot, option_at
 from ssap.operators.dice import Dice, below, chance
-from ssap.operators.placing import leader_of, members_of
+from ssap.operators.placing import leader_of, members_of, random_spot
 
 _RESIZE = 0.3  # the share of a product's moves that change its facings, if it spans shelves
 # Of the other moves: the shares that exchange groups, swap two units, and take one off the shelves.
@@ -72,8 +72,7 @@ def _draw_run(table: Table, product: int, here: tuple[int, int], dice: Dice) -> 
         first, stop = here[0] + (way == 0) - (way == 1), here[1] + (way == 2) - (way == 3)
         if find_spot(table, product, first, stop, 0) != ABSENT:
             return first, stop
-    row = table.products[product]
-    spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
+    spot = table.spots[random_spot(table, product, dice)]
     return int(spot.first), int(spot.stop)
 
 

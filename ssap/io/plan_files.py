@@ -12,7 +12,8 @@ from ssap.io.csv_text import write_csv
 from ssap.io.formats import untagged
 from ssap.io.text import read_json
 from ssap.model.arrangement import arrange
-from ssap.model.instance import Count, Instance, Number, Text
+from ssap.model.fields import Count, Number, Text
+from ssap.model.instance import Instance
 from ssap.model.plan import Orientation, Placement, Plan
 from ssap.model.profit import Sales, plan_sales
 from ssap.model.rules import require_readable

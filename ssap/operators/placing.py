@@ -4,6 +4,7 @@ import numpy as np
 
 from ssap.jit import hot, inner, view
 from ssap.model.table import ABSENT, Ints, Table, find_spot, option_at
+from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, assign, facing_width, stands_on, stepped
 
 
@@ -23,6 +24,13 @@ def is_alone(table: Table, product: int) -> bool:
 def leader_of(table: Table, unit: int) -> int:
     """The first member. All members have spots on the same runs, so its runs are the unit's."""
     return int(table.members[table.units[unit].start])
+
+
+@hot
+def random_spot(table: Table, product: int, dice: Dice) -> int:
+    row = table.products[product]
+    spot: int = row.spot_start + below(dice, row.spot_stop - row.spot_start)
+    return spot
 
 
 @inner

@@ -30,6 +30,9 @@ class Declaration:
     def parameters(self) -> dict[str, Parameter]:
         return parameters_of(self.function)
 
+    def suits(self, instance: Instance) -> bool:
+        return self.when is None or self.when(instance)
+
 
 DECLARED: dict[str, Declaration] = {}
 

@@ -37,7 +37,7 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
             return False
         if name in settings.operators:
             return True
-        if (entry.when and instance and not entry.when(instance)) or (
+        if (instance and not entry.suits(instance)) or (
             entry.only_with == "own_rules" and not settings.rules
         ):
             return False

@@ -20,7 +20,7 @@ from pydantic import (
 from ssap.algorithms import ALGORITHMS
 from ssap.errors import InputError, brief, cause, suggestion
 from ssap.field_docs import with_field_docs
-from ssap.model.instance import plain
+from ssap.model.fields import plain
 from ssap.parameters import Range
 from ssap.search.own_code import function_name, reference_to
 

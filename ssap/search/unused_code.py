@@ -18,7 +18,7 @@ _NOT_A_RULE = {
 
 def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
     for name in toolbox.settings.also:
-        if (entry := ENTRIES.get(name)) and entry.when and not entry.when(toolbox.instance):
+        if name in ENTRIES and not ENTRIES[name].suits(toolbox.instance):
             cause = "does not suit this instance, and had no part in this run"
             warnings.warn(f"also: '{name}' {cause}", stacklevel=4)
     own = toolbox._own_names()

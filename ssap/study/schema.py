@@ -9,7 +9,8 @@ from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from ssap.errors import InputError, brief, cause
 from ssap.io.formats import untagged
-from ssap.model.instance import Instance, Text
+from ssap.model.fields import Text
+from ssap.model.instance import Instance
 from ssap.search.settings import Settings
 from ssap.study.reading import ReadingKeys, dotted
 

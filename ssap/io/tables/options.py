@@ -9,7 +9,8 @@ from ssap.errors import InputError, brief, suggestion
 from ssap.io.tables.cells import constant_of
 from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ROW_NUMBER, Schema
 from ssap.io.tables.units import CM_PER_UNIT, length_unit
-from ssap.model.instance import plain, unknown_layout
+from ssap.model.fields import plain
+from ssap.model.instance import unknown_layout
 
 # The tables whose rows can be numbered, with the letter before each number.
 ID_LETTERS = {"products": "P", "shelves": "S"}
