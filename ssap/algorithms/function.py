@@ -10,7 +10,7 @@ from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.model.instance import Instance
-from ssap.operators.context import UNLIMITED
+from ssap.operators.context import UNLIMITED, Findings
 from ssap.operators.individual import Individual
 from ssap.paper.defaults import operator_defaults
 from ssap.parameters import SUPPLIED, arguments_of, parameters_of
@@ -108,7 +108,7 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
     algorithm = _bound(name, function, settings, **offered)
     registered, objective = dict(toolbox.__dict__), toolbox._own_evaluate
 
-    context.enter(settings.seed, request.clock, {})
+    context.enter(settings.seed, request.clock, Findings())
     context.seed_rng(hash((settings.seed, 0)) % 2**64)
     context.evaluations_left = run._budget
     context.run.generation, context.run.progress, context.run.state = 0, 0.0, run.state
@@ -132,7 +132,7 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
         interrupted = True
     finally:
         context.fitness = counter
-        context.enter(settings.seed, Clock(), {})
+        context.enter(settings.seed, Clock(), Findings())
         # What the algorithm has registered must not reach the next run of this toolbox.
         toolbox.__dict__.clear()
         toolbox.__dict__.update(registered)

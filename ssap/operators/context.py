@@ -17,10 +17,15 @@ from ssap.operators.individual import Individual
 from ssap.operators.own_rules import OwnRule
 
 Finding = TypeVar("Finding")
-Findings = dict[Callable[..., Any], Any]
 UNLIMITED = sys.maxsize
 
 _RULES = list(RULES.values())
+
+
+class Findings(dict[Callable[..., Any], Any]):
+    """What a run has worked out once, by the function that found it."""
+
+    # A class of its own, since a pickler cannot be told to leave a plain dict out.
 
 
 @dataclass
@@ -41,7 +46,7 @@ class Context:
         self.run = RunView()
         # The fitness that the run optimises. Each call counts as an evaluation.
         self.fitness: Callable[[Individual], float]
-        self.enter(seed, Clock(), {})
+        self.enter(seed, Clock(), Findings())
 
     def enter(self, seed: int, clock: Clock, findings: Findings) -> None:
         """Serve a run from now on."""

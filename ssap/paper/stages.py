@@ -95,19 +95,27 @@ def _proposals(
             work.accounts[name].valid += no_better
             work.accounts[name].unchanged += getattr(candidates, "unchanged", 0)
 
-    tasks = []
+    tasks, to_beat = [], fitness_of(parent)
     for one in candidates[:tries]:
         makers = criteria + (one._origin.makers if one._origin else ("move",))
-        tasks.append(Task("moves", (parent,), candidate=one, makers=makers, escalation=escalation))
+        tasks.append(
+            Task(
+                "moves",
+                (parent,),
+                to_beat=to_beat,
+                candidate=one,
+                makers=makers,
+                escalation=escalation,
+            )
+        )
     return shelf, tasks
 
 
 def _better_than_parents(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
     # They are entered together, so the history is the same whether or not moves screen them.
     whole = TaskResult()
-    for task, result in zip(tasks, breeder.results(tasks), strict=False):
-        to_beat = fitness_of(task.parents[0])
-        whole.children += [pair for pair in result.children if fitness_of(pair[0]) > to_beat]
+    for result in breeder.results(tasks):
+        whole.children += result.children
         result.children = []
         breeder.enter(result)
     return breeder.enter(whole)

@@ -1,10 +1,15 @@
 """Groups quick items into chunks, since passing on a task and its reply takes milliseconds."""
 
+import math
 from collections.abc import Iterator
 
 from ssap.parallel.pool import TASKS_PER_WORKER
 
 _CHUNK_SECONDS = 0.1
+# When the time is known, a chunk takes this share of a worker's part of the rest, up to so long.
+_TAPER, _MOST_SECONDS = 0.75, 0.5
+# A short part of quick items stays whole: a second chunk would cost more than it evens out.
+_SHORT_PART, _QUICK_ITEM = 0.2, 0.02
 
 
 class Chunks:
@@ -27,15 +32,21 @@ class Chunks:
         return self._sent[number]
 
     def __iter__(self) -> Iterator[range]:
-        for chunk in self._growing() if self._expected is None else self._even(self._expected):
+        for chunk in self._growing() if self._expected is None else self._tapering(self._expected):
             self._sent.append(chunk)
             yield chunk
 
-    def _even(self, item_seconds: float) -> Iterator[range]:
-        """Equally many for each worker. Items are dealt in turn, since neighbours are alike."""
-        rounds = max(1, round(self._items * item_seconds / self._workers / _CHUNK_SECONDS))
-        count = min(self._items, rounds * self._workers)
-        return (range(first, self._items, count) for first in range(count))
+    def _tapering(self, item_seconds: float) -> Iterator[range]:
+        """Rounds of a chunk for each worker. The last are short, so that all end together."""
+        first, workers = 0, self._workers
+        while first < self._items:
+            each = math.ceil((self._items - first) / workers)
+            if each * item_seconds > _SHORT_PART or item_seconds > _QUICK_ITEM:
+                each = max(1, int(min(_TAPER * each, _MOST_SECONDS / item_seconds)))
+            stop = min(self._items, first + each * workers)
+            # Items are dealt in turn, since neighbours are alike.
+            yield from (range(start, stop, workers) for start in range(first, stop)[:workers])
+            first = stop
 
     def _growing(self) -> Iterator[range]:
         """Single items, until the first replies tell how long one takes."""

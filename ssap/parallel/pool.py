@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from ssap.errors import InputError
@@ -66,15 +65,17 @@ class Pool:
         try:
             while True:
                 link = self.started()
-                room = max(0, link.workers * TASKS_PER_WORKER - len(open_tasks))
-                for index, item in islice(waiting, room):
-                    open_tasks[index] = _Task(tasks.pack(packed, item))
-                    unsent.append(index)
+                has_room = len(open_tasks) < link.workers * TASKS_PER_WORKER
+                # One at a time, so that a worker can begin while the next is packed.
+                if has_room and (drawn := next(waiting, None)):
+                    open_tasks[drawn[0]] = _Task(tasks.pack(packed, drawn[1]))
+                    unsent.append(drawn[0])
                 if not open_tasks:
                     return
                 try:
-                    while unsent:
+                    if unsent:
                         link.submit(unsent[0], open_tasks[unsent.popleft()].content)
+                        continue
                     kind, index, content = link.receive()
                 except HubLost as error:
                     if (restarts := restarts + 1) == ATTEMPTS:

@@ -29,7 +29,7 @@ class Bound:
         self.function = function
         self.leading = leading
         self.supplied = dict(supplied or {})
-        self.parameters = dict(parameters or {})
+        self.parameters = parameters or {}
         self.keywords = dict(self.supplied)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:

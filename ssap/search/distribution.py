@@ -11,6 +11,7 @@ from typing import Any
 
 import cloudpickle
 
+from ssap.search.catalog import ENTRIES
 from ssap.search.result import Account
 from ssap.search.tasks import Task, TaskResult
 from ssap.search.toolbox import Toolbox
@@ -18,7 +19,7 @@ from ssap.search.toolbox import Toolbox
 Runner = Callable[[Toolbox, Task], TaskResult]
 
 # On a worker: the instance and the prices of the last few runs, by key.
-_kept: dict[str, dict[str, Any]] = {}
+_kept: dict[str, list[Any]] = {}
 _MOST_KEPT = 4
 # A toolbox has one generator, and a process one global `random`, so its tasks take turns.
 _turn = threading.RLock()
@@ -75,35 +76,44 @@ class _Batch:
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._pickled is None:
-            context = self._toolbox._context
-            constant = {"problem": context.problem, "findings": context.findings}
-            stream = io.BytesIO()
-            _Pickler(stream, _with_instance(constant)).dump(self._toolbox)
-            large = cloudpickle.dumps(constant) if self._with_instance else None
+            parts, stream = _constant_parts(self._toolbox), io.BytesIO()
+            _Pickler(stream, parts).dump(self._toolbox)
+            large = cloudpickle.dumps(parts) if self._with_instance else None
             self._pickled = stream.getvalue(), large
         return partial, (_run_elsewhere, self._runner, self._key, *self._pickled)
 
 
-def _with_instance(constant: dict[str, Any]) -> dict[str, Any]:
-    return {**constant, "instance": constant["problem"].instance}
+def _constant_parts(toolbox: Toolbox) -> list[Any]:
+    context = toolbox._context
+    functions = [entry.function for entry in ENTRIES.values()]
+    return [context.problem, context.problem.instance, context.findings, *functions]
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """Leaves the constant parts out. Plain pickle could not carry lambdas or a notebook's code."""
 
-    def __init__(self, stream: io.BytesIO, left_out: dict[str, Any]) -> None:
+    def __init__(self, stream: io.BytesIO, left_out: list[Any]) -> None:
         super().__init__(stream)
-        self._names = {id(part): name for name, part in left_out.items()}
+        self._places = {id(part): place for place, part in enumerate(left_out)}
 
-    def persistent_id(self, part: object) -> str | None:
-        return self._names.get(id(part))
+    def reducer_override(self, part: object) -> Any:
+        # Unlike persistent_id, this is not called for each of a thousand strings and numbers.
+        place = self._places.get(id(part))
+        return super().reducer_override(part) if place is None else (_left_out, (place,))
+
+
+def _left_out(place: int) -> Any:
+    """Stands for a constant part in a pickle; `_Unpickler` puts its own lookup in its place."""
+    raise pickle.UnpicklingError("this toolbox lacks its instance")
 
 
 class _Unpickler(pickle.Unpickler):
-    parts: dict[str, Any]
+    parts: list[Any]
 
-    def persistent_load(self, name: Any) -> Any:
-        return self.parts[name]
+    def find_class(self, module: str, name: str) -> Any:
+        if (module, name) == (__name__, _left_out.__name__):
+            return self.parts.__getitem__
+        return super().find_class(module, name)
 
 
 def _run_elsewhere(
@@ -115,7 +125,7 @@ def _run_elsewhere(
                 return None
             if len(_kept) == _MOST_KEPT:
                 del _kept[next(iter(_kept))]
-            _kept[key] = _with_instance(cloudpickle.loads(constant))
+            _kept[key] = cloudpickle.loads(constant)
         here = _unpickled(key, toolbox)
         here._work.accounts, here._work.fruitful = defaultdict(Account), set()
         result = runner(here, task)

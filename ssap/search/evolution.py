@@ -72,7 +72,7 @@ class Evolution:
         self._record = Record(_clock or Clock(settings.time_limit))
         self._time_limit = settings.time_limit
         self._breeder = Breeder(toolbox, self._record)
-        self._findings: Findings = {}
+        self._findings = Findings()
         self._start = start_plan(toolbox.instance, settings.start if start is None else start)
         self._idle = 0
         self._begun = self._ended = False

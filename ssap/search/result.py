@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
@@ -30,6 +30,11 @@ class Account:
         self.new_best += other.new_best
         self.seconds += other.seconds
         self.unchanged += other.unchanged
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Workers send several with each child, and this is much quicker than the default.
+        counts = self.calls, self.valid, self.better, self.new_best, self.seconds, self.unchanged
+        return type(self), counts
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import partial
+from operator import attrgetter
+from typing import Any
 
 from ssap.operators.individual import Individual
 from ssap.search import aliases
@@ -22,12 +24,19 @@ class Task:
     parents: tuple[Individual, ...] = ()
     children: int = 1  # the most that it keeps
     number: int = 0  # of a first individual
+    to_beat: float = -math.inf  # children of no more fitness are counted, but not handed back
     # A child that a stage has made itself, and the operators that it used.
     candidate: Individual | None = None
     makers: tuple[str, ...] = ()
     escalation: int | None = None  # see Context; by default the breeder draws it
     seed: int = 0
     allowance: int = 0  # the most evaluations
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Task, _fields_of(self)  # several times as quick as the default
+
+
+_fields_of = attrgetter(*(one.name for one in fields(Task)))
 
 
 @dataclass(slots=True)
@@ -57,7 +66,7 @@ def run_task(toolbox: Toolbox, task: Task) -> TaskResult:
             child = aliases.finished(toolbox, raw, task.parents, makers)
             if child is not None:
                 origin = child._origin
-                if counted(toolbox, child) > -math.inf:
+                if counted(toolbox, child) > task.to_beat:
                     result.children.append((child, origin.makers + origin.polishers))
             elif left == context.evaluations_left > 0:  # a lost child costs an evaluation too
                 context.evaluations_left -= 1
