@@ -3,7 +3,8 @@
     python -m benchmarks.scaling [--products 200 500 1000 2000] [--shelves 8] [--turns 3]
 
 Several numbers of shelves pair up with those of the products. Each run has a process of its own.
-The sizes take turns, so that the machine's drift meets them alike, and a cell is their median.
+The sizes take turns, so that the machine's drift meets them alike. Each turn has its own seed, and
+a cell is their median.
 """
 
 import argparse
@@ -25,12 +26,11 @@ def instance_of(products, shelves):
     return ssap.generate(products, shelves, 40 * products // shelves, 11)
 
 
-def measure(size):
+def measure(size, seed):
     precompile(["hybrid"])
     idle, ends = peak_megabytes(), []
-    ssap.solve(
-        instance_of(*size), generations=GENERATIONS, callback=lambda run: ends.append(run.seconds)
-    )
+    settings = {"generations": GENERATIONS, "seed": seed}
+    ssap.solve(instance_of(*size), settings, callback=lambda run: ends.append(run.seconds))
     peak = peak_megabytes()
     return ends[0], (ends[-1] - ends[0]) / max(len(ends) - 1, 1), peak, peak - idle
 
@@ -44,7 +44,8 @@ def main(arguments=None):
     sizes = list(zip(given.products, cycle(given.shelves), strict=False))
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
-        runs = list(pool.map(measure, sizes * given.turns))
+        seeds = [turn + 1 for turn in range(given.turns) for _ in sizes]
+        runs = list(pool.map(measure, sizes * given.turns, seeds))
     print(
         "| Products | Shelves | Options | First population, s | A generation, s | Peak MB |", end=""
     )

@@ -63,6 +63,19 @@ def test_tasks_give_the_same_run_wherever_and_in_whichever_order_they_are_done(a
     assert outcome(here) == outcome(there)
 
 
+def test_workers_are_sent_the_instance_and_its_prices_only_when_the_run_has_news_of_them():
+    sent = []
+
+    def elsewhere(function, tasks):
+        sent.append(pickle.dumps(function))
+        return map(pickle.loads(sent[-1]), tasks)
+
+    ssap.solve("paper:p50_l500", generations=4, map=elsewhere)
+    for constant in b"ssap.model.problem", b"ssap.model.instance", b"Relaxed":
+        assert constant in sent[0]
+        assert not any(constant in batch for batch in sent[-3:])
+
+
 def test_a_run_can_be_stepped_with_deaps_books():
     run = ssap.Evolution(ssap.make_toolbox(CASE, algorithm="paper", generations=4))
     assert [step.generation for step in run] == [0, 1, 2, 3, 4]
