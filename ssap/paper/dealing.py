@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Any, NamedTuple
 
 from ssap.clock import now
@@ -13,6 +13,8 @@ from ssap.paper.moves import FAMILIES, Candidates, Job, move_all, packed
 from ssap.search import aliases
 from ssap.search.toolbox import Member, Toolbox
 from ssap.search.work import Origin
+
+_MOST_TRIES = 200  # for several families in one kernel call, which does not read the clock
 
 
 class _Batch(NamedTuple):
@@ -32,6 +34,8 @@ def move(toolbox: Toolbox, individual: Individual, assessment: Any, job: Job) ->
     if deal not in lineup.cache:
         lineup.cache[deal] = list(_dealt(toolbox, lineup.members, *deal))
     for batch in lineup.cache[deal]:
+        if not toolbox._context.clock.remaining:
+            break
         call = _call_each if batch.turns is None else _call_together
         made = call(toolbox, batch, individual, assessment, job)
         candidates += made
@@ -45,12 +49,14 @@ def _dealt(toolbox: Toolbox, members: list[Member], first: int, tries: int) -> I
     each, odd = divmod(tries, len(members))
     order = (members[first:] + members[:first])[:tries]
     hands = [(member, each + (rank < odd)) for rank, member in enumerate(order)]
+    most = max(1, _MOST_TRIES // (each + 1))
     for builtin, group in groupby(hands, lambda hand: toolbox.is_builtin(hand[0].name)):
-        together, shares = zip(*group, strict=True)
-        # A member's keywords are its parameters, which are fields of its family.
-        families = (FAMILIES[one.name]._replace(**one.function.keywords) for one in together)
-        turns = packed(zip(families, shares, strict=True)) if builtin else None
-        yield _Batch(together, shares, turns)
+        while some := list(islice(group, most)):
+            together, shares = zip(*some, strict=True)
+            # A member's keywords are its parameters, which are fields of its family.
+            families = (FAMILIES[one.name]._replace(**one.function.keywords) for one in together)
+            turns = packed(zip(families, shares, strict=True)) if builtin else None
+            yield _Batch(together, shares, turns)
 
 
 def _call_each(

@@ -18,7 +18,7 @@ _TABLE_3_SHARES = {
     "products_paired": (0.2, 0.1, 0.1, 0.05, 0.04),
     "improvement_tries": (1, 1, 1, 1, 1),
 }
-# The clock is not read within one improvement, which takes time for each try and each product.
+# The clock is not read within one family's moves, which take time for each try and each product.
 _MOST_PRODUCTS = 2000
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import ssap
 from ssap.operators.filling import RULES
+from ssap.paper.moves import FAMILIES, move_all
 from ssap.search.catalog import GROUPS
 from tests.builders import instance, product, random_instance, shelf
 from tests.operators.helpers import facings, individual, paper_toolbox
@@ -201,6 +202,17 @@ def test_a_child_that_repair_turns_back_into_its_parent_counts_as_unchanged():
     toolbox.register_in("mutation", "shrink", shrink)
     account = finish(toolbox).accounts["shrink"]
     assert (account.calls, account.valid, account.unchanged, account.better) == (10, 10, 10, 0)
+
+
+@pytest.mark.parametrize(("tries", "families"), [(24, 12), (2400, 1)])
+def test_a_long_improvement_ends_when_the_time_is_up(tries, families, monkeypatch):
+    def move_and_run_out_of_time(turns, context, *others):
+        context.clock.stop()
+        return move_all(turns, context, *others)
+
+    monkeypatch.setattr("ssap.paper.dealing.move_all", move_and_run_out_of_time)
+    result = ssap.solve(CASE, algorithm="paper", improvement_tries=tries)
+    assert len(FAMILIES.keys() & result.accounts.keys()) == families
 
 
 @pytest.mark.parametrize(("tries", "batches"), [(12, 1), (120, 3)])
