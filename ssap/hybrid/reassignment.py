@@ -9,20 +9,12 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.best_facings import (
-    ADOPT,
-    BOUND,
-    SOLVE,
-    Items,
-    Search,
-    best_facings,
-    list_items,
-    new_search,
-)
+from ssap.hybrid.best_facings import ADOPT, BOUND, SOLVE, Search, best_facings, new_search
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.relocation import Move, relocate
 from ssap.hybrid.schedule import around
-from ssap.hybrid.sizes import suits_reassign
+from ssap.hybrid.shelf_items import Items, list_items
+from ssap.hybrid.sizes import is_free_and_small
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, record_type
 from ssap.operators.chromosome import decode
@@ -66,11 +58,11 @@ class _State(NamedTuple):
 
 @operator(
     "local_search",
-    "anneal who stands where, with the best facings on each shelf; up to 25 inelastic products",
+    "anneal who stands where, with the best facings on each shelf; up to 25 products",
     default_in=("hybrid",),
     order=12,
     needs=(quick_relaxation, list_items, _Answers),
-    when=suits_reassign,
+    when=is_free_and_small,
 )
 def reassign(
     context: Context,

@@ -12,10 +12,5 @@ def is_free_and_small(instance: Instance) -> bool:
     return has_no_blocks(instance) and has_few_products(instance)
 
 
-def suits_reassign(instance: Instance) -> bool:
-    """Its bound on a shelf's profit is linear, and prunes too little where returns diminish."""
-    return is_free_and_small(instance) and all(one.elasticity == 1 for one in instance.products)
-
-
-def suits_chains(instance: Instance) -> bool:
-    return has_no_blocks(instance) and not suits_reassign(instance)
+def is_free_and_large(instance: Instance) -> bool:
+    return has_no_blocks(instance) and not has_few_products(instance)

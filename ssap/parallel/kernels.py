@@ -55,10 +55,10 @@ def compiling_on_two_cores(algorithm: str, instance: "Instance") -> Iterator[Non
 
 def _sample_like(instance: "Instance") -> str:
     """A built-in instance on which the same operators run."""
-    from ssap.hybrid.sizes import suits_reassign
+    from ssap.hybrid.sizes import is_free_and_small
     from ssap.operators.store import has_blocks
 
-    return _STORE if has_blocks(instance) else _FEW if suits_reassign(instance) else _MANY
+    return _STORE if has_blocks(instance) else _FEW if is_free_and_small(instance) else _MANY
 
 
 def main(orders: dict[str, Any]) -> None:

@@ -66,8 +66,8 @@ class Workers:
     def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
         """Compute ``[function(item) for item in items]`` on the workers.
 
-        Each item goes to the next worker that is free. Quick items travel in chunks of about a
-        tenth of a second.
+        Each item goes to the next worker that is free. Quick items travel in chunks of up to
+        half a second.
 
         Parameters
         ----------

@@ -9,8 +9,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import ssap
-from ssap.hybrid.best_facings import ADOPT, BOUND, best_facings, list_items, new_search
+from ssap.hybrid.best_facings import ADOPT, BOUND, best_facings, new_search
 from ssap.hybrid.relocation import Move, relocate
+from ssap.hybrid.shelf_items import list_items
 from ssap.operators.chromosome import decode
 from ssap.operators.layout import lay_out, profit_of
 from tests.builders import instance, product, random_instance, shelf
@@ -26,7 +27,7 @@ def crowded_shelf(rng):
             side=bool(rng.random() < 0.3),
             profit=int(rng.integers(-2, 9)),
             elasticity=float(rng.choice([0.4, 1])),
-            max_facings=int(rng.integers(1, 4)),
+            max_facings=int(rng.integers(1, 6)),
             category=str(rng.choice(["a", "b", "c"])),
         )
         for number in range(4)
@@ -53,6 +54,16 @@ def test_the_best_facings_are_those_of_brute_force():
             assert profit_of(table, choice) == pytest.approx(profit)
             assert not lay_out(table, choice).violation[0]
     assert 15 < solved < 55
+
+
+def test_the_bound_follows_diminishing_returns():
+    # Two like products do best to share the ten facings, and a tight bound sees no more than that.
+    goods = [product(name, width=10, profit=1, elasticity=0.5) for name in "AB"]
+    context = ssap.make_toolbox(instance(goods, [shelf(length=100)]))._context
+    table, items = context.table, context.once(list_items)
+    choice = table.products.option_start.copy()
+    bound, _ = best_facings(table, items, new_search(table), choice, 0, BOUND)
+    assert bound == pytest.approx(2 * 5**0.5)
 
 
 def test_it_trades_products_whose_facings_must_all_change():
@@ -86,9 +97,9 @@ def test_the_answers_that_a_run_keeps_change_no_plan_and_do_not_travel():
 
 @pytest.mark.parametrize(
     ("products", "elastic", "used"),
-    [(25, False, "reassign"), (26, False, "ejection_chains"), (25, True, "ejection_chains")],
+    [(25, False, "reassign"), (26, False, "ejection_chains"), (25, True, "reassign")],
 )
-def test_it_gives_way_to_ejection_chains_on_more_or_elastic_products(products, elastic, used):
+def test_it_gives_way_to_ejection_chains_on_more_products(products, elastic, used):
     members = ssap.make_toolbox(ssap.generate(products, elastic=elastic)).members("local_search")
     assert {"reassign", "ejection_chains"} & set(members) == {used}
 
