@@ -24,6 +24,7 @@ from ssap.operators.store import has_no_blocks
 from ssap.parameters import DefaultFrom, Range
 
 _BEYOND_CORE = 0.15  # the share of steps that try a neighbouring count or any spot
+_PART = 200  # the products among which one stretch of the walk moves
 
 
 class _Stage(NamedTuple):
@@ -90,9 +91,11 @@ def anneal(
     memory = _Memory(undo, layout.choice.copy(), np.full(1, -np.inf))
     prices = with_smaller_core(maybe_unguided(prices, unguided_rate, rng), rng)
     schedule = Schedule(temperature, final_temperature, overflow_penalty, share_penalty, price_step)
-    for stage_temperature, penalties in stages(schedule, prices, layout, rng):
-        stage = _Stage(1 + steps * prices.movable // STAGES, stage_temperature, float(swap_rate))
-        _walk(table, layout, prices, penalties, stage, memory, dice)
+    parts = _in_parts(prices)
+    for heat, penalties in stages(schedule, prices, layout, rng):
+        stage = _Stage(1 + steps * prices.movable // (STAGES * len(parts)), heat, float(swap_rate))
+        for part in parts:
+            _walk(table, layout, part, penalties, stage, memory, dice)
         if not context.clock.remaining:
             break
 
@@ -101,6 +104,14 @@ def anneal(
     if repaired is not None and evaluate(context, repaired)[0] > memory.best_profit[0]:
         return repaired
     return context.individual(memory.best) if memory.best_profit[0] > -np.inf else last
+
+
+def _in_parts(prices: ShelfPrices) -> list[ShelfPrices]:
+    """Prices that each keep the core of neighbouring products, whose rows fit the CPU's cache."""
+    count = max(1, prices.movable // _PART)
+    if count == 1:
+        return [prices]
+    return [prices._replace(core=core) for core in np.array_split(np.sort(prices.core), count)]
 
 
 @inner
