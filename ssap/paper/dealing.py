@@ -9,7 +9,7 @@ from ssap.clock import now
 from ssap.model.table import Records
 from ssap.operators.dice import below
 from ssap.operators.individual import Individual
-from ssap.paper.moves import FAMILIES, Candidates, Job, move_all, packed
+from ssap.paper.moves import FAMILIES, Candidates, Family, Job, move_all, packed
 from ssap.search import aliases
 from ssap.search.toolbox import Member, Toolbox
 from ssap.search.work import Origin
@@ -53,10 +53,14 @@ def _dealt(toolbox: Toolbox, members: list[Member], first: int, tries: int) -> I
     for builtin, group in groupby(hands, lambda hand: toolbox.is_builtin(hand[0].name)):
         while some := list(islice(group, most)):
             together, shares = zip(*some, strict=True)
-            # A member's keywords are its parameters, which are fields of its family.
-            families = (FAMILIES[one.name]._replace(**one.function.keywords) for one in together)
-            turns = packed(zip(families, shares, strict=True)) if builtin else None
+            turns = packed(zip(map(_family_of, together), shares, strict=True)) if builtin else None
             yield _Batch(together, shares, turns)
+
+
+def _family_of(member: Member) -> Family:
+    """A member's keywords are its parameters, which are fields of its family."""
+    family, keywords = FAMILIES[member.name], member.function.keywords  # type: ignore[attr-defined]
+    return family._replace(**keywords) if keywords else family
 
 
 def _call_each(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, Self
 
 import cloudpickle
@@ -12,7 +12,7 @@ from ssap.clock import Clock
 from ssap.errors import InputError, brief
 from ssap.model.plan import Plan
 from ssap.operators.context import Findings
-from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.individual import Individual, by_fitness, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search import stages
 from ssap.search.binding import require_signature
@@ -222,6 +222,8 @@ class Evolution:
     def _take_in_newcomers(self) -> None:
         """Rate what a user has put into the population, such as immigrants from another run."""
         breeder, toolbox = self._breeder, self.toolbox
+        if _is_untouched(self.population, breeder.population):
+            return
         survivors = set(map(id, breeder.population))
         kept = []
         for one in self.population:
@@ -257,14 +259,17 @@ class Evolution:
             self._time_limit, record.clock.limit = limit, limit or math.inf
         context.enter(self._settings.seed, record.clock, self._findings)
         context.run.state = self.state
-        with ExitStack() as stack:
-            stack.enter_context(work.writing_to(record.accounts, record.fruitful))
-            if own_code:
-                stack.enter_context(globals_restored())
+        restoring = globals_restored() if own_code else nullcontext()
+        with work.writing_to(record.accounts, record.fruitful), restoring:
             try:
                 yield
             finally:  # operators that are called afterwards have time again
                 context.enter(self._settings.seed, Clock(), self._findings)
+
+
+def _is_untouched(population: list[Individual], survivors: list[Individual]) -> bool:
+    is_same = list(map(id, population)) == list(map(id, survivors))
+    return is_same and min(map(by_fitness, population), default=()) > (-math.inf,)
 
 
 def _resumed(version: str, state: bytes) -> Evolution:
