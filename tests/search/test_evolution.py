@@ -76,6 +76,15 @@ def test_workers_are_sent_the_instance_and_its_prices_only_when_the_run_has_news
         assert not any(constant in batch for batch in sent[-3:])
 
 
+def test_a_survivor_that_is_changed_in_place_is_rated_again():
+    toolbox = ssap.make_toolbox(CASE, algorithm="paper", generations=4)
+    run, better = ssap.Evolution(toolbox), ssap.solve(CASE, generations=2)
+    assert next(run).best < better.profit
+    run.population[-1].genes[:] = toolbox.encode(better.plan).genes
+    del run.population[-1].fitness.values
+    assert run.result().profit == pytest.approx(better.profit)
+
+
 def test_a_run_can_be_stepped_with_deaps_books():
     run = ssap.Evolution(ssap.make_toolbox(CASE, algorithm="paper", generations=4))
     assert [step.generation for step in run] == [0, 1, 2, 3, 4]
