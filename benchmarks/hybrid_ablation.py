@@ -17,8 +17,8 @@ from benchmarks.cases import coarse, own_cases
 from ssap.solving import precompile
 
 INSTANCES = "p500", "tight100", "blocked120", "blocked300", "short150"
-_MUTATIONS = "toggle_category", "swap_shelves"
-_SEARCHES = "anneal", "reassign", "ejection_chains", "pack_shelves"
+_MUTATIONS = "toggle_category", "swap_shelves", "beam_search"
+_SEARCHES = "anneal", "ejection_chains", "pack_shelves"
 VARIANTS: dict[str, dict[str, Any]] = {
     "full": {},
     # Fresh starts for as long as the time lasts, each with the same local search.

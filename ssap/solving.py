@@ -152,10 +152,11 @@ def _with_bound(result: Result, problem: Problem) -> Result:
 
 def precompile(algorithms: Iterable[str], also: Iterable[str] = ()) -> None:
     """Compile or load the kernels of these algorithms, so that forked workers need not."""
-    # One local search is for few products, and another for more on short shelves.
+    # One operator is for few products, and another for more on short shelves.
     few, more = generate(20, 3, 375, 31), generate(26, 4, 375, 31)
     known = [name for name in also if name in ENTRIES or name in GROUPS]
-    effort = {"generations": 2, "population_size": 13, "mutation_rate": 1, "anneal_steps": 1}
+    effort = {"generations": 2, "population_size": 13, "mutation_rate": 1}
+    effort |= {"anneal.steps": 1, "beam_search.steps": 100_000}
     for name in set(algorithms):
         family = find_algorithm(name).operators_of if name in ALGORITHMS else "paper"
         if family is None:

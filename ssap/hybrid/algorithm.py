@@ -3,7 +3,6 @@
 from typing import Any
 
 from ssap.algorithms.genetic import evolve
-from ssap.hybrid.sizes import has_few_products
 from ssap.model.instance import Instance
 from ssap.paper.defaults import operator_defaults
 from ssap.paper.stages import improvement
@@ -19,8 +18,7 @@ def _defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
         "population_size": 12,  # with fewer, a generation has too few children to share out
         "selection": "tournament",
         "crossover_rate": 0.75,
-        # On few products the best plan seldom resembles the good ones, so leaps pay.
-        "mutation_rate": 0.7 if has_few_products(instance) else 0.25,
+        "mutation_rate": 0.25,
         "generations": None if has_budget else max(6, min(100, 12_500 // products)),
         "stall_generations": 0 if has_budget else 20,
     }

@@ -13,8 +13,8 @@ import numpy as np
 
 from ssap.hybrid.chain_walk import Stage, State, sorted_by_length, walk
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
-from ssap.hybrid.schedule import FEW_SHELVES, around, log_uniform
-from ssap.hybrid.sizes import is_free_and_large
+from ssap.hybrid.schedule import around, log_uniform
+from ssap.hybrid.sizes import FEW_SHELVES, is_free_and_large
 from ssap.model.table import ABSENT
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
@@ -36,7 +36,7 @@ _FIRST_PENALTY, _LEAST_PENALTY = 1.6, 1.05  # as multiples of the price of lengt
 
 @operator(
     "local_search",
-    "annealing by ejection chains, on short shelves; from 26 products",
+    "annealing by ejection chains, on short shelves; from 26 products or 7 shelves",
     default_in=("hybrid",),
     order=15,
     needs=(quick_relaxation,),

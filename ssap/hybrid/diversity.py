@@ -6,7 +6,6 @@ from typing import Annotated
 
 import numpy as np
 
-from ssap.hybrid.sizes import is_free_and_small
 from ssap.model.table import Ints
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
@@ -30,11 +29,8 @@ def spread(
     ----------
     distance
         The share of the products that must stand on other shelves for two individuals to count as
-        different. It is taken of at most 80 products, means at least 2, and counts threefold up to
-        25 products under the free layout.
+        different. It is taken of at most 80 products, and means at least 2.
     """
-    # On few products the best plan seldom resembles the good ones.
-    distance *= 3 if is_free_and_small(context.problem.instance) else 1
     near = max(2, distance * min(len(context.table.products), _MOST_PRODUCTS))
     kept: list[Individual] = []
     crowded: list[Individual] = []

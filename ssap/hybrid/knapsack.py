@@ -48,12 +48,13 @@ def best_changes(
             shift = -(-added // grain)  # rounded up, so that what fits in cells does fit
             changes.gains[row, slot], changes.lengths[row, slot] = gain, shift
             if abs(shift) < cells:
-                _extend(source, target, shift, np.float32(gain))
+                extend(source, target, shift, np.float32(gain))
     _trace_back(changes, values, cells, min(cells, unchanged + free // grain + 1), chosen)
 
 
 @vectorised
-def _extend(source: Floats, target: Floats, shift: int, gain: np.float32) -> None:
+def extend(source: Floats, target: Floats, shift: int, gain: np.float32) -> None:
+    """Let each cell of the target take the gain on top of the source ``shift`` cells before it."""
     source, target = source[max(0, -shift) : len(source) - max(0, shift)], target[max(0, shift) :]
     for cell in range(len(source)):
         reached = source[cell] + gain

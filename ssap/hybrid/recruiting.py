@@ -4,7 +4,6 @@ A mandatory product may be unable to fill its category's share on any shelf that
 paper's repair then moves it to and fro and fails, where it needs company from its category.
 """
 
-from ssap.hybrid.sizes import is_free_and_small
 from ssap.jit import inner
 from ssap.model.table import ABSENT, Table, find_spot
 from ssap.operators.chromosome import decode
@@ -16,9 +15,9 @@ from ssap.operators.repair import two_phase
 
 
 def repaired(context: Context, individual: Individual) -> Individual | None:
-    """As ``two_phase``, with a second attempt. Where ``reassign`` runs, it is that attempt."""
+    """As ``two_phase``, with a second attempt."""
     mended, table = two_phase(context, individual), context.table
-    if mended is None and table.need.any() and not is_free_and_small(context.problem.instance):
+    if mended is None and table.need.any():
         layout = decode(table, individual.genes)
         _recruit(table, layout)
         return two_phase(context, context.individual(layout.choice))

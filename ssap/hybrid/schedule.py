@@ -10,6 +10,7 @@ import numpy as np
 
 from ssap.hybrid.penalties import Penalties
 from ssap.hybrid.shelf_prices import ShelfPrices
+from ssap.hybrid.sizes import FEW_SHELVES
 from ssap.operators.layout import Layout
 
 STAGES = 12
@@ -18,7 +19,6 @@ _WEIGHT_SPREAD = 3.5  # a penalty weight is drawn up to this factor from its set
 _LAST_SHARE_PENALTY = 3.0
 _LEAST_CORE_SHARE = 0.1
 _FEW_PRODUCTS = 20
-FEW_SHELVES = 6
 _FINEST = 0.005
 _MOST_FACING_PROFITS = 8  # the largest scale of an unguided call
 

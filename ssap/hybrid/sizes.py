@@ -3,14 +3,15 @@
 from ssap.model.instance import Instance
 from ssap.operators.store import has_no_blocks
 
-
-def has_few_products(instance: Instance) -> bool:
-    return len(instance.products) <= 25
+FEW_SHELVES = 6
+_FEW_PRODUCTS = 25
 
 
 def is_free_and_small(instance: Instance) -> bool:
-    return has_no_blocks(instance) and has_few_products(instance)
+    return has_no_blocks(instance) and len(instance.products) <= _FEW_PRODUCTS
 
 
 def is_free_and_large(instance: Instance) -> bool:
-    return has_no_blocks(instance) and not has_few_products(instance)
+    """Few products on many shelves make an instance that is both small and large."""
+    has_many = len(instance.products) > _FEW_PRODUCTS or len(instance.shelves) > FEW_SHELVES
+    return has_no_blocks(instance) and has_many

@@ -22,13 +22,13 @@ def split(dice: Dice, count: int) -> Dice:
     """Seeds for so many unrelated streams."""
     seeds = np.empty(count, np.uint64)
     for index in range(count):
-        seeds[index] = mixed(dice[0], index)
+        seeds[index] = _mixed(dice[0], index)
     return seeds
 
 
 @hot
-def mixed(seed: np.uint64, index: int) -> np.uint64:
-    """A seed's n-th word by SplitMix64 (Steele, Lea and Flood, 2014), which also makes a hash."""
+def _mixed(seed: np.uint64, index: int) -> np.uint64:
+    """A seed's n-th word by SplitMix64 (Steele, Lea and Flood, 2014)."""
     # In plain Python the operators would warn of the overflow that is meant.
     word = np.add(np.uint64(seed), np.multiply(np.uint64(index + 1), np.uint64(0x9E3779B97F4A7C15)))
     word = np.multiply(word ^ word >> np.uint64(30), np.uint64(0xBF58476D1CE4E5B9))

@@ -85,3 +85,15 @@ def test_packing_a_valid_plan_gives_a_valid_one_that_is_no_worse(seed):
     child = toolbox.pack_shelves(parent) or parent
     assert check(case, toolbox.plan(child)) == []
     assert np.subtract(toolbox.evaluate(child), toolbox.evaluate(parent)) >= -1e-9
+
+
+@pytest.mark.parametrize(("products", "differing"), [(10, 2), (30, 4), (120, 10)])
+def test_survivors_must_differ_in_a_share_of_the_products(products, differing):
+    names = [f"P{number}" for number in range(products)]
+    shelves = [shelf("S1", length=2000), shelf("S2", length=2000)]
+    toolbox = make_toolbox(instance([product(one, max_facings=1) for one in names], shelves))
+    best, alike, unlike = (
+        individual(toolbox, **{name: (1 + (n < moved), 1) for n, name in enumerate(names)})
+        for moved in (0, differing - 1, differing)
+    )
+    assert toolbox.spread([best, alike, unlike], 3) == [best, unlike, alike]

@@ -10,7 +10,6 @@ def test_a_product_that_cannot_fill_its_share_gets_company():
     # Only the upper shelf is high enough for the tall one, and its one facing is short of 30 cm.
     tall = product("tall", height=40, min_facings=1, max_facings=1, category="a")
     goods = [tall, product("low", max_facings=3, category="a")]
-    goods += [product(f"P{number}", width=1, max_facings=1) for number in range(24)]
     case = instance(goods, [shelf("S1"), shelf("S2", height=50)], a=0.3)
     toolbox = ssap.make_toolbox(case)
     apart = individual(toolbox, tall=(2, 1), low=(1, 3))

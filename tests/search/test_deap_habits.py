@@ -292,8 +292,7 @@ class ProfitAndItems(base.Fitness):
 
 @BOTH
 def test_nsga2_runs_under_deaps_loop(algorithm):
-    # On so few products, `reassign` would take every child to the one most profitable plan.
-    toolbox = make(algorithm, without=["reassign"])
+    toolbox = make(algorithm)
     profit = toolbox.evaluate
     toolbox.register("evaluate", lambda one: (*profit(one), one.facings.sum()))
     toolbox.register("select", tools.selNSGA2)
