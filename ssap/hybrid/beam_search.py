@@ -6,7 +6,7 @@ import numpy as np
 
 from ssap.hybrid.beam import best_path
 from ssap.hybrid.outlook import Turn, pooled
-from ssap.hybrid.relaxations import prices_of, quick_relaxation
+from ssap.hybrid.relaxations import quick_relaxation
 from ssap.hybrid.schedule import around
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.hybrid.sizes import is_free_and_small
@@ -50,7 +50,7 @@ def beam_search(
         The width of the beam, times the numbers of options and shelves. Where that leaves a width
         below 10, there is no child.
     """
-    table, prices, rng = context.table, prices_of(context), context.rng
+    table, prices, rng = context.table, context.once(quick_relaxation).prices, context.rng
     width = steps // (max(1, len(table.options)) * len(table.lengths))
     if width < _LEAST_WIDTH or not prices.movable:
         return ()
@@ -103,14 +103,13 @@ def _cluster_shifts(table: Table, placed: Records) -> Floats:
 
 
 def _draw_order(table: Table, rng: np.random.Generator) -> Ints:
-    """The products by category. Wide units tend to come first, and their categories with them."""
+    """The products by category. Within each, wide units tend to come first."""
     unit, category, spots = table.products.unit, table.products.category, table.spots
     least = np.full(len(unit), table.lengths.max())
     np.minimum.at(least, spots.product, spots.width * spots.min_facings)
     urgency = (np.bincount(unit, least) * rng.random(len(table.units)))[unit]
-    of_category = np.zeros(len(table.need))
-    np.maximum.at(of_category, category, urgency)
-    return np.lexsort((-urgency, category, -of_category[category]))
+    # Which category should lead is hard to tell, and a fixed rule would always miss some optima.
+    return np.lexsort((-urgency, rng.permutation(len(table.need))[category]))
 
 
 def _turns(table: Table, branches: Records, order: Ints) -> list[Turn]:
