@@ -11,11 +11,11 @@ from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.jit import inner
 from ssap.model.table import Floats, Ints
 
-_CELLS = 4000  # lengths of room that an outlook tells apart, over all shelves
+_CELLS = 2000  # lengths of room that an outlook tells apart, over all shelves
 # Nodes are *alike* if they have the same room on each shelf, in steps of so many typical facings.
 _ALIKE = 1.25
 _CROWDING = 0.4  # a node loses this, times the logarithm of its rank among those like it
-_SHORTLIST = 6  # so many times the width are ranked in that way
+_SHORTLIST = 5  # so many times the width are ranked in that way
 _RESOLUTION = 2**-12  # scores that differ by less may count as equal
 
 

@@ -38,7 +38,7 @@ def beam_search(
     individual: Individual,
     *,
     stay_rate: Annotated[float, Range(0, 0.5)] = 0.04,
-    steps: Annotated[int, Range(100_000, 30_000_000, log=True)] = 4_000_000,
+    steps: Annotated[int, Range(100_000, 30_000_000, log=True)] = 8_000_000,
 ) -> tuple[Individual, ...]:
     """Take all products off the shelves, and put them back one after another.
 

@@ -21,7 +21,7 @@ Scores = NDArray[np.float32]  # single precision doubles the values in a vector 
 
 # A category's *level* on a shelf is 0 while it is absent, and `_MET` once it has its share.
 # The levels between tell how many parts of the share it has begun.
-_PARTS = 8
+_PARTS = 16
 _MET = _PARTS + 1
 _POOL_WEIGHT = 0.5  # the shelves have counted some of its losses already
 

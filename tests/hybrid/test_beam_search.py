@@ -42,7 +42,7 @@ def test_a_child_keeps_every_rule_without_repair(seed):
     assert ssap.check(case, toolbox.plan(children[0])) == []
 
 
-@pytest.mark.parametrize(("seed", "optimum"), [(11119, 239.83), (12089, 126.1), (15281, 247.38)])
+@pytest.mark.parametrize(("seed", "optimum"), [(11119, 239.83), (12089, 126.1), (17293, 217.2)])
 def test_it_finds_tight_optima_that_annealing_seldom_meets(seed, optimum):
     toolbox = ssap.make_toolbox(coarse(seed))
     profits = (toolbox.evaluate(child)[0] for _ in range(30) for child in searched(toolbox))
