@@ -32,6 +32,7 @@ _BRANCH = record_type(
     weight=6,
     needs=(quick_relaxation,),
     when=is_free_and_small,
+    only_with="model_objective",  # its children keep too little of what an own objective has found
 )
 def beam_search(
     context: Context,

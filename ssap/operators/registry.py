@@ -9,6 +9,7 @@ from ssap.model.instance import Instance
 from ssap.parameters import Parameter, parameters_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Condition = Literal["own_rules", "own_objective", "model_objective"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Declaration:
     order: int
     needs: tuple[Callable[..., Any], ...]
     when: Callable[[Instance], bool] | None
-    only_with: Literal["own_rules", "own_objective"] | None
+    only_with: Condition | None
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -46,7 +47,7 @@ def operator(
     order: int = 0,
     needs: tuple[Callable[..., Any], ...] = (),
     when: Callable[[Instance], bool] | None = None,
-    only_with: Literal["own_rules", "own_objective"] | None = None,
+    only_with: Condition | None = None,
     name: str | None = None,
 ) -> Callable[[Function], Function]:
     """Declare a built-in operator.
@@ -73,7 +74,8 @@ def operator(
         Whether it suits an instance. By default it suits all.
     only_with
         ``"own_rules"`` if it has work only under own rules, ``"own_objective"`` if it has work
-        under own rules or an own ``evaluate``.
+        under own rules or an own ``evaluate``, ``"model_objective"`` if it should rest under these
+        unless ``also`` names it.
     name
         By default the function's.
     """

@@ -15,6 +15,7 @@ from ssap.operators.repair import two_phase
 from ssap.parameters import Range
 
 _MOST_RELOCATIONS = 100
+_SECOND_CHANCES = 8
 
 
 class _Rated(NamedTuple):
@@ -72,8 +73,11 @@ def _obeying(context: Context, current: _Rated) -> _Rated:
 
 
 def _relocated(context: Context, current: _Rated) -> _Rated | None:
-    """The first move of a product to other shelves that lessens the violation."""
-    table = context.table
+    """The first move of a product to other shelves that lessens the violation.
+
+    If none does so by itself, a few get a second chance, in which the other products give way.
+    """
+    table, failed = context.table, []
     for spot in context.rng.permutation(len(table.spots))[:_MOST_RELOCATIONS]:
         if not context.clock.remaining:
             break
@@ -81,9 +85,13 @@ def _relocated(context: Context, current: _Rated) -> _Rated | None:
         choice[table.spots[spot].product] = table.spots[spot].option
         repaired = two_phase(context, _individual(context, current, choice), refill=False)
         trial = None if repaired is None else _rated(context, _arranged_as(current, repaired))
-        if trial is not None and trial.violation < current.violation:
+        if trial is None or (trial.choice == current.choice).all():
+            continue
+        if trial.violation < current.violation:
             return trial
-    return None
+        failed.append(trial)
+    eased = (_obeying(context, trial) for trial in failed[:_SECOND_CHANCES])
+    return next((trial for trial in eased if trial.violation < current.violation), None)
 
 
 def _overfilled(context: Context, current: _Rated) -> _Rated:

@@ -261,21 +261,29 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         return self._lineups[group]
 
     def _line_up(self, group: str) -> Lineup:
-        has_objective = bool(self._context.rules) or self._own_evaluate is not None
         members, weights = [], []
         for name in self._groups[group]:
             entry = ENTRIES.get(name)
             weight = entry.weight if entry else 1
             if GROUP_OF[group].drawn:
                 weight = self._settings.parameters.get(f"{name}.weight", weight)
-            idle = entry and entry.only_with and name in self._builtins and not has_objective
-            if hasattr(self, name) and weight > 0 and not idle:
+            if hasattr(self, name) and weight > 0 and not self._is_idle(name):
                 members.append(self._member(name, group, self._behind_alias.get(name)))
                 weights.append(weight)
         alias = ALIASES[group]
         is_on = hasattr(self, alias) and (members or alias in self._replaced)
         whole = self._member(alias, group) if is_on else None
         return Lineup(members, list(accumulate(weights)), whole, not self.is_builtin(alias), {})
+
+    def _is_idle(self, name: str) -> bool:
+        """Whether a built-in operator is for another kind of objective than the present one."""
+        only_with = ENTRIES[name].only_with if name in ENTRIES else None
+        if only_with is None or name not in self._builtins:
+            return False
+        has_objective = bool(self._context.rules) or self._own_evaluate is not None
+        if only_with == "model_objective":
+            return has_objective and name not in self._settings.also
+        return not has_objective
 
     def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
         if own is None and self.is_builtin(name):

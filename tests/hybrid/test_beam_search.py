@@ -143,3 +143,14 @@ def test_asking_for_it_on_more_products_is_not_ignored_in_silence(recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match="also: 'beam_search' does not suit this instance"):
         ssap.solve("paper:p30_l500", also=["beam_search"], generations=0)
+
+
+@pytest.mark.parametrize("also", [[], ["beam_search"]])
+@pytest.mark.parametrize(
+    "own", [{"rules": [lambda instance, plan: 0]}, {"operators": {"evaluate": lambda one: 1}}]
+)
+def test_it_rests_under_an_own_objective_unless_it_is_asked_for(own, also):
+    effort = {"generations": 1, "mutation_rate": 1, "without": "local_search"}
+    effort |= {"beam_search.steps": 100_000}
+    accounts = ssap.solve("paper:p10_l250", own | effort, also=also).accounts
+    assert ("beam_search" in accounts) == bool(also)

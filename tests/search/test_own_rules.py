@@ -3,6 +3,7 @@ import pytest
 
 import ssap
 from tests.builders import instance, product, shelf
+from tests.operators.helpers import individual
 
 CASE = ssap.load("paper:p10_l375")
 KG = dict(
@@ -49,6 +50,24 @@ def test_enforcing_gives_up_the_least_profit():
     toolbox = ssap.make_toolbox(case, algorithm="paper", rules=[at_most_13_kg])
     full = toolbox.encode(ssap.solve(case, algorithm="exact").plan)
     assert toolbox.enforce_rules(full).facings.tolist() == [[5, 2]]
+
+
+def test_enforcing_moves_a_product_onto_a_full_shelf_where_others_can_give_way():
+    goods = [
+        product("fixed", min_facings=4, max_facings=4, max_shelves=1),
+        product("loose", min_facings=1, max_facings=4, price_tier=2),
+    ]
+    case = instance(goods, [shelf("S1"), shelf("S2", price_tier=2)])
+
+    def at_most_3_and_5_facings(instance, plan):
+        room = {"S1": 3, "S2": 5}
+        for one in plan.placements:
+            room[one.shelf] -= one.facings
+        return -sum(min(0, left) for left in room.values())
+
+    toolbox = ssap.make_toolbox(case, algorithm="paper", rules=[at_most_3_and_5_facings])
+    stuck = individual(toolbox, fixed=(1, 4), loose=(2, 4))
+    assert toolbox.enforce_rules(stuck).facings.tolist() == [[0, 0], [4, 1]]
 
 
 @SEARCHES
