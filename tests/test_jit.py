@@ -17,6 +17,8 @@ import pytest
 import ssap
 from ssap import jit
 from ssap.jit import cache
+from ssap.operators.filling import fill
+from ssap.operators.repair import _repair
 from ssap.parallel import kernels, launch
 from ssap.search.catalog import ENTRIES
 from tests.parallel.processes import python, until
@@ -253,8 +255,24 @@ def test_a_second_process_helps_only_when_there_is_something_to_compile(package,
     ],
 )
 def test_the_second_process_gets_as_far_as_the_mutations(sample, algorithm):
-    assert ENTRIES[kernels._call_from_the_end(sample, algorithm)[0]].group == "mutation"
+    called = kernels._call_from_the_end(sample, algorithm)
+    assert {"mutation", "crossover"} <= {ENTRIES[name].group for name in called}
     accounts = kernels._solve_without_initializers(sample, algorithm).accounts
     groups = {ENTRIES[name].group for name in accounts if name in ENTRIES and accounts[name].calls}
     assert "mutation" in groups
     assert not groups & {"initializers", "repair"}
+
+
+def test_the_second_process_compiles_the_very_refill_that_the_repair_calls():
+    table = ssap.make_toolbox(kernels._FEW)._context.table
+    kernels._compile_the_refill(table)
+    compiled = list(fill.for_kernels.signatures)
+    no_genes, no_rules = np.empty((0, 7, 10), np.int32), np.empty(0, np.int64)
+    numba.njit(jit.interpreted(_repair))(table, no_genes, no_rules, 0, np.empty(0))  # uncached
+    assert len(compiled) == 1
+    assert fill.for_kernels.signatures == compiled
+
+
+def test_an_interpreted_kernel_compiles_nothing(package):
+    step = importlib.import_module("tiny_callee").step
+    assert (jit.interpreted(step)(1), step.signatures) == (2, [])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.shelf_prices import ShelfPrices, best_beside, length_on, net_profit
-from ssap.jit import inner
+from ssap.jit import inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
@@ -95,7 +95,7 @@ def _toggle(table: Table, layout: Layout, prices: ShelfPrices, dice: Dice) -> No
         _open(table, layout, prices, category, shelf)
 
 
-@inner
+@inlined
 def _close(table: Table, layout: Layout, prices: ShelfPrices, category: int, shelf: int) -> None:
     """Send each product to its best spot elsewhere, where the category is open if it can."""
     for product in range(len(layout.choice)):
@@ -116,7 +116,7 @@ def _close(table: Table, layout: Layout, prices: ShelfPrices, category: int, she
             lift(table, layout, row.unit)
 
 
-@inner
+@inlined
 def _open(table: Table, layout: Layout, prices: ShelfPrices, category: int, shelf: int) -> None:
     """Fetch the products that lose least for the length that they bring, up to the share."""
     while layout.taken[category, shelf] < table.need[category, shelf]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import decode, encode
+from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.evaluation import evaluate
@@ -45,7 +45,7 @@ def climb(
     for _ in range(min(_TRIES_PER_PRODUCT * len(context.table.products), tries)):
         if not context.may_evaluate():
             break
-        neighbour = Individual(_nudged(context.table, individual.genes, dice))
+        neighbour = context.individual(_nudged(context.table, individual.genes, dice))
         neighbour.arrangement = individual.arrangement
         # A plan that breaks the model is not worth an evaluation.
         if neighbour == individual or evaluate(context, neighbour)[0] == -math.inf:
@@ -57,6 +57,7 @@ def climb(
 
 @kernel
 def _nudged(table: Table, genes: Ints, dice: Dice) -> Ints:
+    """The choice after one small change."""
     layout = decode(table, genes)
     product, kind = below(dice, len(layout.choice)), chance(dice)
     row = table.products[product]
@@ -69,7 +70,7 @@ def _nudged(table: Table, genes: Ints, dice: Dice) -> Ints:
         spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
         carry(table, layout, row.unit, spot.first, spot.stop)
     _settle(table, layout, product, chance(dice) < 0.8, dice)
-    return encode(table, layout.choice)
+    return layout.choice
 
 
 @inner

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssap.hybrid.length_changes import WIDTHS_IN_REACH, Changes
 from ssap.hybrid.shelf_prices import ShelfPrices
-from ssap.jit import hot, vectorised
+from ssap.jit import inlined, vectorised
 from ssap.model.table import Floats, Ints
 
 MOST_CELLS = 8192
@@ -61,7 +61,7 @@ def extend(source: Floats, target: Floats, shift: int, gain: np.float32) -> None
         target[cell] = reached if reached > target[cell] else target[cell]
 
 
-@hot
+@inlined
 def _trace_back(changes: Changes, values: Floats, cells: int, fitting: int, chosen: Ints) -> None:
     """Find the slots that lead to the best of the first ``fitting`` cells."""
     cell, most = 0, -np.inf

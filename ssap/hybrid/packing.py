@@ -14,7 +14,7 @@ from ssap.hybrid.length_changes import Changes, Group, list_changes, list_spots
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import around
 from ssap.hybrid.shelf_prices import ShelfPrices
-from ssap.jit import hot, inner
+from ssap.jit import hot, inlined, inner
 from ssap.model.table import Floats, Ints, Table
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
@@ -138,7 +138,7 @@ def _pack_group(
     return bool(layout.violation[0] < violation or gain > 1e-9 * prices.scale)
 
 
-@hot
+@inlined
 def _apply(table: Table, layout: Layout, changes: Changes, chosen: Ints) -> None:
     """Make the chosen changes, unless together they miss a share that each kept by itself."""
     missed = _shares_missed(layout)

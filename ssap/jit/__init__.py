@@ -3,6 +3,7 @@
 This file is part of every kernel's fingerprint, so a change to it compiles them all again.
 """
 
+import inspect
 from collections.abc import Callable
 from functools import partial, update_wrapper
 from pathlib import Path
@@ -46,9 +47,24 @@ def vectorised(function: Function) -> Function:
     return _compile(function, vectorise=True, _nrt=False)
 
 
-def view(function: Function) -> Function:
-    """Compile a function that returns a slice, which ``inner`` can only do by inlining it."""
+def inlined(function: Function) -> Function:
+    """Paste a function into its caller before compiling, so that it is never compiled by itself.
+
+    That is the quickest to compile if it has one caller, and the only way for ``inner`` to be
+    handed a slice. Its integer arguments keep the width that they have in the caller.
+    """
     return _compile(function, inline="always")
+
+
+def interpreted(compiled: Function) -> Function:
+    """A kernel as plain Python, for a few calls that are not worth the wait for the compiler."""
+    return cast(Function, inspect.unwrap(compiled))
+
+
+def compile_as_callee(compiled: Any, *arguments: object) -> None:
+    """Compile the form in which other kernels call this one, for arguments like these."""
+    if not numba.config.DISABLE_JIT:
+        compiled.for_kernels.compile(tuple(map(numba.typeof, arguments)))
 
 
 class _Kernel(partial):  # type: ignore[type-arg]

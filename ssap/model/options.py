@@ -4,7 +4,7 @@ import numpy as np
 
 from ssap import limits
 from ssap.errors import InputError
-from ssap.jit import inner, kernel
+from ssap.jit import inlined, inner
 from ssap.model.geometry import Sizes, extras_room, least_facings, measure, space_needed
 from ssap.model.instance import Instance, Product
 from ssap.model.lengths import share_length
@@ -18,7 +18,9 @@ def build_table(instance: Instance) -> Table:
     spots = _all_spots(instance, sizes)
     count, cells = _number_spots(spots)
     options, extras = records(count, OPTION), np.zeros(cells, np.int32)
-    exposure, stock = _fill_options(sizes, spots, options, extras)
+    exposure, stock = np.zeros((2, count))
+    by_visibility = np.argsort(-sizes.shelves.visibility, kind="stable")
+    _fill_options(sizes, spots, by_visibility, options, extras, exposure, stock)
     unit_profit = np.array([product.profit for product in instance.products])
     elasticity = np.array([product.elasticity for product in instance.products])
     demand = np.array([product.demand for product in instance.products], float)  # None is NaN
@@ -164,7 +166,7 @@ def _list_spots(sizes: Sizes, spots: Records, most_cells: int) -> tuple[int, int
     return count, cells, 0
 
 
-@inner
+@inlined
 def _suits_unit(sizes: Sizes, unit: int, first: int, stop: int) -> bool:
     for member in sizes.members[sizes.units[unit].start : sizes.units[unit].stop]:
         goods = sizes.goods[member]
@@ -198,22 +200,17 @@ def _facing_range(
     return least, most
 
 
-@kernel
+@inner
 def _fill_options(
-    sizes: Sizes, spots: Records, options: Records, extras: Ints
-) -> tuple[Floats, Floats]:
-    """Write each option but for its profit. Return their exposures and their stocks."""
-    exposure, stock = np.zeros(len(options)), np.zeros(len(options))
-    by_visibility = np.arange(len(sizes.shelves))
-    for done in range(1, len(by_visibility)):  # an insertion sort compiles far sooner than argsort
-        place = done
-        while place and (
-            sizes.shelves[by_visibility[place - 1]].visibility < sizes.shelves[done].visibility
-        ):
-            by_visibility[place] = by_visibility[place - 1]
-            place -= 1
-        by_visibility[place] = done
-
+    sizes: Sizes,
+    spots: Records,
+    by_visibility: Ints,
+    options: Records,
+    extras: Ints,
+    exposure: Floats,
+    stock: Floats,
+) -> None:
+    """Write each option but for its profit, and its extras, its exposure and its stock."""
     for index in range(len(spots)):
         spot = spots[index]
         goods = sizes.goods[spot.product]
@@ -237,4 +234,3 @@ def _fill_options(
                     option.stock += facings + count
                     exposure[spot.option + step] += shelf.visibility * (facings + count)
                     stock[spot.option + step] += float(shelf.depth // depth) * (facings + count)
-    return exposure, stock

@@ -8,6 +8,7 @@ import numpy as np
 
 from ssap import limits
 from ssap.clock import Clock
+from ssap.jit import interpreted
 from ssap.model.instance import Instance
 from ssap.model.options import build_table
 from ssap.model.own_profit import reprice
@@ -65,7 +66,8 @@ class Problem:
             side = self.table.spots[option.spot].side
             orientation: Orientation = "side" if side else "front"
             shelves = self.instance.shelves[option.first : option.stop]
-            for cell, shelf in enumerate(shelves, start=extras_index(self.table, index)):
+            first_cell = interpreted(extras_index)(self.table, index)
+            for cell, shelf in enumerate(shelves, start=first_cell):
                 extras = int(self.table.extras[cell])
                 placements.append(
                     placement_of(product, shelf.id, orientation, int(option.facings), extras)
@@ -81,8 +83,8 @@ class Problem:
             if spread := placed.get(product.id):
                 first = min(level[one.shelf] for one in spread)
                 side = int(spread[0].orientation == "side")
-                spot = find_spot(self.table, index, first, first + len(spread), side)
-                choice[index] = option_at(self.table, spot, int(spread[0].facings))
+                spot = interpreted(find_spot)(self.table, index, first, first + len(spread), side)
+                choice[index] = interpreted(option_at)(self.table, spot, int(spread[0].facings))
         return choice
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,13 +1,15 @@
 """The chromosome of section 5.1: a gene for each product on each shelf."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from ssap.jit import hot, inner, kernel
+from ssap.jit import inlined, inner, kernel
 from ssap.model.instance import Instance
 from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.table import ABSENT, Ints, Table, extras_index, option_at
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, lay_out
+from ssap.operators.layout import Layout, assign_inline, empty_layout
 from ssap.operators.placing import carry, members_of
 
 
@@ -36,6 +38,11 @@ def from_plan(instance: Instance, plan: Plan) -> Individual:
     return individual
 
 
+def stacked(individuals: Iterable[Individual]) -> Ints:
+    """A copy of the individuals' genes in one array, for a kernel to work on them all."""
+    return np.array([one.genes for one in individuals], np.int32)
+
+
 @inner
 def count_differing(stack: Ints) -> int:
     """Count the products whose facings differ from the first individual's, in a stack of genes."""
@@ -49,8 +56,8 @@ def count_differing(stack: Ints) -> int:
     return int(count)
 
 
-@kernel
 def encode(table: Table, choice: Ints) -> Ints:
+    """New genes that spell a choice."""
     genes = np.empty((2 * len(table.lengths) + 1, len(choice)), np.int32)
     write_genes(table, choice, genes)
     return genes
@@ -75,15 +82,22 @@ def write_genes(table: Table, choice: Ints, genes: Ints) -> None:
 @kernel
 def decode(table: Table, genes: Ints) -> Layout:
     """The layout nearest to any genes. It may be faulty, and may have lost products."""
-    choice = np.empty(genes.shape[1], np.int32)
-    for product in range(len(choice)):
-        choice[product] = _nearest_option(table, genes, product)
-    layout = lay_out(table, choice)
-    _unite_clusters(table, layout)
+    layout = empty_layout(table)
+    read_genes(table, genes, layout)
     return layout
 
 
-@hot
+@inner
+def read_genes(table: Table, genes: Ints, layout: Layout) -> None:
+    """As ``decode``, into a layout that is there. That is quick if the two are alike."""
+    for product in range(len(layout.choice)):
+        option = _nearest_option(table, genes, product)
+        if option != layout.choice[product]:
+            assign_inline(table, layout, product, option)
+    _unite_clusters(table, layout)
+
+
+@inlined
 def _nearest_option(table: Table, genes: Ints, product: int) -> int:
     """The longest allowed run within the product's shelves, with the least facings found there."""
     row = table.products[product]
@@ -101,7 +115,7 @@ def _nearest_option(table: Table, genes: Ints, product: int) -> int:
     return ABSENT if best == ABSENT else option_at(table, best, best_facings)
 
 
-@inner
+@inlined
 def _unite_clusters(table: Table, layout: Layout) -> None:
     """A cluster follows its first member that is placed."""
     for unit in range(len(table.units)):
@@ -114,7 +128,7 @@ def _unite_clusters(table: Table, layout: Layout) -> None:
                     break
 
 
-@hot
+@inlined
 def _is_united(table: Table, layout: Layout, unit: int, run: np.record) -> bool:
     for member in members_of(table, unit):
         if layout.choice[member] == ABSENT:

@@ -12,14 +12,12 @@ from ssap.model.problem import Problem
 from ssap.model.table import Ints, Table
 from ssap.operators.chromosome import encode
 from ssap.operators.dice import Dice, dice_from
-from ssap.operators.filling import RULES, Rule
+from ssap.operators.filling import Rule, refill_rule
 from ssap.operators.individual import Individual
 from ssap.operators.own_rules import OwnRule
 
 Finding = TypeVar("Finding")
 UNLIMITED = sys.maxsize
-
-_RULES = list(RULES.values())
 
 
 class Findings(dict[Callable[..., Any], Any]):
@@ -64,7 +62,7 @@ class Context:
 
     @property
     def refill(self) -> Rule:
-        return _RULES[self.escalation % len(_RULES)] if self.escalation else RULES["hupwdr_f"]
+        return refill_rule(self.escalation)
 
     def may_evaluate(self) -> bool:
         return self.evaluations_left > 0 and self.clock.remaining > 0

@@ -8,7 +8,8 @@ is called ``dice``.
 import numpy as np
 from numpy.typing import NDArray
 
-from ssap.jit import hot, kernel
+from ssap.jit import hot, inlined, inner
+from ssap.model.table import Floats, Ints
 
 Dice = NDArray[np.uint64]
 
@@ -17,16 +18,36 @@ def dice_from(rng: np.random.Generator) -> Dice:
     return rng.bit_generator.random_raw(1)
 
 
-@kernel
 def split(dice: Dice, count: int) -> Dice:
     """Seeds for so many unrelated streams."""
     seeds = np.empty(count, np.uint64)
-    for index in range(count):
-        seeds[index] = _mixed(dice[0], index)
+    _write_seeds(dice, seeds)
     return seeds
 
 
-@hot
+@inner
+def _write_seeds(dice: Dice, seeds: Dice) -> None:
+    for index in range(len(seeds)):
+        seeds[index] = _mixed(dice[0], index)
+
+
+def draw_each(edges: Floats, dice: Dice) -> Ints:
+    """From each stream an index, by weights whose running sums are ``edges``."""
+    drawn = np.zeros(len(dice), np.int64)
+    if len(edges) > 1:
+        _count_edges_passed(edges, dice, drawn)
+    return drawn
+
+
+@inner
+def _count_edges_passed(edges: Floats, dice: Dice, counts: Ints) -> None:
+    for stream in range(len(dice)):
+        spin = chance(dice[stream:]) * edges[-1]
+        for index in range(len(edges) - 1):
+            counts[stream] += edges[index] <= spin
+
+
+@inlined
 def _mixed(seed: np.uint64, index: int) -> np.uint64:
     """A seed's n-th word by SplitMix64 (Steele, Lea and Flood, 2014)."""
     # In plain Python the operators would warn of the overflow that is meant.

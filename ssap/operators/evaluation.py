@@ -9,7 +9,7 @@ from ssap.model.arrangement import positioned
 from ssap.model.plan import Plan
 from ssap.model.rules import check
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import decode, encode, from_plan, to_plan
+from ssap.operators.chromosome import decode, from_plan, to_plan, write_genes
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.layout import Layout, profit_of
@@ -22,7 +22,7 @@ def evaluate(context: Context, individual: Individual) -> tuple[float]:
     """The profit, or minus infinity for an individual that breaks a rule."""
     table = context.table
     if (profit := individual._noted_profit(table)) is None:
-        profit = _look_up(table, individual.genes)
+        profit = _look_up(table, individual.genes, np.empty(individual.genes.shape, np.int32))
     if profit > -math.inf and has_blocks(context.problem.instance):
         profit = profit if _obeys_layout(context, individual) else -math.inf
     if not math.isnan(profit):
@@ -66,13 +66,16 @@ def _obeys_layout(context: Context, individual: Individual) -> bool:
 
 
 @kernel
-def _look_up(table: Table, genes: Ints) -> float:
-    """NaN when only caps or nests differ from the table's, which cannot then judge them."""
+def _look_up(table: Table, genes: Ints, listed: Ints) -> float:
+    """NaN when only caps or nests differ from the table's, which cannot then judge them.
+
+    ``listed`` is room for the genes that the table has for the same options.
+    """
     layout = decode(table, genes)
     if not is_valid(table, layout):
         return -np.inf
-    listed, shelves = encode(table, layout.choice), len(table.lengths)
-    known = True
+    write_genes(table, layout.choice, listed)
+    known, shelves = True, len(table.lengths)
     for product in range(len(layout.choice)):
         if layout.choice[product] != ABSENT and genes[-1, product] != listed[-1, product]:
             return -np.inf

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.jit import hot, inner, view
+from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, assign, facing_width
@@ -33,8 +33,14 @@ RULES: dict[str, Rule] = {
     "random_fill": (PROFIT, AT_RANDOM, False),
 }
 NO_FILLING: Rule = (PROFIT, NOT_AT_ALL, False)
+_IN_A_STALL = tuple(RULES.values())
 
 _PASSED_OVER = -1e300  # below any real key
+
+
+def refill_rule(escalation: int) -> Rule:
+    """HUPWDR-F while a run gains, and in a stall the rule that a random number picks."""
+    return _IN_A_STALL[escalation % len(_IN_A_STALL)] if escalation else RULES["hupwdr_f"]
 
 
 class Queue(NamedTuple):
@@ -46,10 +52,10 @@ class Queue(NamedTuple):
     dice: Dice
 
 
-@view
+@inlined
 def new_queue(products: int) -> Queue:
     owed = np.zeros(products, np.int64)
-    return Queue(owed.copy(), np.zeros(products), owed, np.zeros(1, np.uint64))
+    return Queue(owed.copy(), np.empty(products), owed, np.empty(1, np.uint64))
 
 
 @inner
@@ -96,7 +102,7 @@ def fill(table: Table, layout: Layout, rule: Rule, start: int, queue: Queue, see
             _rank(table, layout, rule, queue, count)
 
 
-@hot
+@inlined
 def _list_growing(table: Table, layout: Layout, queue: Queue) -> int:
     """Put the products that may take an item into the queue, and count them."""
     count = 0
@@ -108,7 +114,7 @@ def _list_growing(table: Table, layout: Layout, queue: Queue) -> int:
     return count
 
 
-@hot
+@inlined
 def _seed_dice(dice: Dice, seed: int, choice: Ints) -> None:
     mixed = int(seed) % 2**31
     for option in choice:
@@ -139,7 +145,7 @@ def _rank(table: Table, layout: Layout, rule: Rule, queue: Queue, count: int) ->
             order[place] = product
 
 
-@hot
+@inlined
 def _requeue(
     table: Table, layout: Layout, rule: Rule, queue: Queue, place: int, count: int
 ) -> None:

@@ -18,14 +18,19 @@ class Layout(NamedTuple):
 
 
 @kernel
-def lay_out(table: Table, choice: Ints) -> Layout:
-    """A new layout with the given option for each product."""
-    layout = Layout(
-        np.full(len(choice), ABSENT, np.int32),
+def empty_layout(table: Table) -> Layout:
+    return Layout(
+        np.full(len(table.products), ABSENT, np.int32),
         table.lengths.copy(),
         np.zeros(table.need.shape, np.int64),
         np.zeros(1, np.int64),
     )
+
+
+@kernel
+def lay_out(table: Table, choice: Ints) -> Layout:
+    """A new layout with the given option for each product."""
+    layout = empty_layout(table)
     adopt(table, layout, choice)
     return layout
 

@@ -10,7 +10,7 @@ from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table, find_spot
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance, dice_from
-from ssap.operators.layout import Layout, assign, lay_out, stands_on, stepped
+from ssap.operators.layout import Layout, assign, empty_layout, stands_on, stepped
 from ssap.operators.placing import (
     is_short,
     leader_of,
@@ -118,7 +118,7 @@ def _survey(context: Context, _: np.random.Generator) -> tuple[Ints, Ints, Float
 
 @kernel
 def _place_in_order(table: Table, order: Ints, scatter: bool, dice: Dice) -> Layout:
-    layout = lay_out(table, np.full(len(table.products), ABSENT, np.int32))
+    layout = empty_layout(table)
     room = table.lengths.copy()
     for unit in order:
         if table.units[unit].optional:

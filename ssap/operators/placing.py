@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ssap.jit import hot, inner, view
+from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Ints, Table, find_spot, option_at
 from ssap.operators.dice import Dice, below
 from ssap.operators.layout import Layout, assign, facing_width, stands_on, stepped
 
 
-@view
+@inlined
 def members_of(table: Table, unit: int) -> Ints:
     members: Ints = table.members[table.units[unit].start : table.units[unit].stop]
     return members
@@ -92,7 +92,7 @@ def place_best(table: Table, layout: Layout, unit: int, avoid: int) -> bool:
     return best != ABSENT
 
 
-@inner
+@inlined
 def _total(lengths: Ints) -> int:
     total = 0
     for length in lengths:

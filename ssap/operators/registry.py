@@ -34,6 +34,12 @@ class Declaration:
     def suits(self, instance: Instance) -> bool:
         return self.when is None or self.when(instance)
 
+    def rests(self, also: tuple[str, ...], *, has_own_objective: bool) -> bool:
+        """Whether a run that holds it does not call it. Own rules count as an own objective."""
+        if self.only_with == "model_objective":
+            return has_own_objective and self.name not in also
+        return self.only_with is not None and not has_own_objective
+
 
 DECLARED: dict[str, Declaration] = {}
 

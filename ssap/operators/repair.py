@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ssap.jit import hot, inner, kernel
+from ssap.jit import hot, inlined, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table
-from ssap.operators.chromosome import decode, write_genes
+from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, RULES, Rule, fill, new_queue
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, assign, facing_width, profit_of, stands_on
+from ssap.operators.layout import Layout, assign, empty_layout, facing_width, profit_of, stands_on
 from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
 from ssap.operators.registry import operator
 from ssap.operators.store import has_no_blocks
@@ -37,7 +37,8 @@ def two_phase(
     if not correction and evaluate(context, individual)[0] == -np.inf:
         return None
     rule = context.refill if refill and context.refills else NO_FILLING
-    genes, (profit,) = repair_all(context, [individual], [rule])
+    genes = stacked([individual])
+    (profit,) = repair_all(context, genes, [rule])
     if profit == -math.inf:
         return None
     repaired = Individual(genes[0])
@@ -45,17 +46,14 @@ def two_phase(
     return repaired
 
 
-def repair_all(
-    context: Context, individuals: list[Individual], rules: list[Rule]
-) -> tuple[Ints, list[float]]:
-    """Repair each individual and refill it by its rule. Return the genes and their profits.
+def repair_all(context: Context, genes: Ints, rules: list[Rule]) -> list[float]:
+    """Repair a stack of genes in place, refill each by its rule, and return their profits.
 
     Where repair fails, the profit is minus infinity.
     """
-    genes = np.array([one.genes for one in individuals], np.int32)
     numbers, profits = np.array([_NUMBER_OF[rule] for rule in rules]), np.empty(len(genes))
     _repair(context.table, genes, numbers, refill_seed(context), profits)
-    return genes, profits.tolist()
+    return profits.tolist()
 
 
 def refill_seed(context: Context) -> int:
@@ -65,11 +63,11 @@ def refill_seed(context: Context) -> int:
 
 @kernel
 def _repair(table: Table, genes: Ints, rules: Ints, seed: int, profits: Floats) -> None:
-    """Repair a stack of individuals' genes in place."""
-    queue = new_queue(genes.shape[2])
+    layout, queue = empty_layout(table), new_queue(genes.shape[2])
     for index in range(len(genes)):
         # Decoding brings each product's own facings, caps and nests within their bounds.
-        layout, profits[index] = decode(table, genes[index]), -np.inf
+        read_genes(table, genes[index], layout)
+        profits[index] = -np.inf
         if correct(table, layout):
             fill(table, layout, _RULES[rules[index]], 0, queue, seed)
             write_genes(table, layout.choice, genes[index])
@@ -96,7 +94,7 @@ def place_lost(table: Table, layout: Layout) -> bool:
     return True
 
 
-@inner
+@inlined
 def _meet_shares(table: Table, layout: Layout) -> bool:
     """Widen each category that is short of its share, or else take it off that shelf."""
     for _ in range(3):  # taking it off one shelf may leave it short on another
@@ -113,7 +111,7 @@ def _meet_shares(table: Table, layout: Layout) -> bool:
     return False
 
 
-@inner
+@inlined
 def _evict(table: Table, layout: Layout, category: int, shelf: int) -> None:
     for product in range(len(layout.choice)):
         row = table.products[product]
@@ -124,7 +122,7 @@ def _evict(table: Table, layout: Layout, category: int, shelf: int) -> None:
                 place_best(table, layout, row.unit, shelf)
 
 
-@inner
+@inlined
 def _strip(table: Table, layout: Layout) -> bool:
     """Take facings or optional units off overfull shelves, the least profit per cm first."""
     for shelf in range(len(table.lengths)):
@@ -142,7 +140,7 @@ def _strip(table: Table, layout: Layout) -> bool:
     return bool(layout.violation[0] == 0)
 
 
-@hot
+@inlined
 def _least_earning(table: Table, layout: Layout, shelf: int) -> int:
     """The product with the least profit per cm among those that can give up length on a shelf."""
     worst, worst_ratio = ABSENT, np.inf
@@ -170,7 +168,7 @@ def _spare_facings(table: Table, layout: Layout, product: int) -> int:
     return spare
 
 
-@hot
+@inlined
 def _can_leave(table: Table, layout: Layout, product: int) -> bool:
     option, row = table.options[layout.choice[product]], table.products[product]
     if not table.units[row.unit].optional:

@@ -1,29 +1,38 @@
-"""Crossover and mutation with one call of the repair for all children of a stage.
+"""Crossover and mutation with one call of each kernel for all children of a stage.
 
 A child of a small instance spends most of its time on the way through the toolbox's aliases. When
-these hold nothing of a user's, this module takes the short way to the very same run.
+these hold only the paper's operators, this module takes the short way to the very same run.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 
 from ssap.clock import now
-from ssap.model.table import Ints
-from ssap.operators.filling import NO_FILLING
+from ssap.model.table import Ints, Table
+from ssap.operators.chromosome import stacked
+from ssap.operators.dice import Dice, draw_each
+from ssap.operators.filling import NO_FILLING, Rule, refill_rule
 from ssap.operators.individual import Individual
 from ssap.operators.repair import repair_all
-from ssap.paper.chords import MUTATIONS
-from ssap.search import aliases
+from ssap.paper.chords import MUTATIONS, mutate_all
+from ssap.paper.crossover import cross_all
 from ssap.search.breeder import Breeder
 from ssap.search.distribution import is_local
+from ssap.search.groups import GROUP_OF
 from ssap.search.scoring import rounded
-from ssap.search.tasks import Task
-from ssap.search.toolbox import Toolbox
+from ssap.search.stages import tasks_for
+from ssap.search.toolbox import Member, Toolbox
 
-# A task's parents, the operator that it drew, and the children that this made.
-Brood = tuple[tuple[Individual, ...], str, Sequence[Individual]]
-# Seeding NumPy's generator takes as long as one of these does, and they never draw from it.
-_NEED_ONLY_DICE = {"one_point", "two_point", *MUTATIONS}
+# It varies a stack of genes in place. It is given by task the member that was drawn and the dice,
+# and returns by task whether there are children.
+_Variation = Callable[[Ints, Ints, Dice], list[bool]]
+# The operator that a task drew, its parents, and its children's rows in the stack of genes.
+_Family = tuple[str, list[Individual], range]
+
+_CUTS_TWICE = {"one_point": False, "two_point": True}
 
 
 def has_plain_repair(toolbox: Toolbox) -> bool:
@@ -46,59 +55,86 @@ def refills(toolbox: Toolbox) -> bool:
     return bool(toolbox.settings.parameters.get("two_phase.refill", True))
 
 
-def breed(breeder: Breeder, tasks: list[Task]) -> list[Individual]:
-    """Do what ``breeder.breed`` does for tasks of crossover or mutation."""
-    toolbox = breeder.toolbox
-    if (
-        breeder.has_own_code
-        or not (has_plain_repair(toolbox) and is_local(toolbox.map))
-        or breeder.evaluations_left < 2 * len(tasks)
-    ):
-        return breeder.breed(tasks)
+def breed(breeder: Breeder, group: str, parents: list[Individual]) -> list[Individual]:
+    """Do what ``breeder.breed`` does for the tasks of crossover or mutation on these parents."""
+    toolbox, context = breeder.toolbox, breeder.toolbox._context
+    members, edges, _, _, cache = toolbox._lineup(group)
+    if "variation" not in cache:
+        is_plain = not breeder.has_own_code and has_plain_repair(toolbox) and is_local(toolbox.map)
+        cache["variation"] = _variation(context.table, members) if is_plain else None
+    vary = cache["variation"]
+    if vary is None or breeder.evaluations_left < len(parents):
+        return breeder.breed(tasks_for(group, parents))
 
-    context, refill = toolbox._context, refills(toolbox)
-    broods: list[Brood] = []
-    children: list[Individual] = []
-    rules = []
-    funded = breeder.funded(tasks)
-    if not context.clock.remaining:
+    size = len(GROUP_OF[group].arguments)
+    dice = breeder.seeds(len(parents) // size)
+    if not parents or not context.clock.remaining:
         return []
-    for task in funded:
-        context.seed_dice(task.seed)
-        context.escalation = task.escalation or 0
-        if (member := aliases.draw(toolbox, task.group)) is None:
-            continue
-        if member.name not in _NEED_ONLY_DICE:
-            context.seed_rng(task.seed)
-        if made := aliases.call(toolbox, member, task.parents):
-            broods.append((task.parents, member.name, made))
-            children += made
-            rules += [context.refill if refill else NO_FILLING] * len(made)
-    if not children:
-        return []
+    rules, began = _refill_rules(breeder, dice, size), now()
+    genes, drawn = stacked(parents), draw_each(edges, dice)
+    has_children, varied = vary(genes, drawn, dice), now()
+    profits = repair_all(context, genes, rules)
 
-    account, began = toolbox._work.accounts["two_phase"], now()
-    genes, profits = repair_all(context, children, rules)
-    account.calls += len(children)
-    account.seconds += now() - began
-    return _entered(breeder, broods, zip(genes, profits, strict=True))
+    accounts, families = toolbox._work.accounts, []
+    if any(has_children):
+        accounts["two_phase"].seconds += now() - varied
+    # One call cannot be timed by operator, so its seconds are split evenly.
+    seconds = (varied - began) / len(drawn)
+    for task, number in enumerate(drawn.tolist()):
+        name = members[number].name
+        accounts[name].calls += 1
+        accounts[name].seconds += seconds
+        if has_children[task]:
+            rows = range(task * size, (task + 1) * size)
+            families.append((name, parents[rows.start : rows.stop], rows))
+    return _entered(breeder, families, genes, profits) if families else []
+
+
+def _variation(table: Table, members: list[Member]) -> _Variation | None:
+    """None if a member is none of the paper's own."""
+    names = [member.name for member in members]
+    if all(name in _CUTS_TWICE for name in names):
+        twice = np.array([_CUTS_TWICE[name] for name in names], bool)
+        return lambda genes, drawn, dice: cross_all(genes, twice[drawn], dice).tolist()
+    if all(name in MUTATIONS for name in names):
+        chords = np.array([MUTATIONS[name] for name in names])
+        repeats = np.array([one.function.keywords["repeats"] for one in members])  # type: ignore[attr-defined]
+        return partial(_mutate, table, chords, repeats)
+    return None
+
+
+def _mutate(
+    table: Table, chords: Ints, repeats: Ints, genes: Ints, drawn: Ints, dice: Dice
+) -> list[bool]:
+    mutate_all(table, genes, chords.take(drawn, axis=0), repeats[drawn], True, dice)
+    return [True] * len(genes)
+
+
+def _refill_rules(breeder: Breeder, seeds: Dice, size: int) -> list[Rule]:
+    """By child. In a stall, a task's seed picks the rule."""
+    if not refills(breeder.toolbox):
+        return [NO_FILLING] * size * len(seeds)
+    if not breeder.is_stalled:
+        return [refill_rule(0)] * size * len(seeds)
+    return [rule for rule in map(refill_rule, seeds.tolist()) for _ in range(size)]
 
 
 def _entered(
-    breeder: Breeder, broods: list[Brood], repaired: Iterator[tuple[Ints, float]]
+    breeder: Breeder, families: list[_Family], genes: Ints, profits: list[float]
 ) -> list[Individual]:
-    """Give the children their repaired genes and fitness, and enter them in the run's books."""
+    """Make individuals of the repaired genes, and enter them in the run's books."""
     record, accounts, kept = breeder.record, breeder.toolbox._work.accounts, []
     repair = accounts["two_phase"]
-    for parents, name, children in broods:
-        record.evaluations += len(children)
+    for name, parents, rows in families:
+        record.evaluations += len(rows)
+        repair.calls += len(rows)
         maker, rivals = accounts[name], (parents[0].fitness.wvalues, parents[-1].fitness.wvalues)
-        for child in children:
-            genes, profit = next(repaired)
-            if profit == -math.inf:
+        for row in rows:
+            if profits[row] == -math.inf:
                 continue
-            child.genes = genes.copy()
-            child.fitness.wvalues = fitness = (rounded(profit),)
+            child = Individual(genes[row].copy())
+            child._inherit(parents[row - rows.start])
+            child.fitness.wvalues = fitness = (rounded(profits[row]),)
             kept.append(child)
             maker.valid += 1
             if fitness > rivals[0] and fitness > rivals[1]:

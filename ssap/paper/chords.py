@@ -5,13 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
-from ssap.jit import inner, kernel
+from ssap.jit import inlined, inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import decode, write_genes
+from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, adopt, attempt, profit_of, stepped
+from ssap.operators.layout import Layout, adopt, attempt, empty_layout, profit_of, stepped
 from ssap.operators.placing import is_alone
 from ssap.operators.registry import operator
 from ssap.parameters import DefaultFrom, Range
@@ -53,9 +53,7 @@ def play_chords(
     chords: Ints, context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """From a random base product, apply the chord that adds most profit; ``repeats`` times."""
-    genes = individual.genes.copy()
-    _mutate(context.table, genes, chords, True, repeats, context.dice())
-    return (Individual(genes),)
+    return _mutant(context, individual, chords, repeats, pick_best=True)
 
 
 for _name, _summary in {
@@ -90,28 +88,42 @@ def random_facing(
     context: Context, individual: Individual, *, repeats: Repeats
 ) -> tuple[Individual]:
     """Add or remove a facing of a random product, skipping what breaks a rule."""
-    genes = individual.genes.copy()
-    _mutate(context.table, genes, _SINGLE_FACINGS, False, repeats, context.dice())
-    return (Individual(genes),)
+    return _mutant(context, individual, _SINGLE_FACINGS, repeats, pick_best=False)
+
+
+def _mutant(
+    context: Context, individual: Individual, chords: Ints, repeats: int, *, pick_best: bool
+) -> tuple[Individual]:
+    genes = stacked([individual])
+    mutate_all(context.table, genes, chords[None], np.array([repeats]), pick_best, context.dice())
+    return (Individual(genes[0]),)
 
 
 @kernel
-def _mutate(
-    table: Table, genes: Ints, chords: Ints, pick_best: bool, repeats: int, dice: Dice
+def mutate_all(
+    table: Table, genes: Ints, chords: Ints, repeats: Ints, pick_best: bool, dice: Dice
 ) -> None:
-    """Play the most profitable of the chords, or else a random one, from random base products."""
-    layout = decode(table, genes)
-    for _ in range(repeats):
-        base, before = below(dice, len(layout.choice)), layout.choice.copy()
-        picked, best_profit = below(dice, len(chords)), -np.inf
-        for chord in range(len(chords) if pick_best else 0):
-            _play(table, layout, chords[chord], base)
-            profit = profit_of(table, layout.choice)
-            if profit > best_profit:
-                picked, best_profit = chord, profit
-            adopt(table, layout, before)
-        _play(table, layout, chords[picked], base)
-    write_genes(table, layout.choice, genes)
+    """Mutate a stack of genes in place, each with chords, repeats and dice of its own."""
+    layout = empty_layout(table)
+    for index in range(len(genes)):
+        read_genes(table, genes[index], layout)
+        for _ in range(repeats[index]):
+            _play_one_of(table, layout, chords[index], pick_best, dice[index:])
+        write_genes(table, layout.choice, genes[index])
+
+
+@inlined
+def _play_one_of(table: Table, layout: Layout, chords: Ints, pick_best: bool, dice: Dice) -> None:
+    """Play the most profitable of the chords, or else a random one, from a random base product."""
+    base, before = below(dice, len(layout.choice)), layout.choice.copy()
+    picked, best_profit = below(dice, len(chords)), -np.inf
+    for chord in range(len(chords) if pick_best else 0):
+        _play(table, layout, chords[chord], base)
+        profit = profit_of(table, layout.choice)
+        if profit > best_profit:
+            picked, best_profit = chord, profit
+        adopt(table, layout, before)
+    _play(table, layout, chords[picked], base)
 
 
 @inner

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ssap.jit import inner, kernel
+from ssap.jit import inlined, inner
 from ssap.model.table import Ints
+from ssap.operators.chromosome import stacked
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
@@ -25,32 +26,40 @@ def two_point(context: Context, one: Individual, other: Individual) -> tuple[Ind
 def _children(
     context: Context, one: Individual, other: Individual, *, twice: bool
 ) -> tuple[Individual, ...]:
-    first, second = np.zeros(one.genes.shape, np.int32), np.zeros(one.genes.shape, np.int32)
-    if not _cross(one.genes, other.genes, twice, context.dice(), first, second):
-        return ()
-    return Individual(first), Individual(second)
+    genes = stacked((one, other))
+    (is_crossed,) = cross_all(genes, np.array([twice]), context.dice())
+    return tuple(map(Individual, genes)) if is_crossed else ()
 
 
-@kernel
-def _cross(one: Ints, other: Ints, twice: bool, dice: Dice, first: Ints, second: Ints) -> bool:
-    """Write the two children into ``first`` and ``second``. False when no cut is useful."""
-    end = len(one) // 2 * one.shape[1]
-    differing = np.zeros(end, np.int64)
-    count = _list_differences(one, other, differing)
-    if count < 2:
-        return False
-    # A cut is useful when it has a differing gene on both sides.
-    cut = 1 + below(dice, count - 1)
-    begin = differing[cut]
-    if twice and count > 2:
-        other_cut = differing[1 + (cut + below(dice, count - 2)) % (count - 1)]
-        begin, end = min(begin, other_cut), max(begin, other_cut)
-    _splice(one, other, begin, end, first)
-    _splice(other, one, begin, end, second)
-    return True
+def cross_all(genes: Ints, twice: Ints, dice: Dice) -> Ints:
+    """Cross each couple of neighbours in a stack of genes, in place and with dice of its own.
+
+    ``twice`` says by couple whether to cut twice. Returns by couple whether it had a useful cut.
+    """
+    shelves, products = genes.shape[1] // 2, genes.shape[2]
+    is_crossed, differing = np.empty(len(twice), bool), np.empty(shelves * products, np.int64)
+    _cross(genes, twice, dice, differing, is_crossed)
+    return is_crossed
 
 
 @inner
+def _cross(genes: Ints, twice: Ints, dice: Dice, differing: Ints, is_crossed: Ints) -> None:
+    for couple in range(len(twice)):
+        one, other, own_dice = genes[2 * couple], genes[2 * couple + 1], dice[couple:]
+        count = _list_differences(one, other, differing)
+        is_crossed[couple] = count >= 2
+        if not is_crossed[couple]:
+            continue
+        # A cut is useful when it has a differing gene on both sides.
+        cut = 1 + below(own_dice, count - 1)
+        begin, end = differing[cut], len(differing)
+        if twice[couple] and count > 2:
+            other_cut = differing[1 + (cut + below(own_dice, count - 2)) % (count - 1)]
+            begin, end = min(begin, other_cut), max(begin, other_cut)
+        _swap(one, other, begin, end)
+
+
+@inlined
 def _list_differences(one: Ints, other: Ints, differing: Ints) -> int:
     shelves, products = len(one) // 2, one.shape[1]
     count = 0
@@ -66,13 +75,18 @@ def _list_differences(one: Ints, other: Ints, differing: Ints) -> int:
     return count
 
 
-@inner
-def _splice(outer: Ints, middle: Ints, begin: int, end: int, child: Ints) -> None:
-    shelves, products = len(child) // 2, child.shape[1]
-    for shelf in range(shelves - 1, -1, -1):  # so a product faces as its lowest gene says
-        for product in range(products):
-            parent = middle if begin <= shelf * products + product < end else outer
-            child[shelf, product] = parent[shelf, product]
-            child[shelves + shelf, product] = parent[shelves + shelf, product]
-            if parent[shelf, product] > 0:
-                child[-1, product] = parent[-1, product]
+@inlined
+def _swap(one: Ints, other: Ints, begin: int, end: int) -> None:
+    shelves, products = len(one) // 2, one.shape[1]
+    for product in range(products):
+        sides = one[-1, product], other[-1, product]
+        one[-1, product] = other[-1, product] = 0
+        for shelf in range(shelves - 1, -1, -1):  # so a product faces as its lowest gene says
+            is_swapped = int(begin <= shelf * products + product < end)
+            if is_swapped:
+                for row in shelf, shelves + shelf:
+                    one[row, product], other[row, product] = other[row, product], one[row, product]
+            if one[shelf, product] > 0:
+                one[-1, product] = sides[is_swapped]
+            if other[shelf, product] > 0:
+                other[-1, product] = sides[1 - is_swapped]

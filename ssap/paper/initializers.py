@@ -6,7 +6,6 @@ import numpy as np
 
 from ssap.jit import kernel
 from ssap.model.table import ABSENT, Ints, Table
-from ssap.operators.chromosome import encode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.filling import RULES, Rule, fill, new_queue
@@ -22,7 +21,8 @@ def initialize(rule: Rule, context: Context, start: int = 0) -> Individual | Non
     if choice is None:
         return None
     least_extras = context.once(_least_extras)
-    return Individual(_filled(context.table, choice, least_extras, rule, start, context.dice()))
+    filled = _filled(context.table, choice, least_extras, rule, start, context.dice())
+    return context.individual(filled)
 
 
 for _name, _summary in {
@@ -62,7 +62,7 @@ def _filled(
             least = (option.facings + least_extras[product]) * (option.stop - option.first)
             queue.owed[product] = option.stock - least
     fill(table, layout, rule, start, queue, below(dice, 2**31))
-    return encode(table, layout.choice)
+    return layout.choice
 
 
 def _least_extras(context: Context, _: np.random.Generator) -> Ints:

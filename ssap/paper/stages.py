@@ -10,7 +10,7 @@ from ssap.paper.batches import breed, has_plain_repair, refills
 from ssap.paper.moves import Job
 from ssap.search import aliases
 from ssap.search.breeder import Breeder
-from ssap.search.stages import crossover_tasks, mutation_tasks
+from ssap.search.stages import parents_to_mate, parents_to_mutate
 from ssap.search.tasks import Task, TaskResult
 
 # Parents share a batch up to about so many candidates: workers like many, and memory few.
@@ -19,13 +19,13 @@ _BATCH = 200
 
 def crossover(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Mate a share of the population."""
-    return breed(breeder, crossover_tasks(breeder))
+    return breed(breeder, "crossover", parents_to_mate(breeder))
 
 
 def mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Give each parent and each child so far its chance of a mutant."""
     (hit,) = (breeder.rng.random(len(pool)) < breeder.settings.mutation_rate).nonzero()
-    return breed(breeder, mutation_tasks(breeder, pool, hit))
+    return breed(breeder, "mutation", parents_to_mutate(breeder, pool, hit))
 
 
 def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:

@@ -14,6 +14,7 @@ from ssap.parallel.hosts import usable_cores
 
 if TYPE_CHECKING:
     from ssap.model.instance import Instance
+    from ssap.model.table import Table
 
 # An algorithm, and the operators in its `also`.
 Kind = tuple[str, tuple[str, ...]]
@@ -68,19 +69,35 @@ def main(orders: dict[str, Any]) -> None:
     _solve_without_initializers(orders["sample"], orders["algorithm"])
 
 
+def _compile_the_refill(table: "Table") -> None:
+    """Every operator begins by decoding, which the caller is compiling. This needs none of that."""
+    from ssap.jit import compile_as_callee, interpreted
+    from ssap.operators.filling import NO_FILLING, fill, new_queue
+    from ssap.operators.layout import empty_layout
+
+    layout, queue = interpreted(empty_layout)(table), interpreted(new_queue)(1)
+    compile_as_callee(fill, table, layout, NO_FILLING, 0, queue, 0)
+
+
 def _call_from_the_end(sample: str, algorithm: str) -> list[str]:
-    """The caller comes to these in the opposite order, so the two meet in the middle."""
+    """The caller comes to these in about the opposite order, so the two meet in the middle."""
     from ssap.model.plan import Plan
     from ssap.search.assembly import make_toolbox
 
     toolbox = make_toolbox(sample, algorithm=algorithm)
-    empty, called = toolbox.encode(Plan(())), []
+    if "two_phase" in toolbox.members("repair"):
+        _compile_the_refill(toolbox._context.table)
+    empty = toolbox.encode(Plan(()))
+    mutations, crossovers, searches = (
+        [(member, [empty] * parents) for member in reversed(toolbox._lineup(group).members)]
+        for group, parents in (("mutation", 1), ("crossover", 2), ("local_search", 1))
+    )
+    # A local search takes longest. Begun last, it would keep the caller waiting.
+    calls = [*searches[:1], *mutations, *crossovers, *searches[1:]]
+    for member, arguments in calls:
+        member.function(*arguments)
     toolbox.evaluate(empty)
-    for group, parents in ("mutation", 1), ("crossover", 2), ("local_search", 1):
-        for member in reversed(toolbox._lineup(group).members):
-            member.function(*[empty] * parents)
-            called.append(member.name)
-    return called
+    return [member.name for member, _ in calls]
 
 
 def _solve_without_initializers(sample: str, algorithm: str) -> Any:

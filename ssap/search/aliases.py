@@ -4,13 +4,12 @@ Our loop, DEAP's loops and own algorithms all make their children through these 
 """
 
 import math
-from bisect import bisect
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from ssap.clock import now
-from ssap.operators.dice import chance
+from ssap.operators.dice import draw_each
 from ssap.operators.individual import Individual, by_fitness
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.own_rules import RULE_BREAKER
@@ -234,9 +233,7 @@ def _polished(
 def draw(toolbox: Toolbox, group: str) -> Member | None:
     """One of a group's members, by their weights."""
     members, edges, _, _, _ = toolbox._lineup(group)
-    if len(members) < 2:
-        return members[0] if members else None
-    return members[bisect(edges, chance(toolbox._context.dice()) * edges[-1], hi=len(edges) - 1)]
+    return members[draw_each(edges, toolbox._context.dice()).item()] if members else None
 
 
 def call_group(toolbox: Toolbox, group: str, parents: Parents, *more: Any) -> Sequence[Individual]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ssap.operators.context import UNLIMITED
-from ssap.operators.dice import dice_from, split
+from ssap.operators.dice import Dice, dice_from, split
 from ssap.operators.individual import Individual, fitness_of
 from ssap.search.catalog import ENTRIES
 from ssap.search.distribution import Distributor
@@ -46,8 +46,16 @@ class Breeder:
         seed: int = self.rng.bit_generator.random_raw()
         return seed
 
+    def seeds(self, count: int) -> Dice:
+        """One for each task of a batch, which takes the same from the generator at any size."""
+        return split(dice_from(self.rng), count)
+
+    @property
+    def is_stalled(self) -> bool:
+        return bool(self.stall >= self.settings.stall_step)
+
     def escalation(self) -> int:
-        return self.seed() if self.stall >= self.settings.stall_step else 0
+        return self.seed() if self.is_stalled else 0
 
     def here(self, *, dice_only: bool = False) -> AbstractContextManager[None]:
         """For operators that run in this process and not in a task, such as selection.
@@ -88,21 +96,16 @@ class Breeder:
     def results(self, tasks: list[Task]) -> Iterable[TaskResult]:
         """As ``breed``, for a stage that enters the results itself."""
         runner = run_own_task if self.has_own_code else run_task
-        return self._distributor.results(runner, self.funded(tasks))
+        return self._distributor.results(runner, self._funded(tasks))
 
-    def funded(self, tasks: list[Task]) -> list[Task]:
+    def _funded(self, tasks: list[Task]) -> list[Task]:
         """The tasks that the budget allows, each with its seed and its allowance."""
-        # A batch takes the same from the run's generator however many tasks it has.
-        dice = dice_from(self.rng)
-        if not tasks:
-            return []
-        left = self.evaluations_left
+        seeds, left = self.seeds(len(tasks)).tolist(), self.evaluations_left
         # Local searches may evaluate too. Each gets an equal part of what the children leave.
         spare = left - sum([task.children for task in tasks])
         spare = max(0, spare) // max(len(tasks), self.settings.population_size)
-        stalled = self.stall >= self.settings.stall_step
-        funded = []
-        for task, seed in zip(tasks, split(dice, len(tasks)).tolist(), strict=True):
+        stalled, funded = self.is_stalled, []
+        for task, seed in zip(tasks, seeds, strict=True):
             task.allowance = min(task.children + spare, left)
             if task.allowance <= 0:
                 break

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from operator import is_
 from typing import Any, Self
 
 import cloudpickle
@@ -166,7 +167,7 @@ class Evolution:
         if named := self.toolbox.settings.callback:
             callbacks = resolve(named), *callbacks
         breeder, context = self._breeder, self.toolbox._context
-        breeder.has_own_code = bool(context.rules or self.toolbox._own_names())
+        breeder.has_own_code = self.toolbox._has_own_code
         with self._serving(own_code=breeder.has_own_code or bool(callbacks)):
             self._ended = self._ended or not self._breed()
             if self._ended:
@@ -268,7 +269,7 @@ class Evolution:
 
 
 def _is_untouched(population: list[Individual], survivors: list[Individual]) -> bool:
-    is_same = list(map(id, population)) == list(map(id, survivors))
+    is_same = len(population) == len(survivors) and all(map(is_, population, survivors))
     return is_same and min(map(by_fitness, population), default=()) > (-math.inf,)
 
 

@@ -6,7 +6,7 @@ from ssap.model.table import Ints
 from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.selection import at_random
 from ssap.search.breeder import Breeder
-from ssap.search.groups import ALIASES
+from ssap.search.groups import ALIASES, GROUP_OF
 from ssap.search.result import meets
 from ssap.search.tasks import Task
 
@@ -35,14 +35,15 @@ def first_population(breeder: Breeder, given: list[Individual]) -> list[Individu
 
 def crossover_and_mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Both in one batch, which keeps more workers busy. The new children are not mutated."""
-    tasks, rng = crossover_tasks(breeder), breeder.rng
+    tasks, rng = tasks_for("crossover", parents_to_mate(breeder)), breeder.rng
     # Each has the same chance, but their number is steady: an odd task would leave a worker idle.
     count = int(breeder.settings.mutation_rate * len(pool) + rng.random())
-    return breeder.breed(tasks + mutation_tasks(breeder, pool, rng.permutation(len(pool))[:count]))
+    parents = parents_to_mutate(breeder, pool, rng.permutation(len(pool))[:count])
+    return breeder.breed(tasks + tasks_for("mutation", parents))
 
 
-def crossover_tasks(breeder: Breeder) -> list[Task]:
-    """Mate a share of the population."""
+def parents_to_mate(breeder: Breeder) -> list[Individual]:
+    """A share of the population, in which neighbours mate."""
     population, share = breeder.population, breeder.settings.crossover_rate
     if not breeder.uses("crossover") or share == 0 or len(population) < 2:
         return []
@@ -53,13 +54,19 @@ def crossover_tasks(breeder: Breeder) -> list[Task]:
             parents = at_random(breeder.toolbox._context, population, count)
         else:
             parents = select.function(population, count)
-    couples = zip(parents[::2], parents[1::2], strict=False)
-    return [Task("crossover", couple, children=2) for couple in couples]
+    return list(parents)
 
 
-def mutation_tasks(breeder: Breeder, pool: list[Individual], hit: Ints) -> list[Task]:
-    """Mutate the individuals at these places of the pool."""
-    return [Task("mutation", (pool[i],)) for i in hit.tolist()] if breeder.uses("mutation") else []
+def parents_to_mutate(breeder: Breeder, pool: list[Individual], hit: Ints) -> list[Individual]:
+    """The individuals at these places of the pool, unless mutation is off."""
+    return [pool[place] for place in hit.tolist()] if breeder.uses("mutation") else []
+
+
+def tasks_for(group: str, parents: list[Individual]) -> list[Task]:
+    """A task for each couple or each parent, which may have as many children as parents."""
+    size = len(GROUP_OF[group].arguments)
+    starts = range(0, len(parents) - size + 1, size)
+    return [Task(group, tuple(parents[start : start + size]), children=size) for start in starts]
 
 
 def survivors(breeder: Breeder, children: list[Individual]) -> list[Individual]:

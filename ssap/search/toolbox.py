@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from ssap.errors import InputError, suggestion
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.rules import require_readable
+from ssap.model.table import Floats
 from ssap.operators.context import Context
 from ssap.operators.evaluation import individual_of, plan_of
 from ssap.operators.individual import Individual
@@ -42,7 +43,7 @@ class Lineup(NamedTuple):
     """How a run calls one group."""
 
     members: list[Member]
-    edges: list[float]  # the running sum of the members' weights
+    edges: Floats  # the running sum of the members' weights
     alias: Member | None  # None if the group is switched off
     wrapped: bool  # the alias is a user's, or has a user's decorator
     cache: dict[Any, Any]  # what a stage derives from all this; any change of the toolbox drops it
@@ -232,19 +233,24 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
         if not name.startswith("_"):
-            self._lineups.clear()
+            self._forget_derived()
         if name == "evaluate":
             self._own_evaluate = None if value is self._builtins.get(name) else value
 
     def __delattr__(self, name: str) -> None:
         super().__delattr__(name)
-        self._lineups.clear()
+        self._forget_derived()
         if name == "evaluate":
             self._own_evaluate = None
 
     def __getstate__(self) -> dict[str, Any]:
         # The map may hold sockets, and is of no use in another process.
         return {**vars(self), "map": map, "_lineups": {}}
+
+    def _forget_derived(self) -> None:
+        """Drop what was worked out from the registered functions and the settings."""
+        self._lineups.clear()
+        self.__dict__.pop("_has_own_code", None)
 
     def _install(self, operator: Bound) -> None:
         """Register a built-in operator or alias."""
@@ -273,17 +279,15 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         alias = ALIASES[group]
         is_on = hasattr(self, alias) and (members or alias in self._replaced)
         whole = self._member(alias, group) if is_on else None
-        return Lineup(members, list(accumulate(weights)), whole, not self.is_builtin(alias), {})
+        edges = np.array(list(accumulate(weights)), float)
+        return Lineup(members, edges, whole, not self.is_builtin(alias), {})
 
     def _is_idle(self, name: str) -> bool:
         """Whether a built-in operator is for another kind of objective than the present one."""
-        only_with = ENTRIES[name].only_with if name in ENTRIES else None
-        if only_with is None or name not in self._builtins:
+        if name not in ENTRIES or name not in self._builtins:
             return False
-        has_objective = bool(self._context.rules) or self._own_evaluate is not None
-        if only_with == "model_objective":
-            return has_objective and name not in self._settings.also
-        return not has_objective
+        has_own = bool(self._context.rules) or self._own_evaluate is not None
+        return ENTRIES[name].rests(self._settings.also, has_own_objective=has_own)
 
     def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
         if own is None and self.is_builtin(name):
@@ -292,6 +296,10 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         return Member(
             name, Guarded(name, group, own or getattr(self, name), self.clone, self.encode)
         )
+
+    @cached_property
+    def _has_own_code(self) -> bool:
+        return bool(self._context.rules or self._own_names())
 
     def _own_names(self) -> list[str]:
         """All that a user has registered or decorated."""
@@ -331,7 +339,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         flat = self._settings.flat()
         for operator in self._bound.values():
             operator.follow(flat)
-        self._lineups.clear()
+        self._forget_derived()
 
     @contextmanager
     def _borrowed(self, map: Callable[..., Any] | None) -> Iterator[None]:

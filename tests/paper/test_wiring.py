@@ -179,6 +179,8 @@ def books(result):
         ("paper:p50_l500", {}),
         ("paper:p10_l250", {"move_in.gt_chance": 1, "mutation_rate": 0.5}),
         (random_instance(1, 7, 3, 60), {"also": ["random_chords"], "mutation_rate": 0.5}),
+        (CASE, {"triads.repeats": 4, "sevenths.weight": 3, "without": ["one_point"]}),
+        (CASE, {"stall_step": 3, "mutation_rate": 0.5, "two_point.weight": 5}),
         (CASE, {"two_phase.refill": False}),
         (CASE, {"two_phase.correction": False}),
     ],
@@ -188,6 +190,26 @@ def test_screening_and_batches_change_nothing_but_the_time(case, settings, watch
     plain, decorated = (paper_toolbox(case, **budget, **settings) for _ in range(2))
     watch(decorated, watched)
     assert books(finish(plain)) == books(finish(decorated))
+
+
+def test_children_made_in_a_batch_inherit_as_those_made_one_by_one():
+    def lineages(toolbox):
+        for run in ssap.Evolution(toolbox):
+            for number, one in enumerate(run.population if run.generation == 0 else ()):
+                one.founder = number
+        return [one.founder for one in run.population]
+
+    plain, decorated = (paper_toolbox(CASE, generations=3) for _ in range(2))
+    watch(decorated, "two_phase")
+    assert lineages(plain) == lineages(decorated)
+
+
+def test_an_operator_that_is_replaced_during_a_run_ends_the_batches():
+    toolbox = paper_toolbox(CASE, generations=4, mutation_rate=1)
+    for run in ssap.Evolution(toolbox):
+        if run.generation == 2:
+            calls_before, log = run.result().accounts["triads"].calls, watch(toolbox, "triads")
+    assert len(log) == run.result().accounts["triads"].calls - calls_before > 0
 
 
 def test_a_child_that_repair_turns_back_into_its_parent_counts_as_unchanged():
