@@ -9,7 +9,7 @@ from ssap.hybrid.penalties import Penalties, penalised_gain
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import STAGES, Schedule, maybe_unguided, stages, with_smaller_core
 from ssap.hybrid.shelf_prices import ShelfPrices, best_beside, option_profit, same_run
-from ssap.jit import hot, inner
+from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
@@ -91,11 +91,12 @@ def anneal(
     memory = _Memory(undo, layout.choice.copy(), np.full(1, -np.inf))
     prices = with_smaller_core(maybe_unguided(prices, unguided_rate, rng), rng)
     schedule = Schedule(temperature, final_temperature, overflow_penalty, share_penalty, price_step)
-    parts = _in_parts(prices)
+    parts, profit = _in_parts(prices), profit_of(table, layout.choice)
     for heat, penalties in stages(schedule, prices, layout, rng):
         stage = _Stage(1 + steps * prices.movable // (STAGES * len(parts)), heat, float(swap_rate))
+        # Each part through all stages would be kinder to the cache, but worse under large shares.
         for part in parts:
-            _walk(table, layout, part, penalties, stage, memory, dice)
+            profit = _walk(table, layout, profit, part, penalties, stage, memory, dice)
         if not context.clock.remaining:
             break
 
@@ -118,13 +119,14 @@ def _in_parts(prices: ShelfPrices) -> list[ShelfPrices]:
 def _walk(
     table: Table,
     layout: Layout,
+    profit: float,
     prices: ShelfPrices,
     penalties: Penalties,
     stage: _Stage,
     memory: _Memory,
     dice: Dice,
-) -> None:
-    profit = profit_of(table, layout.choice)
+) -> float:
+    """Take a stage's steps from a layout with this profit, and return the profit after them."""
     for _ in range(stage.steps):
         product, option = _propose(table, layout, prices, dice)
         old = layout.choice[product]
@@ -148,9 +150,10 @@ def _walk(
             memory.best_profit[0] = profit
             for product in range(len(memory.best)):
                 memory.best[product] = layout.choice[product]
+    return profit
 
 
-@hot
+@inlined
 def _propose(table: Table, layout: Layout, prices: ShelfPrices, dice: Dice) -> tuple[int, int]:
     option, kind = prices.core[below(dice, len(prices.core))], chance(dice)
     product = table.options[option].product
@@ -166,7 +169,7 @@ def _propose(table: Table, layout: Layout, prices: ShelfPrices, dice: Dice) -> t
     return product, option
 
 
-@hot
+@inlined
 def _counterpart(
     table: Table, layout: Layout, prices: ShelfPrices, product: int, option: int, dice: Dice
 ) -> int:

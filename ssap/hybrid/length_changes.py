@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.hybrid.shelf_prices import ShelfPrices, length_on, net_profit, same_run
-from ssap.jit import hot, inner
+from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, chance
 from ssap.operators.layout import Layout, shortfall
@@ -61,7 +61,7 @@ def list_spots(
     return count
 
 
-@hot
+@inlined
 def _first_spot_from(table: Table, product: int, shelf: int) -> int:
     """The first of the product's spots whose run begins at the shelf or above it."""
     low: int = table.products[product].spot_start
@@ -88,7 +88,7 @@ def list_changes(
     """Fill rows of ``changes`` with the products that gain most, and return their number."""
     rows, scratch = 0, len(changes.products) - 1
     reach = WIDTHS_IN_REACH * prices.width + abs(layout.free[shelf])
-    stop = 0
+    stop, bar = 0, -np.inf  # once all rows are in use, a product must gain more than the bar
     while stop < len(group.spots):
         start, product = stop, table.spots[group.spots[stop]].product
         while stop < len(group.spots) and table.spots[group.spots[stop]].product == product:
@@ -96,9 +96,13 @@ def list_changes(
         old = layout.choice[product]
         if not _within(table, old, group.is_open):
             continue
+        had, earned = length_on(table, old, shelf), net_profit(table, prices.by_shelf, old)
+        if not had and old != ABSENT:  # most stand elsewhere, and their best spot rules them out
+            spots = group.spots[start:stop]
+            if min(_best_on(table, prices, spots, shelf) - earned, 0.0) - group.friction <= bar:
+                continue
         for slot in range(changes.gains.shape[1]):
             changes.gains[scratch, slot] = -np.inf
-        had, earned = length_on(table, old, shelf), net_profit(table, prices.by_shelf, old)
         may_leave = is_alone(table, product) and table.units[table.products[product].unit].optional
         # The place before the product's first spot stands for leaving the shelves.
         for place in range(start - 1 if had and may_leave else start, stop):
@@ -125,8 +129,21 @@ def list_changes(
                     table, layout, product, option
                 ):
                     _insert(changes, option, length, gain)
-        rows = _keep_row(changes, rows, product)
+        if changes.gains[scratch, 0] > bar:
+            _keep_row(changes, rows if rows < scratch else _worst_row(changes), product)
+            rows = min(rows + 1, scratch)
+            bar = changes.gains[_worst_row(changes), 0] if rows == scratch else bar
     return rows
+
+
+@inlined
+def _best_on(table: Table, prices: ShelfPrices, spots: Ints, shelf: int) -> float:
+    """The highest net profit on those of the spots that include the shelf."""
+    most = -np.inf
+    for spot in spots:
+        if table.spots[spot].first <= shelf < table.spots[spot].stop:
+            most = max(most, net_profit(table, prices.by_shelf, prices.best[spot]))
+    return most
 
 
 @hot
@@ -145,7 +162,7 @@ def _within(table: Table, option: int, is_open: Ints) -> bool:
     return inside
 
 
-@hot
+@inlined
 def _keeps_shares(table: Table, layout: Layout, product: int, option: int) -> bool:
     category, old = table.products[product].category, layout.choice[product]
     if category == 0:
@@ -179,19 +196,21 @@ def _insert(changes: Changes, option: int, length: int, gain: float) -> None:
     options[row, place], lengths[row, place], gains[row, place] = option, length, gain
 
 
-@inner
-def _keep_row(changes: Changes, rows: int, product: int) -> int:
-    """Copy the scratch row to a free row, or over a worse one. Returns the rows in use."""
-    scratch, row = len(changes.products) - 1, rows
-    if changes.gains[scratch, 0] == -np.inf:
-        return rows
-    if rows == scratch:  # if no row is worse, the scratch row is copied onto itself
-        for other in range(rows):
-            if changes.gains[other, 0] < changes.gains[row, 0]:
-                row = other
+@inlined
+def _keep_row(changes: Changes, row: int, product: int) -> None:
+    """Copy the scratch row to another."""
+    scratch = len(changes.products) - 1
     changes.products[row] = product
     for slot in range(changes.gains.shape[1]):
         changes.options[row, slot] = changes.options[scratch, slot]
         changes.lengths[row, slot] = changes.lengths[scratch, slot]
         changes.gains[row, slot] = changes.gains[scratch, slot]
-    return min(rows + 1, scratch)
+
+
+@hot
+def _worst_row(changes: Changes) -> int:
+    worst = 0
+    for row in range(1, len(changes.products) - 1):
+        if changes.gains[row, 0] < changes.gains[worst, 0]:
+            worst = row
+    return worst
