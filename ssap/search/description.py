@@ -53,13 +53,25 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
     return members
 
 
+def members_at_work(settings: Settings, instance: Instance | None = None) -> dict[str, list[str]]:
+    """As ``members_in_use``, less the built-in operators that rest under the run's objective."""
+    own = {key.rpartition(".")[2] for key in settings.operators}
+    has_own = bool(settings.rules) or "evaluate" in own
+
+    def works(name: str) -> bool:
+        return name in own or not ENTRIES[name].rests(settings.also, has_own_objective=has_own)
+
+    members = members_in_use(settings, instance)
+    return {group: list(filter(works, names)) for group, names in members.items()}
+
+
 def describe(settings: Settings, instance: Instance | None = None) -> dict[str, Parameter]:
     """Each setting and parameter: its default, its range, and whether this run would use it.
 
     Own code is imported. Defaults that depend on the instance are None unless one is given.
     """
     algorithm = find_algorithm(settings.algorithm)
-    members = members_in_use(settings, instance)
+    members = members_at_work(settings, instance)
     for group, alias in ALIASES.items():
         if alias in settings.operators:
             members[group] = [alias]

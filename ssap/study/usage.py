@@ -9,7 +9,7 @@ import numpy as np
 from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.parameters import Parameter
-from ssap.search.description import describe, members_in_use
+from ssap.search.description import describe, members_at_work, members_in_use
 from ssap.search.settings import parse_settings
 from ssap.study.combining import SWITCH, combine
 from ssap.study.design import Configuration, Design
@@ -82,8 +82,8 @@ def _used(keys: list[str], configuration: Configuration, instance: Instance) -> 
     def is_used(key: str) -> bool:
         if key.endswith(SWITCH):
             flipped = combine(configuration.settings, {key: not configuration.point[key]})
-            other = members_in_use(parse_settings(flipped, "experiment"), instance)
-            return described["without"].used and other != members_in_use(settings, instance)
+            other = members_at_work(parse_settings(flipped, "experiment"), instance)
+            return described["without"].used and other != members_at_work(settings, instance)
         name = "operators" if key.startswith("operators.") else key
         return described.get(name, Parameter(used=False)).used
 

@@ -11,6 +11,7 @@ OWN = "tests.study.own_code"
 HEAD = 'instances = ["paper:p10_l500"]\n'
 PAPER = '[base]\nalgorithm = "paper"\ngenerations = 1\npopulation_size = 4\n'
 SHAKE = f'operators = {{ mutation.shake = "{OWN}:shake" }}\n'
+RULE = f'rules = ["{OWN}:few_facings"]\n'
 
 
 @pytest.fixture
@@ -82,6 +83,28 @@ def test_a_key_that_would_do_nothing_is_refused(written, cli, text, message):
     code, _, err = cli("run", written(PAPER + text), "--dry-run")
     assert code == 2
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("base", "key", "is_used"),
+    [
+        ("", "climb.tries", False),
+        ("", "climb.on", False),
+        ("", "beam_search.weight", True),
+        (RULE, "climb.tries", True),
+        (RULE, "climb.on", True),
+        (RULE, "beam_search.weight", False),
+        (RULE + 'also = "beam_search"\n', "beam_search.weight", True),
+        ('operators.evaluate = "builtins:len"\n', "beam_search.weight", False),
+    ],
+)
+def test_a_key_of_an_operator_that_rests_under_the_objective_is_refused(
+    written, cli, base, key, is_used
+):
+    values = "[true, false]" if key.endswith(".on") else "[20, 40]"
+    text = f'[base]\nalgorithm = "hybrid"\n{base}[grid]\n{key} = {values}'
+    code, _, err = cli("run", written(text), "--dry-run")
+    assert (code, f"no run would use {key}" in err) == ((0, False) if is_used else (2, True))
 
 
 def test_a_key_that_only_a_pair_of_other_values_uses_is_accepted(written):
