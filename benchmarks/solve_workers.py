@@ -1,14 +1,16 @@
 """From which size `ssap solve --workers 2` pays. Needs two idle cores.
 
-    python -m benchmarks.solve_workers [--products 50 200] [--seconds 4]
+    python -m benchmarks.solve_workers [--products 50 200] [--seconds 4] [--turns 1]
 
 One process and two workers do each generation in turns, so that the machine's drift meets them
-alike, until the one has spent the seconds.
+alike, until the one has spent the seconds. Each turn does that with another seed, and a cell is
+their median.
 """
 
 import argparse
 import time
 from collections.abc import Callable, Iterator
+from statistics import median
 from typing import Any
 
 import ssap
@@ -46,31 +48,44 @@ def timed_generations(
 
 def speed_up(
     instance: ssap.Instance, case: dict[str, Any], seconds: float, workers: ssap.Workers
-) -> str:
+) -> float:
     runs = (timed_generations(instance, case, spread) for spread in (map, workers.map))
     for (alone, on_one), (shared, on_two) in zip(*runs, strict=True):  # noqa: B007
         if (shared.population, shared.evaluations) != (alone.population, alone.evaluations):
             raise SystemExit(f"{case} on {instance.name}: the two runs differ")
         if on_one > seconds and alone.generation > 0:
             break
-    return f"{on_one / on_two:.2f} ({alone.generation} in {on_one:.1f} s)"
+    return on_one / on_two
+
+
+def cell(ratios: list[float]) -> str:
+    spread = f" ({min(ratios):.2f} to {max(ratios):.2f})" if len(ratios) > 1 else ""
+    return f"{median(ratios):.2f}{spread}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--products", type=int, nargs="+", default=[50, 200, 500, 1000, 2000])
     parser.add_argument("--seconds", type=float, default=4)
+    parser.add_argument("--turns", type=int, default=1)
     options = parser.parse_args()
     precompile(["hybrid", "paper"])
     start = time.perf_counter()
     with ssap.Workers(2) as workers:
         print(f"Starting the workers took {time.perf_counter() - start:.1f} s more.\n")
-        print("Speed-up of two workers (generations, and their seconds in one process):\n")
+        print("Speed-up of two workers (and its range over the turns):\n")
         print(f"| Products | Shelves | {' | '.join(CASES)} |\n|---|---|---|---|---|")
         for products in options.products:
             shelves = min(10, max(3, products // 40))
             instance = ssap.generate(products, shelves, None, 1)
-            cells = [speed_up(instance, case, options.seconds, workers) for case in CASES.values()]
+            turns = [
+                [
+                    speed_up(instance, case | {"seed": seed}, options.seconds, workers)
+                    for case in CASES.values()
+                ]
+                for seed in range(1, options.turns + 1)
+            ]
+            cells = [cell(list(ratios)) for ratios in zip(*turns, strict=True)]
             print(f"| {products:,} | {shelves} | {' | '.join(cells)} |", flush=True)
 
 
