@@ -255,8 +255,10 @@ def test_a_second_process_helps_only_when_there_is_something_to_compile(package,
     ],
 )
 def test_the_second_process_gets_as_far_as_the_mutations(sample, algorithm):
-    called = kernels._call_from_the_end(sample, algorithm)
-    assert {"mutation", "crossover"} <= {ENTRIES[name].group for name in called}
+    called = [ENTRIES[name].group for name in kernels._call_from_the_end(sample, algorithm)]
+    first = ["mutation"] if algorithm == "paper" else ["local_search", "mutation"]
+    assert called[: len(first)] == first
+    assert "crossover" in called
     accounts = kernels._solve_without_initializers(sample, algorithm).accounts
     groups = {ENTRIES[name].group for name in accounts if name in ENTRIES and accounts[name].calls}
     assert "mutation" in groups
