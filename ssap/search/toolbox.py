@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -279,7 +278,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         alias = ALIASES[group]
         is_on = hasattr(self, alias) and (members or alias in self._replaced)
         whole = self._member(alias, group) if is_on else None
-        edges = np.array(list(accumulate(weights)), float)
+        edges = np.cumsum(weights, dtype=float)
         return Lineup(members, edges, whole, not self.is_builtin(alias), {})
 
     def _is_idle(self, name: str) -> bool:
