@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from ssap.io.load import load as load
     from ssap.io.load import load_plan as load_plan
     from ssap.io.save_instance import save_instance as save_instance
+    from ssap.model.entities import Category as Category
+    from ssap.model.entities import Product as Product
+    from ssap.model.entities import Shelf as Shelf
     from ssap.model.generator import generate as generate
-    from ssap.model.instance import Category as Category
     from ssap.model.instance import Instance as Instance
-    from ssap.model.instance import Product as Product
-    from ssap.model.instance import Shelf as Shelf
     from ssap.model.plan import Placement as Placement
     from ssap.model.plan import Plan as Plan
     from ssap.model.profit import Display as Display
@@ -62,10 +62,10 @@ _HOMES = {
     "load_plan": "io.load",
     "save_instance": "io.save_instance",
     "generate": "model.generator",
-    "Category": "model.instance",
+    "Category": "model.entities",
     "Instance": "model.instance",
-    "Product": "model.instance",
-    "Shelf": "model.instance",
+    "Product": "model.entities",
+    "Shelf": "model.entities",
     "Placement": "model.plan",
     "Plan": "model.plan",
     "Display": "model.profit",

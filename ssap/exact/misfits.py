@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.exact.remedy import Change, listed, merged
+from ssap.model.entities import Product, Shelf
 from ssap.model.geometry import least_facings, measure, space_needed
-from ssap.model.instance import Instance, Product, Shelf
+from ssap.model.instance import Instance
 from ssap.model.lengths import centimetres, in_cm, micrometres
 from ssap.model.table import Ints, Records, Table
 

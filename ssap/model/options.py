@@ -5,8 +5,9 @@ import numpy as np
 from ssap import limits
 from ssap.errors import InputError
 from ssap.jit import inlined, inner
+from ssap.model.entities import Product
 from ssap.model.geometry import Sizes, extras_room, least_facings, measure, space_needed
-from ssap.model.instance import Instance, Product
+from ssap.model.instance import Instance
 from ssap.model.lengths import share_length
 from ssap.model.profit import items_sold
 from ssap.model.table import OPTION, PRODUCT, SPOT, Floats, Ints, Records, Table, records

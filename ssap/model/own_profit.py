@@ -16,8 +16,9 @@ from ssap import limits
 from ssap.clock import Clock
 from ssap.errors import InputError, PricingTimeout, brief
 from ssap.jit import inner
+from ssap.model.entities import Shelf
 from ssap.model.geometry import Sizes, extras_room, measure
-from ssap.model.instance import Instance, Shelf
+from ssap.model.instance import Instance
 from ssap.model.options import without_options
 from ssap.model.profit import Display, ProfitFunction
 from ssap.model.table import Floats, Ints, Records, Table

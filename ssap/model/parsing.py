@@ -7,7 +7,8 @@ from pydantic import BaseModel, ValidationError
 
 from ssap import limits
 from ssap.errors import InputError, brief, cause, suggestion
-from ssap.model.instance import Category, Instance, Product, Shelf, layout_problems, unknown_layout
+from ssap.model.entities import Category, Product, Shelf
+from ssap.model.instance import Instance, layout_problems, unknown_layout
 
 # (table, index of the record, field or None) -> the place in the user's terms
 Locate = Callable[[str, int, str | None], str]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
-from ssap.model.instance import Product
+from ssap.model.entities import Product
 from ssap.model.lengths import micrometres
 from ssap.model.wider_tuple import WiderTuple
 

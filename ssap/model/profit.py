@@ -6,7 +6,8 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ssap.model.instance import Instance, Product, Shelf
+from ssap.model.entities import Product, Shelf
+from ssap.model.instance import Instance
 from ssap.model.lengths import micrometres
 from ssap.model.plan import Orientation, Placement, Plan, footprint
 from ssap.model.rules import Violation, require_readable

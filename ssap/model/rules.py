@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
-from ssap.model.instance import Instance, Product, Shelf
+from ssap.model.entities import Product, Shelf
+from ssap.model.instance import Instance
 from ssap.model.lengths import in_cm, micrometres, share_length
 from ssap.model.plan import Placement, Plan, footprint
 

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 from numpy.typing import NDArray
 
-from ssap.model.instance import Instance, Product
+from ssap.model.entities import Product
+from ssap.model.instance import Instance
 from ssap.plotting.sheet import INK, PAPER
 
 GREY = "#7d8590"

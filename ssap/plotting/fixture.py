@@ -6,7 +6,8 @@ from itertools import accumulate, pairwise
 from statistics import median
 from typing import NamedTuple
 
-from ssap.model.instance import Instance, Shelf
+from ssap.model.entities import Shelf
+from ssap.model.instance import Instance
 from ssap.plotting.positions import Position
 from ssap.plotting.sheet import MARGIN
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ssap.model.arrangement import arrange
-from ssap.model.instance import Instance, Product
+from ssap.model.entities import Product
+from ssap.model.instance import Instance
 from ssap.model.lengths import centimetres, micrometres
 from ssap.model.plan import Placement, Plan, footprint
 from ssap.plotting.sheet import Layer, Quads, quads

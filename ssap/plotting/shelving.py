@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ssap.model.instance import Shelf
+from ssap.model.entities import Shelf
 from ssap.plotting.colours import Palette, tint
 from ssap.plotting.fixture import BOARD, CAPTION, GAUGE, Fixture, Panel
 from ssap.plotting.positions import Position, cap_stripes, item_shapes

@@ -71,7 +71,12 @@ def test_workers_are_sent_the_instance_and_its_prices_only_when_the_run_has_news
         return map(pickle.loads(sent[-1]), tasks)
 
     ssap.solve("paper:p50_l500", generations=4, map=elsewhere)
-    for constant in b"ssap.model.problem", b"ssap.model.instance", b"Relaxed":
+    for constant in (
+        b"ssap.model.problem",
+        b"ssap.model.instance",
+        b"ssap.model.entities",
+        b"Relaxed",
+    ):
         assert constant in sent[0]
         assert not any(constant in batch for batch in sent[-3:])
 

@@ -7,7 +7,7 @@ from ssap.errors import brief
 from ssap.io.tables import headers
 from ssap.io.tables.columns import Table
 from ssap.io.tables.numbers import parse_number
-from ssap.model.instance import Shelf
+from ssap.model.entities import Shelf
 
 _LEVEL_HEADERS = ("level", "shelflevel", "levelno", "levelnumber")
 _EYE_LEVEL_CM = 100
