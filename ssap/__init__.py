@@ -30,8 +30,11 @@ if TYPE_CHECKING:
     from ssap.model.profit import Sales as Sales
     from ssap.model.profit import plan_profit as plan_profit
     from ssap.model.profit import plan_sales as plan_sales
+    from ssap.model.profit import plan_totals as plan_totals
     from ssap.model.rules import Violation as Violation
     from ssap.model.rules import check as check
+    from ssap.model.sums import Sum as Sum
+    from ssap.model.totals import Total as Total
     from ssap.operators.individual import Individual as Individual
     from ssap.parallel.workers import Workers as Workers
     from ssap.parameters import Range as Range
@@ -91,6 +94,9 @@ _HOMES = {
     "BudgetSpent": "search.scoring",
     "plan_sales": "model.profit",
     "Sales": "model.profit",
+    "Total": "model.totals",
+    "Sum": "model.sums",
+    "plan_totals": "model.profit",
 }
 
 __all__ = list(_HOMES)

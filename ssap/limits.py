@@ -3,6 +3,12 @@
 MAX_PRODUCTS = 100_000
 MAX_SHELVES = 500
 MAX_CATEGORIES = 10_000
+MAX_TOTALS = 1_000
+# Of all totals together, and the size of one in its own unit.
+MAX_SUMS = 200_000
+MAX_SUM = 1e12
+# Options times the sums that each counts in.
+MAX_ENTRIES = 40_000_000
 # An option on a run of three shelves counts three times.
 MAX_OPTIONS = 10_000_000
 # Shelves times products: the size of one chromosome.

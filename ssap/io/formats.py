@@ -6,7 +6,7 @@ from typing import Any
 from ssap.errors import InputError, brief
 
 VERSIONS = {
-    "instance": 2,
+    "instance": 3,
     "plan": 1,
     "settings": 1,
     "experiment": 1,

@@ -33,7 +33,7 @@ class ReadOnlyDict(dict[str, Any]):
     """A dict that cannot change, so that the record which holds it can be hashed."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("attributes cannot be changed; make a new product or shelf")
+        raise TypeError("attributes and filters cannot be changed; make a new record")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 

@@ -18,10 +18,14 @@ from ssap.model.entities import Category, Entity, Product, Shelf
 from ssap.model.fields import (
     Text,
 )
+from ssap.model.grouping import total_problems
 from ssap.model.lengths import micrometres
+from ssap.model.totals import Total
 
 LayoutName = Literal["free", "columns", "blocks"]
 LAYOUTS: tuple[LayoutName, ...] = get_args(LayoutName)
+# For each table, the field that tells its records apart.
+KEYS = {"shelves": "id", "categories": "id", "products": "id", "totals": "name"}
 
 
 @with_field_docs
@@ -45,25 +49,35 @@ class Instance(Entity):
     products: tuple[Product, ...] = Field(
         min_length=1, max_length=limits.MAX_PRODUCTS, description="The assortment."
     )
+    totals: tuple[Total, ...] = Field(
+        default=(),
+        max_length=limits.MAX_TOTALS,
+        description="Limits, costs and figures that add a quantity up over placements.",
+    )
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
-        for table in ("shelves", "categories", "products"):
-            uses = Counter(record.id for record in getattr(self, table))
+        for table, key in KEYS.items():
+            uses = Counter(getattr(record, key) for record in getattr(self, table))
             if repeated := [name for name, count in uses.items() if count > 1]:
-                raise ValueError(f"{table} repeat the id {', '.join(repeated)}")
+                raise ValueError(f"{table} repeat the {key} {', '.join(repeated)}")
         return self
 
     @model_validator(mode="after")
-    def _suits_layout(self) -> Self:
-        if problems := self._problems_under(self.layout):
+    def _records_suit_each_other(self) -> Self:
+        problems = self._problems_under(self.layout)
+        problems += self._located(total_problems(self.totals, self.shelves, self.products))
+        if problems:
             raise ValueError(problems[0])
         return self
 
     def _problems_under(self, layout: str) -> list[str]:
+        return self._located(layout_problems(layout, self.shelves, self.products))
+
+    def _located(self, problems: Iterator[tuple[str, int, str, str]]) -> list[str]:
         return [
-            f"{table}[{index}] ({getattr(self, table)[index].id}): {field} {why}"
-            for table, index, field, why in layout_problems(layout, self.shelves, self.products)
+            f"{table}[{index}] ({getattr(getattr(self, table)[index], KEYS[table])}): {field} {why}"
+            for table, index, field, why in problems
         ]
 
     @property
@@ -73,7 +87,9 @@ class Instance(Entity):
 
     @property
     def format_version(self) -> int:
-        """The oldest version of the file format that holds this instance: 1 or 2."""
+        """The oldest version of the file format that holds this instance: 1, 2 or 3."""
+        if self.totals:
+            return 3
         is_new = (
             self.layout != "free"
             or any(s.bay or s.max_unit_weight is not None or s.attributes for s in self.shelves)

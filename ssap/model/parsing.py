@@ -1,5 +1,6 @@
 """From plain data to an instance, with every problem listed at once."""
 
+import logging
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -8,7 +9,11 @@ from pydantic import BaseModel, ValidationError
 from ssap import limits
 from ssap.errors import InputError, brief, cause, suggestion
 from ssap.model.entities import Category, Product, Shelf
-from ssap.model.instance import Instance, layout_problems, unknown_layout
+from ssap.model.grouping import total_doubts, total_problems
+from ssap.model.instance import KEYS, Instance, layout_problems, unknown_layout
+from ssap.model.totals import Total
+
+log = logging.getLogger(__name__)
 
 # (table, index of the record, field or None) -> the place in the user's terms
 Locate = Callable[[str, int, str | None], str]
@@ -17,16 +22,19 @@ TABLES: dict[str, type[BaseModel]] = {
     "shelves": Shelf,
     "categories": Category,
     "products": Product,
+    "totals": Total,
 }
 _MOST = {
     "shelves": limits.MAX_SHELVES,
     "categories": limits.MAX_CATEGORIES,
     "products": limits.MAX_PRODUCTS,
+    "totals": limits.MAX_TOTALS,
 }
+_OPTIONAL = "categories", "totals"
 
 
 def parse_instance(data: dict[str, Any], source: object, locate: Locate | None = None) -> Instance:
-    """Validate ``{"name", "layout", "shelves", "categories", "products"}``, or raise InputError."""
+    """Validate a name, a layout and the ``TABLES``, or raise InputError."""
     locate = locate or _by_position(data)
     known = ["name", "layout", *TABLES]
     problems = [f"'{key}' is unknown{suggestion(key, known)}" for key in data if key not in known]
@@ -36,15 +44,14 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
     layout = "free" if data.get("layout") is None else data["layout"]
     problems += unknown_layout(layout)
 
-    tables: dict[str, list[Any]] = {}
+    tables: dict[str, list[Any]] = {table: [] for table in TABLES}
     for table, model in TABLES.items():
         rows = data.get(table)
-        if rows is None and table == "categories":
+        if rows is None and table in _OPTIONAL:
             continue
         if problem := _table_problem(table, rows):
             problems.append(problem)
             continue
-        tables[table] = []
         for index, row in enumerate(data[table]):
             try:
                 tables[table].append(model.model_validate(row))
@@ -53,14 +60,19 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
         problems += _repeated_ids(data[table], table, locate)
 
     # These rules compare records, so they wait until each record is sound.
+    records = tables["shelves"], tables["products"]
     problems = problems or [
         f"{locate(table, index, field)} {why}"
-        for table, index, field, why in layout_problems(
-            layout, tables["shelves"], tables["products"]
+        for table, index, field, why in (
+            *layout_problems(layout, *records),
+            *total_problems(tables["totals"], *records),
         )
     ]
     if problems:
         raise InputError(source, *problems)
+    for index, total in enumerate(tables["totals"]):
+        for doubt in total_doubts(total, *records):
+            log.warning("warning: %s: %s: %s", source, locate("totals", index, None), doubt)
     return Instance.model_validate({"name": name, "layout": layout, **tables})
 
 
@@ -69,7 +81,7 @@ def _table_problem(table: str, rows: object) -> str | None:
         return f"{table} is missing"
     if not isinstance(rows, list | tuple):
         return f"{table} should be a list, not {brief(rows)}"
-    if not rows and table != "categories":
+    if not rows and table not in _OPTIONAL:
         return f"{table} is empty"
     if len(rows) > _MOST[table]:
         return f"{len(rows):,} {table} exceed the limit of {_MOST[table]:,}"
@@ -91,16 +103,16 @@ def _record_problems(
 def _repeated_ids(rows: list[Any], table: str, locate: Locate) -> Iterator[str]:
     first_use: dict[str, int] = {}
     for index, row in enumerate(rows):
-        name = row.get("id") if isinstance(row, dict) else None
+        name = row.get(KEYS[table]) if isinstance(row, dict) else None
         if isinstance(name, str) and first_use.setdefault(name, index) != index:
             first = locate(table, first_use[name], None)
-            yield f"{locate(table, index, 'id')} {brief(name)} is a duplicate of {first}"
+            yield f"{locate(table, index, KEYS[table])} {brief(name)} is a duplicate of {first}"
 
 
 def _by_position(data: dict[str, Any]) -> Locate:
     def locate(table: str, index: int, field: str | None) -> str:
         row = data[table][index]
-        name = row.get("id") if isinstance(row, dict) else None
+        name = row.get(KEYS[table]) if isinstance(row, dict) else None
         place = f"{table}[{index}]" + (f" ({name})" if isinstance(name, str) and name else "")
         return f"{place}: {field}" if field else place
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ssap.model.entities import Product, Shelf
 from ssap.model.instance import Instance
-from ssap.model.lengths import micrometres
-from ssap.model.plan import Orientation, Placement, Plan, footprint
+from ssap.model.plan import Orientation, Plan
 from ssap.model.rules import Violation, require_readable
+from ssap.model.sums import Sum, costs_of, stock_of, sums_of
 from ssap.model.wider_tuple import WiderTuple
 
 
@@ -117,8 +117,8 @@ def plan_profit(
     Returns
     -------
     float
-        The sum over all placed products. It is minus infinity if the function forbids a display
-        by returning None.
+        The sum over all placed products, less the costs of the totals. It is minus infinity if the
+        function forbids a display by returning None.
 
     Raises
     ------
@@ -127,7 +127,32 @@ def plan_profit(
     """
     earn = profit_function or model_profit
     earnings = [earn(product, display) for product, display, _ in _displays(instance, plan)]
+    earnings += [-cost for cost in costs_of(instance, plan).values()]
     return _tidy(math.fsum(-math.inf if amount is None else amount for amount in earnings))
+
+
+def plan_totals(instance: Instance, plan: Plan) -> list[Sum]:
+    """Return every sum of the instance's totals under a plan, whether or not it obeys the rules.
+
+    Parameters
+    ----------
+    instance
+        The shelves, the products and the totals.
+    plan
+        The placements. They need no ``x``.
+
+    Returns
+    -------
+    list of Sum
+        Total by total, and within one by shelf or bay.
+
+    Raises
+    ------
+    InputError
+        If the plan names a product or a shelf that the instance lacks.
+    """
+    require_readable(instance, plan, "plan")
+    return list(sums_of(instance, plan))
 
 
 def forbidden_displays(
@@ -191,7 +216,7 @@ def _displays(instance: Instance, plan: Plan) -> Iterator[tuple[Product, Display
         if spread := sorted(placed.get(product.id, ()), key=lambda one: level[one.shelf]):
             shelves = tuple(instance.shelves[level[one.shelf]] for one in spread)
             pairs = list(zip(shelves, spread, strict=True))
-            stock = sum(_stock(product, shelf, one) for shelf, one in pairs)
+            stock = sum(stock_of(product, shelf, one) for shelf, one in pairs)
             display = Display(
                 shelves,
                 spread[0].orientation,
@@ -201,10 +226,6 @@ def _displays(instance: Instance, plan: Plan) -> Iterator[tuple[Product, Display
                 None if product.demand is None else stock,
             )
             yield product, display, stock
-
-
-def _stock(product: Product, shelf: Shelf, one: Placement) -> int:
-    return one.items * (micrometres(shelf.depth) // footprint(product, one.orientation)[1])
 
 
 def _tidy(amount: float) -> float:

@@ -10,9 +10,11 @@ from typing import NamedTuple
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
 from ssap.model.entities import Product, Shelf
+from ssap.model.grouping import described
 from ssap.model.instance import Instance
 from ssap.model.lengths import in_cm, micrometres, share_length
 from ssap.model.plan import Placement, Plan, footprint
+from ssap.model.sums import sums_of
 
 Broken = Iterator[tuple[str, str]]  # the name of a rule, and the numbers that break it
 
@@ -77,6 +79,7 @@ def check(instance: Instance, plan: Plan) -> list[Violation]:
         broken = _product_rules(product, spread, level, shelves)
         found += [Violation(rule, product.id, None, detail) for rule, detail in broken]
     found += [*_shelf_rules(instance, plan, products), *_cluster_rule(instance, placed)]
+    found += _total_rule(instance, plan)
     if instance.layout != "free":
         spans = [_span(one, products[one.product], level[one.shelf]) for one in plan.placements]
         found += [*_position_rule(instance, spans), *_aligned_rule(placed)]
@@ -221,6 +224,16 @@ def _cluster_rule(instance: Instance, placed: dict[str, list[Placement]]) -> Ite
             if {one.shelf for one in own} != {one.shelf for one in theirs}:
                 detail = f"stands on {_names(own)}, but {leader} of cluster {product.cluster}"
                 yield Violation("cluster", product.id, None, f"{detail} on {_names(theirs)}")
+
+
+def _total_rule(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    for name, per, value, least, most, holds in sums_of(instance, plan):
+        if not holds:
+            is_short = least is not None and value < least
+            limit = f"least {least:.15g} is needed" if is_short else f"most {most:.15g} is allowed"
+            rest = {key: each for key, each in per.items() if key not in ("id", "shelf")}
+            detail = f"{described(name, rest)} is {value:.15g}, at {limit}"
+            yield Violation("total", per.get("id"), per.get("shelf"), detail)
 
 
 class _Span(NamedTuple):
