@@ -6,13 +6,17 @@ import numpy as np
 
 from ssap.blocks.candidates import Candidates
 from ssap.blocks.clusters import count_parted
-from ssap.blocks.curves import NO_CURVE, Curves, curve_of, estimate
+from ssap.blocks.curves import Curves, curve_of, estimate
 from ssap.blocks.geometry import copy_into, sort_by_position, stretch
 from ssap.blocks.moves import place_anywhere, rearrange, resize
-from ssap.jit import inner, kernel
+from ssap.blocks.runs import NO_CURVE
+from ssap.clock import Clock
+from ssap.jit import inner
 from ssap.model.table import Floats, Records
 from ssap.operators.dice import Dice, chance
 from ssap.operators.store import Store
+
+_PIECE = 500_000  # steps times blocks between two looks at the clock: some hundredths of a second
 
 
 class Cooling(NamedTuple):
@@ -25,18 +29,29 @@ class Cooling(NamedTuple):
     smoothing: float = 0.9  # see `estimate`
 
 
-@kernel
 def anneal_arrangement(
     store: Store,
     candidates: Candidates,
     curves: Curves,
     best: Records,
     cooling: Cooling,
+    clock: Clock,
     dice: Dice,
 ) -> None:
-    """Replace ``best`` by the best arrangement of the second half of the steps."""
-    edges = np.empty(len(store.shelves), np.float64)
-    _anneal(store, candidates, curves, best, best.copy(), best.copy(), edges, cooling, dice)
+    """Replace ``best`` by the best arrangement of the second half of the steps.
+
+    If the time ends in the first half, it stays as it was.
+    """
+    steps, piece = cooling.steps * store.blocks, max(1, _PIECE // store.blocks)
+    current, trial, edges = best.copy(), best.copy(), np.empty(len(store.shelves))
+    value, most = _value(store, candidates, curves, current, edges, cooling.smoothing), -np.inf
+    for done in range(0, steps, piece):
+        span = done, min(done + piece, steps)
+        value, most = _anneal(
+            store, candidates, curves, best, current, trial, edges, cooling, span, value, most, dice
+        )
+        if not clock.remaining:
+            break
 
 
 @inner
@@ -49,13 +64,16 @@ def _anneal(
     trial: Records,
     edges: Floats,
     cooling: Cooling,
+    span: tuple[int, int],
+    value: float,
+    most: float,
     dice: Dice,
-) -> None:
-    steps, smoothing = cooling.steps * store.blocks, cooling.smoothing
-    value, most = _value(store, candidates, curves, current, edges, smoothing), -np.inf
-    temperature = cooling.first_temperature * curves.stake
-    factor = (cooling.last_temperature / cooling.first_temperature) ** (1 / max(1, steps))
-    for step in range(steps):
+) -> tuple[float, float]:
+    """Take a span of the steps. ``value`` and ``most`` are those of ``current`` and ``best``."""
+    steps, smoothing, kept = cooling.steps * store.blocks, cooling.smoothing, current
+    factor = (cooling.last_temperature / cooling.first_temperature) ** (1 / steps)
+    temperature = cooling.first_temperature * curves.stake * factor ** span[0]
+    for step in range(span[0], span[1]):
         temperature *= factor
         if value > most and 2 * step >= steps:
             most = value
@@ -69,6 +87,8 @@ def _anneal(
         if tried >= value + temperature * np.log(chance(dice)):
             sort_by_position(store, trial)
             current, trial, value = trial, current, tried
+    copy_into(kept, current)
+    return value, most
 
 
 @inner

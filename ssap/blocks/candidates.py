@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.jit import inner
 from ssap.model.table import ABSENT, Ints, Records, Table, record_type, records
 from ssap.operators.context import Context
 from ssap.operators.store import Store, find_store
@@ -41,30 +42,44 @@ def list_candidates(context: Context, _: np.random.Generator) -> Candidates:
     table, store = context.table, context.once(find_store)
     products, shared = _products(table, store)
     options, shelves = np.asarray(table.options), len(store.shelves)
-    run = options["first"].astype(np.int64) + options["stop"] - 1
-    group = options["product"].astype(np.int64) * 2 * shelves + run
-    order = np.lexsort((-options["profit"], options["length"], group))
-    order = order[np.isfinite(options["profit"][order])]
-
-    # A longer option that earns no more is useless, unless a minimum share needs its length.
-    rank = np.unique(options["profit"][order], return_inverse=True)[1]
-    best_so_far = np.maximum.accumulate(group[order] * len(order) + rank)
-    has_share = table.products.category[options["product"][order]] > 0
-    is_kept = has_share | (np.diff(best_so_far, prepend=-1) > 0)
-    kept = order[is_kept]
-    row_of = np.full(len(options) + 1, LEFT_OUT, np.int32)
-    row_of[order] = np.cumsum(is_kept)
-
-    rows = records(len(kept) + 1, _CANDIDATE)
+    group = options["product"] * np.int64(2 * shelves) + options["first"] + options["stop"] - 1
+    # The table is nearly in this order already, which a stable sort on one key makes use of.
+    order = np.argsort(group * (table.lengths.max() + 1) + options["length"], kind="stable")
+    rows = records(len(options) + 1, _CANDIDATE)
     rows[LEFT_OUT] = 0, 0, ABSENT, ABSENT, shelves, shelves
-    rows.length[1:], rows.profit[1:] = options["length"][kept], options["profit"][kept]
-    rows.option[1:], rows.run[1:], rows.lower[1:] = kept, run[kept], options["first"][kept]
-    rows.upper[1:] = np.where(run[kept] % 2, options["first"][kept] + 1, shelves)
+    row_of = np.full(len(options) + 1, LEFT_OUT, np.int32)
+    counts = np.zeros(len(products) * 2 * shelves + 1, np.int32)
+    rows = rows[: _list_rows(table, group, order, rows, row_of, counts)]
     groups = np.arange(len(products))[:, None] * 2 * shelves + np.arange(2 * shelves + 1)
-    start = (np.searchsorted(group[kept], groups) + 1).astype(np.int32)
+    start = (np.cumsum(counts) - counts + 1).astype(np.int32)[groups]
     members = np.argsort(store.block_of, kind="stable").astype(np.int32)
     blocks = _blocks(table, store, products)
     return Candidates(rows, start, products, blocks, members, table.need, shared, row_of)
+
+
+@inner
+def _list_rows(
+    table: Table, group: Ints, order: Ints, rows: Records, row_of: Ints, counts: Ints
+) -> int:
+    """Write the rows and count them, in all and for each ``group``: a product on a run."""
+    last = LEFT_OUT
+    for index in order:
+        option, is_first = table.options[index], counts[group[index]] == 0
+        if not np.isfinite(option.profit):
+            continue
+        # A longer option that earns no more is useless, unless a minimum share needs its length.
+        is_better = is_first or option.profit > rows[last].profit
+        is_longer = is_first or option.length > rows[last].length
+        if is_longer and (is_better or table.products[option.product].category > 0):
+            last += 1
+            counts[group[index]] += 1
+        row_of[index] = last
+        if is_better or rows[last].length == 0:
+            row = rows[last]
+            row.length, row.profit, row.option = option.length, option.profit, index
+            row.run, row.lower = option.first + option.stop - 1, option.first
+            row.upper = option.first + 1 if row.run & 1 else len(table.lengths)
+    return last + 1
 
 
 def _products(table: Table, store: Store) -> tuple[Records, Ints]:

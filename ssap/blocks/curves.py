@@ -12,13 +12,13 @@ from ssap.blocks.annealing import enter, sweep
 from ssap.blocks.candidates import LEFT_OUT, Candidates, list_candidates
 from ssap.blocks.filling import Filling, new_filling
 from ssap.blocks.front import POINT, Front, forget, prune
+from ssap.blocks.runs import NO_CURVE, distinct_runs
 from ssap.jit import hot, inner
 from ssap.model.table import Floats, Ints, Records, record_type, records
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, dice_from
 from ssap.operators.store import Store, find_store
 
-NO_CURVE = -1  # for a run on which the block cannot stand
 _FLAT = 0  # the curve of a block that earns nothing
 
 _KNOTS = 96  # they lie closer together at small widths, as the squares of whole numbers do
@@ -26,7 +26,9 @@ _SLOTS = 512
 _MOVES = 3_000_000  # for all curves together
 _SWEEPS = (60, 2000)  # the least and most for one curve
 _HURRIED_SWEEPS = 20
-_TIME_SHARE = 0.4
+# Shares of the time left: after the first the curves are hurried, and at the second they stop.
+_TIME_SHARES = 0.4, 0.5
+_SURE_MOVES = 200_000  # are made however short the time is, so that a small store has every curve
 _PERIOD = 20  # sweeps, over which the leniency falls and then jumps back
 
 # Its mandatory products need the width `least`, and it rises no further beyond `reach`.
@@ -48,57 +50,59 @@ def column_curves(context: Context, rng: np.random.Generator) -> Curves:
 
 
 def layout_curves(context: Context, rng: np.random.Generator) -> Curves:
-    """The curves of every run that the layout allows."""
-    return _estimated(context, context.once(find_store), _MOVES, rng)
+    """The curves of every run that the layout allows, as far as the time lasts.
+
+    A whole bay for which it does not keeps its rough curve, and any other such run is not used.
+    """
+    return _estimated(context, context.once(find_store), _MOVES, rng, context.once(column_curves))
 
 
-def _estimated(context: Context, store: Store, moves: int, rng: np.random.Generator) -> Curves:
-    candidates = context.once(list_candidates)
-    index, runs = _distinct_runs(store, candidates)
-    limits = records(len(runs) + 1, _CURVE)
+def _estimated(
+    context: Context,
+    store: Store,
+    moves: int,
+    rng: np.random.Generator,
+    rough: Curves | None = None,
+) -> Curves:
+    candidates, clock = context.once(list_candidates), context.clock
+    index, runs = distinct_runs(store, candidates)
+    known = 1 if rough is None else len(rough.limits)
+    limits = records(known + len(runs), _CURVE)
     limits[_FLAT] = 0, 1
     profits = np.zeros((len(limits), _KNOTS + 2, 2))
     rows = np.zeros(len(store.block_of), np.int32)
     filling = new_filling(rows, len(store.shelves), alone=True)
     points, no_rows, dice = np.zeros(_SLOTS, POINT), np.zeros((0, 0), np.int32), dice_from(rng)
 
-    sizes = candidates.blocks.stop - candidates.blocks.start
-    sweeps = int(np.clip(moves / max(1, sizes[runs[:, 0]].sum()), *_SWEEPS))
-    reserve = context.clock.remaining * (1 - _TIME_SHARE)
+    sizes = (candidates.blocks.stop - candidates.blocks.start)[runs[:, 0]]
+    sweeps = int(np.clip(moves / max(1, sizes.sum()), *_SWEEPS))
+    hurry, end = (clock.remaining * (1 - share) for share in _TIME_SHARES)
+    curve_of_run, made = np.full(len(runs) + 1, NO_CURVE, np.int32), 0  # the last for NO_CURVE
     # In a random order, so that a lack of time does not fall on some blocks alone.
-    for curve in rng.permutation(len(runs)) + 1:
-        block, first, stop = runs[curve - 1].tolist()
-        effort = sweeps if context.clock.remaining >= reserve else _HURRIED_SWEEPS
-        length = float(store.shelves[first].length)
+    order = rng.permutation(len(runs))
+    for done, run in enumerate(order):
+        left = clock.remaining
+        if rough is not None and made > _SURE_MOVES and left <= end < np.inf:
+            order = order[:done]
+            break
+        effort = sweeps if left > hurry or left == np.inf else _HURRIED_SWEEPS
+        block, first, stop = runs[run].tolist()
+        length = float(context.table.lengths[first])
         count = _trace(
             candidates, filling, points, no_rows, block, first, stop, length, effort, dice
         )
+        made += effort * sizes[run]
         if count:
-            _tabulate(points, count, limits, profits, curve)
-        else:
-            index[index == curve] = NO_CURVE
-    return Curves(index, limits, profits, _stake(store, index, limits, profits))
+            curve_of_run[run] = known + done
+            _tabulate(points, count, limits, profits, known + done)
 
-
-def _distinct_runs(store: Store, candidates: Candidates) -> tuple[Ints, Ints]:
-    """The index of the curves, and the block, first and stop of each but the flat one.
-
-    A run shares the curve of its part that lies between the block's lowest and highest candidates.
-    """
-    bottoms, tops = store.shelves.bottom.tolist(), store.shelves.top.tolist()
-    tallest = int((store.shelves.top - store.shelves.bottom).max())
-    index = np.full((store.blocks, len(tops), tallest + 1), NO_CURVE, np.int32)
-    index[candidates.blocks.optional, 0, 0] = _FLAT
-    listed = np.diff(candidates.start[candidates.members], axis=1) > 0
-    numbers: dict[tuple[int, int, int], int] = {}
-    for block, has_run in enumerate(np.logical_or.reduceat(listed, candidates.blocks.start)):
-        for first, top in enumerate(tops):
-            for stop in range(first + 1, top + 1):
-                runs = np.flatnonzero(has_run[2 * first : 2 * stop - 1]) + 2 * first
-                if len(runs) and not (store.columns and (first, stop) != (bottoms[first], top)):
-                    used = block, int(runs[0]) // 2, (int(runs[-1]) + 3) // 2
-                    index[block, first, stop - first] = numbers.setdefault(used, len(numbers) + 1)
-    return index, np.array(list(numbers), np.int64).reshape(-1, 3)
+    numbers = curve_of_run[index]
+    numbers[candidates.blocks.optional, 0, 0] = _FLAT
+    limits, profits = limits[: known + len(order)], profits[: known + len(order)]
+    if rough is not None:
+        limits[:known], profits[:known] = rough.limits, rough.profits
+        np.copyto(numbers, rough.numbers, where=~np.isin(index, order))
+    return Curves(numbers, limits, profits, _stake(store, numbers, limits, profits))
 
 
 def _stake(store: Store, index: Ints, limits: Records, profits: Floats) -> float:

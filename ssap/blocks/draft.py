@@ -20,6 +20,7 @@ from ssap.operators.rectangles import RECTANGLE, enclosing, order_of, packed, un
 from ssap.operators.store import find_store
 
 _RESTLESSNESS = 0.1  # the chance that a cluster in several blocks tries other shelves
+_OVERTIME_SWEEPS = 20  # for a child that is under way when the time ends
 
 
 @dataclass
@@ -66,6 +67,7 @@ class Draft:
         self.stretch()
         if not gather(self.candidates, self.rectangles, self.rows, _RESTLESSNESS, dice):
             return False
+        sweeps = sweeps if self.context.clock.remaining else min(sweeps, _OVERTIME_SWEEPS)
         effort = sweeps, float(temperature)
         return stock(self.store, self.candidates, self.filling, self.rectangles, *effort, dice)
 

@@ -8,6 +8,7 @@ import numpy as np
 from ssap.blocks.arranging import Cooling, anneal_arrangement, scatter, settle
 from ssap.blocks.curves import Curves, column_curves, layout_curves
 from ssap.blocks.draft import Draft
+from ssap.clock import Clock
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, dice_from
 from ssap.operators.individual import Individual
@@ -16,7 +17,7 @@ from ssap.operators.store import Store, find_store, has_blocks
 from ssap.parameters import Range
 
 _ATTEMPTS = 5
-_QUICK_STEPS = 100
+_QUICK = Cooling(100, 0.3)
 _SWEEPS = 200
 
 
@@ -30,10 +31,13 @@ def first_plan(context: Context, rng: np.random.Generator) -> FirstPlan:
     store, dice = context.once(find_store), dice_from(rng)
     for tried, estimated in (store._replace(columns=True), column_curves), (store, layout_curves):
         for attempt in range(_ATTEMPTS):
-            steps = _QUICK_STEPS * (1 + attempt)
-            draft = _arranged(context, tried, context.once(estimated), steps, 0.3, dice)
+            cooling = _QUICK._replace(steps=_QUICK.steps * (1 + attempt))
+            clock = context.clock if attempt else Clock()  # however short the time, one is made
+            draft = _arranged(context, tried, context.once(estimated), cooling, clock, dice)
             if draft is not None and (draft.fit(dice, refill=True) or draft.stock(_SWEEPS, dice)):
                 return FirstPlan(draft.individual(), math.inf)
+            if not context.clock.remaining:
+                break
     return FirstPlan(None, math.inf)
 
 
@@ -50,7 +54,7 @@ def quick_columns(context: Context, start: int = 0) -> Individual | None:
         first = context.once(first_plan).individual
         return None if first is None else first.clone()
     store, dice = context.once(find_store)._replace(columns=True), context.dice()
-    draft = _arranged(context, store, context.once(column_curves), _QUICK_STEPS, 0.3, dice)
+    draft = _arranged(context, store, context.once(column_curves), _QUICK, context.clock, dice)
     return _finished(draft, dice)
 
 
@@ -78,19 +82,19 @@ def annealed_blocks(
         The first, as a share of what a typical block earns.
     """
     store, curves, dice = context.once(find_store), context.once(layout_curves), context.dice()
-    return _finished(_arranged(context, store, curves, steps, temperature, dice), dice)
+    cooling = Cooling(steps, float(temperature))
+    return _finished(_arranged(context, store, curves, cooling, context.clock, dice), dice)
 
 
 def _arranged(
-    context: Context, store: Store, curves: Curves, steps: int, temperature: float, dice: Dice
+    context: Context, store: Store, curves: Curves, cooling: Cooling, clock: Clock, dice: Dice
 ) -> Draft | None:
     draft = Draft.empty(context)
     for rectangle in draft.rectangles:
         scatter(store, curves, rectangle, dice)
     if not settle(store, curves, draft.rectangles, draft.edges, dice):
         return None
-    cooling = Cooling(steps, float(temperature))
-    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, dice)
+    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, clock, dice)
     return draft
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ssap.blocks.curves import NO_CURVE, Curves, curve_of
+from ssap.blocks.curves import Curves, curve_of
 from ssap.blocks.geometry import exchange, reinsert
+from ssap.blocks.runs import NO_CURVE
 from ssap.jit import hot, inner
 from ssap.model.table import Records
 from ssap.operators.dice import Dice, below, chance

@@ -168,6 +168,7 @@ def _annealed(draft: Draft, cooling: Cooling, dice: Dice) -> tuple[Individual, .
         return ()
     # Smooth curves are easier to climb, but hide the steps that decide among small blocks.
     cooling = cooling._replace(smoothing=1 - draft.context.rng.random() ** 3)
-    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, dice)
+    clock = draft.context.clock
+    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, clock, dice)
     draft.fit(dice)
     return (draft.individual(),)

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import ssap
-from ssap.blocks.curves import NO_CURVE, estimate, layout_curves
+from ssap.blocks.curves import estimate, layout_curves
 from ssap.blocks.repair import fit_blocks
+from ssap.blocks.runs import NO_CURVE
 from ssap.model.lengths import micrometres
 from ssap.model.problem import Problem
 from ssap.operators.context import Context
