@@ -91,7 +91,7 @@ def _call_together(
             account.valid += no_better
             account.unchanged += unchanged
             makers += [member.name] * kept
-    for candidate, maker in zip(candidates, makers, strict=True):
+    for candidate, maker in zip(candidates, makers, strict=False):  # fewer if the time ended
         candidate._inherit(parent)
         candidate._origin = Origin((maker,), (), math.inf, False)
     return candidates

@@ -138,5 +138,8 @@ def move_all(
     by_turn = counts.tolist()
     candidates = Candidates()
     kept, candidates.invalid, candidates.no_better, candidates.unchanged = by_turn.pop()
-    candidates += map(context.individual, choices[:kept]) if kept else ()
+    for row in range(kept):
+        if not context.clock.remaining:  # in a large store, writing the genes takes seconds
+            break
+        candidates.append(context.individual(choices[row]))
     return candidates, by_turn

@@ -80,6 +80,14 @@ def test_groups_are_drawn_from_the_most_extreme():
     assert proposals("swap_bt_gt", *case, moved=2, paired=2) == {"Bz", "Cz", "BCz"}
 
 
+def test_no_candidate_is_written_once_the_time_has_ended():
+    toolbox, parent, _ = two_shelves({"B": 1, "G": 5}, {"x": 2})
+    job = Job(shelf=0, tries=24, moved=4, paired=1, screen=False)
+    assert toolbox.move(parent, toolbox.by_profit(parent), job)
+    toolbox._context.clock.stop()
+    assert not toolbox.move(parent, toolbox.by_profit(parent), job)
+
+
 def test_a_cluster_moves_as_one():
     together = {"cluster": "K"}
     case = two_shelves({"B": 1, "G": 5}, {"z": 9}, B=together, G=together)
