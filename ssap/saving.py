@@ -37,7 +37,15 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
     OSError
         If a file cannot be written.
     """
-    folder, instance = Path(folder), result.instance
+    folder = Path(folder)
+    save_tables(result, folder)
+    if planogram:
+        save_pictures(result, folder)
+
+
+def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) -> None:
+    """Write all but the planogram. The one in the folder may be kept if it shows this plan."""
+    instance = result.instance
     plan = Plan() if result.plan is None else require_valid(instance, result.plan)
     content = {
         "format": tag("plan"),
@@ -50,19 +58,25 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
         "run": _run(result),
     }
     write_text(folder / "plan.json", record_per_line(content))
+    for name in () if keep_pictures else PICTURES:  # an earlier run's would pass for this one's
+        (folder / name).unlink(missing_ok=True)
     write_plan_csv(instance, plan, folder / "plan.csv")
     columns = list(dict.fromkeys(["seconds", "best", *chain.from_iterable(result.history)]))
     rows = ([row.get(column, "") for column in columns] for row in result.history)
     write_csv(folder / "history.csv", columns, rows)
-
-    for name in "sales.csv", *PICTURES:  # an earlier run's file would pass for this one's
-        (folder / name).unlink(missing_ok=True)
     if result.plan is not None and any(one.demand is not None for one in instance.products):
         write_sales_csv(instance, plan, folder / "sales.csv")
-    if planogram and result.plan is not None:
+    else:
+        (folder / "sales.csv").unlink(missing_ok=True)
+
+
+def save_pictures(result: Result, folder: Path) -> None:
+    """Draw the planogram, if there is a plan."""
+    if result.plan is not None:
         from ssap.plotting import save_planogram
 
-        save_planogram(instance, plan, *(folder / name for name in PICTURES), profit=result.profit)
+        paths = (folder / name for name in PICTURES)
+        save_planogram(result.instance, result.plan, *paths, profit=result.profit)
 
 
 def _run(result: Result) -> dict[str, object]:

@@ -41,6 +41,7 @@ def solve(
     prove: bool = False,
     checkpoint: str | PathLike[str] | None = None,
     _in_sweep: bool = False,
+    _before_bound: Callable[[Result], None] = lambda _: None,
     **overrides: Any,
 ) -> Result:
     """Search for the most profitable plan.
@@ -133,20 +134,26 @@ def solve(
         settings = toolbox.settings if toolbox else algorithm.completed(instance, settings)
         file = None if checkpoint is None else Path(checkpoint)
         result = algorithm.run(Request(problem, settings, clock, toolbox, plan, callback, file))
-    if prove and toolbox and result.status in ("feasible", "unknown"):
-        return proof.with_proof(result, problem)
-    if bound and toolbox and result.status == "feasible" and result.objective == "profit":
-        return _with_bound(result, problem)
+    if toolbox is None:
+        return result
+    try:
+        if prove and result.status in ("feasible", "unknown"):
+            _before_bound(result)
+            return proof.with_proof(result, problem)
+        if bound and result.status == "feasible" and result.objective == "profit":
+            _before_bound(result)
+            return _with_bound(result, problem)
+    except Interrupted:
+        raise
+    except KeyboardInterrupt:
+        raise Interrupted(replace(result, interrupted=True)) from None
     return result
 
 
 def _with_bound(result: Result, problem: Problem) -> Result:
     from ssap.exact.bound import problem_bound
 
-    try:
-        bound = problem_bound(problem)
-    except KeyboardInterrupt:
-        raise Interrupted(replace(result, interrupted=True)) from None
+    bound = problem_bound(problem)
     return result if bound is None else bounded(result, bound)
 
 

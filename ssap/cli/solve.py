@@ -15,6 +15,7 @@ from ssap.cli.reading import InstanceSource, reads_instance
 from ssap.errors import InputError
 
 if TYPE_CHECKING:
+    from ssap.model.plan import Plan
     from ssap.search.result import Result
     from ssap.search.settings import Settings
 
@@ -70,7 +71,6 @@ def solve(
     from ssap.algorithms.table import find_algorithm
     from ssap.cli.watching import summary, watching
     from ssap.parallel.kernels import compiling_on_two_cores
-    from ssap.saving import save
     from ssap.search.description import check_own_code
     from ssap.search.result import Interrupted
     from ssap.search.starting import start_plan
@@ -82,6 +82,7 @@ def solve(
     instance = source.read()
     plan = start_plan(instance, start or settings.start)
     _require_writable(out)
+    files = _Files(out)
 
     with ExitStack() as stack:
         show = stack.enter_context(watching(instance.name))
@@ -105,18 +106,40 @@ def solve(
                 bound=bound,
                 prove=bound and is_plain_request(settings, instance) if prove is None else prove,
                 checkpoint=checkpoint,
+                _before_bound=files.write,
             )
         except Interrupted as stop:
             result = stop.result
 
-    save(result, out)
     why = ""
-    if result.plan is None and not result.interrupted:
-        result, why = _explained(result)
-        save(result, out)
+    try:
+        files.write(result)
+        if result.plan is None and not result.interrupted:
+            result, why = _explained(result)
+            files.write(result)
+    except KeyboardInterrupt:
+        result = replace(result, interrupted=True)
+        files.write(result, draw=False)
     print(summary(result, out, why))
     if result.interrupted or result.plan is None:
         raise typer.Exit(Exit.INTERRUPTED if result.interrupted else Exit.NO_PLAN)
+
+
+class _Files:
+    """The folder of a result that is written more than once. Each plan is drawn once at most."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._drawn: Plan | None = None
+
+    def write(self, result: "Result", *, draw: bool = True) -> None:
+        from ssap.saving import save_pictures, save_tables
+
+        is_drawn = result.plan is not None and result.plan is self._drawn
+        save_tables(result, self._folder, keep_pictures=is_drawn)
+        if draw and not is_drawn:
+            self._drawn = result.plan  # beforehand, so that Ctrl-C does not start it anew
+            save_pictures(result, self._folder)
 
 
 def _settings(config: Path | None, assignments: list[str], flags: dict[str, Any]) -> "Settings":

@@ -60,7 +60,7 @@ def summary(result: Result, out: Path, why: str) -> str:
         "fitness": f"{result.fitness:.10g}" if result.fitness != result.profit else "",
         "run": ", ".join(effort),
         "plan": out / "plan.json",
-        "planogram": "" if result.plan is None else out / PICTURES[0],
+        "planogram": out / PICTURES[0] if (out / PICTURES[0]).exists() else "",
     }
     return "\n".join([*(f"{key:<10}{row}" for key, row in rows.items() if row), why]).rstrip()
 

@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -9,6 +10,7 @@ import ssap
 from ssap.search.catalog import ENTRIES, GROUPS
 
 CASE = "paper:p10_l250"
+ROUGH = "--algorithm", "random_search", "--set", "evaluations=1"
 
 
 def written(folder):
@@ -124,6 +126,56 @@ def test_ctrl_c_writes_the_best_plan_so_far_and_exits_130(cli, tmp_path):
     )
     assert done.returncode == 130
     assert written(tmp_path)["run"]["interrupted"] is True
+    assert cli("check", CASE, tmp_path / "plan.json").code == 0
+
+
+@pytest.mark.parametrize(
+    ("flag", "step"),
+    [
+        ("--no-prove", "ssap.exact.bound.problem_bound"),
+        ("--prove", "ssap.exact.solver.solve_exactly"),
+    ],
+)
+def test_every_file_is_there_before_the_bound_and_outlasts_ctrl_c(
+    cli, tmp_path, monkeypatch, flag, step
+):
+    before = {}
+
+    def press(*_, **__):
+        before.update({path.name: path.read_bytes() for path in tmp_path.iterdir()})
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(step, press)
+    code, out, _ = cli("solve", CASE, *ROUGH, flag, "--out", tmp_path)
+    early = json.loads(before.pop("plan.json"))
+    assert (code, early["status"], early["bound"]) == (130, "feasible", None)
+    assert "feasible, interrupted" in out
+    assert written(tmp_path)["placements"] == early["placements"] != []
+    assert sorted(before) == ["history.csv", "plan.csv", "planogram.png", "planogram.svg"]
+    assert before == {name: (tmp_path / name).read_bytes() for name in before}
+
+
+@pytest.mark.parametrize(("flag", "drawings"), [("--no-prove", 1), ("--prove", 2)])
+def test_the_plan_is_drawn_again_only_if_the_proof_betters_it(
+    cli, tmp_path, monkeypatch, flag, drawings
+):
+    drawn = []
+    monkeypatch.setattr("ssap.plotting.save_planogram", lambda *_, profit: drawn.append(profit))
+    cli("solve", CASE, *ROUGH, flag, "--out", tmp_path)
+    assert len(drawn) == drawings
+    assert drawn[-1] == written(tmp_path)["profit"] <= written(tmp_path)["bound"]
+
+
+@pytest.mark.parametrize("flag", ["--bound", "--no-bound"])
+def test_ctrl_c_while_drawing_keeps_the_plan_and_no_stale_picture(cli, tmp_path, monkeypatch, flag):
+    press = Mock(side_effect=KeyboardInterrupt)
+    monkeypatch.setattr("ssap.plotting.save_planogram", press)
+    (tmp_path / "planogram.svg").write_text("of an earlier run")
+    code, out, _ = cli("solve", CASE, *ROUGH, flag, "--out", tmp_path)
+    assert (code, press.call_count) == (130, 1)
+    assert "feasible, interrupted" in out
+    assert "planogram" not in out
+    assert not (tmp_path / "planogram.svg").exists()
     assert cli("check", CASE, tmp_path / "plan.json").code == 0
 
 
