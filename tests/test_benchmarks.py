@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks import hybrid_ablation, solvers
+from benchmarks import hybrid_ablation, overrun, solvers
 
 
 def test_the_solver_benchmark_writes_its_table_and_plot(tmp_path, capsys):
@@ -18,3 +18,10 @@ def test_the_ablation_has_a_row_for_each_variant(capsys):
         ["--only", "elastic80", "--seconds", "0.01", "--seeds", "2", "--coarse", "1"]
     )
     assert len(capsys.readouterr().out.splitlines()) == 2 + len(hybrid_ablation.VARIANTS)
+
+
+def test_the_overrun_has_a_row_with_a_plan_for_each_algorithm(capsys):
+    small = ["--products", "24", "--bays", "2", "--seconds", "0.01", "--layouts", "blocks"]
+    overrun.main([*small, "--unlike"])
+    out = capsys.readouterr().out
+    assert (out.count("| blocks |"), out.count("no plan")) == (4, 0)
