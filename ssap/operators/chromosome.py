@@ -44,16 +44,15 @@ def stacked(individuals: Iterable[Individual]) -> Ints:
 
 
 @inner
-def count_differing(stack: Ints) -> int:
-    """Count the products whose facings differ from the first individual's, in a stack of genes."""
+def count_differing(genes: Ints, other: Ints) -> int:
+    """Count the products whose facings differ between two individuals' genes."""
     count = 0
-    for other in range(1, len(stack)):
-        for product in range(stack.shape[2]):
-            differs = False
-            for shelf in range(stack.shape[1] // 2):
-                differs |= stack[other, shelf, product] != stack[0, shelf, product]
-            count += differs
-    return int(count)
+    for product in range(genes.shape[1]):
+        for shelf in range(len(genes) // 2):
+            if genes[shelf, product] != other[shelf, product]:
+                count += 1
+                break
+    return count
 
 
 def encode(table: Table, choice: Ints) -> Ints:

@@ -33,6 +33,7 @@ _Variation = Callable[[Ints, Ints, Dice], list[bool]]
 _Family = tuple[str, list[Individual], range]
 
 _CUTS_TWICE = {"one_point": False, "two_point": True}
+_MOST_GENES = 1_000_000  # of a batch, within which the clock is not read
 
 
 def has_plain_repair(toolbox: Toolbox) -> bool:
@@ -63,7 +64,8 @@ def breed(breeder: Breeder, group: str, parents: list[Individual]) -> list[Indiv
         is_plain = not breeder.has_own_code and has_plain_repair(toolbox) and is_local(toolbox.map)
         cache["variation"] = _variation(context.table, members) if is_plain else None
     vary = cache["variation"]
-    if vary is None or breeder.evaluations_left < len(parents):
+    is_long = bool(parents) and len(parents) * parents[0].genes.size > _MOST_GENES
+    if vary is None or is_long or breeder.evaluations_left < len(parents):
         return breeder.breed(tasks_for(group, parents))
 
     size = len(GROUP_OF[group].arguments)

@@ -12,7 +12,7 @@ from deap import tools
 from ssap.clock import Clock
 from ssap.errors import InputError, brief
 from ssap.model.rules import require_valid
-from ssap.operators.chromosome import count_differing, stacked
+from ssap.operators.chromosome import count_differing
 from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search.result import Account, Result, bounded
@@ -104,4 +104,6 @@ def diversity(population: Sequence[Individual]) -> float:
     """The share of products whose facings differ from the first individual's, on average."""
     if len(population) < 2:
         return 0.0
-    return count_differing(stacked(population)) / ((len(population) - 1) * len(population[0]))
+    first, *others = population
+    differing = sum([count_differing(first.genes, other.genes) for other in others])
+    return differing / (len(others) * len(first))

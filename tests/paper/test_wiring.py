@@ -248,3 +248,11 @@ def test_the_improved_individuals_share_batches_of_bounded_size(tries, batches):
     sizes.clear()
     next(run)
     assert len(sizes) == batches
+
+
+def test_children_too_large_for_one_batch_are_bred_singly_to_the_same_end(monkeypatch):
+    batched = ssap.solve("paper:p20_l375", algorithm="paper", generations=3)
+    monkeypatch.setattr("ssap.paper.batches._MOST_GENES", 100)
+    monkeypatch.setattr("ssap.paper.batches.repair_all", None)
+    single = ssap.solve("paper:p20_l375", algorithm="paper", generations=3)
+    assert (single.plan, single.evaluations) == (batched.plan, batched.evaluations)

@@ -11,6 +11,7 @@ from deap import tools
 
 import ssap
 from ssap.search.catalog import GROUPS
+from ssap.search.record import diversity
 from tests.builders import instance, product
 
 CASE = ssap.generate(20, seed=3)
@@ -185,3 +186,9 @@ def test_ctrl_c_hands_over_the_best_plan_so_far(algorithm):
     assert signal.signal(signal.SIGINT, previous) is signal.default_int_handler
     assert (stop.value.result.generations, stop.value.result.interrupted) == (1, True)
     assert ssap.check(CASE, stop.value.result.plan) == []
+
+
+def test_diversity_is_the_mean_share_of_products_whose_facings_differ_from_the_first():
+    first, one, other = (ssap.Individual(np.zeros((5, 4), np.int32)) for _ in range(3))
+    one.facings[:, 0] = other.facings[1, 1:3] = other.extras[0, 3] = 1
+    assert diversity([first, one, other]) == 3 / 8
