@@ -6,13 +6,15 @@ OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.13
 # Arguments for pytest, such as TESTS="tests/exact -x".
 TESTS ?= -n 2 --dist worksteal
+# For test-proofs. Two thirds of them are under the layout blocks.
+INSTANCES ?= 5000
 
 # Compiling every module of every library would take longer than installing them. So Python must
 # be free to keep the bytecode of those that are used, or each process would compile them again.
 INSTALL := -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test lint docs test-lowest test-newest clean
+.PHONY: demo install test test-proofs lint docs test-lowest test-newest clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/ssap solve store:breakfast --out out/demo
@@ -21,6 +23,10 @@ install: $(VENV)/.tools
 
 test: $(VENV)/.tools
 	$(BIN)/python -m pytest $(TESTS)
+
+# Proofs and bounds against enumeration, on far more instances than the tests have time for.
+test-proofs: $(VENV)/.tools
+	$(BIN)/python -m tests.exact.differential $(INSTANCES)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Hands a search's plan to the exact solver, which may prove it optimal or better it."""
 
+import math
 from dataclasses import replace
 
 from ssap.clock import Clock
@@ -51,7 +52,7 @@ def with_proof(result: Result, problem: Problem) -> Result:
     spent = {"generation": result.generations, "evaluations": result.evaluations}
 
     def note(profit: float) -> None:
-        if result.profit is None or profit > result.profit + 1e-9 * abs(result.profit):
+        if result.profit is None or profit > result.profit:
             account.new_best += 1
             history.append({"seconds": result.seconds + clock.seconds, "best": profit, **spent})
 
@@ -70,10 +71,8 @@ def with_proof(result: Result, problem: Problem) -> Result:
         account.valid = account.better = 1
         profit = problem.profit(found.plan)
         after = replace(after, status="feasible", plan=found.plan, profit=profit, fitness=profit)
-    if found.status == "infeasible":
-        after = replace(after, status="infeasible")
-    elif found.bound is not None:
-        after = bounded(after, found.bound)
+    unknown = -math.inf if found.status == "infeasible" else math.inf
+    after = bounded(after, unknown if found.bound is None else found.bound)
     if found.interrupted:
         raise Interrupted(after)
     return after

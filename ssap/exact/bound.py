@@ -9,12 +9,14 @@ from ssap.exact.pricing import round_down
 from ssap.exact.rectangles import layout_rules
 from ssap.exact.relaxation import relax_layout
 from ssap.exact.solver import solve_among
+from ssap.model.bounds import round_up
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
 
 # On few products the relaxation is loose, and HiGHS's cutting planes are cheap.
 _MOST_OPTIONS_FOR_CUTS = 1000
+_MOST_WORK = 1_000_000_000  # a few seconds, which only the largest stores use up
 _CUTS_ALONE: dict[str, Any] = {**BARE_SEARCH, "mip_max_nodes": 1}
 
 
@@ -40,14 +42,14 @@ def upper_bound(instance: Instance, profit_function: ProfitFunction | None = Non
     InputError
         If the instance is beyond the limits on size, or the function returns no number.
     """
-    return problem_bound(Problem(instance, profit_function))
+    bound = problem_bound(Problem(instance, profit_function))
+    return None if bound is None else round_up(bound)
 
 
 def problem_bound(problem: Problem) -> float | None:
-    """As ``upper_bound``, for options that are already priced."""
-    """Return `upper_bound` for a problem whose option table is already built."""
+    """As ``upper_bound``, for options that are already priced, and with all its digits."""
     table, layout = problem.table, layout_rules(problem.instance)
-    bound = relax_layout(table, layout, Clock(), gap=1e-5).bound
+    bound = relax_layout(table, layout, Clock(), gap=1e-5, work=_MOST_WORK).bound
     if bound > -math.inf and len(table.options) <= _MOST_OPTIONS_FOR_CUTS:
         root = solve_among(table, None, Clock(), layout=layout, **_CUTS_ALONE)
         if root.interrupted:
@@ -55,4 +57,4 @@ def problem_bound(problem: Problem) -> float | None:
         if root.status in ("optimal", "infeasible"):
             return root.bound
         bound = bound if root.bound is None else min(bound, root.bound)
-    return None if bound == -math.inf else float(f"{round_down(bound, table.options.profit):.12g}")
+    return None if bound == -math.inf else round_down(bound, table.options.profit)

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from ssap.clock import Clock
 from ssap.exact import highs
-from ssap.exact.formulation import Formulation, Solution, cells_of, taken_lengths
+from ssap.exact.formulation import Formulation, Solution, cells_of, formulate, taken_lengths
 from ssap.exact.rectangles import LayoutRules, rectangles_fit
+from ssap.exact.reductions import narrowed
+from ssap.model.bounds import LAST_DIGIT, checked, refutes
 from ssap.model.table import ABSENT, Floats, Ints, Table
 
 OnPlan = Callable[[Ints], None]
@@ -31,6 +34,12 @@ class Best:
         """Whether the solution is optimal or, if there is none, whether none exists."""
         return self.bound <= self.profit or math.isclose(self.bound, self.profit, rel_tol=1e-13)
 
+    @cached_property
+    def negligible(self) -> float:
+        """A difference in profit that is far below what any one option earns or loses."""
+        stakes = np.abs(self._table.options.profit)
+        return 1e-6 * float(stakes.min(initial=math.inf, where=stakes > 0))
+
     def offer(self, solution: Solution) -> None:
         choice = solution.choice
         profit = math.fsum(self._table.options.profit[choice[choice != ABSENT]])
@@ -38,11 +47,12 @@ class Best:
         better = profit - 1e-14 * abs(profit) > self.profit
         if better and is_valid(self._table, self._layout, solution):
             self.solution, self.profit = solution, profit
+            self.bound = checked(self.bound, profit)
             if self._on_plan is not None:
                 self._on_plan(choice)
 
     def limit(self, bound: float) -> None:
-        self.bound = min(self.bound, bound)
+        self.bound = min(self.bound, checked(bound, self.profit))
 
 
 def branch(
@@ -51,34 +61,79 @@ def branch(
     """Improve on ``best``, whose choice is among the model's options, with these HiGHS options.
 
     No plan that uses an option which the model lacks earns more than ``outside``.
+
+    Beside a huge profit or loss HiGHS cannot tell small ones apart. Its answer mostly settles the
+    huge ones, though, and then the model is solved again without them.
+    """
+    model, offset = model.magnified(), 0.0
+    while True:
+        bound, is_finished = _cut_and_branch(model, offset, clock, best, outside, options)
+        if not is_finished:
+            return
+        if best.solution is None or model.resolution <= best.negligible:
+            break
+        best.limit(max(bound, outside))
+        table, kept, shift = narrowed(model.table, model.options, best.profit, bound, offset)
+        finer = formulate(table, kept, model.layout).magnified()
+        if finer.resolution >= model.resolution:
+            if model.resolution > LAST_DIGIT * abs(best.profit):
+                return
+            break
+        model, offset = finer, shift
+    best.limit(max(best.profit, outside))
+
+
+def _cut_and_branch(
+    model: Formulation,
+    offset: float,
+    clock: Clock,
+    best: Best,
+    outside: float,
+    options: dict[str, object],
+) -> tuple[float, bool]:
+    """A bound on the model's plans, and whether none beats ``best`` by what HiGHS can resolve.
+
+    A plan earns ``offset`` more than the model says.
     """
     if not len(model.options):  # HiGHS calls such a model empty, whatever its rows demand
         if model.table.units.optional.all():
             best.offer(model.solution(np.zeros(0)))
-        best.limit(max(best.profit, outside))
-        return
+        return best.profit, True
+    if not clock.remaining:
+        return math.inf, False
+
+    def reported() -> float:
+        bound = solver.getInfo().mip_dual_bound / model.scale + model.resolution
+        return math.nextafter(bound + offset, math.inf)
 
     solver = highs.load(model.program, **(model.exactness | options))
+    is_best_cut_off = False
     while clock.remaining > 0:
-        if best.solution is not None:
+        if best.solution is not None and not is_best_cut_off:
             highs.suggest(solver, model.values(best.solution))
         try:
-            highs.run(solver, clock.remaining, lambda values: best.offer(model.solution(values)))
+            if not highs.run(solver, clock.remaining, lambda one: best.offer(model.solution(one))):
+                break
         finally:
             if solver.getModelStatus() in _STOPPED and solver.getInfo().mip_node_count >= 0:
-                best.limit(max(solver.getInfo().mip_dual_bound / model.scale, outside))
+                best.limit(max(reported(), outside, best.profit if is_best_cut_off else -math.inf))
         state, solution = solver.getModelStatus(), solver.getSolution()
-        if state == highs.State.kInfeasible and best.solution is None:
-            best.limit(outside)
+        if state == highs.State.kInfeasible and (best.solution is None or is_best_cut_off):
+            return best.profit, True
         if not solution.value_valid:
-            return
+            break
         values = np.array(solution.col_value)
         best.offer(found := model.solution(values))
         if is_valid(model.table, model.layout, found):
-            if state == highs.State.kOptimal:
-                best.limit(max(best.profit, outside))
-            return
+            if state != highs.State.kOptimal:
+                break
+            # A column that is only nearly whole overstates its plan, and may hide a better one.
+            if model.program.gain @ (values - values.round()) <= model.resolution * model.scale:
+                bound = max(reported(), best.profit) if is_best_cut_off else reported()
+                return bound, not refutes(best.profit, max(bound, outside))
+            is_best_cut_off = True
         _forbid(solver, model, values)
+    return math.inf, False
 
 
 def is_valid(table: Table, layout: LayoutRules | None, solution: Solution) -> bool:

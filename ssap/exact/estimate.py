@@ -62,10 +62,12 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
         scaled = minimise(total, np.ones(shelves), _HIGHEST_PRICE, clock)
         total(scaled)  # for the weights, since the last point tried need not be the best
         prices, bound = scaled * unit, total(scaled, 0.0).value * earning
-    floor = np.minimum(options.profit, 0).sum() - earning  # no plan earns this little
-    return Relaxation(
-        prices, bound + 1e-12 * abs(bound) if bound > floor else -np.inf, costs, weights
-    )
+    floor = 1.001 * np.minimum(options.profit, 0).sum() - earning  # no plan earns this little
+    # Rounding errs in proportion to the terms, which can be far larger than their sum.
+    best = options[costs == 0]
+    terms = np.abs(best.profit).sum() + best.length.sum() * prices.sum() + prices @ table.lengths
+    bound += 1e-15 * np.sqrt(len(table.products) + shelves) * terms
+    return Relaxation(prices, float(bound) if bound > floor else -np.inf, costs, weights)
 
 
 @inner

@@ -95,11 +95,13 @@ def _solve(model: Formulation, clock: Clock, gap: float) -> Solution | None:
     if not clock.remaining:
         return None
     settings = model.exactness | {"mip_rel_gap": gap, "mip_max_nodes": _MOST_NODES}
-    solver = highs.load(model.program, **settings)
-    highs.run(solver, clock.remaining)
+    solver = highs.load(model.program, **settings | {"presolve": "choose"})  # it proves nothing
+    if not highs.run(solver, clock.remaining):
+        return None
     stopped = solver.getModelStatus() == highs.State.kSolutionLimit
     if stopped and not solver.getSolution().value_valid:
         highs.configure(solver, mip_max_nodes=2**31 - 1, mip_max_improving_sols=1)
-        highs.run(solver, clock.remaining)
+        if not highs.run(solver, clock.remaining):
+            return None
     solution = solver.getSolution()
     return model.solution(np.array(solution.col_value)) if solution.value_valid else None

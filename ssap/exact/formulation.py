@@ -28,6 +28,8 @@ from ssap.exact.rectangles import LayoutRules, add_rectangles, layout_values
 from ssap.model.lengths import PER_CM
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table
 
+_LARGEST_EXPONENT = 20  # with larger gains, rounding errors would reach HiGHS's tolerances
+
 
 class Cells(NamedTuple):
     """Options taken apart by shelf."""
@@ -53,10 +55,26 @@ class Formulation(NamedTuple):
     layout: LayoutRules | None = None
 
     @property
-    def exactness(self) -> dict[str, float]:
-        """HiGHS options: no gap, and no grain of length hidden in a column that is nearly whole."""
+    def resolution(self) -> float:
+        """The difference in profit that HiGHS's tolerances can hide."""
+        return 2e-6 / self.scale if self.program.gain.any() else 0.0
+
+    @property
+    def exactness(self) -> dict[str, object]:
+        """HiGHS options: no gap, and no grain of length hidden in a column that is nearly whole.
+
+        Presolve is off, since it removes the best plan from some models in which a row has a slack
+        near its tolerance. Nothing that it removes can be checked afterwards.
+        """
         tolerance = min(max(0.1 / self.program.matrix.data.max(initial=1), 1e-9), 1e-6)
-        return {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": tolerance}
+        gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+        return {**gaps, "mip_feasibility_tolerance": tolerance, "presolve": "off"}
+
+    def magnified(self) -> "Formulation":
+        """The same model with the largest gains that HiGHS can take, for the finest resolution."""
+        scale = profit_scale(self.table.options.profit[self.options], _LARGEST_EXPONENT)
+        program = self.program._replace(gain=self.program.gain * (scale / self.scale))
+        return self._replace(program=program, scale=scale)
 
     def solution(self, values: Floats) -> Solution:
         """What values of the columns stand for."""
@@ -88,15 +106,17 @@ def formulate(
     table: Table, options: Ints | None = None, layout: LayoutRules | None = None
 ) -> Formulation:
     """The model over all options, or over the given ones, in which ABSENT and repeats may occur."""
-    options = np.arange(len(table.options)) if options is None else np.unique(options)
-    options = options[options != ABSENT]
-    picked = table.options[options]
+    if options is None:
+        options, picked = np.arange(len(table.options)), table.options
+    else:
+        options = np.flatnonzero(np.bincount(options[options != ABSENT]))
+        picked = table.options[options]
     scale = profit_scale(picked.profit)
     builder = Builder()
     builder.columns("option", options, gain=picked.profit * scale)
     grain = add_rules(builder, table, picked)
     if layout is not None and len(options):
-        add_rectangles(builder, table, picked, layout, grain, picked.profit * scale)
+        add_rectangles(builder, table, picked, layout, grain, picked.profit)
     return Formulation(table, options, builder.program(), grain, scale, layout)
 
 
@@ -142,10 +162,10 @@ def radix(table: Table) -> int:
     return len(table.lengths) + 1
 
 
-def profit_scale(profits: Floats) -> float:
-    """A power of two that brings the largest profit to where HiGHS's tolerances are harmless."""
+def profit_scale(profits: Floats, least: int = 5) -> float:
+    """A power of two that brings the largest profit to between ``2**least`` and a million."""
     _, exponent = math.frexp(np.abs(profits).max(initial=0.0) or 1.0)
-    return math.ldexp(1.0, min(min(max(exponent, 5), 20) - exponent, 1000))
+    return math.ldexp(1.0, min(min(max(exponent, least), _LARGEST_EXPONENT) - exponent, 1000))
 
 
 def _add_clusters(builder: Builder, table: Table, picked: Records) -> None:

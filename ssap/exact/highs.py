@@ -10,12 +10,13 @@ from typing import Any
 import highspy
 import numpy as np
 
+from ssap.clock import Clock
 from ssap.exact.program import Program
 from ssap.model.table import Floats
 
 Highs = Any
 State = highspy.HighsModelStatus
-_PATIENCE = 0.2  # seconds that Ctrl-C waits for HiGHS to stop, and so to report its bound
+_PATIENCE = 0.2  # seconds to wait for HiGHS to stop, and so to report its bound
 # No restarts, strong branching or heuristics: on a search of few nodes they take most of the time.
 BARE_SEARCH: dict[str, Any] = {
     "mip_allow_restart": False,
@@ -55,14 +56,21 @@ def suggest(highs: Highs, values: Floats) -> None:
     highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
 
-def run(highs: Highs, seconds: float, on_solution: Callable[[Floats], None] | None = None) -> None:
-    """Solve for at most about ``seconds``, and pass on each improving solution.
+def run(
+    highs: Highs,
+    seconds: float,
+    on_solution: Callable[[Floats], None] | None = None,
+    spent: float = 0.0,
+) -> bool:
+    """Solve for ``seconds`` beyond those ``spent``, and pass on each improving solution.
 
     HiGHS works in a thread of its own, since Python handles no signal while a call into it lasts.
-    Some of its heuristics cannot be stopped for seconds. After Ctrl-C the thread is therefore left
-    to end by itself, and the solver must not be run again.
+    Some of its steps cannot be stopped for seconds. After Ctrl-C, or if it overstays its time, the
+    thread is therefore left to end by itself. The solver must then not be used again, and in the
+    second case False is returned.
     """
-    configure(highs, time_limit=float(seconds))
+    configure(highs, time_limit=float(spent + seconds))
+    clock = Clock(1.05 * seconds + _PATIENCE)
     found: SimpleQueue[Floats | None] = SimpleQueue()
     if on_solution is not None:
         highs.cbMipImprovingSolution += lambda event: found.put(
@@ -82,8 +90,11 @@ def run(highs: Highs, seconds: float, on_solution: Callable[[Floats], None] | No
     pool = ThreadPoolExecutor(1, thread_name_prefix="HiGHS")
     try:
         work = pool.submit(solve)
-        while (values := _next(found)) is not None and on_solution is not None:
+        while (values := _next(found, clock)) is not None and on_solution is not None:
             on_solution(values)
+        if not stopped.is_set():
+            pool.shutdown(wait=False)
+            return False
         work.result()
     except BaseException as error:
         # Presolve calls no interrupt callback, but it does watch the time limit.
@@ -92,9 +103,11 @@ def run(highs: Highs, seconds: float, on_solution: Callable[[Floats], None] | No
         stopped.wait(_PATIENCE)
         raise
     pool.shutdown()
+    return True
 
 
-def _next(found: SimpleQueue[Floats | None]) -> Floats | None:
-    while True:
+def _next(found: SimpleQueue[Floats | None], clock: Clock) -> Floats | None:
+    while clock.remaining or not found.empty():
         with suppress(Empty):  # a wait without end would miss a signal sent to the other thread
             return found.get(timeout=0.1)
+    return None

@@ -26,6 +26,7 @@ class Pricing:
         self.mandatory = np.flatnonzero(~model.table.units.optional[model.table.products.unit])
         self.stranded = not np.isin(self.mandatory, owners).all()
         self._absence = np.where(np.isin(owners, self.mandatory), -np.inf, 0)
+        self._sizes = abs(model.program.matrix).T
         stakes = np.abs(model.program.gain) * model.program.most
         self.reach = np.maximum.reduceat(stakes[: self._count], self._starts).sum()
         self.floor = -self.reach - stakes[self._count :].sum() - 1  # no plan earns this little
@@ -37,10 +38,11 @@ class Pricing:
         prices = np.where(np.isfinite(limit), prices, 0)
         prices[program.rows["product"].span] = 0
         net = program.gain - program.matrix.T @ prices
+        net += 1e-15 * (np.abs(program.gain) + self._sizes @ np.abs(prices))  # what rounding lost
         options, others = net[: self._count], (net * program.most)[self._count :]
         best = np.maximum(np.maximum.reduceat(options, self._starts), self._absence)
         terms = np.concatenate([best, others.clip(0), prices * np.where(prices, limit, 0)])
-        rounding = 1e-14 * np.abs(terms).sum()
+        rounding = 1e-15 * np.abs(terms).sum()
         return math.fsum(terms) + rounding, best[self._owner] - options
 
     def least(self, costs: Floats) -> Ints:
@@ -63,6 +65,12 @@ def round_down(bound: float, profits: Floats) -> float:
     for digits in range(5):
         # The first few mostly settle it, which saves going through millions.
         parts = (part * 10**digits for part in (profits[:100], profits))
-        if abs(bound) < 1e7 and all((abs(x - x.round()) <= 1e-14 * abs(x)).all() for x in parts):
+        if abs(bound) < 1e7 and all(map(_is_whole, parts)):
             return float(math.floor(bound * 10**digits + 1e-3) / 10**digits)
     return bound
+
+
+def _is_whole(numbers: Floats) -> bool:
+    """Apart from rounding. Of a huge number, that could be a large part of 1."""
+    sizes = np.abs(numbers)
+    return bool(((np.abs(numbers - numbers.round()) <= 1e-14 * sizes) & (sizes < 1e9)).all())

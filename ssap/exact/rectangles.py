@@ -43,6 +43,9 @@ from ssap.model.table import ABSENT, Floats, Ints, Records, Table
 
 # The slopes of the tangents, as multiples of what the last centimetre of all shelves earns.
 SLOPES = (0.0, 0.4, 0.7, 1.0, 1.4, 2.2, 4.0)
+# The tangents hold for any gains and slopes, so they get ones that HiGHS handles well: none near
+# its tolerance of 1e-6, and with a slack that is far above it.
+_LARGEST_GAIN, _LEAST_GAIN, _LEAST_SLOPE, _SLACK = 100.0, 1e-2, 1e-5, 1e-3
 
 
 class LayoutRules(NamedTuple):
@@ -92,8 +95,9 @@ def add_rectangles(
     column, shelf = spread(picked.first, picked.stop)
     product = picked.product[column].astype(np.int64)
     length, place = picked.length[column] // grain, rules.category[product] * base + shelf
-    area, gain = picked.length // grain * (picked.stop - picked.first), gain.clip(0)
+    area, gain = picked.length // grain * (picked.stop - picked.first), _well_scaled(gain)
     slopes = _marginal_gain(picked, area, gain, int(lengths.sum())) * np.array(SLOPES)
+    slopes[slopes < _LEAST_SLOPE] = 0
     found = _candidates(table, picked, rules, area, gain, slopes)
     keys, span = (found.category * base + found.first) * base + found.stop, found.stop - found.first
     owner, level = spread(found.first, found.stop)
@@ -143,6 +147,11 @@ def add_rectangles(
         _add_positions(builder, rules, found, lengths, taken, width)
 
 
+def _well_scaled(gain: Floats) -> Floats:
+    gain = gain.clip(0) / (gain.max(initial=0) or 1) * _LARGEST_GAIN
+    return np.where(gain < _LEAST_GAIN, 0, gain)
+
+
 def _marginal_gain(picked: Records, area: Ints, gain: Floats, room: int) -> float:
     """The price of a unit of length at which the products would just fill all shelves."""
     if not gain.any():
@@ -187,7 +196,8 @@ def _candidates(
         best = np.maximum.reduceat(net[within], starts)
         intercepts = np.zeros((count, len(slopes)))
         best = np.where(mandatory[products, None], best, best.clip(0))
-        np.add.at(intercepts, rules.category[products], best + 1e-7 * np.abs(best))
+        np.add.at(intercepts, rules.category[products], best)
+        intercepts += _SLACK
         # A block whose bottom or top shelf stays empty might as well be smaller.
         ends = (within, within) if rules.as_columns else (way.first == first, way.stop == stop)
         at_bottom, at_top = (rules.category[way.product[within & end]] for end in ends)

@@ -11,19 +11,25 @@ from ssap.exact.estimate import Relaxation, estimate_prices
 from ssap.exact.formulation import Formulation, formulate
 from ssap.exact.pricing import Pricing
 from ssap.exact.rectangles import LayoutRules, layout_rows
+from ssap.exact.reductions import with_milder_losses
 from ssap.model.table import Floats, Ints, Table
 
 _FIRST_OPTIONS = 3  # of each product
 _MOST_ROUNDS = 100
-# Simplex iterations times rows: a limit on work that, unlike one on time, repeats exactly.
-_MOST_WORK = 3_000_000_000
+# Simplex iterations times the size of the program: a limit on work that, unlike one on time,
+# repeats exactly. A billion take a few seconds.
+_MOST_WORK = 20_000_000_000
 # With more, the simplex method takes seconds to minutes to lower the bound by a percent or two.
 _MOST_LAYOUT_ROWS = 6000
 _PRIMAL_SIMPLEX = 4
 
 
 def relax(
-    model: Formulation, clock: Clock, gap: float = 1e-6, estimate: Floats | None = None
+    model: Formulation,
+    clock: Clock,
+    gap: float = 1e-6,
+    estimate: Floats | None = None,
+    work: int = _MOST_WORK,
 ) -> Relaxation:
     """Price options in until the bound is within a share ``gap`` of the relaxation's optimum.
 
@@ -40,8 +46,9 @@ def relax(
         estimate_prices(model.table, clock).prices if estimate is None else estimate
     )
     bound, costs = pricing.evaluate(best)
-    master = _Master(model, pricing)
-    master.add(pricing.shortlist(costs, _FIRST_OPTIONS))
+    master = _Master(model, pricing, work)
+    if clock.remaining:
+        master.add(pricing.shortlist(costs, _FIRST_OPTIONS))
     for _ in range(_MOST_ROUNDS):
         if not clock.remaining or (solved := master.solve(clock)) is None:
             break
@@ -59,25 +66,32 @@ def relax(
 
 
 def relax_layout(
-    table: Table, layout: LayoutRules | None, clock: Clock, gap: float = 1e-6
+    table: Table,
+    layout: LayoutRules | None,
+    clock: Clock,
+    gap: float = 1e-6,
+    work: int = _MOST_WORK,
 ) -> Relaxation:
     """The relaxation over all options, with the layout's rectangles unless they are too many."""
-    free = relax(formulate(table), clock, gap)
-    if layout is None or free.bound == -math.inf or layout_rows(table, layout) > _MOST_LAYOUT_ROWS:
+    table = with_milder_losses(table)
+    free = relax(formulate(table), clock, gap, work=work)
+    if layout is None or free.bound == -math.inf or not clock.remaining:
+        return free
+    if layout_rows(table, layout) > _MOST_LAYOUT_ROWS:
         return free
     model = formulate(table, None, layout._replace(with_positions=False))
-    return min(relax(model, clock, gap, free.prices), free, key=lambda each: each.bound)
+    return min(relax(model, clock, gap, free.prices, work), free, key=lambda each: each.bound)
 
 
 class _Master:
     """The linear program over the options priced in so far."""
 
-    def __init__(self, model: Formulation, pricing: Pricing) -> None:
+    def __init__(self, model: Formulation, pricing: Pricing, work: int) -> None:
         self._program = program = model.program
         count = len(model.options)
         self._holds, self.weights = np.zeros(count, bool), np.zeros(count)
         self._options = np.zeros(0, np.int64)
-        self._iterations_left = _MOST_WORK // max(len(program.upper), 1000)
+        self._work_left = work
 
         # For a penalty a product may stay out, so that any set of options has a solution.
         rows = pricing.mandatory
@@ -114,13 +128,15 @@ class _Master:
 
     def solve(self, clock: Clock) -> tuple[float, Floats] | None:
         """The optimum and the rows' prices, or None when stopped short."""
-        highs.configure(self._highs, simplex_iteration_limit=self._iterations_left)
+        size = max(self._highs.getNumNz() + self._highs.getNumRow(), 10_000)
+        highs.configure(self._highs, simplex_iteration_limit=max(self._work_left // size, 0))
         # For a linear program, HiGHS counts the time of all runs against the limit.
-        highs.run(self._highs, self._highs.getRunTime() + clock.remaining)
-        if self._highs.getModelStatus() != highs.State.kOptimal:
+        has_ended = highs.run(self._highs, clock.remaining, spent=self._highs.getRunTime())
+        if not has_ended or self._highs.getModelStatus() != highs.State.kOptimal:
             return None
-        spent = self._highs.getInfo().simplex_iteration_count
-        self._iterations_left = max(self._iterations_left - spent, 0)
+        # Pricing goes through all options after each solution.
+        self._work_left -= self._highs.getInfo().simplex_iteration_count * size
+        self._work_left -= self._program.matrix.nnz
         highs.configure(self._highs, simplex_strategy=_PRIMAL_SIMPLEX)  # new columns suit it
         solution = self._highs.getSolution()
         values = np.array(solution.col_value)

@@ -15,6 +15,7 @@ from ssap.exact.rectangles import LayoutRules, layout_rules
 from ssap.exact.reductions import dominated, without_profit
 from ssap.exact.relaxation import relax_layout
 from ssap.model.arrangement import positioned
+from ssap.model.bounds import round_up
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.model.rules import require_valid
@@ -137,7 +138,7 @@ def _search(
     nodes: int | None,
 ) -> None:
     if layout is not None and best.solution is None and clock.remaining:
-        _start_with_columns(table, layout, Clock(clock.remaining / 4), best, settings)
+        _start_with_columns(table, layout, clock, best, settings)
     _grow_cores(table, layout, clock, best, settings, nodes)
 
 
@@ -150,12 +151,13 @@ def _start_with_columns(
         if first.solution is not None:
             best.offer(first.solution)
 
+    settings = settings | {"presolve": "choose"}  # quicker, and nothing is to be proven
     columns = layout._replace(as_columns=True)
     first = Best(table, adopt, columns)
     bare = formulate(*without_profit(table), columns)
     branch(bare, clock, first, math.inf, settings | {"mip_max_nodes": _NODES_IN_A_CORE})
     if not layout.as_columns:
-        _grow_cores(table, columns, clock, first, settings, 1)
+        _grow_cores(table, columns, Clock(clock.remaining / 4), first, settings, 1)
 
 
 def _grow_cores(
@@ -175,6 +177,8 @@ def _grow_cores(
         return
     _, bound, cost, weights = relax_layout(table, layout, clock)
     best.limit(round_down(bound, table.options.profit))
+    if not clock.remaining:
+        return
     cost[dominated(table)] = math.inf
     ranked, size = np.argsort(cost, kind="stable"), _FIRST_CORE * len(table.products)
     while clock.remaining and not best.proven:
@@ -207,8 +211,9 @@ def _outcome(best: Best, start: Solution | None, search: Callable[[], None]) -> 
         search()
     except KeyboardInterrupt:
         interrupted = True
-    bound = max(best.bound, best.profit)
-    known = float(f"{bound:.12g}") if math.isfinite(bound) else None
+    known = round_up(best.bound) if math.isfinite(best.bound) else None
     if best.solution is None:
         return ExactOutcome("infeasible" if best.proven else "unknown", None, known, interrupted)
-    return ExactOutcome("optimal" if best.proven else "feasible", best.solution, known, interrupted)
+    if best.proven:
+        return ExactOutcome("optimal", best.solution, float(f"{best.profit:.12g}"), interrupted)
+    return ExactOutcome("feasible", best.solution, known, interrupted)

@@ -76,6 +76,7 @@ def recombine(
         seed=seed,
         start=base,
         mip_max_nodes=min(nodes, 2**31 - 1),
+        presolve="choose",  # quicker, and nothing is to be proven
         **_EFFORT,
     )
     if found.interrupted:

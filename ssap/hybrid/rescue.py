@@ -35,6 +35,7 @@ def first_milp_plan(context: Context) -> Individual | None:
         seed=context.seed,
         mip_max_improving_sols=1,
         mip_max_nodes=2000,
+        presolve="choose",
     )
     if found.interrupted:
         raise KeyboardInterrupt

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from ssap.model.bounds import checked, round_up
+from ssap.model.bounds import meets as meets
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.search.settings import Settings
@@ -85,7 +87,7 @@ class Result:
         """How far below the bound the profit is at most, as a share of the bound."""
         if self.profit is None or self.bound is None:
             return None
-        if self.profit >= self.bound:
+        if self.profit == self.bound:
             return 0.0
         return (self.bound - self.profit) / abs(self.bound or self.profit)
 
@@ -94,15 +96,10 @@ def bounded(result: Result, bound: float) -> Result:
     """The result with an upper bound, and with the status that the bound proves."""
     if result.profit is None:
         return replace(result, status="infeasible") if bound == -math.inf else result
+    bound = min(checked(each, result.profit) for each in (bound, result.bound) if each is not None)
     if meets(result.profit, bound):
         return replace(result, status="optimal", bound=result.profit)
-    known = math.inf if result.bound is None else result.bound
-    return replace(result, bound=bound) if bound < known else result
-
-
-def meets(profit: float, bound: float) -> bool:
-    """Tell whether a profit reaches a bound, apart from rounding."""
-    return profit >= bound or math.isclose(profit, bound, rel_tol=1e-9)
+    return replace(result, status="feasible", bound=round_up(bound) if bound < math.inf else None)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,0 +1,121 @@
+"""The optimum of a tiny instance by enumeration. It shares nothing with the option table.
+
+The checker judges each way for a product to stand, and each whole plan. A new rule therefore holds
+here at once, provided that `what_others_see` tells apart the ways that it treats differently.
+"""
+
+import math
+from collections import Counter, defaultdict
+from itertools import combinations, permutations, product
+from typing import NamedTuple
+
+from ssap import Instance, Placement, Plan, check, plan_profit
+from ssap.model.profit import model_profit
+from tests.builders import can_be_positioned
+
+
+class Way(NamedTuple):
+    profit: float
+    placements: tuple = ()
+    category: str | None = None
+    levels: range = range(0)
+    length: int = 0  # on each of its shelves, in micrometres
+
+
+def what_others_see(way):
+    """Of the ways that are alike in this, only the most profitable is tried.
+
+    No rule between products counts the items on top. One that does must add them here.
+    """
+    return way.levels, way.length
+
+
+def optimum(case):
+    """The profit of the best valid plan, or None if there is none."""
+    ways = sorted((best_ways(case, item) for item in case.products), key=stake, reverse=True)
+    free, best = case.with_layout("free"), None
+
+    def extend(taken):
+        nonlocal best
+        if len(taken) == len(ways):
+            plan = Plan(one for way in taken for one in way.placements)
+            if not check(free, plan) and (case.layout == "free" or can_be_positioned(case, plan)):
+                best = taken, plan
+            return
+        hoped = [way.profit for way in (*taken, *(rest[0] for rest in ways[len(taken) + 1 :]))]
+        for way in ways[len(taken)]:
+            if best and math.fsum([*hoped, way.profit, *(-each.profit for each in best[0])]) <= 0:
+                return
+            if has_room(case, [*taken, way]):
+                extend([*taken, way])
+
+    if all(ways):
+        extend([])
+    return best and plan_profit(case, best[1])
+
+
+def stake(ways):
+    return max((abs(way.profit) for way in ways), default=0)
+
+
+def best_ways(case, item):
+    """The most profitable first."""
+    ways = {}
+    for way in sorted(all_ways(case, item), key=lambda way: -way.profit):
+        ways.setdefault(what_others_see(way), way)
+    return list(ways.values())
+
+
+def all_ways(case, item):
+    """Every way in which the product can stand alone, with every count of items on top."""
+    alone = Instance(shelves=case.shelves, products=[item])
+    if not check(alone, Plan()):
+        yield Way(0.0)
+    kind = "caps" if item.max_caps else "nests" if item.max_nests else "stacked"
+    for first, stop in combinations(range(len(case.shelves) + 1), 2):
+        shelves = case.shelves[first:stop]
+        sides = [("front", item.width)] * item.front + [("side", item.depth)] * item.side
+        for orientation, width in sides if len(shelves) <= item.max_shelves else ():
+            for facings in range(1, int(shelves[0].length / width) + 2):
+                most = (item.max_nests + item.max_stack - 1) * facings
+                most += item.max_caps * math.ceil(facings * width / item.height)
+                for on_top in product(range(most + 1), repeat=len(shelves)):
+                    plan = Plan(
+                        Placement(item.id, shelf.id, orientation, facings, **{kind: count})
+                        for shelf, count in zip(shelves, on_top, strict=True)
+                    )
+                    if not check(alone, plan):
+                        place = item.category, range(first, stop), facings * round(width * 10_000)
+                        yield Way(unrounded_profit(alone, plan), plan.placements, *place)
+
+
+def unrounded_profit(alone, plan):
+    earned = []
+    plan_profit(alone, plan, lambda *display: earned.append(model_profit(*display)))
+    return earned[0]
+
+
+def has_room(case, ways):
+    """False only if no further products can make these a valid plan. It merely saves time."""
+    lengths = [round(shelf.length * 10_000) for shelf in case.shelves]
+    loads = defaultdict(Counter)
+    for way in ways:
+        for level in way.levels:
+            loads[None if case.layout == "free" else way.category][level] += way.length
+    if case.layout == "free":
+        return all(load <= lengths[level] for level, load in loads[None].items())
+    rectangles = []
+    for load in loads.values():
+        bay = next(bay for bay in case.bays if min(load) in bay)
+        if max(load) not in bay:
+            return False
+        levels = bay if case.layout == "columns" else range(min(load), max(load) + 1)
+        rectangles.append((levels, max(load.values())))
+    for order in permutations(rectangles):
+        filled = [0] * len(lengths)
+        for levels, width in order:
+            right = max(filled[level] for level in levels) + width
+            filled[levels.start : levels.stop] = [right] * len(levels)
+        if all(map(int.__le__, filled, lengths)):
+            return True
+    return False

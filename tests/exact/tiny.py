@@ -1,0 +1,153 @@
+"""Seeded instances that are small enough to enumerate.
+
+Each starts plain, and gets each of `FEATURES` by that feature's chance. A new rule adds a function
+that changes the instance's data. Each has its own random numbers, so the others stay as they are.
+"""
+
+import zlib
+
+import numpy as np
+
+from ssap import Instance
+
+LAYOUTS = ("blocks", "free", "blocks", "columns", "blocks", "blocks")
+FEATURES = []
+
+
+class Dice:
+    def __init__(self, seed, name):
+        self.rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
+
+    def pick(self, *values):
+        return values[self.rng.integers(len(values))]
+
+    def between(self, low, high, digits):
+        return round(self.rng.uniform(low, high), digits)
+
+    def some(self, records):
+        return [record for record in records if self.rng.random() < 0.5]
+
+
+def tiny_instance(seed):
+    data = plain(Dice(seed, "plain"), LAYOUTS[seed % len(LAYOUTS)])
+    for chance, add in FEATURES:
+        if (dice := Dice(seed, add.__name__)).rng.random() < chance:
+            add(data, dice)
+    return Instance(name=f"tiny {seed}", **data)
+
+
+def plain(dice, layout):
+    length, levels = dice.pick((100, 2), (100, 2), (40, 2), (30, 3), (24.5, 3))
+    shelves = [
+        {"id": f"S{n}", "length": length, "height": 30, "depth": dice.pick(30, 40)}
+        for n in range(levels)
+    ]
+    products = [
+        {
+            "id": f"P{n}",
+            "width": dice.pick(5, dice.between(5, 15, 1), dice.between(8, 20, 1)),
+            "height": dice.pick(9, 12, 14),
+            "depth": dice.between(7, 20, 1),
+            "profit": dice.between(0.3, 9, 2),
+            "category": dice.pick(f"C{n}", f"C{n}", "C0", None),
+            "max_facings": dice.pick(None, 2, 3, 4),
+        }
+        for n in range(dice.pick(3, 3, 4))
+    ]
+    return {"layout": layout, "shelves": shelves, "products": products}
+
+
+def feature(chance):
+    return lambda add: FEATURES.append((chance, add))
+
+
+@feature(0.8)
+def optional_products(data, dice):
+    for item in dice.some(data["products"]):
+        item["min_facings"] = dice.pick(0, 0, 0, 2)
+
+
+@feature(0.8)
+def spanning_products(data, dice):
+    most = 3 if data["layout"] == "free" else 2
+    for item in dice.some(data["products"]):
+        item |= {"min_shelves": dice.pick(1, 2, 2), "max_shelves": dice.pick(2, most)}
+
+
+@feature(0.7)
+def elasticities(data, dice):
+    for item in data["products"]:
+        item["elasticity"] = dice.pick(0.2, 0.2, 0.6, 1)
+
+
+@feature(0.25)
+def losses(data, dice):
+    for item in dice.some(data["products"]):
+        item["profit"] *= dice.pick(-1, -1, 0)
+
+
+@feature(0.2)
+def clusters(data, dice):
+    for item in data["products"][:2]:
+        item |= {"cluster": "K", "max_shelves": 2}
+
+
+@feature(0.25)
+def shares(data, dice):
+    data["categories"] = [{"id": f"C{n}", "min_share": dice.pick(0, 0.1, 0.3)} for n in range(3)]
+
+
+@feature(0.2)
+def bays(data, dice):
+    for shelf in data["shelves"][dice.pick(1, -1) :]:
+        shelf |= {"bay": "B", "length": shelf["length"] * 0.8}
+
+
+@feature(0.25)
+def unlike_shelves(data, dice):
+    for shelf in data["shelves"]:
+        shelf |= {"visibility": dice.pick(0.8, 1, 1.4), "height": dice.pick(13, 22, 30)}
+    data["shelves"][0] |= dice.pick({"price_tier": 1}, {"max_unit_weight": 1})
+    for item in dice.some(data["products"]):
+        item |= dice.pick({"price_tier": 2}, {"weight": 2})
+
+
+@feature(0.2)
+def orientations(data, dice):
+    for item in dice.some(data["products"]):
+        item |= {"side": True, "front": dice.pick(True, True, False)}
+
+
+@feature(0.2)
+def items_on_top(data, dice):
+    if data["shelves"][0]["length"] > 50:  # too many counts to enumerate
+        return
+    for item in dice.some(data["products"]):
+        item["supply"] = dice.pick(None, 3, 5, 8)
+        item |= dice.pick(
+            {"max_caps": 1, "min_caps": dice.pick(0, 0, 1)},
+            {"max_nests": 1, "min_nests": dice.pick(0, 0, 1), "nest_height": 6},
+            {"max_stack": 2},
+        )
+
+
+@feature(0.2)
+def demands(data, dice):
+    for item in dice.some(data["products"]):
+        item["demand"] = dice.pick(2.5, 6, 20)
+
+
+@feature(0.1)
+def near_ties(data, dice):
+    """Widths that fit or fail by micrometres, and that all earn nearly the same for each cm."""
+    for item in data["products"]:
+        width = data["shelves"][0]["length"] / dice.pick(4, 4, 8) + dice.pick(-2, 0, 1, 2) / 10_000
+        item |= {"width": round(width, 4), "profit": width + dice.pick(0, 2.5e-5, 5e-5, 1e-8)}
+        item |= {"elasticity": 1, "max_facings": dice.pick(3, 4)}
+
+
+@feature(0.25)
+def extreme_profits(data, dice):
+    size = dice.pick(1e-12, 1e-7, 1e6, 1e9, 1e12)
+    for item in dice.some(data["products"]):
+        item["profit"] = dice.pick(size, -size, item["profit"] / 30 * size)
