@@ -27,7 +27,7 @@ def _edited(
     return ssap.Instance(
         shelves=[{**shelf.model_dump(), **shelves} for shelf in instance.shelves],
         products=[{**item.model_dump(), **products(item)} for item in instance.products],
-        **{"categories": instance.categories, **parts},
+        **{"categories": instance.categories, "totals": instance.totals, **parts},
     )
 
 

@@ -36,7 +36,11 @@ _MAP = _option(
     "Read a field from this column; shelves.id=#row numbers the shelves. Repeatable.",
 )
 _CONSTANT = _option("--constant", "TABLE.FIELD=VALUE", "One value for all rows. Repeatable.")
-_TABLE = _option("--table", "TABLE=NAME", "The file or sheet that holds a table. Repeatable.")
+_TABLE = _option(
+    "--table",
+    "TABLE=NAME",
+    "The file or sheet that holds a table, such as totals=limits.csv. Repeatable.",
+)
 _SHELVES = _option("--shelves", "N", "So many equal shelves, in place of a table of shelves.")
 _SHELF_SIZE = _option("--shelf-size", "LxHxD", "Each shelf's length, height and depth: 120x35x40.")
 _STORE_COLUMNS = _option(

@@ -21,6 +21,10 @@ def tag(kind: str, version: int | None = None) -> str:
     return f"ssap-{kind}/{version or VERSIONS[kind]}"
 
 
+def version_of(known_tag: str) -> int:
+    return int(known_tag.rpartition("/")[2])
+
+
 def untagged(data: Any, kind: str, source: object) -> dict[str, Any]:
     """A file's content without its ``format``. A file that has none is of version 1."""
     if not isinstance(data, dict):

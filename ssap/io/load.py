@@ -16,10 +16,10 @@ from ssap.io.tables.instance import read_instance
 from ssap.io.tables.options import parse_options
 from ssap.io.tables.plan import read_plan_table
 from ssap.io.tables.sheet import log
-from ssap.io.tables.sources import WORKBOOK_SUFFIXES, Opener, find_sources
+from ssap.io.tables.sources import WORKBOOK_SUFFIXES, Opener, Sources, find_sources
 from ssap.io.text import starts_like_json
 from ssap.model import suite
-from ssap.model.instance import Instance
+from ssap.model.instance import Instance, warn_of_doubts
 from ssap.model.plan import Plan
 
 _INSTANCE_FORMS = (
@@ -54,7 +54,8 @@ def load(
     constants
         One value of a field for all rows, as in ``{"products.max_facings": 4}``.
     tables
-        The file or sheet of a table, as in ``{"shelves": "racks.csv"}``.
+        The file or sheet of a table, as in ``{"shelves": "racks.csv"}``. One of ``totals``
+        can be given with any source, and replaces its own.
     shelves
         So many equal shelves in place of a table. ``constants`` gives their size.
     store_columns
@@ -92,8 +93,13 @@ def load(
     else:
         _require_json(path, f"an instance is {_INSTANCE_FORMS}")
         instance = read_instance_json(path, options.layout)
-    if options.tables or options.shelves is not None:
-        raise InputError(source, "is a whole instance, so no table or shelves can be added to it")
+    if options.tables.keys() - {"totals"} or options.shelves is not None:
+        raise InputError(
+            source,
+            "is a whole instance, so no table or shelves can be added to it, other than totals",
+        )
+    if "totals" not in options.tables:
+        warn_of_doubts(instance, source)
     if options.columns or (options.unit not in (None, "cm") and not options.constants):
         log.warning("warning: %s: holds no tables, so the unit and mapping do not apply", source)
     return overridden(instance, options, source)
@@ -112,6 +118,7 @@ def from_frames(
     shelves: Any,
     categories: Any = None,
     *,
+    totals: Any = None,
     name: str = "instance",
     unit: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -126,6 +133,9 @@ def from_frames(
     products, shelves, categories
         A row for each. A named index counts as a column, and NaN as an empty cell. ``shelves``
         may also be a number of equal shelves, whose size is in ``constants``.
+    totals
+        A row for each total, with a column such as ``products.brand`` for each key of a filter.
+        A cell may hold a list.
     name
         The instance's name.
     unit, columns, constants, store_columns, layout
@@ -156,9 +166,10 @@ def from_frames(
     openers: dict[str, Opener] = {"products": partial(read_frame, products)}
     if count is None:
         openers["shelves"] = partial(read_frame, shelves)
-    if categories is not None:
-        openers["categories"] = partial(read_frame, categories)
-    return read_instance(openers, options, SOURCE, name)
+    for table, frame in ("categories", categories), ("totals", totals):
+        if frame is not None:
+            openers[table] = partial(read_frame, frame)
+    return read_instance(Sources(openers), options, SOURCE, name)
 
 
 def load_plan(path: str | PathLike[str], instance: Instance) -> Plan:

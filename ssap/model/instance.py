@@ -1,15 +1,13 @@
 """An instance, and the checks across its shelves and products. Shelves go from the bottom up."""
 
 import hashlib
+import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import groupby
-from typing import Literal, Self, get_args
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby, islice
+from typing import Any, Literal, Self, get_args
 
-from pydantic import (
-    Field,
-    model_validator,
-)
+from pydantic import Field, ModelWrapValidatorHandler, ValidationInfo, model_validator
 
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
@@ -18,14 +16,19 @@ from ssap.model.entities import Category, Entity, Product, Shelf
 from ssap.model.fields import (
     Text,
 )
-from ssap.model.grouping import total_problems
 from ssap.model.lengths import micrometres
+from ssap.model.total_checks import Finding, TotalChecks
 from ssap.model.totals import Total
 
 LayoutName = Literal["free", "columns", "blocks"]
 LAYOUTS: tuple[LayoutName, ...] = get_args(LayoutName)
 # For each table, the field that tells its records apart.
 KEYS = {"shelves": "id", "categories": "id", "products": "id", "totals": "name"}
+# As the context of a validation, this says that the records are known to suit each other.
+CHECKED = "checked"
+# (table, index of the record, field or None) -> the place in the user's terms
+Locate = Callable[[str, int, str | None], str]
+_MOST_WARNINGS = 20
 
 
 @with_field_docs
@@ -63,22 +66,32 @@ class Instance(Entity):
                 raise ValueError(f"{table} repeat the {key} {', '.join(repeated)}")
         return self
 
-    @model_validator(mode="after")
-    def _records_suit_each_other(self) -> Self:
+    @model_validator(mode="wrap")
+    @classmethod
+    def _records_suit_each_other(
+        cls, data: Any, validate: ModelWrapValidatorHandler[Self], info: ValidationInfo
+    ) -> Self:
+        self = validate(data)
+        if info.context == CHECKED:
+            return self
         problems = self._problems_under(self.layout)
-        problems += self._located(total_problems(self.totals, self.shelves, self.products))
+        problems += self._located(TotalChecks(self.shelves, self.products).problems(self.totals))
         if problems:
             raise ValueError(problems[0])
+        if info.mode == "python" and self is not data:  # and not again for each worker's copy
+            warn_of_doubts(self, self.name)
         return self
 
     def _problems_under(self, layout: str) -> list[str]:
         return self._located(layout_problems(layout, self.shelves, self.products))
 
-    def _located(self, problems: Iterator[tuple[str, int, str, str]]) -> list[str]:
+    def _located(self, problems: Iterator[Finding]) -> list[str]:
         return [
-            f"{table}[{index}] ({getattr(getattr(self, table)[index], KEYS[table])}): {field} {why}"
-            for table, index, field, why in problems
+            f"{self._place(table, index, field)} {why}" for table, index, field, why in problems
         ]
+
+    def _place(self, table: str, index: int, field: str | None) -> str:
+        return f"{table}[{index}] ({getattr(getattr(self, table)[index], KEYS[table])}): {field}"
 
     @property
     def bays(self) -> tuple[range, ...]:
@@ -131,6 +144,20 @@ class Instance(Entity):
         return hashlib.sha256(content.encode()).hexdigest()
 
 
+def warn_of_doubts(
+    instance: Instance, source: object, locate: Locate | None = None, before: Instance | None = None
+) -> None:
+    """Log what is doubtful about the totals, unless it was so in the instance from ``before``."""
+
+    def doubts(one: Instance) -> Iterator[Finding]:
+        return islice(TotalChecks(one.shelves, one.products).doubts(one.totals), _MOST_WARNINGS)
+
+    told = set(doubts(before)) if before else set()
+    for table, index, field, why in (each for each in doubts(instance) if each not in told):
+        place = (locate or instance._place)(table, index, field)
+        logging.getLogger("ssap.tables").warning("warning: %s: %s %s", source, place, why)
+
+
 def _runs_of_one_bay(shelves: Sequence[Shelf]) -> tuple[range, ...]:
     runs = (list(run) for _, run in groupby(range(len(shelves)), lambda at: shelves[at].bay))
     return tuple(range(run[0], run[-1] + 1) for run in runs)
@@ -146,7 +173,7 @@ def unknown_layout(layout: object) -> list[str]:
 
 def layout_problems(
     layout: str, shelves: Sequence[Shelf], products: Sequence[Product]
-) -> Iterator[tuple[str, int, str, str]]:
+) -> Iterator[Finding]:
     """The table, index, field and cause of each breach of what bays and the layout demand."""
     top_of: dict[str | None, Shelf] = {}
     for run in _runs_of_one_bay(shelves):

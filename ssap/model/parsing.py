@@ -1,7 +1,6 @@
 """From plain data to an instance, with every problem listed at once."""
 
-import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -9,14 +8,9 @@ from pydantic import BaseModel, ValidationError
 from ssap import limits
 from ssap.errors import InputError, brief, cause, suggestion
 from ssap.model.entities import Category, Product, Shelf
-from ssap.model.grouping import total_doubts, total_problems
-from ssap.model.instance import KEYS, Instance, layout_problems, unknown_layout
+from ssap.model.instance import CHECKED, KEYS, Instance, Locate, layout_problems, unknown_layout
+from ssap.model.total_checks import TotalChecks
 from ssap.model.totals import Total
-
-log = logging.getLogger(__name__)
-
-# (table, index of the record, field or None) -> the place in the user's terms
-Locate = Callable[[str, int, str | None], str]
 
 TABLES: dict[str, type[BaseModel]] = {
     "shelves": Shelf,
@@ -34,7 +28,7 @@ _OPTIONAL = "categories", "totals"
 
 
 def parse_instance(data: dict[str, Any], source: object, locate: Locate | None = None) -> Instance:
-    """Validate a name, a layout and the ``TABLES``, or raise InputError."""
+    """Validate a name, a layout and the ``TABLES``, or raise InputError. It warns of nothing."""
     locate = locate or _by_position(data)
     known = ["name", "layout", *TABLES]
     problems = [f"'{key}' is unknown{suggestion(key, known)}" for key in data if key not in known]
@@ -43,6 +37,9 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
         problems.append(f"name should be some text, not {brief(name)}")
     layout = "free" if data.get("layout") is None else data["layout"]
     problems += unknown_layout(layout)
+
+    if excess := list(_excess(data)):
+        raise InputError(source, *problems, *excess)
 
     tables: dict[str, list[Any]] = {table: [] for table in TABLES}
     for table, model in TABLES.items():
@@ -65,15 +62,18 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
         f"{locate(table, index, field)} {why}"
         for table, index, field, why in (
             *layout_problems(layout, *records),
-            *total_problems(tables["totals"], *records),
+            *TotalChecks(*records).problems(tables["totals"]),
         )
     ]
     if problems:
         raise InputError(source, *problems)
-    for index, total in enumerate(tables["totals"]):
-        for doubt in total_doubts(total, *records):
-            log.warning("warning: %s: %s: %s", source, locate("totals", index, None), doubt)
-    return Instance.model_validate({"name": name, "layout": layout, **tables})
+    return Instance.model_validate({"name": name, "layout": layout, **tables}, context=CHECKED)
+
+
+def _excess(data: dict[str, Any]) -> Iterator[str]:
+    for table, most in _MOST.items():
+        if isinstance(rows := data.get(table), list | tuple) and len(rows) > most:
+            yield f"{len(rows):,} {table} exceed the limit of {most:,}"
 
 
 def _table_problem(table: str, rows: object) -> str | None:
@@ -83,8 +83,6 @@ def _table_problem(table: str, rows: object) -> str | None:
         return f"{table} should be a list, not {brief(rows)}"
     if not rows and table not in _OPTIONAL:
         return f"{table} is empty"
-    if len(rows) > _MOST[table]:
-        return f"{len(rows):,} {table} exceed the limit of {_MOST[table]:,}"
     return None
 
 

@@ -1,15 +1,15 @@
 """The sums of a plan's totals, in plain Python and exact decimal arithmetic."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ssap.model.entities import Product, Shelf
-from ssap.model.grouping import Grouping
+from ssap.model.grouping import Grouping, Records
 from ssap.model.instance import Instance
 from ssap.model.lengths import PER_CM, micrometres
 from ssap.model.plan import Placement, Plan, footprint
-from ssap.model.totals import TOLERANCE, Quantity
+from ssap.model.totals import TOLERANCE, Quantity, Total
 
 
 class Sum(NamedTuple):
@@ -39,14 +39,13 @@ class Sum(NamedTuple):
 
 def as_written(number: float) -> Fraction:
     """The decimal that a float stands for, so that three times 0.1 is 0.3."""
-    return Fraction(repr(number))
+    return Fraction(repr(float(number)))
 
 
 def sums_of(instance: Instance, plan: Plan) -> Iterator[Sum]:
     """Every sum of every total, for a plan that names only the instance's products and shelves."""
     tolerance = as_written(TOLERANCE)
-    for total in instance.totals:
-        grouping = Grouping(total, instance.shelves, instance.products)
+    for total, grouping in _groupings(instance, instance.totals):
         for number, value in enumerate(_values(instance, plan, grouping)):
             least, most = grouping.limits(number)
             holds = least is None or value >= as_written(least) - tolerance
@@ -57,18 +56,19 @@ def sums_of(instance: Instance, plan: Plan) -> Iterator[Sum]:
 def costs_of(instance: Instance, plan: Plan) -> dict[str, float]:
     """What each total that has a cost takes from the profit, by its name."""
     return {
-        total.name: float(
-            as_written(total.cost)
-            * sum(_values(instance, plan, Grouping(total, instance.shelves, instance.products)))
-        )
-        for total in instance.totals
-        if total.cost
+        total.name: float(as_written(total.cost) * sum(_values(instance, plan, grouping)))
+        for total, grouping in _groupings(instance, [one for one in instance.totals if one.cost])
     }
 
 
 def stock_of(product: Product, shelf: Shelf, one: Placement) -> int:
     """The items of a placement with those that stand behind them."""
     return one.items * (micrometres(shelf.depth) // footprint(product, one.orientation)[1])
+
+
+def _groupings(instance: Instance, totals: Sequence[Total]) -> Iterator[tuple[Total, Grouping]]:
+    shelves, products = Records(instance.shelves), Records(instance.products)
+    return ((total, Grouping(total, shelves, products)) for total in totals)
 
 
 def _values(instance: Instance, plan: Plan, grouping: Grouping) -> list[Fraction]:

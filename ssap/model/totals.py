@@ -1,6 +1,7 @@
 """A total, with the checks on its own fields."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from numbers import Real
 from typing import Annotated, Any, Literal
@@ -15,6 +16,18 @@ from ssap.model.fields import Number, ReadOnlyDict, Text, plain
 
 Quantity = Literal["facings", "items", "stock", "length", "products"]
 TOLERANCE = 1e-6  # by which a sum may pass its limits
+# A total's name leads its settings and heads its column of results.csv. Settings that are added
+# later must not join these, or a stored instance would no longer open.
+_SETTINGS = (
+    "algorithm seed time_limit generations evaluations stall_generations population_size elite "
+    "selection crossover_rate mutation_rate mutation_repeats products_moved products_paired "
+    "improved stall_step max_improved improvement_tries anneal_steps operators without also "
+    "profit_function rules callback start parameters"
+)
+_COLUMNS = "instance variant repeat status profit bound fitness seconds host error objective code"
+_TAKEN = dict.fromkeys(_SETTINGS.split(), "a setting") | dict.fromkeys(
+    _COLUMNS.split(), "a column of results.csv"
+)
 
 
 def is_number(value: object) -> bool:
@@ -26,7 +39,8 @@ def _number_or_name(value: Any) -> Any:
     if isinstance(value, str) and value:
         return value
     if not is_number(value) or not abs(value) <= limits.MAX_SUM:
-        expected = f"a number of at most {limits.MAX_SUM:g}, or the name of a field or attribute"
+        size = f" of at most {limits.MAX_SUM:g}" * is_number(value)
+        expected = f"a number{size}, or the name of a field or attribute"
         raise ValueError(f"should be {expected}, not {brief(value)}")
     return float(value)
 
@@ -46,10 +60,10 @@ def _filter(wanted: Any) -> Any:
     for name in sorted(wanted, key=str):
         checked[name] = values = tuple(map(plain, _listed(wanted[name])))
         for value in values:
-            is_finite = is_number(value) and math.fabs(min(value, 2**63)) < math.inf
-            if not (is_finite or value is None or isinstance(value, str | bool)):
+            is_finite = isinstance(value, float) and math.isfinite(value)
+            if not (is_finite or value is None or isinstance(value, str | int)):
                 kinds = "a number, text, true, false or a list of those"
-                raise ValueError(f"should give '{name}' {kinds}, not {brief(value)}")
+                raise ValueError(f"should give {brief(name)} {kinds}, not {brief(value)}")
     return checked
 
 
@@ -101,6 +115,14 @@ class Total(Entity):
         "reward.",
     )
 
+    @field_validator("name")
+    @classmethod
+    def _is_free(cls, name: str) -> str:
+        first = name.partition(".")[0]
+        if first in _TAKEN:
+            raise ValueError(f"clashes with '{first}', which is {_TAKEN[first]}; choose another")
+        return name
+
     @field_validator("products", "shelves")
     @classmethod
     def _read_only(cls, wanted: dict[str, Any]) -> dict[str, Any]:
@@ -109,9 +131,9 @@ class Total(Entity):
     @field_validator("per")
     @classmethod
     def _listed_once(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        for name in names:
-            if names.count(name) > 1:
-                raise ValueError(f"lists '{name}' twice")
+        for name, count in Counter(names).items():
+            if count > 1:
+                raise ValueError(f"lists {brief(name)} twice")
         return names
 
     @field_validator("max")

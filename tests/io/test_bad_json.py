@@ -48,7 +48,7 @@ def test_good_files_pass(check):
         (shop(TEA | {"max_caps": 1, "max_nests": 1, "nest_height": 1}), "capped or nested"),
         (shop(TEA | {"\ud83d": 1}), "products[0]"),
         (shop(TEA, 7), "products[1] should be a record of fields, not 7"),
-        (shop(TEA, format="ssap-instance/3"), "is newer than 'ssap-instance/2'; upgrade ssap"),
+        (shop(TEA, format="ssap-instance/4"), "is newer than 'ssap-instance/3'; upgrade ssap"),
         (shop(TEA, format="ssap-plan/1"), "format should be 'ssap-instance/1'"),
         (shop(), "products is empty"),
         ("[1]", "should hold a record of fields"),

@@ -85,7 +85,7 @@ def test_text_too_long_for_a_cell_is_refused_not_cut(tmp_path):
 
 def test_tables_of_a_newer_format_are_refused(tmp_path):
     save_instance(instance([product()]), tmp_path)
-    (tmp_path / "instance.csv").write_text("format,name\nssap-instance/3,next\n")
+    (tmp_path / "instance.csv").write_text("format,name\nssap-instance/4,next\n")
     with pytest.raises(InputError, match="upgrade ssap"):
         load(tmp_path)
 

@@ -18,6 +18,8 @@ Value = str | int | float | bool
 # Reads a number such as 1,234, whose decimal mark its own digits do not show.
 Settle = Callable[[str, Number], Decimal]
 
+# What R and databases write for an empty cell. As text, they stay what they are.
+NO_VALUE = {"na", "n/a", "null", "\\n"}
 _YES = (
     "true t yes y 1 x on ✓ ✔ wahr ja j vrai oui verdadero sí si sì vero verdadeiro sim waar prawda "
     "tak sant sann sand tosi kyllä pravda ano áno igaz igen adevărat da doğru dogru evet "
@@ -136,6 +138,52 @@ def attribute_cell(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False)
 
 
+def number_or_name_of(cell: Value, settle: Settle) -> Any:
+    """A sum is in cm and kg, and may be multiplied by anything, so no unit can be converted."""
+    number = parse_number(cell) if isinstance(cell, str) else None
+    affix = cell.affix if isinstance(cell, Shown) else number.affix if number else ""
+    unit = "%" if affix == "%" else length_unit(affix) or mass_unit(affix)
+    if unit not in (None, "cm", "kg"):
+        raise ValueError(
+            f"is in {unit}; write the sum's own amount, with lengths in cm, mass in kg"
+        )
+    if number and (unit or not affix or is_currency(affix)):
+        value, *others = set(number.readings.values())
+        return float(settle(str(cell), number) if others else value)
+    return attribute_of(cell, settle)
+
+
+def list_of(cell: Value, kind: Kind, settle: Settle) -> list[Any]:
+    """Values between commas or semicolons, or a list in JSON, whose brackets may be left out."""
+    if not isinstance(cell, str):
+        return [text_of(cell) if kind is Kind.TEXTS else attribute_of(cell, settle)]
+    parts = [part.strip() for part in re.split(r"[,;\n]", cell)]
+    if cell.startswith("[") or any(part.startswith('"') for part in parts):
+        with suppress(ValueError, RecursionError):
+            return list(json.loads(cell if cell.startswith("[") else f"[{cell}]"))
+        raise ValueError(f'is {brief(cell)}; put each text in quotes, as in "Tea, green", "Jam"')
+    if kind is Kind.TEXTS:
+        return list(filter(None, parts))
+    if re.search(r"\d,\d", cell):
+        remedy = "write a decimal point, or a space after a comma between values"
+        raise ValueError(f"is {brief(cell)}, which could be one number or more; {remedy}")
+    return [attribute_of(part, settle if part == cell else _with_point) for part in parts if part]
+
+
+def total_cell(value: Any, kind: Kind) -> Any:
+    """The plainest cell from which ``value_of`` gets a total's number, name or list back."""
+    values = list(value) if isinstance(value, tuple) else [value]
+    exact = json.dumps(values if isinstance(value, tuple) else value, ensure_ascii=False)
+    cells = [attribute_cell(each) if kind is not Kind.TEXTS else each for each in values]
+    plain = cells[0] if len(cells) == 1 else ", ".join(map(str, cells))
+    with suppress(ValueError):
+        is_read = str(plain).casefold() not in NO_VALUE and str(plain)[:1] not in ("", "#")
+        back = value_of(plain, kind, None, _with_point) if is_read and plain is not None else ...
+        if back is not ... and json.dumps(back, ensure_ascii=False) == exact:
+            return plain
+    return exact
+
+
 def constant_of(value: Any, kind: Kind, unit: str | None) -> Any:
     """A value from the command line or an experiment, read like a cell. None is the default."""
     value = value.strip() if isinstance(value, str) else value
@@ -165,4 +213,8 @@ def value_of(cell: Value, kind: Kind, unit: str | None, settle: Settle) -> Any:
             return orientation_of(cell)
         case Kind.ATTRIBUTE:
             return attribute_of(cell, settle)
+        case Kind.NUMBER_OR_NAME:
+            return number_or_name_of(cell, settle)
+        case Kind.TEXTS | Kind.VALUES:
+            return list_of(cell, kind, settle)
     return number_of(cell, kind, unit, settle)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ssap.errors import brief, suggestion
 from ssap.io.tables import headers
-from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ROW_NUMBER, Schema
-from ssap.io.tables.sheet import Cell, Row, Sheet, size_problem
+from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ROW_NUMBER, TOTALS, Schema
+from ssap.io.tables.sheet import Cell, Row, Sheet, Unreadable, size_problem
 
 # The header is among the first so many rows that are not blank.
 HEADER_ROWS = 50
@@ -46,6 +46,8 @@ class Table(NamedTuple):
     def place(self, index: int, field: str | None = None) -> str:
         """A row or a cell, within the table."""
         row = f"row {self.rows[index].number}"
+        if self.schema.name == TOTALS.name and (name := self.cell(self.rows[index], "name")):
+            row += "" if isinstance(name, Unreadable) else f" ({brief(name)})"
         if field not in self.columns:
             return f"{row}, {field}" if field else row
         return f"{row}, column {brief(self.title(field))}"
@@ -79,10 +81,10 @@ def find_table(sheet: Sheet, schema: Schema, chosen: Mapping[str, str]) -> Table
         raise too_many
 
     titles = [_title(cell) for cell in header.cells]
-    if schema.has_attributes and schema.store_columns:
-        own = {title: title for title in titles if title.startswith(ATTRIBUTE)}
-        chosen = {**own, **chosen}
-        schema = schema.limited(True, chosen)
+    if schema.has_attributes:
+        chosen = {**_attribute_columns(titles, schema), **chosen}
+        more = schema.limited(schema.store_columns, chosen).fields
+        schema = schema._replace(fields=schema.fields | more)
     columns, problems = _assign(titles, schema, chosen)
     if problems:
         raise sheet.refusal(*(f"row {header.number}: {problem}" for problem in problems))
@@ -93,6 +95,19 @@ def find_table(sheet: Sheet, schema: Schema, chosen: Mapping[str, str]) -> Table
 
 def _title(cell: Cell) -> str:
     return "" if cell is None else str(cell)
+
+
+def _attribute_columns(titles: list[str], schema: Schema) -> dict[str, str]:
+    """The header of each attribute to read. One that a total names may lack the prefix."""
+    marked = [title for title in titles if title.startswith(ATTRIBUTE)]
+    plain = [title for title in titles if not title.startswith(ATTRIBUTE)]
+    found = {title: title for title in marked if schema.store_columns}
+    for name in sorted(schema.named - schema.fields.keys()):
+        if own := [title for title in (ATTRIBUTE + name, name) if title in marked]:
+            found[own[0]] = own[0]
+        elif _titled(plain, name):
+            found[ATTRIBUTE + name] = name
+    return found
 
 
 def _assign(

@@ -1,13 +1,16 @@
 """Gives every row of a table one value for a field, in place of what the source holds."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from ssap.errors import InputError, brief
 from ssap.io.tables.fields import ATTRIBUTE
 from ssap.io.tables.options import Options
 from ssap.io.tables.repeats import without_repeats
-from ssap.model.instance import Instance
+from ssap.io.tables.sources import named_source
+from ssap.io.tables.totals import read_totals
+from ssap.model.instance import KEYS, Instance, warn_of_doubts
 from ssap.model.parsing import parse_instance
 
 
@@ -42,17 +45,26 @@ def _nested(record: Mapping[str, Any], constants: Mapping[str, Any]) -> dict[str
 
 
 def overridden(instance: Instance, options: Options, source: object) -> Instance:
-    """An instance that was not read from tables, with the user's constants and layout."""
-    if not options.constants and options.layout in (None, instance.layout):
+    """An instance that was not read from tables, with the user's constants, layout and totals."""
+    if not (options.constants or options.tables) and options.layout in (None, instance.layout):
         return instance
     data = with_constants(instance.model_dump(exclude_unset=True), options.constants)
+    data["layout"], totals = options.layout or instance.layout, None
+    if name := options.tables.get("totals"):
+        totals = read_totals(named_source("totals", name, Path(str(source))))
+    if "totals" in options.tables:
+        data["totals"] = totals.records if totals else []
 
     def locate(table: str, index: int, field: str | None) -> str:
-        place = f"{table}: row {index + 1} ({brief(data[table][index]['id'])})"
+        if totals and table == "totals":
+            return totals.place(index, field, with_source=True)
+        place = f"{table}: row {index + 1} ({brief(data[table][index][KEYS[table]])})"
         kind = "the constant " if field in options.constants.get(table, {}) else ""
         return f"{place}, {kind}{field}" if field else place
 
     try:
-        return parse_instance(data | {"layout": options.layout or instance.layout}, source, locate)
+        result = parse_instance(data, source, locate)
     except InputError as error:
         raise InputError(source, *without_repeats(error.problems)) from None
+    warn_of_doubts(result, source, locate, before=None if totals else instance)
+    return result

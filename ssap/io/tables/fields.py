@@ -23,6 +23,9 @@ class Kind(Enum):
     MASS = auto()
     AMOUNT = auto()  # a number of items that need not be whole
     ATTRIBUTE = auto()  # a number, text or truth value
+    NUMBER_OR_NAME = auto()  # the name is that of a field or attribute
+    TEXTS = auto()  # one or a list
+    VALUES = auto()  # one attribute or a list
 
 
 NUMERIC = {Kind.COUNT, Kind.LENGTH, Kind.MONEY, Kind.RATIO, Kind.MASS, Kind.AMOUNT}
@@ -43,6 +46,7 @@ class Schema(NamedTuple):
     fields: dict[str, Field]
     has_attributes: bool = False
     store_columns: bool = True
+    named: frozenset[str] = frozenset()  # fields and attributes that totals name, and so ask for
 
     def limited(self, store_columns: bool, asked_for: Iterable[str] = ()) -> "Schema":
         """The schema with only those store fields and attributes that are to be read."""
@@ -50,7 +54,7 @@ class Schema(NamedTuple):
         fields = {
             name: field
             for name, field in self.fields.items()
-            if store_columns or not field.store or name in asked
+            if store_columns or not field.store or name in asked or name in self.named
         }
         fields |= {name: Field(Kind.ATTRIBUTE) for name in asked if name.startswith(ATTRIBUTE)}
         return self._replace(fields=fields, store_columns=store_columns)
@@ -118,6 +122,21 @@ CATEGORIES = Schema(
     limits.MAX_CATEGORIES,
     {"id": Field(Kind.TEXT, "category", required=True), "min_share": Field(Kind.RATIO)},
 )
+# Each key of a filter adds a column, such as "products.brand".
+TOTALS = Schema(
+    "totals",
+    "",
+    limits.MAX_TOTALS,
+    {
+        "name": Field(Kind.TEXT, required=True),
+        "sum": Field(Kind.TEXT, required=True),
+        "times": Field(Kind.NUMBER_OR_NAME),
+        "per": Field(Kind.TEXTS),
+        "min": Field(Kind.NUMBER_OR_NAME),
+        "max": Field(Kind.NUMBER_OR_NAME),
+        "cost": Field(Kind.MONEY),
+    },
+)
 # One row about the instance as a whole, so that converting loses nothing.
 ABOUT = Schema(
     "instance",
@@ -142,3 +161,8 @@ PLACEMENTS = Schema(
 )
 MODEL_TABLES = {schema.name: schema for schema in (PRODUCTS, SHELVES, CATEGORIES)}
 ALL_TABLES = {**MODEL_TABLES, ABOUT.name: ABOUT}
+# Sources have long had files and sheets of these names for other uses, so one is read only if an
+# option names it or the format is of this version at least. None stands for a reserved name.
+ON_REQUEST: dict[str, Schema | None] = {TOTALS.name: TOTALS, "pairs": None, "current": None}
+REQUESTING_VERSION = 3
+SCHEMAS = {schema.name: schema for schema in (*ALL_TABLES.values(), TOTALS, PLACEMENTS)}

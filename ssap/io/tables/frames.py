@@ -1,6 +1,8 @@
 """Reads a pandas DataFrame."""
 
+import json
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from itertools import chain
 from numbers import Integral, Real
@@ -10,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ssap.errors import brief
-from ssap.io.tables.fields import Schema
+from ssap.io.tables.fields import TOTALS, Schema
 from ssap.io.tables.sheet import Cell, Row, Sheet, Unreadable, filled_rows, size_problem, trimmed
+from ssap.model.fields import plain
 
 SOURCE = "DataFrames"
 
@@ -26,8 +29,9 @@ def read_frame(frame: Any, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
     if levels := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(levels)
     columns = [_values(frame.iloc[:, column]) for column in range(frame.shape[1])]
+    cell = _cell_or_list if schema.name == TOTALS.name else _cell
     body = (
-        (number, list(map(_cell, row)))
+        (number, list(map(cell, row)))
         for number, row in enumerate(zip(*columns, strict=True), start=1)
     )
     header = Row(0, [trimmed(str(title)) or None for title in frame.columns])
@@ -37,6 +41,13 @@ def read_frame(frame: Any, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
 def _values(column: Any) -> Any:
     # Iterating over a Series would widen a float32 of 0.1 to 0.10000000149.
     return column.array if column.dtype.kind == "f" else column
+
+
+def _cell_or_list(value: Any) -> Cell:
+    if isinstance(value, list | tuple | np.ndarray):
+        with suppress(TypeError, ValueError):
+            return json.dumps(list(value), ensure_ascii=False, default=plain)
+    return _cell(value)
 
 
 def _cell(value: Any) -> Cell:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import cache
 from typing import NamedTuple
 
-from ssap.io.tables.fields import ALL_TABLES, PLACEMENTS, Field, Kind, Schema
+from ssap.io.tables.fields import SCHEMAS, Field, Kind, Schema
 from ssap.io.tables.sheet import Cell
 from ssap.io.tables.units import is_currency, length_unit, mass_unit
 
@@ -61,7 +61,7 @@ def any_meaning(header: Cell, table: str) -> Meaning | None:
         return found
     name = parts[:-2] if parts[-2:-1] == ["in"] else parts[:-1]  # as in "Width in mm"
     found = known.get("".join(name))
-    fields = ALL_TABLES.get(table, PLACEMENTS).fields
+    fields = SCHEMAS[table].fields
     return found if found and unit_in(header, fields[found.field].kind) else None
 
 
@@ -84,7 +84,7 @@ def lookalike(header: str, fields: list[str]) -> str | None:
 
 @cache
 def _known(table: str) -> dict[str, Meaning]:
-    schema = ALL_TABLES.get(table, PLACEMENTS)
+    schema = SCHEMAS[table]
     known = {}
     for name, field in schema.fields.items():
         for synonym in name, *field.synonyms.split():

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from ssap.errors import InputError
-from ssap.io.formats import tag, untagged
+from ssap.io.formats import tag, untagged, version_of
 from ssap.io.tables.columns import Table, find_table, report_columns
 from ssap.io.tables.constants import with_constants
 from ssap.io.tables.dimensions import fill_dimensions
-from ssap.io.tables.fields import ABOUT, MODEL_TABLES, ROW_NUMBER, Schema
+from ssap.io.tables.fields import ABOUT, MODEL_TABLES, REQUESTING_VERSION, ROW_NUMBER, Schema
 from ssap.io.tables.groups import check_groups
 from ssap.io.tables.marks import Marks
 from ssap.io.tables.options import ID_LETTERS, Options
@@ -19,27 +19,30 @@ from ssap.io.tables.rivals import check_rivals
 from ssap.io.tables.rows import data_rows
 from ssap.io.tables.sheet import Row, Sheet, log
 from ssap.io.tables.sizes import check_units, check_weights
-from ssap.io.tables.sources import Opener
+from ssap.io.tables.sources import Opener, Sources, requested
 from ssap.io.tables.stacking import check_stacking
-from ssap.model.instance import Instance
+from ssap.io.tables.totals import Totals, check_length_unit, read_totals
+from ssap.model.instance import Instance, warn_of_doubts
 from ssap.model.parsing import parse_instance
 
 # Stands for the place of a cell that has its problem already, and so is not also "missing".
 _REPORTED = "(reported)"
 
 
-def read_instance(
-    openers: Mapping[str, Opener], options: Options, source: object, name: str
-) -> Instance:
+def read_instance(sources: Sources, options: Options, source: object, name: str) -> Instance:
     """The instance in the tables. ``name`` is used unless the table ``instance`` gives one."""
     data: dict[str, Any] = {"name": name}
-    if ABOUT.name in openers:
-        about, options = _read_about(openers[ABOUT.name], options, source)
+    version = 1
+    if ABOUT.name in sources.openers:
+        about, version = _read_about(sources.openers[ABOUT.name], options, source)
+        options = options._replace(store_columns=options.store_columns or version > 1)
         data |= about
     if options.layout:
         data["layout"] = options.layout
 
-    tables = _find_tables(openers, options, source)
+    openers = requested(sources, options, version >= REQUESTING_VERSION, source)
+    totals = read_totals(openers["totals"]) if "totals" in openers else None
+    tables = _find_tables(openers, options, source, totals.named if totals else {})
     marks = Marks(list(tables.values()))
     read = {key: read_records(table, options.unit, marks) for key, table in tables.items()}
     for key in ID_LETTERS:
@@ -48,11 +51,14 @@ def read_instance(
         data | {key: each.values for key, each in read.items()}, options.constants
     )
 
+    data["totals"] = totals.records if totals else []
+    locate = partial(_locate, read, totals, options)
+
     unchecked, problems = fill_dimensions(read, data)
     for each in read.values():
         problems += [f"{each.table.sheet.label}: {problem}" for problem in cell_problems(each)]
     try:
-        instance = parse_instance(data, source, partial(_locate, read, options))
+        instance = parse_instance(data, source, locate)
     except InputError as error:
         problems += [problem for problem in error.problems if not problem.startswith(_REPORTED)]
     if problems:
@@ -61,28 +67,34 @@ def read_instance(
     check_weights(read["products"].table, instance)
     check_groups(read)
     check_stacking(read["shelves"].table, instance.shelves)
+    if totals:
+        check_length_unit(totals, read["shelves"].table, options.unit)
+        warn_of_doubts(instance, source, locate)
     return instance
 
 
-def _read_about(opener: Opener, options: Options, source: object) -> tuple[dict[str, Any], Options]:
-    """The fields of the instance as a whole. Its format may ask for the store's columns."""
+def _read_about(opener: Opener, options: Options, source: object) -> tuple[dict[str, Any], int]:
+    """The fields of the instance as a whole, and the version of its format."""
     table = data_rows(find_table(opener(ABOUT, {}), ABOUT, {}))
     records = read_records(table, None, Marks([table]))
     if problems := cell_problems(records):
         raise table.sheet.refusal(*problems)
     values = records.values[0] if records.values else {}
     about = untagged(values, "instance", source)
-    if values.get("format", tag("instance", 1)) != tag("instance", 1):
-        options = options._replace(store_columns=True)
-    if not options.store_columns:
+    version = version_of(values.get("format", tag("instance", 1)))
+    store_columns = options.store_columns or version > 1
+    if not store_columns:
         about.pop("layout", None)
         table.columns.pop("layout", None)
-    report_columns(table._replace(schema=ABOUT.limited(options.store_columns)))
-    return about, options
+    report_columns(table._replace(schema=ABOUT.limited(store_columns)))
+    return about, version
 
 
 def _find_tables(
-    openers: Mapping[str, Opener], options: Options, source: object
+    openers: Mapping[str, Opener],
+    options: Options,
+    source: object,
+    named: Mapping[str, frozenset[str]],
 ) -> dict[str, Table]:
     if options.shelves is not None:
         if "shelves" in openers:
@@ -99,7 +111,7 @@ def _find_tables(
     for key in MODEL_TABLES:
         if key not in openers:
             continue
-        schema, chosen = options.schema(key), options.chosen(key)
+        schema, chosen = options.schema(key, named.get(key, frozenset())), options.chosen(key)
         try:
             table = find_table(openers[key](schema, chosen), schema, chosen)
             tables[key] = data_rows(
@@ -140,8 +152,15 @@ def _number_rows(records: Records) -> None:
 
 
 def _locate(
-    read: dict[str, Records], options: Options, key: str, index: int, field: str | None
+    read: dict[str, Records],
+    totals: Totals | None,
+    options: Options,
+    key: str,
+    index: int,
+    field: str | None,
 ) -> str:
+    if totals and key == "totals":
+        return totals.place(index, field)
     if key not in read or index >= len(read[key].values):  # a category that a constant has added
         return f"the constant {key}.{field}"
     table, _, problems = read[key]

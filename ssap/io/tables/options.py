@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
 from ssap.io.tables.cells import constant_of
-from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ROW_NUMBER, Schema
+from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ON_REQUEST, ROW_NUMBER, Schema
 from ssap.io.tables.units import CM_PER_UNIT, length_unit
 from ssap.model.fields import plain
 from ssap.model.instance import unknown_layout
@@ -32,9 +32,10 @@ class Options(NamedTuple):
             columns["id"] = ""
         return columns | dict.fromkeys(self.constants.get(table, {}), "")
 
-    def schema(self, table: str) -> Schema:
+    def schema(self, table: str, named: frozenset[str] = frozenset()) -> Schema:
         """The fields to read from a table, and which of them need a column."""
-        schema = MODEL_TABLES[table].limited(self.store_columns, self.chosen(table))
+        schema = MODEL_TABLES[table]._replace(named=named)
+        schema = schema.limited(self.store_columns, self.chosen(table))
         supplied = set(self.constants.get(table, {}))
         if self.columns.get(table, {}).get("id") == ROW_NUMBER:
             supplied.add("id")
@@ -116,9 +117,10 @@ def _add_constant(options: Options, target: str, value: Any) -> None:
 
 
 def _add_table(options: Options, table: str, name: Any) -> None:
-    if table.casefold() not in MODEL_TABLES:
-        raise ValueError(f"{brief(table)} is no table; there are {', '.join(MODEL_TABLES)}")
-    if not isinstance(name, str | PathLike) or (name == "" and table.casefold() != "categories"):
+    known = [*MODEL_TABLES, *filter(ON_REQUEST.get, ON_REQUEST)]
+    if table.casefold() not in known:
+        raise ValueError(f"{brief(table)} is no table; there are {', '.join(known)}")
+    if not isinstance(name, str | PathLike) or (name == "" and table.casefold() in ID_LETTERS):
         raise ValueError(f"the {table} should be a file or a sheet, not {brief(name)}")
     options.tables[table.casefold()] = fspath(name)
 

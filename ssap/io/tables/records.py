@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ssap.errors import brief
 from ssap.io.tables import cells, headers
-from ssap.io.tables.cells import Value
+from ssap.io.tables.cells import NO_VALUE, Value
 from ssap.io.tables.columns import Table, listed, remedy_for
 from ssap.io.tables.fields import MODEL_TABLES, Kind
 from ssap.io.tables.marks import Marks
@@ -14,8 +14,6 @@ from ssap.io.tables.numbers import parse_number
 from ssap.io.tables.sheet import RECALCULATE, FormulaZero, Shown, Unreadable
 from ssap.io.tables.units import is_currency, length_unit, mass_unit
 
-# What R and databases write for an empty cell. As text, they stay what they are.
-_NO_VALUE = {"na", "n/a", "null", "\\n"}
 _SHORTENED_ID = re.compile(r"\d[.,]\d+E\+\d\d")
 
 
@@ -119,9 +117,9 @@ def _doubt(cell: Value, field: str, kind: Kind) -> str | None:
         affix = number.affix if (number := parse_number(cell)) else ""
         has_unit = affix == "%" or length_unit(affix) or mass_unit(affix) or is_currency(affix)
         return "holds a number with a unit, which an attribute keeps as text" if has_unit else None
-    if cell.casefold() in _NO_VALUE and kind is not Kind.TEXT:
+    if cell.casefold() in NO_VALUE and kind is not Kind.TEXT:
         return f"holds {brief(cell)}, which is read as an empty cell"
-    if cell.casefold() in _NO_VALUE | {"-", "none", "nan", "0"} and field == "cluster":
+    if cell.casefold() in NO_VALUE | {"-", "none", "nan", "0"} and field == "cluster":
         return f"holds {brief(cell)}, which is read as a cluster's name; for none, leave it empty"
     if kind is Kind.TEXT and _SHORTENED_ID.fullmatch(cell):
         return "looks like a barcode that a spreadsheet has shortened; format the column as text"

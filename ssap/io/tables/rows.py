@@ -4,7 +4,7 @@ import re
 from collections.abc import Container
 
 from ssap.io.tables.columns import Table
-from ssap.io.tables.fields import NUMERIC, Kind
+from ssap.io.tables.fields import NUMERIC, TOTALS, Kind
 from ssap.io.tables.headers import unit_in
 from ssap.io.tables.numbers import parse_number
 from ssap.io.tables.repeats import row_list
@@ -74,6 +74,8 @@ def _is_comment(row: Row, table: Table) -> bool:
 
 def _is_total(row: Row, others: list[Row], table: Table) -> bool:
     """Total is a brand too, so each of the row's numbers must be the sum of its column."""
+    if table.schema.name == TOTALS.name:
+        return False
     is_category = table.schema.name == "categories"  # which is known to have no products
     if not _TOTAL.fullmatch(str(_label(row))) or (len(others) < 2 and not is_category):
         return False

@@ -2,7 +2,7 @@
 
 import errno
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ssap.errors import InputError, brief, suggestion
 from ssap.io.tables import headers
 from ssap.io.tables.columns import listed
 from ssap.io.tables.csv_sheet import SUFFIXES, read_csv_sheet
-from ssap.io.tables.fields import ALL_TABLES, Schema
+from ssap.io.tables.fields import ALL_TABLES, ON_REQUEST, Schema
 from ssap.io.tables.options import Options
 from ssap.io.tables.sheet import Sheet, log
 
@@ -31,7 +31,12 @@ class _Member(NamedTuple):
     opener: Opener
 
 
-def find_sources(path: Path, options: Options) -> dict[str, Opener]:
+class Sources(NamedTuple):
+    openers: dict[str, Opener]
+    others: Sequence[_Member] = ()  # the files or sheets that hold no table, unless the format asks
+
+
+def find_sources(path: Path, options: Options) -> Sources:
     """Where each table is: where the user says, or else under its own name."""
     members, kind = _members(path), "file" if path.is_dir() else "sheet"
     found = {
@@ -49,7 +54,7 @@ def find_sources(path: Path, options: Options) -> dict[str, Opener]:
                 f"shelves.csv, or add the shelves with --table shelves=FILE or {_SHELF_OPTIONS}",
             )
     else:
-        found |= _by_own_name(unclaimed, options, path)
+        found |= _by_own_name(unclaimed, ALL_TABLES.keys() - options.tables.keys(), path)
 
     others = [member for member in members if member not in found.values()]
     shelves_given = options.shelves is not None or "shelves" in options.tables
@@ -62,7 +67,33 @@ def find_sources(path: Path, options: Options) -> dict[str, Opener]:
         if headers.lookalike(member.stem, ["categories"]):
             remedy = f"to read it, give --table {brief(f'categories={member.name}')}"
             log.warning("warning: %s: ignored %s; %s", path, brief(member.name), remedy)
-    return {table: member.opener for table, member in found.items()}
+    return Sources({table: member.opener for table, member in found.items()}, others)
+
+
+def named_source(table: str, name: str, source: Path) -> Opener:
+    """The file or sheet that the user adds to a source which holds no tables."""
+    return _named_member(table, name, [], source).opener
+
+
+def requested(
+    sources: Sources, options: Options, is_asked: bool, path: object
+) -> dict[str, Opener]:
+    """All tables to read, now that it is known whether the format asks for those on request."""
+    open_tables = [table for table in ON_REQUEST if table not in options.tables]
+    wanted = [table for table in open_tables if is_asked and ON_REQUEST[table]]
+    found = _by_own_name(sources.others, wanted, path)
+    for member in sources.others:
+        if (table := _table_named(member)) in open_tables and table not in wanted:
+            remedy = f"; to read it, give --table {brief(f'{table}={member.name}')}"
+            ignored = brief(member.name) + remedy * bool(ON_REQUEST[table])
+            log.warning("note: %s: ignored %s", path, ignored)
+    for table in wanted:
+        if table not in found:
+            remedy = f"name their file or sheet with --table {table}=NAME"
+            log.warning(
+                "warning: %s: the format asks for %s, but none are found; %s", path, table, remedy
+            )
+    return sources.openers | {table: member.opener for table, member in found.items()}
 
 
 def _members(path: Path) -> list[_Member]:
@@ -96,12 +127,14 @@ def _table_named(member: _Member) -> str:
     return _SINGULARS.get(key, key)
 
 
-def _by_own_name(members: list[_Member], options: Options, source: Path) -> dict[str, _Member]:
+def _by_own_name(
+    members: Sequence[_Member], tables: Container[str], source: object
+) -> dict[str, _Member]:
     found: dict[str, _Member] = {}
     problems = []
     for member in members:
         table = _table_named(member)
-        if table not in ALL_TABLES or table in options.tables:
+        if table not in tables:
             continue
         if found.setdefault(table, member) != member:
             both = listed([found[table].name, member.name])

@@ -12,6 +12,7 @@ from ssap.io.csv_text import csv_text, keep_padding
 from ssap.io.formats import tag
 from ssap.io.tables.cells import attribute_cell
 from ssap.io.tables.fields import ABOUT, ATTRIBUTE, MODEL_TABLES, Kind, Schema
+from ssap.io.tables.totals import totals_table
 from ssap.model.instance import Instance
 from ssap.model.parsing import TABLES
 
@@ -23,11 +24,13 @@ _UNIT_SUFFIXES = {Kind.LENGTH: "_cm", Kind.MASS: "_kg"}
 
 def _tables(instance: Instance, store_columns: bool) -> dict[str, list[list[Any]]]:
     """Each table's header and rows. The headers state the unit, so no option can misread them."""
-    version = 2 if store_columns else instance.format_version
+    version = max(instance.format_version, 2 if store_columns else 1)
     tables = {
         name: _table(getattr(instance, name), schema.limited(version > 1))
         for name, schema in MODEL_TABLES.items()
     }
+    if instance.totals:
+        tables["totals"] = totals_table(instance.totals)
     about = {"format": tag("instance", version), "name": instance.name, "layout": instance.layout}
     header = list(ABOUT.limited(version > 1).fields)
     return {**tables, ABOUT.name: [header, [about[field] for field in header]]}
@@ -57,6 +60,8 @@ def _value(record: Any, field: str) -> Any:
 def _description(table: str, title: str) -> str | None:
     fields = (TABLES.get(table) or Instance).model_fields
     field = fields.get(title.removesuffix("_cm").removesuffix("_kg"))
+    if table == "totals" and "." in title:
+        return "Only those with this value count, or with one of several between commas."
     return field.description if field else None
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from ssap import load
-from ssap.io.tables.fields import MODEL_TABLES
+from ssap.io.tables.fields import SCHEMAS
 from ssap.model.parsing import TABLES
 from tests.io.shop import PRODUCTS, SHELVES, SHOP, changed, folder, refusal, renamed
 
@@ -16,9 +16,10 @@ IN_CM = renamed(PRODUCTS, width="width_cm", height="height_cm", depth="depth_cm"
 
 
 def test_tables_have_every_field_of_the_model():
+    by_prefix = "attributes", "products", "shelves"  # these have a column for each key
     for name, model in TABLES.items():
-        assert list(MODEL_TABLES[name].fields) == [
-            field for field in model.model_fields if field != "attributes"
+        assert list(SCHEMAS[name].fields) == [
+            field for field in model.model_fields if field not in by_prefix
         ]
 
 
