@@ -1,5 +1,6 @@
 """Writes the files of a result."""
 
+import math
 from dataclasses import asdict
 from itertools import chain
 from os import PathLike
@@ -13,6 +14,7 @@ from ssap.io.instance_json import record_per_line
 from ssap.io.plan_files import placement_rows, sales_rows, write_plan_csv, write_sales_csv
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
+from ssap.model.sums import costs_of, sums_of
 from ssap.search.result import Result
 
 PICTURES = ("planogram.svg", "planogram.png")
@@ -55,6 +57,7 @@ def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) ->
         "bound": result.bound,
         "placements": placement_rows(instance, plan),
         "products": [] if result.plan is None else sales_rows(instance, plan),
+        **(_totals(result) if instance.totals else {}),
         "run": _run(result),
     }
     write_text(folder / "plan.json", record_per_line(content))
@@ -77,6 +80,18 @@ def save_pictures(result: Result, folder: Path) -> None:
 
         paths = (folder / name for name in PICTURES)
         save_planogram(result.instance, result.plan, *paths, profit=result.profit)
+
+
+def _totals(result: Result) -> dict[str, object]:
+    if result.plan is None or result.profit is None:
+        return {"profit_parts": None, "totals": []}
+    costs = costs_of(result.instance, result.plan)
+    # From the result's profit, since an own profit function may no longer be at hand.
+    earned = float(f"{math.fsum([result.profit, *costs.values()]):.12g}")
+    return {
+        "profit_parts": {"products": earned, "costs": costs},
+        "totals": [one._asdict() for one in sums_of(result.instance, result.plan)],
+    }
 
 
 def _run(result: Result) -> dict[str, object]:

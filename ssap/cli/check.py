@@ -18,11 +18,14 @@ def check(
 
     Example: ssap check paper:p30_l500 out/plan.json
     """
+    from ssap.cli.totals import totals_text
     from ssap.model import rules
     from ssap.model.profit import plan_profit
 
     instance = source.read()
     plan = read_plan(plan_file, instance)
+    if instance.totals:
+        print(f"{'totals':<10}{totals_text(instance, plan)}")
     if broken := rules.check(instance, plan):
         print(*broken, sep="\n")
         print(f"invalid: {len(broken)} broken rule{'s' if len(broken) > 1 else ''}")

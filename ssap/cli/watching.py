@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from ssap.cli.totals import totals_text
 from ssap.jit.cache import observing_compilation
 from ssap.saving import PICTURES
 from ssap.search.evolution import Evolution
@@ -58,6 +59,7 @@ def summary(result: Result, out: Path, why: str) -> str:
         "status": result.status + (", interrupted" if result.interrupted else ""),
         "profit": "no plan" if result.profit is None else f"{result.profit:.10g}{_gap(result)}",
         "fitness": f"{result.fitness:.10g}" if result.fitness != result.profit else "",
+        "totals": "" if result.plan is None else totals_text(result.instance, result.plan),
         "run": ", ".join(effort),
         "plan": out / "plan.json",
         "planogram": out / PICTURES[0] if (out / PICTURES[0]).exists() else "",

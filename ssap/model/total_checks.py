@@ -107,7 +107,8 @@ class TotalChecks:
                 remedy = "a name needs 'shelf' or 'id' under per"
                 yield field, f"should be a number, not {brief(name)}; {remedy}"
             elif name not in FIELDS[kind] and own.isdisjoint({name, name.removeprefix(ATTRIBUTE)}):
-                hint = suggestion(name, sorted(FIELDS[kind].union(own, PLACES * (field == "per"))))
+                known = sorted(FIELDS[kind].union(own, PLACES * (field == "per")))
+                hint = suggestion(name, known) or suggestion(name.casefold(), known)
                 owner = f"field or attribute of a {kind.__name__.lower()}"
                 yield field, f"names {brief(name)}, which is no {owner}{hint}"
                 return  # a total may hold a million such names, and a hint takes time

@@ -16,12 +16,14 @@ from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.profit import plan_profit
 from ssap.model.rules import check
+from ssap.model.standing import standings
 from ssap.plotting.artist import paint
 from ssap.plotting.categories import draw_categories
 from ssap.plotting.colours import Palette
 from ssap.plotting.fixture import Fixture
+from ssap.plotting.gauges import draw_gauges, limited_sums
 from ssap.plotting.labels import draw_labels
-from ssap.plotting.legend import draw_heading, draw_key, draw_legend
+from ssap.plotting.legend import draw_heading, draw_key, draw_legend, draw_totals
 from ssap.plotting.positions import positions_of
 from ssap.plotting.sheet import MARGIN, PAPER, Layer, Sheet, Style
 from ssap.plotting.shelving import draw_goods, draw_shelves
@@ -145,15 +147,18 @@ def compose(
         raise InputError("planogram of an invalid plan", *map(str, broken))
     positions = positions_of(instance, plan)
     palette = Palette(instance)
-    fixture = Fixture(instance, positions, room)
+    limited = limited_sums(instance, plan)
+    fixture = Fixture(instance, positions, room, bool(limited))
     sheet = Sheet(fixture.width, -fixture.bottom - MARGIN / 2)
     profit = plan_profit(instance, plan) if profit is None else profit
     draw_heading(sheet, instance, positions, instance.name if title is None else title, profit)
     draw_shelves(sheet, fixture, instance.shelves, positions)
+    draw_gauges(sheet, fixture, instance, limited)
     draw_categories(sheet, fixture, instance, positions, palette)
     apart = draw_goods(sheet, fixture, positions, palette)
     keyed = draw_labels(sheet, fixture, instance, positions)
     draw_legend(sheet, instance, positions, palette, apart)
+    draw_totals(sheet, standings(instance, plan), bool(limited))
     draw_key(sheet, keyed)
     sheet.height += MARGIN
     sheet.box(Style(Layer.PAPER, PAPER), 0, -sheet.height, sheet.width, sheet.height)

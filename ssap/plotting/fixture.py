@@ -14,6 +14,7 @@ from ssap.plotting.sheet import MARGIN
 # All in points.
 BOARD = 11.0  # the model's shelves have no thickness, so this alone is not to scale
 CAPTION, GAUGE = 104.0, 78.0  # left and right of the shelves
+LIMITS = 140.0  # right of each bay, if totals limit single shelves
 _HEADING, _RULER, _BAY_NAME = 62.0, 34.0, 18.0
 _USUAL_WIDTH, _LEAST_WIDTH = 1000.0, 460.0
 _LABEL_WIDTH, _SHELF_HEIGHT = 17.0, 62.0  # what most products and shelves should get
@@ -39,13 +40,16 @@ class Panel(NamedTuple):
 class Fixture:
     """Bays stand side by side. What is too long for one row goes on in the next."""
 
-    def __init__(self, instance: Instance, positions: list[Position], width: float | None) -> None:
+    def __init__(
+        self, instance: Instance, positions: list[Position], width: float | None, has_limits: bool
+    ) -> None:
         shelves, bays = instance.shelves, instance.bays
         lengths = [max(shelves[level].length for level in bay) for bay in bays]
         height = max(sum(shelves[level].height for level in bay) for bay in bays)
         length, levels, several = sum(lengths), max(map(len, bays)), len(bays) > 1
         self.has_gauges = not several  # they would stand between the bays
-        frame = 2 * MARGIN + CAPTION * len(bays) + GAUGE * self.has_gauges
+        self._limits = LIMITS * has_limits
+        frame = 2 * MARGIN + (CAPTION + self._limits) * len(bays) + GAUGE * self.has_gauges
         room = max(max(width or _USUAL_WIDTH, _LEAST_WIDTH) - frame, 0)
         roomy = min(room / length, 0.8 * room / height, _ROOMIEST * levels / height)
         scale = max(roomy, _readable_scale(shelves, positions))
@@ -76,7 +80,7 @@ class Fixture:
             for level in panel.bay:
                 self._panels_of[level].append(panel)
         self.right = max(panel.right for panel in self.panels)
-        self.width = max(self.right + GAUGE * self.has_gauges + MARGIN, _LEAST_WIDTH)
+        self.width = max(self.right + GAUGE * self.has_gauges + self._limits + MARGIN, _LEAST_WIDTH)
         self.bottom = self.panels[-1].floor - _RULER
 
     def _flow(self, bays: Sequence[range], cuts: list[list[float]], row: float) -> Iterator[Panel]:
@@ -89,6 +93,7 @@ class Fixture:
                     x, floor = MARGIN, floor - pitch
                 left, x = x + CAPTION, x + CAPTION + across
                 yield Panel(bay, part, len(ends) - 1, start, stop, left, x, floor)
+                x += self._limits
 
     def x(self, panel: Panel, cm: float) -> float:
         return panel.left + (cm - panel.start) * self.scale

@@ -9,16 +9,18 @@ from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.profit import plan_sales
 from ssap.plotting.colours import GREY, USUAL_SHADE, Palette, outline, tint
+from ssap.plotting.gauges import NEAR, NEAR_COLOUR
 from ssap.plotting.labels import MOST_KEYED, SIDEWAYS, counts
 from ssap.plotting.positions import Position, cap_stripes
 from ssap.plotting.sheet import FAINT, INK, MARGIN, PAPER, Layer, Quads, Sheet, Style, Text, quads
 from ssap.plotting.text import TIMES, clean, counted, number, percent, shorten, width
 
 _SIZE, _ROW, _INDENT, _ICON = 8.0, 16.0, 62.0, 19.0
-_MOST_CATEGORIES, _MOST_TIERS, _MOST_ABSENT = 100, 10, 150
+_MOST_CATEGORIES, _MOST_TIERS, _MOST_ABSENT, _MOST_TOTALS = 100, 10, 150, 40
 _KEY_SIZE, _KEY_ROW, _KEY_COLUMN = 7.0, 10.0, 400.0
 
 _SWATCH = quads(0, 0, 15, 10)
+_BAR = quads(0, 2.5, 15, 4.5)
 _FACING = quads([0, 5, 10], 0, 5, 10)
 _STACK = quads([0, 5, 10] * 2, [0] * 3 + [5] * 3, 5, 5)
 _CAP = quads(0, 1.5, 15, 7)
@@ -97,20 +99,29 @@ def draw_legend(
     _row(sheet, "Left out", _capped(absent, _MOST_ABSENT))
 
 
+def draw_totals(sheet: Sheet, lines: dict[str, str], has_gauges: bool) -> None:
+    entries = [_Entry(clean(f"{name}: {line}")) for name, line in lines.items()]
+    near = _Entry(f"within {NEAR:.0%} of a limit, which a tick marks", _BAR, NEAR_COLOUR, 1)
+    room = sheet.width - 2 * MARGIN - _INDENT - _ICON
+    _row(sheet, "Totals", [near] * has_gauges + _capped(entries, _MOST_TOTALS), room, gap=30)
+
+
 def _capped(entries: list[_Entry], most: int) -> list[_Entry]:
     if len(entries) <= most:
         return entries
     return [*entries[:most], _Entry(f"and {len(entries) - most:,} more")]
 
 
-def _row(sheet: Sheet, heading: str, entries: Sequence[_Entry]) -> None:
+def _row(
+    sheet: Sheet, heading: str, entries: Sequence[_Entry], room: float = 280, gap: float = 14
+) -> None:
     if not entries:
         return
     sheet.height += _ROW
     sheet.texts.append(Text(MARGIN, -sheet.height, heading, _SIZE, bold=True))
     x = MARGIN + _INDENT
     for entry in entries:
-        text = shorten(entry.text, 280, _SIZE)
+        text = shorten(entry.text, room, _SIZE)
         indent = 0 if entry.icon is None else _ICON
         if x + indent + width(text, _SIZE) > sheet.width - MARGIN:
             x, sheet.height = MARGIN + _INDENT, sheet.height + _ROW
@@ -121,7 +132,7 @@ def _row(sheet: Sheet, heading: str, entries: Sequence[_Entry]) -> None:
             if entry.icon is _CAP:
                 sheet.shapes[Style(Layer.STRIPES, PAPER)].append(cap_stripes(icon))
         sheet.texts.append(Text(x + indent, -sheet.height, text, _SIZE))
-        x += indent + width(text, _SIZE) + 14
+        x += indent + width(text, _SIZE) + gap
 
 
 def draw_key(sheet: Sheet, keyed: list[Position]) -> None:

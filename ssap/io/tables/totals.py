@@ -22,7 +22,7 @@ from ssap.model.total_checks import uses
 from ssap.model.totals import Total
 
 _FILTERED = "products", "shelves"
-_REMARKS = "note", "notes", "comment", "comments", "description"
+_REMARKS = "note", "notes", "comment", "comments", "remark", "remarks", "description"
 
 
 class Totals(NamedTuple):
