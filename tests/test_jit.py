@@ -116,6 +116,16 @@ def test_a_kernel_that_a_kernel_has_called_can_be_called_from_python_and_pickled
     assert (step(1), pickle.loads(pickle.dumps(step))) == (2, step)
 
 
+def test_each_kind_of_cpu_has_folders_of_its_own(package, tmp_path, monkeypatch):
+    run()
+    first = set((tmp_path / "cache").iterdir())
+    codegen = sys.modules["tiny_caller"].twice.targetctx.codegen()
+    triple, _, features = codegen.magic_tuple()
+    monkeypatch.setattr(type(codegen), "magic_tuple", lambda _: (triple, "another", features))
+    assert run() == (22, True)
+    assert len(set((tmp_path / "cache").iterdir()) - first) == len(first) == 2
+
+
 def test_a_change_to_the_decorators_compiles_again(package, monkeypatch):
     run()
     monkeypatch.setattr("ssap.jit._SALT", b"edited")

@@ -25,7 +25,10 @@ def fingerprint(kernel: Any, argument_types: Iterable[Any], salt: bytes) -> str:
     """The hash of a kernel as it would be compiled now, for these Numba types of its arguments."""
     versions = sys.version, numba.__version__, np.__version__
     switches = numba.config.BOUNDSCHECK, numba.config.OPT
-    parts = [repr((versions, switches)), kernel.py_func.__module__, _source_hash(kernel.py_func)]
+    # Numba tells CPUs apart within one index, which two hosts without common locks can mix up.
+    cpu = kernel.targetctx.codegen().magic_tuple()
+    parts = [repr((versions, switches, cpu))]
+    parts += kernel.py_func.__module__, _source_hash(kernel.py_func)
     parts += map(_describe_type, argument_types)
     reached = [kernel]
     for function in reached:  # the list grows while it is read
