@@ -10,7 +10,7 @@ from ssap.io.tables.numbers import parse_number
 from ssap.model.entities import Shelf
 
 _LEVEL_HEADERS = ("level", "shelflevel", "levelno", "levelnumber")
-_EYE_LEVEL_CM = 100
+_AMPLE_ROOM_CM = 60  # few shelves have more above them
 
 
 def check_stacking(table: Table, shelves: Sequence[Shelf]) -> None:
@@ -22,9 +22,8 @@ def check_stacking(table: Table, shelves: Sequence[Shelf]) -> None:
                 f"the shelves are read from the bottom up, but {brief(title)} falls in row {row}; "
                 "sort the rows, or read the bays with --map shelves.bay=COLUMN"
             )
-    if "height" in table.columns and all(
-        _are_elevations([shelves[at].height for at in bay]) for bay in bays
-    ):
+    stacks = [[shelves[at].height for at in bay] for bay in bays if len(bay) >= 3]
+    if "height" in table.columns and stacks and all(map(_are_elevations, stacks)):
         table.sheet.warn(
             f"{brief(table.title('height'))} grows from shelf to shelf like a height above the "
             "floor; it should be the room above each shelf"
@@ -46,4 +45,6 @@ def _are_elevations(heights: list[float]) -> bool:
     """Whether each shelf is higher than the last by room enough for a product."""
     ordered = heights if heights[0] < heights[-1] else heights[::-1]
     rising = all(upper - lower >= 10 for lower, upper in pairwise(ordered))
-    return len(heights) >= 3 and rising and ordered[-1] >= max(_EYE_LEVEL_CM, 2 * ordered[0])
+    # Clearances may grow too, as 20, 30 and 40 cm do, but seldom threefold or to so much.
+    growth = 2 if ordered[-1] >= _AMPLE_ROOM_CM else 3
+    return rising and ordered[-1] >= growth * ordered[0]

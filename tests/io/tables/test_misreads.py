@@ -190,7 +190,10 @@ def test_categories_in_a_code_page_are_matched_to_products_in_unicode(tmp_path, 
         ({"level": [1, 2, 1], "bay": "AAB"}, None),
         ({"level": ["eye", "hand", 1]}, None),
         ({"height": [30, 75, 120]}, "like a height above the floor"),
+        ({"height": [15, 40, 65]}, "like a height above the floor"),
+        ({"height": [45, 25, 5]}, "like a height above the floor"),
         ({"height": [30, 40, 50]}, None),
+        ({"height": [20, 30, 40]}, None),
     ],
 )
 def test_shelves_that_are_stacked_otherwise_get_a_warning(tmp_path, caplog, columns, warning):
@@ -224,3 +227,10 @@ def test_any_error_that_repeats_down_a_column_is_told_once(tmp_path):
     )
     (tmp_path / "plan.csv").write_text("product,shelf,facings\n007,S1,two\nNA,S1,one\n")
     assert len(problems_of(load_plan, tmp_path / "plan.csv", SHOP)) == 1
+
+
+def test_heights_above_the_floor_are_noticed_on_a_low_fixture_beside_a_table(tmp_path, caplog):
+    rows = [[90, height, 40, "low"] for height in (15, 40, 65, 90)] + [[90, 30, 40, "table"]]
+    shelves = [["length", "height", "depth", "bay"], *rows]
+    load(folder(tmp_path, shelves=shelves), store_columns=True)
+    assert "like a height above the floor" in caplog.text
