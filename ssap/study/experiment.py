@@ -111,7 +111,8 @@ def modules_from(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        sys.path.remove(str(folder))
+        # The last of its entries: an earlier one is the user's, and decides what is imported.
+        del sys.path[-1 - sys.path[::-1].index(str(folder))]
 
 
 def own_functions(design: Design) -> list[str]:

@@ -1,4 +1,5 @@
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -159,3 +160,10 @@ def test_shards_cover_every_run_once_whether_counted_from_0_or_1(first):
 def test_a_senseless_shard_is_refused(text):
     with pytest.raises(ssap.InputError, match="I/N"):
         parse_shard(text)
+
+
+def test_loading_an_experiment_leaves_the_order_of_imports(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    before = list(sys.path)
+    load_experiment(write(tmp_path))
+    assert sys.path == before
