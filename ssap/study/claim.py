@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
+from weakref import WeakSet
 
 from ssap.errors import InputError
 from ssap.study.shards import Shard
@@ -21,6 +22,17 @@ from ssap.study.shards import Shard
 BEAT_SECONDS = 2.0
 _MARK_BYTES = 512  # each announcement is padded, so that it covers the one before
 _SILENT_BEATS = 5  # after these, a writer on another host counts as dead
+_announcements: WeakSet[IO[bytes]] = WeakSet()
+
+
+def _close_announcements() -> None:
+    """A forked worker shares its parent's locks, and would keep them if the parent is killed."""
+    for file in _announcements:
+        file.close()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_close_announcements)
 
 
 class Writer(NamedTuple):
@@ -44,6 +56,7 @@ def claimed(folder: Path, shard: Shard) -> Iterator[dict[str, Any]]:
     released = threading.Event()
     try:
         with path.open("xb", buffering=0) as file:
+            _announcements.add(file)
             progress: dict[str, Any] = {}
             mark = {"host": platform.node(), "pid": os.getpid(), "locked": _lock(file) is True}
             mark["progress"] = progress
@@ -143,7 +156,9 @@ def _holds_lock(path: Path, mark: dict[str, Any]) -> bool | None:
 
 
 def _mark(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except (ValueError, TypeError):
-        return {}
+    """Empty if the file is half written or damaged."""
+    with suppress(ValueError, TypeError, AttributeError):
+        mark = dict(json.loads(path.read_bytes()))
+        if all(isinstance(one, int | float | None) for one in mark.get("progress", {}).values()):
+            return mark
+    return {}
