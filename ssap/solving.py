@@ -69,7 +69,7 @@ def solve(
         time limit. On some dozens of products that mostly ends in a proven optimum.
     checkpoint
         A file to which a genetic algorithm saves as it goes, and from which it resumes. It is a
-        pickle for this version of ssap: resume only files that you trust.
+        pickle for this version of ssap and of your own code: resume only files that you trust.
     **overrides
         Settings that outweigh ``settings``.
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ssap.algorithms import ALGORITHMS
 from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.clock import Clock
 from ssap.errors import InputError
@@ -113,12 +114,15 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
     context.evaluations_left = run._budget
     context.run.generation, context.run.progress, context.run.state = 0, 0.0, run.state
     context.fitness, counter = run._meter, context.fitness
+    # A baseline hands on only what the toolbox gave it, so any fault is an own operator's.
+    suspect = " or ".join(toolbox._own_names()) if settings.algorithm in ALGORITHMS else name
     interrupted = False
     try:
         with (
             stopping_on_ctrl_c(request.clock),
             globals_restored(),
             toolbox._work.writing_to(record.accounts, record.fruitful),
+            toolbox._validator.calling(suspect),
             metered(toolbox, partial(_measured_by, objective, run)),
             suppress(BudgetSpent),
         ):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.search.algorithm import Request
 from ssap.search.checkpoint import Checkpoint
+from ssap.search.code_hashes.of_runs import toolbox_hashes
 from ssap.search.evolution import Evolution
 from ssap.search.result import Interrupted, Result
 from ssap.search.unused_code import warn_of_unused_code
@@ -13,8 +14,10 @@ from ssap.search.unused_code import warn_of_unused_code
 def evolve(request: Request) -> Result:
     assert request.toolbox is not None
     run = Evolution(request.toolbox, request.start, _clock=request.clock)
-    checkpoint = Checkpoint(request.checkpoint) if request.checkpoint else None
-    if checkpoint:
+    checkpoint = None
+    if request.checkpoint:
+        own_code = toolbox_hashes(request.toolbox, request.callback)
+        checkpoint = Checkpoint(request.checkpoint, own_code)
         run = checkpoint.resumed(run)
     clock, callbacks = run._record.clock, [request.callback] if request.callback else []
     try:

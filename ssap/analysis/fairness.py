@@ -8,7 +8,8 @@ import pandas as pd
 
 from ssap.analysis.gaps import crashed
 from ssap.analysis.wording import count, listing, quoted
-from ssap.study.provenance import code_name, parse_code
+from ssap.search.code_hashes import code_name
+from ssap.study.provenance import parse_code
 
 # Effort counts as unequal beyond these ratios. Time has the wider one, since it is noisy.
 UNEQUAL_EVALUATIONS = 1.25
@@ -102,8 +103,10 @@ def _different_code(runs: pd.DataFrame) -> Iterator[Caveat]:
     for (code, configuration), size in sizes.items():
         for name, version in parse_code(code).items():
             uses[name][version][configuration] += size
+    told = set()  # a script's function has two hashes
     for name, versions in uses.items():
-        if len(versions) > 1:
+        if len(versions) > 1 and code_name(name) not in told:
+            told.add(code_name(name))
             made = listing(
                 f"{version if name == 'ssap' else version[:8]} made "
                 f"{count(users.total(), 'run')} (of {quoted(users)})"

@@ -7,6 +7,7 @@ from typing import Any
 
 from ssap.errors import InputError
 from ssap.parameters import REQUIRED, Parameter
+from ssap.search.validation import Validator
 
 
 class Bound:
@@ -15,6 +16,10 @@ class Bound:
     Unlike a ``partial``, it is opaque to ``Toolbox.decorate``, which would hand what a partial has
     bound to the decorator. Its keywords follow the settings, also from within a decorator.
     """
+
+    # Of a built-in operator: checks the arguments with which own code calls it.
+    validator: Validator | None = None
+    takes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -33,11 +38,14 @@ class Bound:
         self.keywords = dict(self.supplied)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if self.validator and self.validator.is_on:
+            given = dict(zip(self.takes, arguments, strict=False)) | keywords
+            self.validator.require_arguments(self.__name__, given)
         keywords = self.keywords | keywords if keywords else self.keywords
         return self.function(*self.leading, *arguments, **keywords)
 
     def direct(self) -> Callable[..., Any]:
-        """The same function with today's keywords, one call shorter."""
+        """The same function with today's keywords, one call shorter and unchecked."""
         return partial(self.function, *self.leading, **self.keywords)
 
     def follow(self, settings: Mapping[str, Any]) -> None:

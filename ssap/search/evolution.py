@@ -10,7 +10,7 @@ import cloudpickle
 
 from ssap import __version__
 from ssap.clock import Clock
-from ssap.errors import InputError, brief
+from ssap.errors import InputError
 from ssap.model.plan import Plan
 from ssap.operators.context import Findings
 from ssap.operators.individual import Individual, by_fitness, fitness_of
@@ -18,6 +18,9 @@ from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search import stages
 from ssap.search.binding import require_signature
 from ssap.search.breeder import Breeder
+from ssap.search.code_hashes import changed_code
+from ssap.search.code_hashes.modules import module_hashes
+from ssap.search.code_hashes.of_runs import toolbox_hashes
 from ssap.search.global_random import globals_restored, seed_globals
 from ssap.search.own_code import resolve
 from ssap.search.record import Record
@@ -36,7 +39,8 @@ class Evolution:
 
     It yields itself after the first population and after each generation. Between steps you may
     change the toolbox, the settings and the population. ``pickle.dumps(run)`` is a checkpoint,
-    which this version of ssap resumes exactly, and any other refuses.
+    which this version of ssap resumes exactly. Any other refuses it, and so does this one if an
+    own module has changed.
 
     Parameters
     ----------
@@ -82,6 +86,7 @@ class Evolution:
         return self
 
     def __next__(self) -> Self:
+        self.toolbox._validator.require("population", "holds", self.population)
         if not self._step(()):
             raise StopIteration
         return self
@@ -155,12 +160,15 @@ class Evolution:
 
     def result(self) -> Result:
         """Return the run so far."""
+        self.toolbox._validator.require("population", "holds", self.population)
         self._take_in_newcomers()
         return self._record.result(self.toolbox, self._settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Plain pickle cannot carry lambdas, or the functions of a script or notebook.
-        return _resumed, (__version__, cloudpickle.dumps(vars(self)))
+        # Plain pickle cannot carry lambdas, or the functions of a script or notebook. Those travel
+        # as they are, but a module's are imported anew.
+        modules = {k: v for k, v in toolbox_hashes(self.toolbox).items() if ":" not in k}
+        return _resumed, (__version__, cloudpickle.dumps(vars(self)), modules)
 
     def _step(self, callbacks: Sequence[Callback]) -> bool:
         """Breed a generation and call the callbacks, or return False if the run has ended."""
@@ -228,8 +236,6 @@ class Evolution:
         survivors = set(map(id, breeder.population))
         kept = []
         for one in self.population:
-            if not isinstance(one, Individual):
-                raise InputError("population", f"should hold individuals, not {brief(one)}")
             if id(one) not in survivors or not one.fitness.wvalues:
                 (fitness,) = evaluate(toolbox._context, one)
                 if one.fitness.wvalues and not toolbox.is_builtin("evaluate"):
@@ -246,11 +252,17 @@ class Evolution:
         breeder.population = kept
 
     def _call(self, callback: Callback) -> object:
-        try:
+        if str(getattr(callback, "__module__", "")).startswith("ssap."):  # the command's display
             return callback(self)
+        name, validator = getattr(callback, "__name__", "callback"), self.toolbox._validator
+        try:
+            with validator.calling(name):
+                stops = callback(self)
         except TypeError:
-            require_signature(getattr(callback, "__name__", "callback"), callback, ["run"])
+            require_signature(name, callback, ["run"])
             raise
+        validator.require(name, "left in the population", self.population)
+        return stops
 
     @contextmanager
     def _serving(self, *, own_code: bool) -> Iterator[None]:
@@ -273,12 +285,14 @@ def _is_untouched(population: list[Individual], survivors: list[Individual]) -> 
     return is_same and min(map(by_fitness, population), default=()) > (-math.inf,)
 
 
-def _resumed(version: str, state: bytes) -> Evolution:
+def _resumed(version: str, state: bytes, modules: Mapping[str, str] = {}) -> Evolution:
     if version != __version__:
         raise InputError(
             "checkpoint",
             f"was saved by ssap {version}, and this is {__version__}; use that version",
         )
+    if changed := changed_code(modules, module_hashes(modules)):
+        raise InputError("checkpoint", f"was saved with another version of {', '.join(changed)}")
     run = Evolution.__new__(Evolution)
     vars(run).update(cloudpickle.loads(state))
     return run

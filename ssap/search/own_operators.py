@@ -11,10 +11,7 @@ from ssap.model.plan import Plan
 from ssap.operators.individual import UNSUITED, Individual
 from ssap.search.binding import require_signature
 from ssap.search.groups import GROUP_OF
-
-
-class WrongResult(InputError, TypeError):
-    """An own operator returned the wrong thing."""
+from ssap.search.validation import Validator, WrongResult
 
 
 class Guarded:
@@ -25,14 +22,16 @@ class Guarded:
         function: Callable[..., Any],
         clone: Callable[[Individual], Individual],
         encode: Callable[[Plan], Individual],
+        validator: Validator,
     ) -> None:
         self.name, self.group, self.function = name, group, function
-        self.clone, self.encode = clone, encode
+        self.clone, self.encode, self.validator = clone, encode, validator
 
     def __call__(self, *arguments: Any) -> Any:
         lent = [self._lent(argument) for argument in arguments]
         try:
-            made = self.function(*lent)
+            with self.validator.calling(self.name):
+                made = self.function(*lent)
         except TypeError as error:
             require_signature(self.name, self.function, GROUP_OF[self.group].arguments)
             if UNSUITED in str(error):
@@ -46,6 +45,7 @@ class Guarded:
         if self.group == "improvement":
             if not all(hasattr(made, part) for part in ("merit", "bar", "standing")):
                 raise self._wrong(made)
+            self.validator.require_assessment(self.name, made)
             return made
         if made is None:
             return self._nothing(lent != list(arguments) if self.group == "crossover" else False)
@@ -53,12 +53,22 @@ class Guarded:
             list(made) if isinstance(made, list | tuple) and not isinstance(made, Plan) else [made]
         )
         if self.group in ("initializers", "rescue"):
-            listed = [self.encode(one) if isinstance(one, Plan) else one for one in listed]
+            listed = [self._encoded(one) if isinstance(one, Plan) else one for one in listed]
         if not all(isinstance(one, Individual) for one in listed):
             raise self._wrong(made)
         if not listed and self.group == "survival":
             raise self._wrong(made)
+        self.validator.require(self.name, "returned", listed)
+        if self.group == "selection":  # it was lent the parents themselves, which live on
+            self.validator.require(self.name, "left in the population", arguments[0])
         return listed
+
+    def _encoded(self, plan: Plan) -> Individual:
+        try:
+            return self.encode(plan)
+        except InputError as error:
+            problems = (f"returned a plan with a fault: {one}" for one in error.problems)
+            raise WrongResult(self.name, *problems) from None
 
     def _lent(self, argument: Any) -> Any:
         """DEAP's operators work in place, so they get clones."""

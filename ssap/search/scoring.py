@@ -15,6 +15,7 @@ from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER, violation
 from ssap.search.binding import require_signature
 from ssap.search.toolbox import Toolbox
+from ssap.search.validation import Validator
 
 
 class BudgetSpent(BaseException):
@@ -99,7 +100,7 @@ def counted(toolbox: Toolbox, individual: Individual) -> float:
 def metered(toolbox: Toolbox, meter: Callable[[Individual], float]) -> Iterator[None]:
     """Let own code's calls of ``toolbox.evaluate`` go through a meter."""
     registered, own = toolbox.__dict__.get("evaluate"), toolbox._own_evaluate
-    toolbox.__dict__["evaluate"] = partial(_as_tuple(meter))
+    toolbox.__dict__["evaluate"] = partial(_as_tuple(meter, toolbox._validator))
     try:
         yield
     finally:
@@ -108,10 +109,12 @@ def metered(toolbox: Toolbox, meter: Callable[[Individual], float]) -> Iterator[
             del toolbox.__dict__["evaluate"]
 
 
-def _as_tuple(meter: Callable[[Individual], float]) -> Callable[[Individual], tuple[float]]:
+def _as_tuple(
+    meter: Callable[[Individual], float], validator: Validator
+) -> Callable[[Individual], tuple[float]]:
     def evaluate(individual: Individual) -> tuple[float]:
-        if not isinstance(individual, Individual):
-            raise InputError("evaluate", f"should be given an individual, not {brief(individual)}")
+        if validator.is_on:
+            validator.require_arguments("evaluate", {"individual": individual})
         return (meter(individual),)
 
     return evaluate

@@ -19,11 +19,12 @@ from ssap.operators.evaluation import individual_of, plan_of
 from ssap.operators.individual import Individual
 from ssap.parameters import SUPPLIED, Parameter, arguments_of, parameters_of
 from ssap.search.binding import Bound
-from ssap.search.catalog import ENTRIES, own_key_problem
+from ssap.search.catalog import ENTRIES, group_of, own_key_problem
 from ssap.search.groups import ALIASES, GROUP_OF
 from ssap.search.own_operators import Guarded
 from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
 from ssap.search.settings import Settings, flattened, overridden
+from ssap.search.validation import Validator
 from ssap.search.work import Work
 
 # These decide what a toolbox holds, so they cannot change once it is made.
@@ -211,6 +212,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         individual
             It need not be valid; ``ssap.check`` tells whether its plan is.
         """
+        self._validator.require_arguments("plan", {"individual": individual})
         return plan_of(self._context, individual)
 
     def encode(self, plan: Plan) -> Individual:
@@ -254,6 +256,9 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     def _install(self, operator: Bound) -> None:
         """Register a built-in operator or alias."""
         name = operator.__name__
+        if (group := group_of(name)) or name == "evaluate":
+            operator.validator = self._validator
+            operator.takes = GROUP_OF[group].arguments if group else ("individual",)
         registered = self._builtins[name] = partial(operator)
         vars(registered).update(__name__=name, __doc__=operator.__doc__)
         self.__dict__[name] = registered
@@ -292,9 +297,12 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         if own is None and self.is_builtin(name):
             evaluates = name in ENTRIES and ENTRIES[name].only_with == "own_objective"
             return Member(name, getattr(self, name).func.direct(), evaluates)
-        return Member(
-            name, Guarded(name, group, own or getattr(self, name), self.clone, self.encode)
-        )
+        own = own or getattr(self, name)
+        return Member(name, Guarded(name, group, own, self.clone, self.encode, self._validator))
+
+    @cached_property
+    def _validator(self) -> Validator:
+        return Validator(self._context)
 
     @cached_property
     def _has_own_code(self) -> bool:
@@ -324,11 +332,11 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
 
     def _check_parameters(self, settings: Settings, own: list[str]) -> None:
         known: dict[str, Parameter] = dict(builtin_parameters())
-        group_of = {name: group for group, names in self._groups.items() for name in names}
+        groups = {name: group for group, names in self._groups.items() for name in names}
         for name in own:
             parameters = self._bound[name].parameters if name in self._bound else {}
             known = {key: one for key, one in known.items() if not key.startswith(f"{name}.")}
-            known |= keys_of(name, parameters, group_of.get(name))
+            known |= keys_of(name, parameters, groups.get(name))
         values = {k: v for k, v in settings.parameters.items() if k.partition(".")[0] in own}
         if problems := parameter_problems(values, known, own):
             raise InputError("settings", *problems)

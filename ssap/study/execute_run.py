@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 from ssap.model.instance import Instance
 from ssap.model.plan import placement_values
+from ssap.search.own_code import resolve
 from ssap.search.result import Result
+from ssap.study.combining import own_code
 from ssap.study.provenance import code_versions
 from ssap.study.results import FAILED
 
@@ -35,8 +37,11 @@ def perform(job: Job) -> Done:
 
     vars(sys.modules["__main__"]).update(job.scripted)
     try:
+        for name in (functions := own_code(job.settings)):
+            resolve(name)
+        code = code_versions(functions)  # now, since files may be edited during the run
         result = solve(_instance(job.instance), job.settings, _in_sweep=True)
-        return Done(_text(job, _outcome(result)))
+        return Done(_text(job, _outcome(result, code)))
     except (Exception, SystemExit) as error:
         return failure(job, error)
 
@@ -54,7 +59,7 @@ def _instance(content: str) -> Instance:
     return Instance.model_validate_json(content)
 
 
-def _outcome(result: Result) -> dict[str, Any]:
+def _outcome(result: Result, code: dict[str, str]) -> dict[str, Any]:
     names = dict.fromkeys(name for row in result.history for name in row)
     return {
         "status": result.status,
@@ -65,7 +70,7 @@ def _outcome(result: Result) -> dict[str, Any]:
         "evaluations": result.evaluations,
         "seconds": round(result.seconds, 6),
         "settings": result.settings.model_dump(mode="json"),
-        "code": code_versions(result.settings.own_code()),
+        "code": code,
         "placements": result.plan and list(map(placement_values, result.plan.placements)),
         "trace": {name: [_cell(name, row.get(name)) for row in result.history] for name in names},
         "accounts": {

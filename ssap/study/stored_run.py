@@ -15,12 +15,13 @@ from ssap.io.instance_json import write_instance_json
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
+from ssap.search.code_hashes import changed_code
 from ssap.search.result import Account, Result
 from ssap.search.settings import Settings, parse_settings
 from ssap.study.design import Design
 from ssap.study.manifest import design_of, read_manifest
 from ssap.study.objective import PROFIT
-from ssap.study.provenance import code_name, code_versions, own_code_of
+from ssap.study.provenance import code_versions, own_code_of
 from ssap.study.results import (
     FAILED,
     Folder,
@@ -121,8 +122,7 @@ class StoredRun:
     def _reasons_to_differ(self) -> list[str]:
         """List why a replay that has just been done may not give the stored plan."""
         now = code_versions(self.settings.own_code())
-        changed = (name for name, then in self.code.items() if now.get(name, then) != then)
-        reasons = [f"{code_name(name)} has changed since" for name in changed]
+        reasons = [f"{name} has changed since" for name in changed_code(self.code, now)]
         if self.settings.time_limit is not None:
             reasons.append("the run has a time limit, so it depends on the machine's speed")
         return reasons

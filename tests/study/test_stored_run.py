@@ -5,7 +5,7 @@ import pytest
 
 import ssap
 from ssap import InputError, load_run
-from ssap.study.provenance import own_code_hashes
+from ssap.search.code_hashes import own_code_hashes
 from ssap.study.results import iter_runs, stored_plan
 from tests.study.sweeps import SMALL, write
 
