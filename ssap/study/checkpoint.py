@@ -1,11 +1,13 @@
 """tuning.json: the state of a race after its last finished heat."""
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 
 from ssap.errors import InputError
 from ssap.io.atomic import write_text
@@ -13,6 +15,7 @@ from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.study.design import Design, Run, digest
 from ssap.study.evidence import Evidence
+from ssap.study.manifest import design_of, read_manifest
 from ssap.study.racing import Heat
 
 CHECKPOINT = "tuning.json"
@@ -54,10 +57,25 @@ def read_checkpoint(folder: Path) -> Checkpoint | None:
     """Return None if the folder has none."""
     if not (path := folder / CHECKPOINT).exists():
         return None
-    try:
-        found = Checkpoint(**untagged(read_json(path), "tuning", path))
-        found.heats = [Heat(*heat) for heat in found.heats]
-        found.runs = [Run(*run) for run in found.runs]
-    except TypeError:
-        raise InputError(path, "is damaged; delete it, and `ssap tune` goes on") from None
-    return found
+    content = untagged(read_json(path), "tuning", path)
+    with suppress(ValidationError):
+        found = TypeAdapter(Checkpoint).validate_python(content)
+        is_whole = content.keys() == vars(found).keys()
+        if is_whole and _is_consistent(found, design_of(read_manifest(folder))):
+            return found
+    raise InputError(path, "is damaged; delete it, and `ssap tune` goes on")
+
+
+def _is_consistent(race: Checkpoint, design: Design) -> bool:
+    tried = {run.configuration for run in race.runs}
+    is_of_design = race.design != fingerprint(design) or all(
+        0 <= instance < len(design.instances)
+        and (0 <= number < design.points.size or number == design.points.defaults)
+        and repeat > 0
+        for instance, number, repeat in race.runs
+    )
+    return (
+        is_of_design
+        and len(race.runs) == len(race.values)
+        and all(heat.survivors and tried.issuperset(heat.survivors) for heat in race.heats)
+    )

@@ -138,9 +138,7 @@ class Design:
         """The settings of a run. A `seed` setting stands in for the experiment's seed."""
         settings = self.configurations[run.configuration].settings
         content = self.instances[self.instance_names[run.instance]]
-        # 48 bits: spreadsheets and floats hold them exactly.
-        seed = int(digest([settings.get("seed", self.seed), content, run.repeat])[:12], 16)
-        return {**settings, "seed": seed}
+        return {**settings, "seed": _seed(settings.get("seed", self.seed), content, run.repeat)}
 
     def labels(self, run: Run) -> dict[str, Any]:
         """The fields that say which run a record is of."""
@@ -157,12 +155,26 @@ class Design:
 
     def find(self, record: Mapping[str, Any]) -> Run | None:
         """The run that a record is of; None if it stems from another instance or other settings."""
-        instance = self._instance_index.get(record["instance"])
-        index = self.number(record["variant"], record["grid"])
-        if instance is None or index is None:
+        if (index := self.number(record["variant"], record["grid"])) is None:
             return None
-        run = Run(instance, index, record["repeat"])
-        return run if self.labels(run)["recipe"] == record["recipe"] else None
+        for instance in self._instances_of(record, self.configurations[index].settings):
+            labels = self.labels(run := Run(instance, index, record["repeat"]))
+            if (labels["recipe"], labels["seed"]) == (record["recipe"], record["seed"]):
+                return run
+        return None
+
+    def _instances_of(self, record: Mapping[str, Any], settings: dict[str, Any]) -> Iterator[int]:
+        """The instance of a record's name, then that from whose content its seed follows."""
+        if record["instance"] in self._instance_index:
+            yield self._instance_index[record["instance"]]
+        if "{instance}" in (settings.get("start") or ""):  # another name means another start
+            return
+        key = settings.get("seed", self.seed), record["repeat"]
+        if key not in self._instances_by_seed:
+            contents = enumerate(self.instances.values())
+            self._instances_by_seed[key] = {_seed(key[0], one, key[1]): at for at, one in contents}
+        if record["seed"] in self._instances_by_seed[key]:
+            yield self._instances_by_seed[key][record["seed"]]
 
     def number(self, variant: str, point: Mapping[str, Any]) -> int | None:
         """The number of a configuration, or None if the design does not have it."""
@@ -173,6 +185,15 @@ class Design:
     @cached_property
     def _instance_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.instances)}
+
+    @cached_property
+    def _instances_by_seed(self) -> dict[tuple[int, int], dict[int, int]]:
+        return {}  # for each seed and repeat that has been asked for
+
+
+def _seed(seed: int, content_hash: str, repeat: int) -> int:
+    # 48 bits: spreadsheets and floats hold them exactly.
+    return int(digest([seed, content_hash, repeat])[:12], 16)
 
 
 def digest(values: Iterable[Any]) -> str:

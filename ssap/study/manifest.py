@@ -82,8 +82,10 @@ def conflicts(old: Design, new: Design) -> Iterator[str]:
     """Changes after which a row of results.csv would mean something else than before."""
     if old.seed != new.seed:
         yield f"seed was {old.seed}, is now {new.seed}"
+    # A name that holds a position passes to another instance when the list grows or shrinks.
+    kept = set(old.instances.values()) & set(new.instances.values())
     for name, content_hash in new.instances.items():
-        if old.instances.get(name, content_hash) != content_hash:
+        if name in old.instances and kept.isdisjoint((old.instances[name], content_hash)):
             yield f"instance '{name}' has changed"
     yield from _changes("[base]", old.base, new.base)
     if old.grid.keys() != new.grid.keys():
@@ -96,6 +98,14 @@ def conflicts(old: Design, new: Design) -> Iterator[str]:
     before = {variant.name: variant.settings for variant in old.variants}
     for name, settings, *_ in new.variants:
         yield from _changes(f"variant '{name}'", before.get(name, settings), settings)
+
+
+def renamings(old: Design, new: Design) -> Iterator[tuple[str, str]]:
+    """The old and the new name of each instance that has another now."""
+    names = {content_hash: name for name, content_hash in new.instances.items()}
+    for name, content_hash in old.instances.items():
+        if content_hash in names and new.instances.get(name) != content_hash:
+            yield name, names[content_hash]
 
 
 def _changes(place: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:

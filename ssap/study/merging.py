@@ -57,7 +57,8 @@ def merge_folders(folders: Sequence[Path], out: Path) -> Merged:
 
 
 def _disjoint(one: Design, other: Design) -> list[str]:
-    return [] if one.instances.keys() & other.instances else ["no instance is in both"]
+    shared = set(one.instances.values()) & set(other.instances.values())
+    return [] if shared else ["no instance is in both"]
 
 
 def _copy(source: Path, target: Path) -> None:

@@ -1,8 +1,10 @@
 """Reading a results folder. It may be unfinished, or still being written."""
 
 import csv
+import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,15 +29,20 @@ FAILED = "failed"  # the status of a run that raised, or whose workers kept dyin
 # The last columns of results.csv. They tell whether two runs can be compared.
 CONDITIONS = ("objective", "budget", "code")
 Folder = str | PathLike[str]
+_noted: set[tuple[journal.Place, int]] = set()  # a report reads its folder many times
+
+log = logging.getLogger(__name__)
 
 
 @dataclass
 class Index:
     """Where the record of each run lies."""
 
+    design: Design
     places: dict[Run, journal.Place] = field(default_factory=dict)
     failed: set[Run] = field(default_factory=set)
     foreign: int = 0  # records of runs that the experiment does not have
+    damaged: list[journal.Place] = field(default_factory=list)
 
     def add(self, run: Run, place: journal.Place, failed: bool) -> None:
         """Note a record. It replaces that of a crash, but no other."""
@@ -50,29 +57,38 @@ class Index:
     def records(self, last_repeat: int | None) -> Iterator[dict[str, Any]]:
         """Read the records in the order of results.csv, up to a repeat."""
         runs = (r for r in sorted(self.places) if last_repeat is None or r.repeat <= last_repeat)
-        return read_records([self.places[run] for run in runs])
+        return self.records_of(list(runs))
+
+    def records_of(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
+        """Read these runs' records, each under the name that its instance has now."""
+        places, writer_of = [self.places[run] for run in runs], cache(journal.writer_of)
+        for run, place, record in zip(runs, places, journal.read(places), strict=True):
+            record["instance"] = self.design.instance_names[run.instance]
+            if "code" not in record:  # it is of ssap 0.1
+                record["code"] = code_in_header(writer_of(place.path), record)
+            yield record
 
 
-def read_records(places: Sequence[journal.Place]) -> Iterator[dict[str, Any]]:
-    """Read the records at these places, and give those of ssap 0.1 their ``code``."""
-    headers: dict[Path, dict[str, Any]] = {}
-    for place, record in zip(places, journal.read(places), strict=True):
-        if "code" not in record:
-            if place.path not in headers:
-                (first_line,) = journal.read([journal.Place(place.path, 0)])
-                headers[place.path] = first_line.get("writer", {})
-            record["code"] = code_in_header(headers[place.path], record)
-        yield record
-
-
-def index_folder(folder: Path, design: Design) -> Index:
-    """Find the record of each run in a results folder."""
-    index = Index()
+def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> Index:
+    """Find the record of each run in a results folder. A process notes any damage once."""
+    index = Index(design)
     for place, record in journal.scan(folder):
-        if run := design.find(record):
+        if record is None:
+            index.damaged.append(place)
+        elif run := design.find(record):
             index.add(run, place, record["status"] == FAILED)
         else:
             index.foreign += 1
+    if damaged := index.damaged:
+        if notes_again or (damaged[0], len(damaged)) not in _noted:
+            log.warning(
+                "%s: skipped a damaged record in line %d%s; `ssap run` or `ssap tune` does any run "
+                "that is missing again",
+                damaged[0].path,
+                journal.line_number(damaged[0]),
+                f", and {len(damaged) - 1:,} more" if damaged[1:] else "",
+            )
+        _noted.add((damaged[0], len(damaged)))
     return index
 
 
@@ -109,7 +125,11 @@ def stored_instance(folder: Folder, name: str) -> Instance:
     hashes = design_of(read_manifest(folder)).instances
     if name not in hashes:
         raise InputError(folder, f"has no instance '{name}'{suggestion(name, hashes)}")
-    instance = read_instance_json(Path(folder, instance_file(hashes[name])))
+    instance = read_instance_json(path := Path(folder, instance_file(hashes[name])))
+    if instance.content_hash() != hashes[name]:
+        raise InputError(
+            path, "is damaged; delete it, and `ssap run` or `ssap tune` writes it again"
+        )
     return instance.model_copy(update={"name": name})
 
 
@@ -169,7 +189,7 @@ def write_tables(folder: Path, design: Design, records: Iterable[Mapping[str, An
         for record in records:
             writer.writerow(map(safe_cell, row(design, record)))
             if record["status"] == FAILED:
-                failures.append(f"== {describe(record)}\n{record['traceback']}\n")
+                failures.append(f"== {describe(record)}\n{record.get('traceback', '')}\n")
     if failures:
         with replacing(folder / "failures.log") as scratch:
             scratch.write_text("".join(failures), encoding="utf-8", errors="backslashreplace")

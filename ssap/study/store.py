@@ -19,6 +19,7 @@ from ssap.study.manifest import (
     design_of,
     instance_file,
     read_manifest,
+    renamings,
     write_manifest,
 )
 from ssap.study.provenance import provenance, warn_of_other_code
@@ -36,7 +37,7 @@ class Store:
     ) -> None:
         self.folder = folder
         self.announced = announced
-        self.index = index_folder(folder, design)
+        self.index = index_folder(folder, design, notes_again=True)
         self._design = design
         self._shard = shard
         self._header = provenance(design)
@@ -60,7 +61,7 @@ class Store:
     def records(self, runs: Iterable[Run] | None = None) -> Iterator[dict[str, Any]]:
         if runs is None:
             return self.index.records(self._last_repeat)
-        return journal.read(self.index.places[run] for run in runs)
+        return self.index.records_of(list(runs))
 
     def close(self) -> None:
         if self._journal is not None:
@@ -106,7 +107,10 @@ def require_compatible(folder: Path, design: Design) -> None:
         if (folder / "results.csv").exists() and not journal.journals(folder):
             raise InputError(folder, "holds a results.csv of something else; use another folder")
         return
-    problems = list(conflicts(design_of(read_manifest(folder)), design))
+    problems = list(conflicts(stored := design_of(read_manifest(folder)), design))
     if problems and any(journal.scan(folder)):
         problems[-1] += "; its runs would not be comparable, so undo that or use another folder"
         raise InputError(folder, *problems)
+    if renamed := [f"'{old}' is now '{new}'" for old, new in renamings(stored, design)]:
+        more = f", and {len(renamed) - 1:,} more have another name" if renamed[1:] else ""
+        log.warning("%s: the instance %s%s", folder, renamed[0], more)

@@ -1,7 +1,10 @@
 import csv
 import json
+import os
 import platform
 import shutil
+import signal
+import subprocess
 import sys
 
 import pytest
@@ -185,3 +188,57 @@ def test_without_locks_a_writer_is_known_by_its_heartbeat(tmp_path, monkeypatch)
     dead.write_text(json.dumps({"host": "elsewhere", "pid": 1, "locked": True}))
     with claim.claimed(tmp_path, WHOLE):
         assert not dead.exists()
+
+
+KILLED_BESIDE_A_POOL = """
+import multiprocessing, os, pathlib, signal, sys
+from concurrent.futures import ProcessPoolExecutor
+from ssap.study import claim, shards
+with claim.claimed(pathlib.Path(sys.argv[1]), shards.WHOLE):
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
+    worker = pool.submit(os.getpid).result()
+    print(worker, claim.writers_of(pathlib.Path(sys.argv[1]))[0].alive, flush=True)
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+def test_the_orphans_of_a_killed_writer_do_not_keep_its_folder(out):
+    command = [sys.executable, "-c", KILLED_BESIDE_A_POOL, out]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as killed:
+        orphan, was_alive = killed.stdout.readline().split()
+    try:
+        assert was_alive == "True"
+        assert [writer.alive for writer in claim.writers_of(out)] == [False]
+        assert len(ssap.run_experiment({**SMALL, "repeats": 4}, out)) == 16
+    finally:
+        os.kill(int(orphan), signal.SIGKILL)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "stored"),
+    [([1, 2], [1, 2, 3], 4), ([1], [2, 1], 2), ([1, 2, 3], [3, 1], 4), ([1, 2], [2], 2)],
+)
+def test_generated_instances_keep_their_runs_at_other_positions(
+    tmp_path, caplog, before, after, stored
+):
+    def run(seeds, folder):
+        instances = [ssap.generate(5, 2, length, seed) for length in (300, 400) for seed in seeds]
+        states, changes = [], {"instances": instances, "repeats": 1, "grid": {}}
+        ssap.run_experiment(SMALL | changes, tmp_path / folder, progress=states.append)
+        return states[0].stored
+
+    run(before, "grown")
+    assert (run(after, "grown"), run(after, "fresh")) == (stored, 0)
+    assert records(tmp_path / "grown") == records(tmp_path / "fresh")
+    assert "' is now '" in caplog.text
+
+
+def test_a_renamed_instance_with_a_start_of_its_own_is_run_again(tmp_path):
+    instance = ssap.load("paper:p10_l500")
+    for name in "a", "b":
+        ssap.save(ssap.solve(instance, SMALL["base"]), tmp_path / name, planogram=False)
+        base = SMALL["base"] | {"start": "{instance}/plan.csv"}
+        entries, states = [{"source": "paper:p10_l500", "name": name}], []
+        file = write(tmp_path, instances=entries, base=base, repeats=1, grid={})
+        ssap.run_experiment(file, tmp_path / "out", progress=states.append)
+        assert states[0].stored == 0
