@@ -13,6 +13,7 @@ from ssap.algorithms.table import find_algorithm
 from ssap.clock import Clock
 from ssap.errors import InputError, PricingTimeout
 from ssap.model.generator import generate
+from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
 from ssap.search.algorithm import Request
@@ -24,6 +25,7 @@ from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings, as_given, flattened, overridden
 from ssap.search.starting import Start, start_plan
 from ssap.search.toolbox import Toolbox
+from ssap.search.total_keys import total_parameters, with_overrides
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
@@ -76,7 +78,8 @@ def solve(
     Returns
     -------
     Result
-        The best plan, if one was found, and what the run spent.
+        The best plan, if one was found, and what the run spent. Its ``instance`` has the totals
+        as settings such as ``"load.max"`` have changed them.
 
     Raises
     ------
@@ -93,12 +96,13 @@ def solve(
     with ExitStack() as stack:
         if toolbox is None:
             settings = overridden(settings, overrides)
-        elif profit_function is not None or instance != toolbox.instance:
+            instance = with_overrides(instance, settings.flat())
+        elif profit_function is not None or not _is_made_for(toolbox, instance):
             raise InputError("toolbox", "was made for another instance or profit function")
         else:
             stack.enter_context(toolbox._borrowed(map))
             toolbox._change(as_given(settings) | flattened(overrides))
-            settings = toolbox._given
+            settings, instance = toolbox._given, toolbox.instance
         algorithm = find_algorithm(settings.algorithm)
         if prove:
             proof.require_provable(settings, toolbox)
@@ -148,6 +152,12 @@ def solve(
     except KeyboardInterrupt:
         raise Interrupted(replace(result, interrupted=True)) from None
     return result
+
+
+def _is_made_for(toolbox: Toolbox, instance: Instance) -> bool:
+    keys = total_parameters(instance)
+    overrides = {key: value for key, value in toolbox._given.parameters.items() if key in keys}
+    return with_overrides(instance, overrides) == toolbox.instance
 
 
 def _with_bound(result: Result, problem: Problem) -> Result:

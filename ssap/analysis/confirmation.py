@@ -8,7 +8,8 @@ from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_t
 from ssap.analysis.conclusion import all_caveats, score_name
 from ssap.analysis.gaps import add_gaps
 from ssap.analysis.wording import count, decimal, listing, p_value
-from ssap.study.design import DEFAULTS
+from ssap.study.design import DEFAULTS, Design
+from ssap.study.objective import varied_totals
 from ssap.study.tuning import UNTUNED, WINNER
 
 _LEVEL = "not distinguishable"
@@ -35,11 +36,12 @@ def headline(results: pd.DataFrame, alpha: float, *, on_test_instances: bool) ->
     if (found := _against_winner(results, alpha)) is None:
         return f"The race has a winner, but {_TOO_FEW}."
     assert found.losses is not None
-    untuned = found.losses[found.losses["variant"].isin([DEFAULTS, UNTUNED])]
+    untuned = found.losses[found.losses["variant"].str.startswith((DEFAULTS, UNTUNED))]
     row = next((untuned if len(untuned) else found.losses).itertuples())
     defaults_won = found.baseline == f"{WINNER}: {DEFAULTS}"
     winner = "the default configuration, which won the race," if defaults_won else "the winner"
     other = "the defaults" if len(untuned) else "the runner-up"
+    other += " on the winner's problem" * row.variant.startswith((f"{DEFAULTS} ", f"{UNTUNED} "))
     where = (
         f"{_instances(found, 'test')} that the tuner never saw"
         if on_test_instances
@@ -56,6 +58,18 @@ def headline(results: pd.DataFrame, alpha: float, *, on_test_instances: bool) ->
     if not on_test_instances:
         text += " Whether that holds on other instances only `test_instances` can show."
     return text
+
+
+def changed_problem(design: Design) -> str | None:
+    """Say what the winner means, if the race has varied a total."""
+    if not (keys := varied_totals(one.settings for one in design.samples())):
+        return None
+    return (
+        f"Each value of {listing(keys)} makes a different problem. The race favours the one that "
+        "allows the most, as a looser limit or a lower cost does, so the winner's value is no "
+        "better way to search. Its rivals on fresh seeds got the same value. To see what each "
+        "value is worth, sweep it under [grid] with `ssap run`."
+    )
 
 
 def _against_winner(results: pd.DataFrame, alpha: float) -> Comparison | None:

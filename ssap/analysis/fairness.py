@@ -143,5 +143,5 @@ def _different_objectives(runs: pd.DataFrame) -> Iterator[Caveat]:
         yield Caveat(
             "different objectives",
             f"The runs had different objectives: {aims}. The common measure favours those that "
-            "optimised it, and those that had fewer rules to obey.",
+            "optimised it, and those that had fewer rules or looser limits to obey.",
         )

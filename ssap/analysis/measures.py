@@ -11,6 +11,7 @@ from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.profit import plan_profit
 from ssap.search.own_code import resolve
+from ssap.search.total_keys import with_overrides
 from ssap.study.objective import PROFIT, Objective
 from ssap.study.results import Folder, describe, iter_runs, stored_instance, stored_plan
 
@@ -35,7 +36,12 @@ def common_objective(measure: str, objectives: Iterable[Objective]) -> Objective
 
 
 def _under_shared_rules(measure: Objective, objectives: list[Objective]) -> Objective:
-    """Keep the own rules if every run had some: an optimum without them is out of all reach."""
+    """Keep the own rules if every run had some: an optimum without them is out of all reach.
+
+    Likewise keep the values of totals that all runs share.
+    """
+    shared = set.intersection(*(set(one.totals) for one in objectives))
+    measure = measure._replace(totals=tuple(sorted(shared)))
     if not all(one.rules for one in objectives):
         return measure
     return measure._replace(rules=tuple(sorted({r for one in objectives for r in one.rules})))
@@ -78,4 +84,6 @@ def _scorer(
         toolbox = make_toolbox(instance, objective.settings())
         return lambda plan: toolbox.evaluate(toolbox.encode(plan))[0]
     earn = resolve(objective.profit_function) if objective.profit_function else None
-    return lambda plan: plan_profit(instance, plan, earn)
+    return partial(
+        plan_profit, with_overrides(instance, dict(objective.totals)), profit_function=earn
+    )

@@ -18,7 +18,7 @@ from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.study.design import Design
 from ssap.study.manifest import design_of
-from ssap.study.objective import Objective, objective_of
+from ssap.study.objective import Objective, objective_of, varied_totals
 from ssap.study.provenance import own_code_of
 from ssap.study.results import (
     Folder,
@@ -80,6 +80,9 @@ def load_gaps(
     if results.empty:
         raise InputError(folder, "has no finished run yet")
     optimised = results["objective"]
+    # Under a common measure, no one optimum holds for runs that had different limits.
+    varied = varied_totals(one.settings() for one in objectives.values())
+    mixed = measure is not None and not all(key.endswith(".cost") for key in varied)
     with own_code_of(Path(folder)):
         if measure is not None:
             common = common_objective(measure, objectives.values())
@@ -94,7 +97,8 @@ def load_gaps(
             objective = objectives[name]
             # A run's proof or bound holds only for the objective that the run had.
             proofs = own[optimised[own.index] == str(objective)]
-            found = _reference(own, proofs, objective, partial(solved.answer, instance, objective))
+            exactly = dict if mixed else partial(solved.answer, instance, objective)
+            found = _reference(own, proofs[:0] if mixed else proofs, objective, exactly)
             references[own.index], kinds[own.index] = found
     return add_gaps(results, references).assign(reference_kind=kinds)
 
@@ -134,7 +138,7 @@ class _Solved:
 
     def answer(self, name: str, objective: Objective) -> dict[str, Any]:
         function = objective.profit_function or ""
-        parameters = [f"{key}={value}" for key, value in objective.parameters]
+        parameters = [f"{key}={value}" for key, value in objective.parameters + objective.totals]
         key = " ".join([self._design.instances[name], function, *parameters]).strip()
         known = self._answers.get(key, {})
         if known.get("status") in _SETTLED or known.get("time_limit", 0) >= self._seconds:

@@ -1,6 +1,7 @@
 """How each run went over time: its gap, its population's diversity, and what own code logged."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -118,7 +119,7 @@ def _traces_score(run: dict[str, Any], last: float) -> bool:
     """Tell whether a run's trace is of its score, and not of something else that it optimised."""
     if "optimised" in run:
         measure = run["objective"].removeprefix(f"{COMMON} ")
-        if run["optimised"].partition(" subject to")[0].split()[-1] != measure:
+        if re.split(r" subject to| with (?!profit by)", run["optimised"])[0].split()[-1] != measure:
             return False
     return math.isclose(last, run["score"], rel_tol=1e-6, abs_tol=1e-9)
 

@@ -7,22 +7,23 @@ import typer
 
 from ssap.cli.common import Exit
 from ssap.cli.reading import InstanceSource, read_plan, reads_instance
+from ssap.cli.totals import SetTotals, totals_text, with_assignments
 
 
 @reads_instance
 def check(
     source: InstanceSource,
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.json or plan.csv.")],
+    assignments: SetTotals = None,
 ) -> None:
     """Check a plan against every rule.
 
     Example: ssap check paper:p30_l500 out/plan.json
     """
-    from ssap.cli.totals import totals_text
     from ssap.model import rules
     from ssap.model.profit import plan_profit
 
-    instance = source.read()
+    instance = with_assignments(source.read(), assignments)
     plan = read_plan(plan_file, instance)
     if instance.totals:
         print(f"{'totals':<10}{totals_text(instance, plan)}")

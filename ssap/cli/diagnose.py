@@ -6,6 +6,7 @@ import typer
 
 from ssap.cli.common import Exit
 from ssap.cli.reading import InstanceSource, reads_instance
+from ssap.cli.totals import SetTotals, with_assignments
 
 
 @reads_instance
@@ -18,6 +19,7 @@ def diagnose(
         str | None,
         typer.Option(metavar="MODULE:FUNCTION", help="An own function that may forbid displays."),
     ] = None,
+    assignments: SetTotals = None,
 ) -> None:
     """Say whether a plan exists; if not, why not, and what would help.
 
@@ -27,7 +29,9 @@ def diagnose(
     from ssap.search.own_code import resolve
 
     function = None if profit_function is None else resolve(profit_function)
-    found = diagnosis.diagnose(source.read(), time_limit, profit_function=function)
+    found = diagnosis.diagnose(
+        with_assignments(source.read(), assignments), time_limit, profit_function=function
+    )
     print(found)
     if found.status != "feasible":
         raise typer.Exit(Exit.NO_PLAN)

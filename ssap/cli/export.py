@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ssap.cli.reading import InstanceSource, reads_instance
+from ssap.cli.totals import SetTotals, with_assignments
 
 
 @reads_instance
@@ -21,6 +22,7 @@ def export(
         bool,
         typer.Option("--tighten", help="Add the rows with which ssap's solver speeds up blocks."),
     ] = False,
+    assignments: SetTotals = None,
 ) -> None:
     """Write the mixed-integer model for another solver: CPLEX, Gurobi, SCIP, CBC or GLPK.
 
@@ -28,7 +30,9 @@ def export(
     """
     from ssap.exact.export import MPS_ADVICE, TIGHTEN_ADVICE, export_model
 
-    export_model(source.read(), target, minimize=minimize, tighten=tighten)
+    export_model(
+        with_assignments(source.read(), assignments), target, minimize=minimize, tighten=tighten
+    )
     if tighten:
         print(f"note: {TIGHTEN_ADVICE}", file=sys.stderr)
     if minimize:

@@ -74,12 +74,13 @@ def solve(
     from ssap.search.description import check_own_code
     from ssap.search.result import Interrupted
     from ssap.search.starting import start_plan
+    from ssap.search.total_keys import with_overrides
 
     flags = dict(algorithm=algorithm, seed=seed, time_limit=time_limit, generations=generations)  # noqa: C408
     settings = _settings(config, assignments or [], flags)
     check_own_code(settings)
     has_generations = bool(find_algorithm(settings.algorithm).stages)
-    instance = source.read()
+    instance = with_overrides(source.read(), settings.flat())
     plan = start_plan(instance, start or settings.start)
     _require_writable(out)
     files = _Files(out)

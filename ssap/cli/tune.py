@@ -26,9 +26,10 @@ def tune(
 
     Example: ssap tune experiments/tuning_paper.toml --out out/tuned --budget 1000 --workers 2
     """
-    from ssap.analysis.confirmation import confirmation
+    from ssap.analysis.confirmation import changed_problem, confirmation
     from ssap.cli.progress import watching
     from ssap.study import tuning
+    from ssap.study.manifest import design_of, read_manifest
 
     try:
         with watching() as watcher:
@@ -49,6 +50,8 @@ def tune(
     else:
         lines = confirmation(found.confirmation, on_test_instances=bool(found.test_instances))
         print(f"winner: {found.winner}", *lines, sep="\n")
+        if caveat := changed_problem(design_of(read_manifest(out))):
+            print(f"note: {caveat}")
         print(out / tuning.BEST)
     if found.failed:
         print(f"{found.failed} runs failed; see failures.log in {out}", file=sys.stderr)

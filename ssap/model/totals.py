@@ -16,6 +16,7 @@ from ssap.model.fields import Number, ReadOnlyDict, Text, plain
 
 Quantity = Literal["facings", "items", "stock", "length", "products"]
 TOLERANCE = 1e-6  # by which a sum may pass its limits
+SETTABLE = "min", "max", "cost"  # as the settings NAME.min and so on
 # A total's name leads its settings and heads its column of results.csv. Settings that are added
 # later must not join these, or a stored instance would no longer open.
 _SETTINGS = (
@@ -25,6 +26,7 @@ _SETTINGS = (
     "profit_function rules callback start parameters"
 )
 _COLUMNS = "instance variant repeat status profit bound fitness seconds host error objective code"
+_COLUMN_ENDINGS = "sum", "lowest", "highest"
 _TAKEN = dict.fromkeys(_SETTINGS.split(), "a setting") | dict.fromkeys(
     _COLUMNS.split(), "a column of results.csv"
 )
@@ -121,6 +123,8 @@ class Total(Entity):
         first = name.partition(".")[0]
         if first in _TAKEN:
             raise ValueError(f"clashes with '{first}', which is {_TAKEN[first]}; choose another")
+        if name.endswith(endings := tuple(f".{end}" for end in (*SETTABLE, *_COLUMN_ENDINGS))):
+            raise ValueError(f"should not end in {', '.join(endings)}, as a total's keys do")
         return name
 
     @field_validator("products", "shelves")

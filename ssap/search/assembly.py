@@ -26,6 +26,7 @@ from ssap.search.own_code import resolve
 from ssap.search.scoring import counted, evaluate
 from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox
+from ssap.search.total_keys import with_overrides
 
 Source = Instance | str | PathLike[str]
 
@@ -65,7 +66,8 @@ def make_toolbox(
     if algorithm.operators_of is None:
         raise InputError("settings", f"'{settings.algorithm}' has no toolbox; choose another")
     check_own_code(settings)
-    problem = make_problem(as_instance(instance), settings, algorithm, profit_function)
+    instance = with_overrides(as_instance(instance), settings.flat())
+    problem = make_problem(instance, settings, algorithm, profit_function)
     return assemble(problem, settings, algorithm)
 
 

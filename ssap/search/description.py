@@ -11,9 +11,10 @@ from ssap.parameters import SUPPLIED, Parameter, arguments_of, described, parame
 from ssap.search.binding import Bound, require_signature
 from ssap.search.catalog import ENTRIES, GROUPS, group_of
 from ssap.search.groups import ALIASES, GROUP_OF
-from ssap.search.own_code import function_name, resolve
+from ssap.search.own_code import resolve
 from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
 from ssap.search.settings import Settings
+from ssap.search.total_keys import own_names, total_parameters
 
 _OF_ANY_RUN = ("algorithm", "seed", "time_limit", "profit_function", "start")
 _OF_GENERATIONS = ("generations", "stall_generations", "elite", "callback")
@@ -101,6 +102,7 @@ def describe(settings: Settings, instance: Instance | None = None) -> dict[str, 
         )
     plain["selection"] = replace(plain["selection"], choices=GROUPS["selection"])
     del plain["parameters"]
+    plain |= total_parameters(instance) if instance else {}
     return plain | {
         key: replace(one, default=defaults[one.default_from]) if one.default_from else one
         for key, one in keys.items()
@@ -127,9 +129,7 @@ def check_own_code(settings: Settings) -> None:
     if settings.callback and not algorithm.stages:
         cause = f"'{settings.algorithm}' has no generations after which to call it"
         raise InputError("settings", f"callback {settings.callback} would be ignored: {cause}")
-    own = [key.rpartition(".")[2] for key in settings.operators] + [
-        function_name(settings.algorithm)
-    ]
+    own = own_names(settings.flat())
     if problems := parameter_problems(settings.parameters, _parameters(settings), own):
         raise InputError("settings", *problems)
 

@@ -10,6 +10,7 @@ from ssap.parameters import Parameter, parameters_of
 from ssap.search.catalog import ENTRIES
 from ssap.search.groups import GROUP_OF
 from ssap.search.own_code import lookup
+from ssap.search.total_keys import is_total_key
 
 
 def keys_of(
@@ -45,6 +46,8 @@ def parameter_problems(
     """What is wrong with the keys and values. ``own`` names own operators and algorithms."""
     problems = []
     for key, value in values.items():
+        if is_total_key(key, {*own, *ENTRIES, *ALGORITHMS}):
+            continue  # only the instance can tell
         if key not in known:
             problems.append(f"{key} is unknown{_hint(key, known, own)}")
         elif problem := known[key].problem(value, strict=strict or key.endswith(".weight")):
@@ -56,7 +59,8 @@ def _hint(key: str, known: Collection[str], own: Collection[str]) -> str:
     owner, _, parameter = key.partition(".")
     owners = [*ENTRIES, *ALGORITHMS, *own]
     if owner not in owners:
-        return f": '{owner}' is no operator or algorithm of this run{suggestion(owner, owners)}"
+        hint = suggestion(owner, owners) or "; a total has only min, max and cost"
+        return f": '{owner}' is no operator or algorithm of this run{hint}"
     if parameter == "weight":
         drawn = ", ".join(name for name, group in GROUP_OF.items() if group.drawn)
         return f": only the members of {drawn} are drawn by weight"

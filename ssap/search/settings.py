@@ -22,7 +22,8 @@ from ssap.errors import InputError, brief, cause, suggestion
 from ssap.field_docs import with_field_docs
 from ssap.model.fields import plain
 from ssap.parameters import Range
-from ssap.search.own_code import function_name, reference_to
+from ssap.search.own_code import reference_to
+from ssap.search.total_keys import is_total_key, own_names
 
 _REFERENCE = re.compile(r"\w[\w.]*:\w[\w.]*")
 
@@ -66,7 +67,9 @@ class Settings(BaseModel):
     """The settings of a run. None leaves one to the algorithm and the size of the instance.
 
     A key with a dot, such as ``"tournament.size"``, sets a parameter of an operator or algorithm,
-    and goes into ``parameters``. Own code is a function, or its name as ``"module:function"``.
+    and goes into ``parameters``. So do ``"load.min"``, ``"load.max"`` and ``"load.cost"``, which
+    override the instance's total ``load``. Own code is a function, or its name as
+    ``"module:function"``.
 
     Raises
     ------
@@ -143,7 +146,8 @@ class Settings(BaseModel):
         "The file of a valid plan to start from. {instance} in it stands for the instance's name."
     )
     parameters: dict[str, Annotated[Any, BeforeValidator(plain)]] = Field(
-        default_factory=dict, description="Parameters and weights, by OPERATOR.PARAMETER."
+        default_factory=dict,
+        description="Parameters and weights, by OPERATOR.PARAMETER, and TOTAL.min, .max and .cost.",
     )
 
     def flat(self) -> dict[str, Any]:
@@ -209,10 +213,8 @@ class Settings(BaseModel):
         """Own functions' parameters wait until a run imports them: stored settings must open."""
         from ssap.search.parameter_keys import builtin_parameters, parameter_problems
 
-        own = {key.rpartition(".")[2] for key in info.data.get("operators", {})}
-        own |= set((info.context or {}).get("registered", ()))
-        if ":" in (algorithm := info.data.get("algorithm", "")):
-            own.add(function_name(algorithm))
+        own = own_names(info.data) | set((info.context or {}).get("registered", ()))
+        values = {k: v for k, v in values.items() if v is not None or not is_total_key(k, own)}
         builtin = {key: value for key, value in values.items() if key.partition(".")[0] not in own}
         if problems := parameter_problems(builtin, builtin_parameters(), own, strict=True):
             raise ValueError("; ".join(problems))

@@ -24,6 +24,7 @@ from ssap.search.groups import ALIASES, GROUP_OF
 from ssap.search.own_operators import Guarded
 from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
 from ssap.search.settings import Settings, flattened, overridden
+from ssap.search.total_keys import is_total_key, own_names
 from ssap.search.validation import Validator
 from ssap.search.work import Work
 
@@ -322,8 +323,9 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     def _change(self, changes: Mapping[str, Any], given: Settings | None = None) -> None:
         own = self._own_names()
         changed = overridden(given or self._given, changes, own)
-        for key in _FIXED:
-            if key in flattened(changes) and getattr(changed, key) != getattr(self._given, key):
+        old, new = self._given.flat(), changed.flat()
+        for key in *_FIXED, *(key for key in new if is_total_key(key, {*own, *own_names(new)})):
+            if key in flattened(changes) and new[key] != old.get(key):
                 raise InputError(
                     "settings", f"{key} is fixed in a toolbox; give it to make_toolbox"
                 )

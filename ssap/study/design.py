@@ -88,6 +88,7 @@ class Design:
     variants: list[Variant]
     space: dict[str, dict[str, Any]] = field(default_factory=dict)  # as `Space` takes its ranges
     starts: dict[str, str] = field(default_factory=dict)  # a start plan's path -> content hash
+    totals: list[str] = field(default_factory=list)  # their columns of results.csv
 
     @cached_property
     def instance_names(self) -> list[str]:

@@ -17,6 +17,7 @@ from ssap.search.result import Result
 from ssap.study.combining import own_code
 from ssap.study.provenance import code_versions
 from ssap.study.results import FAILED
+from ssap.study.total_columns import total_cells
 
 
 class Job(NamedTuple):
@@ -61,6 +62,7 @@ def _instance(content: str) -> Instance:
 
 def _outcome(result: Result, code: dict[str, str]) -> dict[str, Any]:
     names = dict.fromkeys(name for row in result.history for name in row)
+    totals = {} if result.plan is None else total_cells(result.instance, result.plan)
     return {
         "status": result.status,
         "profit": result.profit,
@@ -72,6 +74,7 @@ def _outcome(result: Result, code: dict[str, str]) -> dict[str, Any]:
         "settings": result.settings.model_dump(mode="json"),
         "code": code,
         "placements": result.plan and list(map(placement_values, result.plan.placements)),
+        **({"totals": totals} if totals else {}),
         "trace": {name: [_cell(name, row.get(name)) for row in result.history] for name in names},
         "accounts": {
             name: {field: _cell(field, getattr(account, field)) for field in account.__slots__}

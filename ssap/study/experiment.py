@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import invalidate_caches
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -18,12 +19,15 @@ from ssap.search.description import check_own_code
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
 from ssap.search.starting import start_plan
+from ssap.search.total_keys import own_names, with_overrides
 from ssap.study.combining import own_code
 from ssap.study.design import Configuration, Design, Run, digest
 from ssap.study.instances import load_instances
 from ssap.study.layers import layer_problems
+from ssap.study.objective import objective_of
 from ssap.study.ranges import read_space
 from ssap.study.schema import ExperimentFile, parse_experiment
+from ssap.study.total_columns import total_columns
 from ssap.study.usage import known_parameters, unused_keys
 from ssap.study.variants import with_ablations, written_variants
 
@@ -94,11 +98,13 @@ def load_experiment(experiment: ExperimentSource, *, tuning: bool = False) -> Ex
         if not tuning:
             _require_within_limit(file, len(design.variants), len(instances), source)
         hashes = {name: instance.content_hash() for name, instance in instances.items()}
-        design = replace(design, instances=hashes)
-        _require_runnable(design, design.samples() if tuning else design.configurations, source)
+        design = replace(design, instances=hashes, totals=total_columns(instances.values()))
+        checked = design.samples() if tuning else design.configurations
+        _require_runnable(design, checked, source)
+        tests = _test_instances(file, hashes, folder, source)
+        _require_overridable(checked, [*instances.values(), *tests.values()], source)
         if problems := list(unused_keys(design, instances.values())):
             raise InputError(source, *problems)
-        tests = _test_instances(file, hashes, folder, source)
     loaded = Experiment(design, instances, folder, tests, file.run_timeout)
     return replace(loaded, design=replace(design, starts=_start_plans(loaded, source)))
 
@@ -159,6 +165,18 @@ def _require_runnable(design: Design, checked: Iterable[Configuration], source: 
             raise InputError(source, *problems) from None
 
 
+def _require_overridable(
+    checked: Iterable[Configuration], instances: list[Instance], source: object
+) -> None:
+    kinds = {(objective_of(s).totals, *sorted(own_names(s))): s for _, _, s in checked}
+    for settings, instance in product(kinds.values(), instances):
+        try:
+            with_overrides(instance, settings)
+        except InputError as error:
+            problems = (f"for the instance '{instance.name}': {one}" for one in error.problems)
+            raise InputError(source, *problems) from None
+
+
 def _test_instances(
     file: ExperimentFile, training: Mapping[str, str], folder: Path, source: object
 ) -> dict[str, Instance]:
@@ -186,12 +204,12 @@ def _test_instances(
 def _start_plans(experiment: Experiment, source: object) -> dict[str, str]:
     """Check each start plan on its instances, and return a hash of each under its path."""
     hashes = {}
-    starts = dict.fromkeys(one.settings.get("start") for one in experiment.design.samples())
-    for start in filter(None, starts):
+    started = (one.settings for one in experiment.design.samples() if one.settings.get("start"))
+    for start, totals in dict.fromkeys((one["start"], objective_of(one).totals) for one in started):
         for name, instance in (*experiment.instances.items(), *experiment.test_instances.items()):
             path = experiment.located({"start": start}, name)["start"]
             try:
-                plan = start_plan(instance, path)
+                plan = start_plan(with_overrides(instance, dict(totals)), path)
             except InputError as error:
                 raise InputError(source, f"start, for the instance '{name}': {error}") from None
             assert plan is not None

@@ -51,6 +51,7 @@ def design_of(manifest: Mapping[str, Any]) -> Design:
         [Variant(*(entry[field] for field in Variant._fields)) for entry in manifest["variants"]],
         dict(manifest.get("space", {})),
         dict(manifest.get("starts", {})),
+        list(map(str, manifest.get("totals", ()))),
     )
 
 
@@ -71,7 +72,9 @@ def write_manifest(folder: Path, design: Design, *, extra_repeats: bool = False)
         "grid_columns": {key: grid_column(key) for key in design.axes},
         "variants": [variant._asdict() for variant in design.variants],
     }
-    content |= {key: value for key in ("space", "starts") if (value := getattr(design, key))}
+    content |= {
+        key: value for key in ("space", "starts", "totals") if (value := getattr(design, key))
+    }
     path, text = folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False) + "\n"
     # On a network file system, replacing a file can fail another shard's read of it.
     if not path.exists() or path.read_bytes() != text.encode():

@@ -1,7 +1,10 @@
 """What a run optimises, and how much effort it is allowed. Both follow from its settings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
+
+from ssap.search.settings import flattened
+from ssap.search.total_keys import total_overrides
 
 PROFIT = "profit"
 
@@ -13,15 +16,18 @@ class Objective(NamedTuple):
     profit_function: str | None = None
     rules: tuple[str, ...] = ()
     parameters: tuple[tuple[str, Any], ...] = ()  # the dotted settings of those functions
+    totals: tuple[tuple[str, Any], ...] = ()  # the settings that override the instance's totals
 
     def __str__(self) -> str:
         text = f"fitness {self.evaluate}" if self.evaluate else PROFIT
         if self.profit_function:
             text += f"{' with profit' if self.evaluate else ''} by {self.profit_function}"
+        if self.totals:
+            text += f" with {assignments(self.totals)}"
         if self.rules:
             text += f" subject to {' and '.join(self.rules)}"
         if self.parameters:
-            text += f" ({', '.join(f'{key}={value}' for key, value in self.parameters)})"
+            text += f" ({assignments(self.parameters)})"
         return text
 
     def settings(self) -> dict[str, Any]:
@@ -31,7 +37,14 @@ class Objective(NamedTuple):
             "profit_function": self.profit_function,
             "rules": self.rules,
         }
-        return {key: value for key, value in own.items() if value} | dict(self.parameters)
+        return {key: value for key, value in own.items() if value} | dict(
+            self.parameters + self.totals
+        )
+
+
+def assignments(pairs: Iterable[tuple[str, Any]]) -> str:
+    """Write settings as in "load.max=80, holding.cost=0"."""
+    return ", ".join(f"{key}={value}" for key, value in pairs)
 
 
 def objective_of(settings: Mapping[str, Any]) -> Objective:
@@ -43,12 +56,22 @@ def objective_of(settings: Mapping[str, Any]) -> Objective:
         rules = [name.strip() for name in rules.split(",") if name.strip()]
     functions = filter(None, [evaluate, profit_function, *rules])
     owners = {"evaluate", *(name.replace(":", ".").rpartition(".")[2] for name in functions)}
+    overrides = total_overrides(flattened(settings))
+    totals = tuple((key, _comparable(overrides[key])) for key in sorted(overrides))
     parameters = [
         (key, _comparable(flat[key]))
         for key in sorted(flat)
-        if key.partition(".")[0] in owners and "." in key
+        if key.partition(".")[0] in owners and "." in key and key not in overrides
     ]
-    return Objective(evaluate, profit_function, tuple(sorted(set(rules))), tuple(parameters))
+    return Objective(
+        evaluate, profit_function, tuple(sorted(set(rules))), tuple(parameters), totals
+    )
+
+
+def varied_totals(configurations: Iterable[Mapping[str, Any]]) -> list[str]:
+    """List the keys of totals on which the settings of these configurations do not agree."""
+    given = [set(objective_of(settings).totals) for settings in configurations]
+    return sorted({key for key, _ in set.union(*given) - set.intersection(*given)})
 
 
 def budget_of(settings: Mapping[str, Any]) -> str:

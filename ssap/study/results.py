@@ -149,7 +149,8 @@ def given_settings(design: Design, record: Mapping[str, Any]) -> dict[str, Any]:
 def columns(design: Design) -> list[str]:
     """List the columns of results.csv."""
     grid = map(grid_column, design.axes)
-    return ["instance", "variant", *grid, "repeat", "seed", *MEASURES, *NOTES, *CONDITIONS]
+    measures = *MEASURES, *design.totals
+    return ["instance", "variant", *grid, "repeat", "seed", *measures, *NOTES, *CONDITIONS]
 
 
 def grid_cell(value: Any) -> Any:
@@ -162,7 +163,8 @@ def grid_cell(value: Any) -> Any:
 def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
     """Return a record's row of results.csv."""
     grid = (grid_cell(record["grid"].get(key)) for key in design.axes)
-    rest = (record.get(name) for name in ("repeat", "seed", *MEASURES, *NOTES))
+    rest = [record.get(name) for name in ("repeat", "seed", *MEASURES)]
+    rest += [*map(record.get("totals", {}).get, design.totals), *map(record.get, NOTES)]
     settings = given_settings(design, record)
     conditions = str(objective_of(settings)), budget_of(settings), code_text(record.get("code", {}))
     return [record["instance"], record["variant"], *grid, *rest, *conditions]
@@ -173,7 +175,7 @@ def frame(design: Design, records: Iterable[Mapping[str, Any]]) -> "DataFrame":
     import pandas as pd
 
     table = pd.DataFrame([row(design, record) for record in records], columns=columns(design))
-    reals = dict.fromkeys(("profit", "bound", "fitness", "seconds"), float)
+    reals = dict.fromkeys(("profit", "bound", "fitness", "seconds", *design.totals), float)
     return table.astype({"repeat": "int64", "seed": "int64", **reals})
 
 

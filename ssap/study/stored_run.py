@@ -18,6 +18,7 @@ from ssap.model.rules import require_valid
 from ssap.search.code_hashes import changed_code
 from ssap.search.result import Account, Result
 from ssap.search.settings import Settings, parse_settings
+from ssap.search.total_keys import with_overrides
 from ssap.study.design import Design
 from ssap.study.manifest import design_of, read_manifest
 from ssap.study.objective import PROFIT
@@ -44,7 +45,7 @@ class StoredRun:
     name
         The run's instance, variant, grid values and repeat, in words.
     instance
-        The results folder's copy of the instance.
+        The results folder's copy of the instance, with its totals as the settings override them.
     settings
         The run's settings, with its seed.
     result
@@ -160,6 +161,7 @@ def load_run(
     instance = stored_instance(folder, record["instance"])
     with own_code_of(Path(folder)):
         settings = parse_settings(record["settings"], folder)
+    instance = with_overrides(instance, settings.flat())
     result = None if record["status"] == FAILED else _result(record, instance, settings)
     given = given_settings(design, record)
     facts = record.get("traceback"), record["code"], Path(folder).absolute(), given

@@ -20,11 +20,12 @@ from ssap.search.settings import parse_settings
 from ssap.study.checkpoint import Checkpoint, fingerprint, read_checkpoint
 from ssap.study.design import DEFAULTS, Design, Run, Variant, digest
 from ssap.study.experiment import Experiment, ExperimentSource, load_experiment
-from ssap.study.objective import objective_of
+from ssap.study.objective import assignments, objective_of, varied_totals
 from ssap.study.racing import Heat, Race, cases_per_step, races_whole
 from ssap.study.running import Study, Watcher, open_study
 from ssap.study.standings import RACE_TABLE as RACE_TABLE
 from ssap.study.standings import label, listed_survivors, standings, write_standings
+from ssap.study.total_columns import total_columns
 from ssap.study.usage import default_values
 
 if TYPE_CHECKING:
@@ -85,6 +86,9 @@ def tune(
     on the ``test_instances`` if the experiment has any. Those runs do not change the winner, so
     they measure it fairly. The same call resumes, and a larger budget goes on from the runs so far.
 
+    A total's ``min``, ``max`` or ``cost`` changes the problem, and the race favours the value that
+    allows the most. The winner is then confirmed against settings with its own value.
+
     Parameters
     ----------
     experiment
@@ -105,12 +109,14 @@ def tune(
     ------
     InputError
         Before any run, if the experiment has a mistake, if its configurations do not all optimise
-        the same thing, or if the budget is too small.
+        the same function, or if the budget is too small.
     """
     loaded, folder = load_experiment(experiment, tuning=True), Path(out)
     design, tests = loaded.design, tuple(loaded.test_instances)
     _require_tunable(design, experiment if isinstance(experiment, str | PathLike) else design.name)
     repeats, searching = split_budget(design, len(tests), budget)
+    if keys := varied_totals(one.settings for one in design.samples()):
+        log.warning("the race compares different problems, since it varies %s", ", ".join(keys))
     opened = partial(
         open_study, workers=workers, hostfile=hostfile, progress=progress, executor=executor
     )
@@ -136,7 +142,7 @@ def _require_tunable(design: Design, source: object) -> None:
     samples = [configuration.settings for configuration in design.samples()]
     if len({settings.get("seed") for settings in samples}) > 1:
         raise InputError(source, "seed cannot be tuned: a seed is luck; put it under [base]")
-    first, *others = dict.fromkeys(map(objective_of, samples))
+    first, *others = dict.fromkeys(objective_of(one)._replace(totals=()) for one in samples)
     for other in others:
         key = next(name for name in first._fields if getattr(first, name) != getattr(other, name))
         if key == "parameters":
@@ -243,28 +249,43 @@ def _confirmation(experiment: Experiment, order: list[int], repeats: int) -> Exp
     hashes = {name: instance.content_hash() for name, instance in instances.items()}
     name, finalists = f"{design.name}: confirmation", _finalists(design, order)
     confirming = Design(name, seed, repeats, hashes, {}, {}, finalists, starts=design.starts)
+    confirming = replace(confirming, totals=total_columns(instances.values()))
     return replace(experiment, design=confirming, instances=instances, test_instances={})
 
 
 def _finalists(design: Design, order: list[int]) -> list[Variant]:
-    """They are named by their values, so that another budget's winner can share the folder."""
+    """They are named by their values, so that another budget's winner can share the folder.
+
+    All get the winner's totals: a lead that comes from a looser limit would confirm nothing.
+    """
+
+    def totals_of(configuration: int) -> tuple[tuple[str, Any], ...]:
+        return objective_of(design.configurations[configuration].settings).totals
+
+    def on_winners_problem(settings: dict[str, Any]) -> dict[str, Any]:
+        own = dict(objective_of(settings).totals)
+        return _unseeded({k: v for k, v in settings.items() if k not in own}) | dict(totals)
 
     def finalist(role: str, configuration: int) -> Variant:
-        settings = _unseeded(design.configurations[configuration].settings)
+        settings = on_winners_problem(design.configurations[configuration].settings)
         if configuration == design.points.defaults:
-            return Variant(f"{role}: {DEFAULTS}" if role == WINNER else DEFAULTS, settings)
+            return Variant(f"{role}: {DEFAULTS}" if role == WINNER else DEFAULTS + under, settings)
         # The values of a space would make too long a name.
         name = digest([settings])[:6] if design.space else label(design, configuration)
         return Variant(f"{role}: {name}", settings)
 
+    totals = totals_of(order[0])
+    under = f" with {assignments(totals)}" if totals else ""
     if (defaults := design.points.defaults) is not None and order[0] != defaults:
         order = [order[0], defaults]
+    elif not design.space:  # where a name lists the values
+        order = [one for one in order if totals_of(one) == totals]
     variants = list(map(finalist, [WINNER, RUNNER_UP], order))
-    base = _unseeded(design.configurations.combined())
+    base = on_winners_problem(design.configurations.combined())
     if not design.space and objective_of(base) == objective_of(variants[0].settings):
         with suppress(InputError):  # the base may name an operator of an algorithm in the grid
             parse_settings(base, UNTUNED)
-            variants.append(Variant(UNTUNED, base))
+            variants.append(Variant(UNTUNED + under, base))
     return variants
 
 

@@ -11,6 +11,7 @@ from ssap.model.instance import Instance
 from ssap.parameters import Parameter
 from ssap.search.description import describe, members_at_work, members_in_use
 from ssap.search.settings import parse_settings
+from ssap.search.total_keys import is_total_key
 from ssap.study.combining import SWITCH, combine
 from ssap.study.design import Configuration, Design
 from ssap.study.space import canonical, is_number
@@ -37,7 +38,8 @@ def known_parameters(
                 known = describe(parse_settings(owners, source)) | known
             except InputError as error:
                 raise InputError(source, str(error)) from None
-    return known
+    taken = {key.partition(".")[0] for key in known}
+    return known | {key: Parameter(kind=float) for key in space if is_total_key(key, taken)}
 
 
 def unused_keys(design: Design, instances: Iterable[Instance]) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ssap.analysis.confirmation import headline
+from ssap.analysis.confirmation import changed_problem, headline
 from ssap.analysis.report.parts import Section, Table
 from ssap.analysis.report.tuning import findings, tuning_sections, winner_section
 from ssap.analysis.tuning import analysable_race, analyse
@@ -41,6 +41,7 @@ def load_race(folder: Path, alpha: float) -> Race | None:
         tested = bool(saved and saved.test_instances)
         paragraphs = [headline(load_results(confirmation), alpha, on_test_instances=tested)]
     design = design_of(read_manifest(folder))
+    paragraphs += filter(None, [changed_problem(design)])
     if race := analysable_race(folder, design):
         leader = race.heats[-1].survivors[0]
         found = analyse(race.evidence(design), leader, race.defaults, alpha)

@@ -12,6 +12,7 @@ from ssap.analysis.conclusion import Paragraph, crash_counts, paragraphs, ranked
 from ssap.analysis.fairness import caveats
 from ssap.analysis.gaps import crashed, gap_table, without_plan
 from ssap.analysis.references import BEST_KNOWN, BOUND, OPTIMUM, load_gaps
+from ssap.analysis.report.sweep import different_problems
 from ssap.analysis.wording import count, decimal, listing, quoted
 from ssap.errors import InputError, suggestion
 from ssap.study.design import Design
@@ -70,7 +71,8 @@ def opening(subjects: list[Subject]) -> list[Paragraph]:
                 "together."
             ),
             Paragraph(
-                "Each objective is reported by itself below. To rank all runs by one common "
+                different_problems(subjects[0].design)
+                or "Each objective is reported by itself below. To rank all runs by one common "
                 "measure, name it: `ssap report DIR --measure profit`, or `--measure "
                 "module:function`.",
                 warning=True,

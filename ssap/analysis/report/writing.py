@@ -25,6 +25,7 @@ from ssap.analysis.report.parts import Chart, Section, Table
 from ssap.analysis.report.race import load_race
 from ssap.analysis.report.sections import operator_sections, sections
 from ssap.analysis.report.subject import Subject, load_subjects, opening
+from ssap.analysis.report.sweep import sweep_section
 from ssap.errors import InputError
 from ssap.io.atomic import replacing, write_text
 from ssap.io.csv_text import write_csv
@@ -133,6 +134,8 @@ def write_report(
 
 def _sections(subjects: list[Subject], target: float | None) -> Iterator[Section]:
     """Yield the sections of each objective. If there are several, titles and files say which."""
+    if subjects:
+        yield from sweep_section(subjects[0].design, [subject.runs for subject in subjects])
     for number, subject in enumerate(subjects, start=1):
         for section in sections(subject, target):
             if len(subjects) == 1:
