@@ -88,7 +88,7 @@ class _Model:
             self._formulation.table,
             self._formulation.program.columns,
         )
-        lengths, base = table.lengths // self._formulation.grain, radix(table)
+        lengths, base = table.lengths // int(self._formulation.units[0]), radix(table)
         owner, run = np.divmod(blocks["rectangle"].keys, base**2)
         first, stop = np.divmod(run, base)
         covers = dict(zip(blocks["covers"].keys.tolist(), blocks["covers"].indices, strict=True))

@@ -15,7 +15,7 @@ from statistics import median
 
 import ssap
 from benchmarks.contenders import peak_megabytes
-from ssap.model.options import build_table
+from ssap.model.tabulation import build_table
 from ssap.solving import precompile
 
 GENERATIONS = 4

@@ -3,14 +3,20 @@
 A product stands on one or two shelves here, so its runs can be numbered: run ``2 * s`` is shelf
 ``s`` alone, and run ``2 * s + 1`` is shelves ``s`` and ``s + 1``. The runs inside the shelves
 ``first..stop`` are then those from ``2 * first`` up to ``2 * stop - 1``.
+
+A block is filled by itself, so it cannot keep a total. Its candidates' profits are net of the
+totals' prices instead, and ``blocks.totals`` then makes those hold.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ssap.hybrid.relaxations import quick_relaxation
+from ssap.hybrid.shelf_prices import net_profits
 from ssap.jit import inner
-from ssap.model.table import ABSENT, Ints, Records, Table, record_type, records
+from ssap.model.rows import least_lengths
+from ssap.model.table import ABSENT, Floats, Ints, Records, Table, has_totals, record_type, records
 from ssap.operators.context import Context
 from ssap.operators.store import Store, find_store
 
@@ -33,7 +39,7 @@ class Candidates(NamedTuple):
     products: Records
     blocks: Records
     members: Ints
-    need: Ints  # as in the option table
+    need: Ints  # [share, shelf]: the length that a block takes there, if any
     shared: Ints  # one product of each cluster that lies in several blocks
     row_of: Ints  # for each option, and last for ABSENT: a row that is at least as good
 
@@ -49,34 +55,45 @@ def list_candidates(context: Context, _: np.random.Generator) -> Candidates:
     rows[LEFT_OUT] = 0, 0, ABSENT, ABSENT, shelves, shelves
     row_of = np.full(len(options) + 1, LEFT_OUT, np.int32)
     counts = np.zeros(len(products) * 2 * shelves + 1, np.int32)
-    rows = rows[: _list_rows(table, group, order, rows, row_of, counts)]
+    need, profits = least_lengths(table), np.ascontiguousarray(options["profit"])
+    if has_totals(table):
+        prices = context.once(quick_relaxation).prices.by_row * (table.rows.total != ABSENT)
+        profits = net_profits(table, prices)[0]
+    rows = rows[
+        : _list_rows(table, profits, need.max(axis=1) > 0, group, order, rows, row_of, counts)
+    ]
     groups = np.arange(len(products))[:, None] * 2 * shelves + np.arange(2 * shelves + 1)
     start = (np.cumsum(counts) - counts + 1).astype(np.int32)[groups]
     members = np.argsort(store.block_of, kind="stable").astype(np.int32)
     blocks = _blocks(table, store, products)
-    return Candidates(rows, start, products, blocks, members, table.need, shared, row_of)
+    return Candidates(rows, start, products, blocks, members, need, shared, row_of)
 
 
 @inner
 def _list_rows(
-    table: Table, group: Ints, order: Ints, rows: Records, row_of: Ints, counts: Ints
+    table: Table,
+    profits: Floats,
+    has_share: Ints,
+    group: Ints,
+    order: Ints,
+    rows: Records,
+    row_of: Ints,
+    counts: Ints,
 ) -> int:
     """Write the rows and count them, in all and for each ``group``: a product on a run."""
     last = LEFT_OUT
     for index in order:
         option, is_first = table.options[index], counts[group[index]] == 0
-        if not np.isfinite(option.profit):
-            continue
         # A longer option that earns no more is useless, unless a minimum share needs its length.
-        is_better = is_first or option.profit > rows[last].profit
+        is_better = is_first or profits[index] > rows[last].profit
         is_longer = is_first or option.length > rows[last].length
-        if is_longer and (is_better or table.products[option.product].category > 0):
+        if is_longer and (is_better or has_share[table.products[option.product].category]):
             last += 1
             counts[group[index]] += 1
         row_of[index] = last
         if is_better or rows[last].length == 0:
             row = rows[last]
-            row.length, row.profit, row.option = option.length, option.profit, index
+            row.length, row.profit, row.option = option.length, profits[index], index
             row.run, row.lower = option.first + option.stop - 1, option.first
             row.upper = option.first + 1 if row.run & 1 else len(table.lengths)
     return last + 1
@@ -103,7 +120,7 @@ def _blocks(table: Table, store: Store, products: Records) -> Records:
     blocks = records(store.blocks, _BLOCK)
     blocks.stop[:] = np.cumsum(np.bincount(store.block_of))
     blocks.start[1:] = blocks.stop[:-1]
-    blocks.share[store.block_of] = table.products.category
+    blocks.share[:] = store.category_of
     blocks.optional[:] = np.bincount(store.block_of, ~products.optional) == 0
     owner = store.block_of[table.spots.product]
     spots = np.bincount(owner, minlength=store.blocks)

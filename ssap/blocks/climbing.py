@@ -1,6 +1,6 @@
 """Hill climbing on an own ``evaluate`` or own rules, of which the curves know nothing."""
 
-import math
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -8,14 +8,12 @@ import numpy as np
 from ssap.blocks.curves import layout_curves
 from ssap.blocks.repair import fit_blocks
 from ssap.blocks.variation import move_block
+from ssap.hybrid.climbing import climbed
 from ssap.operators.context import Context
-from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 from ssap.operators.store import has_blocks
 from ssap.parameters import Range
-
-_TRIES_PER_PRODUCT = 4
 
 
 @operator(
@@ -40,20 +38,7 @@ def climb_blocks(
     tries
         The most changes that one call tries. It tries at most four for each product.
     """
-    individual = individual.clone()
-    best = context.fitness(individual)
-    for _ in range(min(_TRIES_PER_PRODUCT * len(individual), tries)):
-        if not context.may_evaluate():
-            break
-        neighbour = _neighbour(context, individual)
-        # A plan that breaks the model is not worth an evaluation.
-        if neighbour is None or neighbour == individual:
-            continue
-        if evaluate(context, neighbour)[0] == -math.inf:
-            continue
-        if (fitness := context.fitness(neighbour)) >= best > -math.inf:
-            individual, best = neighbour, fitness
-    return individual
+    return climbed(context, individual, tries, partial(_neighbour, context))
 
 
 def _neighbour(context: Context, individual: Individual) -> Individual | None:

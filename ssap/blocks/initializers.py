@@ -8,6 +8,7 @@ import numpy as np
 from ssap.blocks.arranging import Cooling, anneal_arrangement, scatter, settle
 from ssap.blocks.curves import Curves, column_curves, layout_curves
 from ssap.blocks.draft import Draft
+from ssap.blocks.mending import with_totals
 from ssap.clock import Clock
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, dice_from
@@ -35,7 +36,9 @@ def first_plan(context: Context, rng: np.random.Generator) -> FirstPlan:
             clock = context.clock if attempt else Clock()  # however short the time, one is made
             draft = _arranged(context, tried, context.once(estimated), cooling, clock, dice)
             if draft is not None and (draft.fit(dice, refill=True) or draft.stock(_SWEEPS, dice)):
-                return FirstPlan(draft.individual(), math.inf)
+                mended = with_totals(context, draft.individual(), dice)
+                if mended is not None:
+                    return FirstPlan(mended, math.inf)
             if not context.clock.remaining:
                 break
     return FirstPlan(None, math.inf)

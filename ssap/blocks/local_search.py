@@ -3,7 +3,10 @@
 from typing import Annotated
 
 from ssap.blocks.draft import Draft
+from ssap.blocks.mending import with_totals
+from ssap.model.table import has_totals
 from ssap.operators.context import Context
+from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 from ssap.operators.store import has_blocks
@@ -33,5 +36,15 @@ def fill_blocks(
     temperature
         The first temperature, as a share of what one facing's length is worth.
     """
-    draft = Draft.of(context, individual)
-    return draft.individual() if draft.stock(sweeps, context.dice(), temperature) else None
+    draft, dice = Draft.of(context, individual), context.dice()
+    if not draft.stock(sweeps, dice, temperature):
+        return None
+    if not has_totals(context.table):
+        return draft.individual()
+    # It sees only the prices of totals, so its plan may well be worse.
+    mended = with_totals(context, draft.individual(), dice)
+    return (
+        mended
+        if mended is not None and evaluate(context, mended) > evaluate(context, individual)
+        else None
+    )

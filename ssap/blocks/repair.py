@@ -4,6 +4,7 @@ import numpy as np
 
 from ssap.blocks.draft import Draft
 from ssap.blocks.initializers import first_plan
+from ssap.blocks.mending import with_totals
 from ssap.model.table import Records
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
@@ -35,12 +36,12 @@ def fit_blocks(
         Whether the room that stripping leaves is filled, the highest profit for each length first.
     """
     table, store = context.table, context.once(find_store)
-    layout, arrangement = decode(table, individual.genes), individual.arrangement
-    taken, obeys = enclosing(table, store, layout.choice, order_of(store, arrangement))
-    if obeys and is_valid(table, layout):
+    state, arrangement = decode(table, individual.genes), individual.arrangement
+    taken, obeys = enclosing(table, store, state.choice, order_of(store, arrangement))
+    if obeys and is_valid(table, state):
         if arrangement is None or not _hold(unpacked(store, arrangement), taken):
             arrangement = packed(taken)
-        return Individual(encode(table, layout.choice), arrangement.copy())
+        return Individual(encode(table, state.choice), arrangement.copy())
 
     first = None
     if arrangement is None:
@@ -49,8 +50,9 @@ def fit_blocks(
         individual = Individual(individual.genes, first.arrangement)
     dice, refill = context.dice(), refill and context.refills
     for attempt in _resized(context, individual, taken), Draft.of(context, individual):
-        if attempt.fit(dice, refill=refill):
-            return attempt.individual()
+        fits = attempt.fit(dice, refill=refill)
+        if fits and (mended := with_totals(context, attempt.individual(), dice)) is not None:
+            return mended
     return None if first is None else first.clone()
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ssap.clock import Clock
 from ssap.exact import highs
-from ssap.exact.formulation import Formulation, Solution, cells_of, formulate, taken_lengths
+from ssap.exact.formulation import Formulation, Solution, formulate
 from ssap.exact.rectangles import LayoutRules, rectangles_fit
 from ssap.exact.reductions import narrowed
 from ssap.model.bounds import LAST_DIGIT, checked, refutes
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.model.table import ABSENT, Floats, Ints, Table, broken_rows, entries_of
 
 OnPlan = Callable[[Ints], None]
 
@@ -137,30 +137,18 @@ def _cut_and_branch(
 
 
 def is_valid(table: Table, layout: LayoutRules | None, solution: Solution) -> bool:
-    """Whether the rules on lengths, which HiGHS keeps within a tolerance, hold exactly."""
+    """Whether the rows and rectangles, which HiGHS keeps within a tolerance, hold exactly."""
     choice, order = solution
-    if _broken_place(table, choice) is not None:
+    if len(broken_rows(table, choice)):
         return False
     return layout is None or (order is not None and rectangles_fit(table, layout, choice, order))
 
 
-def _broken_place(table: Table, choice: Ints) -> tuple[int | None, int] | None:
-    """In exact arithmetic, a (category, shelf) below its share or a (None, shelf) overfilled."""
-    taken = taken_lengths(table, choice)
-    for shelf in np.flatnonzero(taken.sum(axis=0) > table.lengths):
-        return None, int(shelf)
-    for category, shelf in np.argwhere((taken > 0) & (taken < table.need)):
-        return int(category), int(shelf)
-    return None
-
-
 def _forbid(solver: highs.Highs, model: Formulation, values: Floats) -> None:
-    """Cut off the filling of a place, or else the whole plan, that only a tolerance let pass."""
+    """Cut off what stands in a row, or else the whole plan, that only a tolerance let pass."""
     columns = np.flatnonzero(model.program.whole).astype(np.int32)
-    if (place := _broken_place(model.table, model.solution(values).choice)) is not None:
-        category, shelf = place
-        cells = cells_of(model.table, model.table.options[model.options])
-        there = (cells.shelf == shelf) & (category is None or cells.category == category)
-        columns = cells.column[there].astype(np.int32)
+    if len(broken := broken_rows(model.table, model.solution(values).choice)):
+        column, row, _ = entries_of(model.table, model.table.options[model.options])
+        columns = column[row == broken[0]].astype(np.int32)
     signs = np.where(values[columns] > 0.5, 1.0, -1.0)
     solver.addRow(-math.inf, (signs > 0).sum() - 1, len(columns), columns, signs)

@@ -7,6 +7,7 @@ from typing import Literal
 from ssap.clock import Clock
 from ssap.errors import InputError, PricingTimeout
 from ssap.exact import relaxed_rules
+from ssap.exact.conflicts import conflict, limits_of, looser_totals
 from ssap.exact.feasibility_model import any_plan
 from ssap.exact.misfits import forbidden_products, misfits, stranded
 from ssap.exact.remedy import Change, Remedy, changed, listed, merged
@@ -15,11 +16,13 @@ from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction, forbidden_displays
+from ssap.model.rows import least_lengths
 from ssap.model.rules import check, require_valid
 
 _MOST_CAUSES = 10
 # The kinds that seldom help are tried first, so that the time they leave goes to the others.
 _RELAXATIONS = (
+    looser_totals,
     relaxed_rules.looser_layout,
     relaxed_rules.smaller_shares,
     relaxed_rules.fewer_facings,
@@ -95,20 +98,22 @@ def diagnose(
     if time_limit is not None and not time_limit > 0:
         raise InputError("diagnose", f"time_limit should be above 0, not {time_limit}")
     clock = Clock(time_limit)
-    plain = Problem(instance)
+    plain = Problem(changed(instance, limits) if (limits := limits_of(instance)) else instance)
     causes, mends = misfits(instance, plain.table)
     try:
-        problem = plain if profit_function is None else Problem(instance, profit_function, clock)
+        is_plain = profit_function is None and not limits
+        problem = plain if is_plain else Problem(instance, profit_function, clock)
+        priced = plain if profit_function is None else _unlimited(problem, clock)
     except PricingTimeout:
         return Diagnosis("infeasible" if causes else "unknown", None, tuple(causes))
-    if causes := causes + forbidden_products(instance, plain.table, problem.table):
+    if causes := causes + forbidden_products(instance, plain.table, priced.table):
         remedies = _after_mending(problem, mends, causes, clock)
         return Diagnosis("infeasible", None, tuple(causes), _distinct(remedies))
 
-    causes, plan = _crowding(problem, clock)
+    causes, plan = _causes(problem, priced, clock)
     if plan is not None:
         return Diagnosis("feasible", require_valid(instance, plan))
-    if causes and problem is not plain and any_plan(plain, _part(clock, 4)).plan is not None:
+    if causes and profit_function and any_plan(Problem(instance), _part(clock, 4)).plan is not None:
         causes.insert(0, "a plan exists only with displays that the profit function forbids")
     remedies = _remedies(instance, problem, (), _RELAXATIONS, clock)
     if (found := next((one for one in remedies if not one.changes), None)) is not None:
@@ -124,16 +129,40 @@ def _after_mending(
     dropping = _remedies(instance, problem, (), (relaxed_rules.fewer_products,), _part(clock, 3))
     try:
         mended = Problem(changed(instance, mends), function, clock)
+        unlimited = _unlimited(mended, clock)
     except (InputError, PricingTimeout):  # the changes go beyond the limits on input, or on time
         return dropping
-    if stranded(mended.table).any():  # by the profit function, which no change here can mend
+    if stranded(unlimited.table).any():  # by the profit function, which no change here can mend
         return dropping
-    remaining, plan = _crowding(mended, clock)
+    remaining, plan = _causes(mended, unlimited, clock)
     if plan is not None:
         return [Remedy(mends, require_valid(mended.instance, plan)), *dropping]
     causes += [f"with that put right, {cause}" for cause in remaining]
     keeping = tuple(relax for relax in _RELAXATIONS if relax is not relaxed_rules.fewer_products)
     return [*_remedies(instance, mended, mends, keeping, clock), *dropping]
+
+
+def _unlimited(problem: Problem, clock: Clock) -> Problem:
+    """Without the limits of its totals."""
+    if not (limits := limits_of(problem.instance)):
+        return problem
+    return Problem(changed(problem.instance, limits), problem.profit_function, clock)
+
+
+def _causes(problem: Problem, unlimited: Problem, clock: Clock) -> tuple[list[str], Plan | None]:
+    """As ``_crowding``. Totals are blamed only where nothing else can be."""
+    if not limits_of(problem.instance):
+        return _crowding(problem, clock)
+    if causes := shortages(problem.instance, unlimited.table):
+        return causes, None
+    if (found := any_plan(problem, _part(clock, 2))).status != "infeasible":
+        return [], found.plan
+    try:
+        return _crowding(unlimited, _part(clock, 3))[0] or [
+            conflict(problem, _part(clock, 2))
+        ], None
+    except PricingTimeout:
+        return [conflict(problem, Clock(0))], None
 
 
 def _crowding(problem: Problem, clock: Clock) -> tuple[list[str], Plan | None]:
@@ -155,8 +184,10 @@ def _crowding(problem: Problem, clock: Clock) -> tuple[list[str], Plan | None]:
         if status == "unknown":
             return narrow or [_no_arrangement(layout)], None
 
-    if table.need.any():
-        without_shares = problem.with_table(table._replace(need=0 * table.need))
+    if least_lengths(table).any():
+        rows = table.rows.copy()
+        rows.low[rows.may_be_empty] = 0
+        without_shares = problem.with_table(table._replace(rows=rows))
         if any_plan(without_shares, _part(clock, 4)).status != "infeasible":
             names = listed([each.id for each in instance.categories if each.min_share > 0])
             return [f"the products cannot be arranged to meet the minimum shares of {names}"], None

@@ -33,7 +33,8 @@ class FeasibilityModel:
         table, self._layout = problem.table, layout_rules(problem.instance)
         picked = table.options[options]
         self.builder.columns("option", options, gain)
-        self.grain = add_rules(self.builder, table, picked, most_need)
+        self._units = add_rules(self.builder, table, picked, most_need)
+        self.grain = int(self._units[0])
         self.category, self.shelf = np.divmod(self.builder.row_blocks["share"].keys, radix(table))
         if self._layout is not None and len(options):
             no_profit = np.zeros(len(options))
@@ -46,9 +47,12 @@ class FeasibilityModel:
     def solve(self, clock: Clock) -> Solution | None:
         """A solution of high gain, to be checked by the caller. None proves nothing."""
         table, program = self._problem.table, self.builder.program()
-        model = Formulation(table, self._options, program, self.grain, 1.0, self._layout)
+        model = Formulation(table, self._options, program, self._units, 1.0, self._layout)
         if not len(self._options):
-            return model.solution(np.zeros(0)) if table.units.optional.all() else None
+            nothing = model.solution(np.zeros(0))
+            return (
+                nothing if table.units.optional.all() and is_valid(table, None, nothing) else None
+            )
         if not self.is_large or self._layout is not None:
             return _solve(model, clock, _CORE_GAP * self.is_large)
         _, bound, cost, weights = relax(model, clock, gap=_CORE_GAP / 10)

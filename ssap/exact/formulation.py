@@ -13,6 +13,7 @@
 | ``cluster`` | product, first, stop | it is on a run exactly when its cluster is |
 | ``share`` | category, shelf | an open category takes its minimum length |
 | ``presence`` | product, shelf | it stands only where its category is open |
+| ``total`` | the table's row | a sum is within its limits |
 
 A key is its parts as the digits of one number to the base ``radix(table)``. A layout other than
 ``free`` adds the columns and rows of ``rectangles``.
@@ -23,10 +24,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.exact.program import Builder, Program, spread
+from ssap.exact.program import Builder, Program
 from ssap.exact.rectangles import LayoutRules, add_rectangles, layout_values
+from ssap.exact.total_rows import add_totals
 from ssap.model.lengths import PER_CM
-from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+from ssap.model.rows import least_lengths
+from ssap.model.table import ABSENT, Floats, Ints, Records, Table, spread
 
 _LARGEST_EXPONENT = 20  # with larger gains, rounding errors would reach HiGHS's tolerances
 
@@ -50,9 +53,16 @@ class Formulation(NamedTuple):
     table: Table
     options: Ints  # ascending; they are the first columns
     program: Program
-    grain: int  # micrometres in the rows' unit of length, which divides 1 cm
+    units: Floats  # by row of the table: how much of it is 1 in the program
     scale: float  # the program's gain for one unit of profit
     layout: LayoutRules | None = None
+
+    @property
+    def limits(self) -> tuple[Ints, Ints]:
+        """The table's rows that the program states as they are, and its own numbers for them."""
+        blocks = [self.program.rows[kind] for kind in ("length", "total")]
+        keys, indices = zip(*((block.keys, block.indices) for block in blocks), strict=True)
+        return np.concatenate(keys), np.concatenate(indices)
 
     @property
     def resolution(self) -> float:
@@ -66,7 +76,7 @@ class Formulation(NamedTuple):
         Presolve is off, since it removes the best plan from some models in which a row has a slack
         near its tolerance. Nothing that it removes can be checked afterwards.
         """
-        tolerance = min(max(0.1 / self.program.matrix.data.max(initial=1), 1e-9), 1e-6)
+        tolerance = min(max(0.1 / np.abs(self.program.matrix.data).max(initial=1), 1e-9), 1e-6)
         gaps = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         return {**gaps, "mip_feasibility_tolerance": tolerance, "presolve": "off"}
 
@@ -93,8 +103,8 @@ class Formulation(NamedTuple):
         values = np.zeros(len(self.program.gain))
         values[np.searchsorted(self.options, choice[choice != ABSENT])] = 1
         # Runs and open categories are indicators, with negative coefficients in their rows.
-        matrix = self.program.matrix
-        values[matrix.T @ (matrix @ values) < 0] = 1
+        matrix, count = self.program.matrix, len(self.options)
+        values[count:] = (matrix.T @ (matrix @ values))[count:] < 0
         if self.layout is not None and order is not None:
             columns = self.program.columns
             for span, part in layout_values(self.table, self.layout, columns, choice, order):
@@ -114,16 +124,16 @@ def formulate(
     scale = profit_scale(picked.profit)
     builder = Builder()
     builder.columns("option", options, gain=picked.profit * scale)
-    grain = add_rules(builder, table, picked)
+    units = add_rules(builder, table, picked)
     if layout is not None and len(options):
-        add_rectangles(builder, table, picked, layout, grain, picked.profit)
-    return Formulation(table, options, builder.program(), grain, scale, layout)
+        add_rectangles(builder, table, picked, layout, int(units[0]), picked.profit)
+    return Formulation(table, options, builder.program(), units, scale, layout)
 
 
 def add_rules(
     builder: Builder, table: Table, picked: Records, most_need: Ints | None = None
-) -> int:
-    """Add all rows to a builder whose first columns are ``picked``, and return the grain.
+) -> Floats:
+    """Add all rows to a builder whose first columns are ``picked``, and return their units.
 
     ``most_need`` is for a caller whose own rows may ask more of a category than the table does.
     """
@@ -139,8 +149,10 @@ def add_rules(
     builder.put(rows[cells.shelf], cells.column, cells.length // grain)
 
     _add_clusters(builder, table, picked)
-    _add_shares(builder, table, cells, grain, table.need if most_need is None else most_need)
-    return grain
+    _add_shares(builder, table, cells, grain, most_need)
+    units = np.full(len(table.rows), float(grain))
+    units[table.rows.total != ABSENT] = add_totals(builder, table, picked)
+    return units
 
 
 def cells_of(table: Table, picked: Records) -> Cells:
@@ -148,14 +160,6 @@ def cells_of(table: Table, picked: Records) -> Cells:
     product = picked.product[column].astype(np.int64)
     category = table.products.category[product].astype(np.int64)
     return Cells(column, product, category, shelf, picked.length[column])
-
-
-def taken_lengths(table: Table, choice: Ints) -> Ints:
-    """[category, shelf]: the length that a choice takes."""
-    cells = cells_of(table, table.options[choice[choice != ABSENT]])
-    taken = np.zeros_like(table.need)
-    np.add.at(taken, (cells.category, cells.shelf), cells.length)
-    return taken
 
 
 def radix(table: Table) -> int:
@@ -184,11 +188,14 @@ def _add_clusters(builder: Builder, table: Table, picked: Records) -> None:
     builder.put(rows[len(owner) :], column, 1)
 
 
-def _add_shares(builder: Builder, table: Table, cells: Cells, grain: int, most_need: Ints) -> None:
-    need = table.need[cells.category, cells.shelf]
+def _add_shares(
+    builder: Builder, table: Table, cells: Cells, grain: int, most_need: Ints | None
+) -> None:
+    least = least_lengths(table)
+    need, most_need = least[cells.category, cells.shelf], least if most_need is None else most_need
     place = cells.category * radix(table) + cells.shelf
     # Where every option alone is long enough, the rule cannot be broken.
-    at_risk = np.zeros(len(table.need) * radix(table), bool)
+    at_risk = np.zeros(len(least) * radix(table), bool)
     at_risk[place[cells.length < most_need[cells.category, cells.shelf]]] = True
     kept = at_risk[place]
     cells, place, need = Cells(*(part[kept] for part in cells)), place[kept], need[kept] // grain

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from ssap.exact.formulation import Formulation
 from ssap.exact.program import Block
 from ssap.exact.rectangles import SLOPES
+from ssap.model.grouping import Grouping
 from ssap.model.instance import Instance
+from ssap.model.table import UNNAMED
 
 _LONGEST_LABEL = 60
 _LONGEST_NAME = 96  # CBC takes 100 characters, and HiGHS adds two to the halves of a ranged row
@@ -49,12 +51,30 @@ def _spellers(instance: Instance, model: Formulation) -> dict[str, Speller]:
     shelves = labels(shelf.id for shelf in instance.shelves)
     shelf, top = [*shelves, ""], ["", *shelves]
     sides = table.spots.side[table.options.spot].tolist()
-    options = table.options[["product", "first", "stop", "facings"]].tolist()
+    options = table.options[["product", "first", "stop", "facings", "extras"]].tolist()
+    has_variants = table.products.has_variants.tolist()
+    totals = labels(total.name for total in instance.totals)
+    groupings = [Grouping(total, instance.shelves, instance.products) for total in instance.totals]
 
     def option(key: int) -> str:
-        product, first, stop, facings = options[key]
+        product, first, stop, facings, cell = options[key]
         way = "side" if sides[key] else "front"
-        return f"{products[product]}.{shelf[first]}.{top[stop]}.{way}.{facings}"
+        on_top = table.extras[cell : cell + stop - first].tolist() if has_variants[product] else []
+        return ".".join(
+            map(str, [products[product], shelf[first], top[stop], way, facings, *on_top])
+        )
+
+    def total(key: int) -> str:
+        index, number = int(table.rows["total"][key]), int(table.rows["number"][key])
+        if index == UNNAMED:
+            return f"#{key}"
+        values = [str(value) for value in groupings[index].key(number).values()]
+        # Values that had to change, or that are not all text, may no longer tell the sums apart.
+        is_plain = labels(values) == values and set(
+            map(type, groupings[index].key(number).values())
+        ) <= {str}
+        plain = [label.partition("#")[0] for label in labels(values)]
+        return ".".join([totals[index], *plain]) + f"#{number + 1}" * (not is_plain)
 
     digits = {
         "product": [products],
@@ -71,7 +91,7 @@ def _spellers(instance: Instance, model: Formulation) -> dict[str, Speller]:
         "ordered": [blocks, blocks, shelf],
     }
     spellers = {kind: _speller(each) for kinds, each in digits.items() for kind in kinds.split()}
-    return spellers | {"option": option}
+    return spellers | {"option": option, "total": total}
 
 
 def _speller(digits: Sequence[Sequence[str]]) -> Speller:

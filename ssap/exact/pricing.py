@@ -23,9 +23,9 @@ class Pricing:
         owners, self._starts, self._owner = np.unique(
             picked.product, return_index=True, return_inverse=True
         )
-        self.mandatory = np.flatnonzero(~model.table.units.optional[model.table.products.unit])
-        self.stranded = not np.isin(self.mandatory, owners).all()
-        self._absence = np.where(np.isin(owners, self.mandatory), -np.inf, 0)
+        mandatory = np.flatnonzero(~model.table.units.optional[model.table.products.unit])
+        self.stranded = not np.isin(mandatory, owners).all()
+        self._absence = np.where(np.isin(owners, mandatory), -np.inf, 0)
         self._sizes = abs(model.program.matrix).T
         stakes = np.abs(model.program.gain) * model.program.most
         self.reach = np.maximum.reduceat(stakes[: self._count], self._starts).sum()

@@ -94,10 +94,3 @@ def _add(
     blocks[kind] = Block(start, distinct)
     data.append([np.broadcast_to(field, keys.shape)[first].astype(float) for field in fields])
     return (start + position).astype(np.int32)
-
-
-def spread(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
-    """All ranges ``starts[i]..stops[i]`` in a row: each element's ``i``, and the element."""
-    counts = (stops - starts).astype(np.int64)
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts - starts)[owner]

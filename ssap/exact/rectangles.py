@@ -37,9 +37,9 @@ import numpy as np
 
 from ssap import limits
 from ssap.errors import InputError
-from ssap.exact.program import Block, Builder, spread
+from ssap.exact.program import Block, Builder
 from ssap.model.instance import Instance
-from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+from ssap.model.table import ABSENT, Floats, Ints, Records, Table, spread
 
 # The slopes of the tangents, as multiples of what the last centimetre of all shelves earns.
 SLOPES = (0.0, 0.4, 0.7, 1.0, 1.4, 2.2, 4.0)

@@ -4,25 +4,9 @@ import math
 
 import numpy as np
 
-from ssap.exact.formulation import radix
-from ssap.model.table import Floats, Ints, Table
-
-
-def dominated(table: Table) -> Ints:
-    """A mask of options that no best plan needs: a shorter one on their run earns as much.
-
-    Where a category has a minimum share, length has a use of its own, and all options stay.
-    """
-    options = table.options
-    run = (options.product.astype(np.int64) * radix(table) + options.first) * radix(table)
-    group = np.cumsum(np.diff(run + options.stop, prepend=-1) > 0)
-    order = np.lexsort((-options.profit, options.length, group))
-    # Each group's ranks lie above those of the group before, so one running maximum serves all.
-    rank = (group * len(options) + np.unique(options.profit, return_inverse=True)[1])[order]
-    mask = np.zeros(len(options), bool)
-    mask[order[1:]] = rank[1:] <= np.maximum.accumulate(rank)[:-1]
-    mask[table.products.category[options.product] > 0] = False
-    return mask
+from ssap.model.dominance import dominated
+from ssap.model.rows import least_lengths
+from ssap.model.table import ABSENT, Floats, Ints, Table, has_totals
 
 
 def with_milder_losses(table: Table) -> Table:
@@ -76,12 +60,17 @@ def _excess(terms: Floats, limit: float, offset: float) -> float:
 def minimal_options(table: Table, need: Ints | None = None, facings: Ints | None = None) -> Ints:
     """The options that matter when profit does not.
 
-    A further facing only helps to reach a category's ``need`` or a product's ``facings``.
+    A further facing only helps to reach a category's ``need`` or a product's ``facings``, or to
+    keep a total.
     """
     options, spots = table.options, table.spots[table.options.spot]
-    most_need = (table.need if need is None else need).max(axis=1)[table.products.category]
+    most_need = (least_lengths(table) if need is None else need).max(axis=1)[
+        table.products.category
+    ]
     kept = options.facings == spots.min_facings
     kept |= options.length - spots.width < most_need[options.product]
+    if has_totals(table):
+        kept |= _counts_in_totals(table)[options.product] & ~dominated(_unpaid(table))
     if facings is not None:
         kept |= (options.facings - 1) * (spots.stop - spots.first) < facings[options.product]
     return np.flatnonzero(kept)
@@ -90,10 +79,23 @@ def minimal_options(table: Table, need: Ints | None = None, facings: Ints | None
 def without_profit(table: Table) -> tuple[Table, Ints]:
     """The table with nothing to earn, and options among which is a plan if there is any."""
     options = minimal_options(table)
-    # A product that may stay out is of use only to a category that is short of its share.
+    # A product that may stay out is of use only to a row that needs more.
+    helps = (least_lengths(table).max(axis=1) > 0)[table.products.category] | _counts_in_totals(
+        table
+    )
     idle = table.units.optional.copy()
-    idle[table.products.unit[table.products.category > 0]] = False
-    unpaid = table.options.copy()
-    unpaid.profit[:] = 0
-    unit = table.products.unit[unpaid.product[options]]
-    return table._replace(options=unpaid), options[~idle[unit]]
+    idle[table.products.unit[helps]] = False
+    return _unpaid(table), options[~idle[table.products.unit[table.options.product[options]]]]
+
+
+def _unpaid(table: Table) -> Table:
+    options = table.options.copy()
+    options.profit[:] = 0
+    return table._replace(options=options)
+
+
+def _counts_in_totals(table: Table) -> Ints:
+    """A mask of the products."""
+    first = table.rows.start[table.rows.total != ABSENT].min(initial=len(table.members))
+    mask: Ints = np.bincount(table.members[first:], minlength=len(table.products)) > 0
+    return mask

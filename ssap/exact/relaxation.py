@@ -33,20 +33,19 @@ def relax(
 ) -> Relaxation:
     """Price options in until the bound is within a share ``gap`` of the relaxation's optimum.
 
-    The arrays follow the formulation's options. ``estimate`` gives shelf prices to start from.
+    The arrays follow the formulation's options. ``estimate`` gives the rows' prices to start from.
     """
     pricing, count = Pricing(model), len(model.options)
     if pricing.stranded or not count:
         bound = -math.inf if pricing.stranded else 0.0
-        return Relaxation(np.zeros(len(model.table.lengths)), bound, *np.zeros((2, count)))
+        return Relaxation(np.zeros(len(model.table.rows)), bound, *np.zeros((2, count)))
 
-    shelves, unit = model.program.rows["length"].span, model.grain * model.scale
+    (rows, stated), units = model.limits, model.units * model.scale
+    estimate = estimate_prices(model.table, clock).prices if estimate is None else estimate
     best = np.zeros(len(model.program.upper))
-    best[shelves] = unit * (
-        estimate_prices(model.table, clock).prices if estimate is None else estimate
-    )
+    best[stated] = (units * estimate)[rows]
     bound, costs = pricing.evaluate(best)
-    master = _Master(model, pricing, work)
+    master = _Master(model, work)
     if clock.remaining:
         master.add(pricing.shortlist(costs, _FIRST_OPTIONS))
     for _ in range(_MOST_ROUNDS):
@@ -62,7 +61,12 @@ def relax(
         if settled and not master.raise_penalty():
             break
     bound = -math.inf if bound < pricing.floor else bound / model.scale
-    return Relaxation(best[shelves].clip(0) / unit, bound, costs / model.scale, master.weights)
+    by_row, limit = (
+        np.zeros(len(units)),
+        np.where(best > 0, model.program.upper, model.program.lower),
+    )
+    by_row[rows] = np.where(np.isfinite(limit), best, 0)[stated]
+    return Relaxation(by_row / units, bound, costs / model.scale, master.weights)
 
 
 def relax_layout(
@@ -86,19 +90,20 @@ def relax_layout(
 class _Master:
     """The linear program over the options priced in so far."""
 
-    def __init__(self, model: Formulation, pricing: Pricing, work: int) -> None:
+    def __init__(self, model: Formulation, work: int) -> None:
         self._program = program = model.program
         count = len(model.options)
         self._holds, self.weights = np.zeros(count, bool), np.zeros(count)
         self._options = np.zeros(0, np.int64)
         self._work_left = work
 
-        # For a penalty a product may stay out, so that any set of options has a solution.
-        rows = pricing.mandatory
+        # For a penalty a row is excused that 0 breaks, so that any set of options has a solution.
+        lack = np.zeros(len(program.upper)).clip(program.lower, program.upper)
+        rows = np.flatnonzero(lack)
         self._excuses = np.arange(len(rows), dtype=np.int32)
         self._excused, self._penalty = False, np.abs(program.gain).max() + 1
         shape = len(program.upper), len(rows)
-        excuses = sparse.csc_array((np.ones(len(rows)), (rows, self._excuses)), shape)
+        excuses = sparse.csc_array((lack[rows], (rows, self._excuses)), shape)
         matrix = sparse.hstack([excuses, program.matrix[:, count:]], format="csc")
         self._fixed = width = matrix.shape[1]
         gain = np.concatenate([np.full(len(rows), -self._penalty), program.gain[count:]])
@@ -118,7 +123,7 @@ class _Master:
         return len(options) > 0
 
     def raise_penalty(self) -> bool:
-        """Whether a product still stayed out. A mild penalty at first keeps the prices calm."""
+        """Whether a row was still excused. A mild penalty at first keeps the prices calm."""
         if not self._excused or self._penalty > 1e12:
             return False
         self._penalty *= 30

@@ -7,16 +7,17 @@ import numpy as np
 
 from ssap.clock import Clock
 from ssap.exact.feasibility_model import FeasibilityModel, any_plan
-from ssap.exact.formulation import cells_of, radix, taken_lengths
+from ssap.exact.formulation import cells_of, radix
 from ssap.exact.reductions import minimal_options
 from ssap.exact.remedy import Change, changed
-from ssap.exact.shortages import least_lengths
+from ssap.exact.shortages import least_areas
 from ssap.exact.solver import plan_of
 from ssap.model.instance import Instance
 from ssap.model.lengths import PER_CM, centimetres, share_length
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
-from ssap.model.table import ABSENT, Ints
+from ssap.model.rows import category_rows, least_lengths
+from ssap.model.table import ABSENT, Ints, row_sums
 
 Relaxed = tuple[list[Change], Plan] | None
 Relax = Callable[[Problem, Clock], Relaxed]
@@ -40,7 +41,7 @@ def longer_shelves(problem: Problem, clock: Clock) -> Relaxed:
     table = problem.table
     reach = math.ceil(centimetres(table.lengths.max()))
     while (found := _lengthened(problem, reach, clock)) is None:
-        if not clock.remaining or reach > 2 * centimetres(least_lengths(table).sum()):
+        if not clock.remaining or reach > 2 * centimetres(least_areas(table).sum()):
             break
         reach *= 4
     return found
@@ -49,7 +50,7 @@ def longer_shelves(problem: Problem, clock: Clock) -> Relaxed:
 def _longer_bays(problem: Problem, clock: Clock) -> Relaxed:
     """A layout needs equally long shelves, so all grow alike: by doubling, then by bisection."""
     instance, found = problem.instance, None
-    low, high = 0, 2 * math.ceil(centimetres(least_lengths(problem.table).sum())) + 1
+    low, high = 0, 2 * math.ceil(centimetres(least_areas(problem.table).sum())) + 1
     while high - low > 1 and clock.remaining:
         added = (low + high) // 2 if found else min(4 * low + 4, high - 1)
         changes = _lengthening(instance, [added] * len(instance.shelves))
@@ -69,8 +70,10 @@ def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
     instance, lengths = problem.instance, problem.table.lengths
     # Longer shelves allow further options, so the table is that of the longest ones.
     longest = _changed(problem, _lengthening(instance, [reach] * len(lengths)), clock)
-    most_need = longest.table.need
-    table = longest.table._replace(lengths=lengths, need=problem.table.need)
+    most_need, rows = least_lengths(longest.table), longest.table.rows.copy()
+    rows.low[: most_need.size] = problem.table.rows.low[: most_need.size]
+    rows.high[: len(lengths)] = lengths
+    table = longest.table._replace(lengths=lengths, rows=rows)
     options = minimal_options(table, most_need)
     model = FeasibilityModel(longest.with_table(table), options, most_need=most_need)
     builder, per_cm = model.builder, PER_CM / model.grain
@@ -97,7 +100,7 @@ def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
 
     if (found := model.solve(clock)) is None:
         return None
-    excess = (taken_lengths(table, found.choice).sum(axis=0) - lengths).clip(0)
+    excess = (row_sums(table, found.choice)[: len(lengths)] - lengths).clip(0)
     return _lengthening(instance, (-(-excess // PER_CM)).tolist()), plan_of(longest, found)
 
 
@@ -162,7 +165,8 @@ def smaller_shares(problem: Problem, clock: Clock) -> Relaxed:
 
     changes = []
     bounded = [category for category in instance.categories if category.min_share > 0]
-    for category, taken in zip(bounded, taken_lengths(table, found.choice)[1:], strict=True):
+    lengths = row_sums(table, found.choice)[category_rows(table)]
+    for category, taken in zip(bounded, lengths[1:], strict=False):
         share, pairs = category.min_share, list(zip(instance.shelves, taken, strict=True))
         while any(0 < length < share_length(shelf.length, share) for shelf, length in pairs):
             share = max(round(share - 0.01, 12), 0.0)

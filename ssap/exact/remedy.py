@@ -10,15 +10,16 @@ from ssap.model.parsing import parse_instance
 from ssap.model.plan import Plan
 
 _MOST_NAMED = 12
+_KEYS = {"shelves": "id", "categories": "id", "products": "id", "totals": "name"}
 
 
 class Change(NamedTuple):
-    """One field of one record, by id."""
+    """One field of one record, by its id or name."""
 
-    table: Literal["instance", "shelves", "categories", "products"]
+    table: Literal["instance", "shelves", "categories", "products", "totals"]
     id: str
     field: str
-    old: Any  # a number, or the name of a layout
+    old: Any  # a number, or the name of a layout or an attribute
     new: Any
 
     def words(self) -> tuple[str, str]:
@@ -27,6 +28,8 @@ class Change(NamedTuple):
             return "drop", self.id
         if self.field == "layout":
             return "use the layout", repr(self.new)
+        if self.new is None:
+            return f"remove the {self.field} of", self.id
         if self.field == "length":
             return "lengthen", f"{self.id} by {round(self.new - self.old, 4):.12g} cm"
         verb = "raise" if self.new > self.old else "lower"
@@ -58,8 +61,8 @@ def changed(instance: Instance, changes: Iterable[Change]) -> Instance:
     for change in changes:
         updates[change.table, change.id][change.field] = change.new
     data = instance.model_dump() | updates["instance", instance.name]
-    for table in "shelves", "categories", "products":
-        data[table] = [row | updates.get((table, row["id"]), {}) for row in data[table]]
+    for table, key in _KEYS.items():
+        data[table] = [row | updates.get((table, row[key]), {}) for row in data.get(table, ())]
     return parse_instance(data, instance.name)
 
 

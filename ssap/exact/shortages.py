@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssap.exact.program import spread
 from ssap.exact.rectangles import layout_rules
 from ssap.exact.remedy import listed
 from ssap.model.instance import Instance
 from ssap.model.lengths import in_cm
-from ssap.model.table import Ints, Table
+from ssap.model.rows import least_lengths
+from ssap.model.table import Ints, Table, spread
 
 _MOST_GROUPS = 1000
 
@@ -22,7 +22,7 @@ def layout_shortages(instance: Instance, table: Table) -> list[str]:
     """Categories that no single bay can hold, and columns that are too wide for all bays."""
     if (layout := layout_rules(instance)) is None:
         return []
-    spots, needed = table.spots, least_lengths(table) > 0
+    spots, needed = table.spots, least_areas(table) > 0
     levels = np.array([len(bay) for bay in layout.bays])
     lengths = table.lengths[[bay.start for bay in layout.bays]]
     where = spots.product, np.repeat(np.arange(len(levels)), levels)[spots.first]
@@ -54,7 +54,7 @@ def layout_shortages(instance: Instance, table: Table) -> list[str]:
     return causes
 
 
-def least_lengths(table: Table) -> Ints:
+def least_areas(table: Table) -> Ints:
     """The least length that each product takes over all its shelves; 0 if it is optional."""
     spots = table.spots
     least = np.full(len(table.products), np.iinfo(np.int64).max)
@@ -69,7 +69,7 @@ def _short_shelves(instance: Instance, table: Table) -> Iterator[str]:
     reach = np.zeros((len(table.products), len(table.lengths)), bool)
     spot, shelf = spread(table.spots.first, table.spots.stop)
     reach[table.spots.product[spot], shelf] = True
-    least = least_lengths(table)
+    least = least_areas(table)
     reaches, kind = np.unique(reach, axis=0, return_inverse=True)
     kind = kind.ravel()  # NumPy 2.0.0 gives a column
     demand = np.bincount(kind, least)
@@ -105,16 +105,17 @@ def _small_categories(instance: Instance, table: Table) -> Iterator[str]:
     spots = table.spots[spot]
     widest = np.zeros((len(table.products), len(table.lengths)), np.int64)
     np.maximum.at(widest, (spots.product, shelf), spots.width * spots.max_facings)
-    most = np.zeros_like(table.need)
+    need = least_lengths(table)
+    most = np.zeros_like(need)
     np.add.at(most, table.products.category, widest)
 
-    mandatory = np.flatnonzero(least_lengths(table))
+    mandatory = np.flatnonzero(least_areas(table))
     rows, first = np.unique(table.products.category[mandatory], return_index=True)
     for row, product in zip(rows, mandatory[first], strict=True):
-        lack = np.where(most[row] > 0, table.need[row] - most[row], np.inf)
+        lack = np.where(most[row] > 0, need[row] - most[row], np.inf)
         if lack[level := lack.argmin()] > 0:
             yield (
                 f"category {instance.products[product].category} reaches its minimum share of no "
                 f"shelf; at best, on {instance.shelves[level].id}, its products fill "
-                f"{in_cm(most[row, level])} of the {in_cm(table.need[row, level])} needed"
+                f"{in_cm(most[row, level])} of the {in_cm(need[row, level])} needed"
             )

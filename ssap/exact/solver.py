@@ -12,10 +12,11 @@ from ssap.exact.branching import Best, OnPlan, branch
 from ssap.exact.formulation import Solution, formulate
 from ssap.exact.pricing import round_down
 from ssap.exact.rectangles import LayoutRules, layout_rules
-from ssap.exact.reductions import dominated, without_profit
+from ssap.exact.reductions import without_profit
 from ssap.exact.relaxation import relax_layout
 from ssap.model.arrangement import positioned
 from ssap.model.bounds import round_up
+from ssap.model.dominance import dominated
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.model.rules import require_valid

@@ -20,11 +20,14 @@ _RESOLUTION = 2**-12  # scores that differ by less may count as equal
 
 
 def best_path(
-    turns: list[Turn], lengths: Ints, prices: ShelfPrices, width: int, clock: Clock
+    turns: list[Turn], lengths: Ints, grain: int, prices: ShelfPrices, width: int, clock: Clock
 ) -> list[int] | None:
-    """An option for each turn, which make a valid plan. None if the beam or the time runs out."""
-    longest, by_shelf = int(lengths.max()), prices.by_shelf / prices.scale
-    grain = prices.grain * (1 + longest // prices.grain * len(lengths) // _CELLS)
+    """An option for each turn, which keep lengths and shares. None if the beam or time runs out.
+
+    ``grain`` divides all lengths.
+    """
+    longest, by_shelf = int(lengths.max()), prices.by_row[: len(lengths)] / prices.scale
+    grain *= 1 + longest // grain * len(lengths) // _CELLS
     outlook = outlooks(turns, by_shelf, longest, grain)
     # The last axis is the node. Floats hold lengths exactly, and are quicker to divide.
     room = pooled(lengths)[:, None].astype(float)

@@ -10,6 +10,7 @@ from ssap.hybrid.relaxations import quick_relaxation
 from ssap.hybrid.schedule import around
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.hybrid.sizes import is_free_and_small
+from ssap.model.rows import least_lengths
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, record_type
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
@@ -55,14 +56,18 @@ def beam_search(
     width = steps // (max(1, len(table.options)) * len(table.lengths))
     if width < _LEAST_WIDTH or not prices.movable:
         return ()
-    prices = prices._replace(by_shelf=prices.by_shelf * around(rng, 1, _PRICE_SPREAD))
+    factor, profits = around(rng, 1, _PRICE_SPREAD), np.append(table.options["profit"], 0)
+    prices = prices._replace(
+        by_row=factor * prices.by_row, net=profits + factor * (prices.net - profits)
+    )
     branches, choice = _branches(table, prices), decode(table, individual.genes).choice
     stays = (rng.random(len(table.units)) < stay_rate)[table.products.unit]
     had = np.where(choice == ABSENT, 0, _runs(table, table.options[choice]))
     is_allowed = ~stays[branches["product"]] | (branches["run"] == had[branches["product"]])
     order = _draw_order(table, rng)
     turns = _turns(table, branches[is_allowed & (branches["net"] > -np.inf)], order)
-    path = best_path(turns, table.lengths, prices, width, context.clock) if turns else None
+    grain = int(np.gcd.reduce(table.spots["width"]))
+    path = best_path(turns, table.lengths, grain, prices, width, context.clock) if turns else None
     if path is None:
         return ()
     choice[order] = path
@@ -85,9 +90,7 @@ def _branches(table: Table, prices: ShelfPrices) -> Records:
     placed["option"], placed["run"] = np.arange(len(options)), _runs(table, options)
     for field in "length", "product", "first", "stop":
         placed[field] = options[field]
-    up_to = np.append(0, np.cumsum(prices.by_shelf))
-    rent = options["length"] * (up_to[options["stop"]] - up_to[options["first"]])
-    placed["net"] = (options["profit"] - rent) / prices.scale
+    placed["net"] = prices.net[:-1] / prices.scale
     placed["net"] += _cluster_shifts(table, placed)
     return branches[np.argsort(branches["length"], kind="stable")]
 
@@ -110,13 +113,13 @@ def _draw_order(table: Table, rng: np.random.Generator) -> Ints:
     np.minimum.at(least, spots.product, spots.width * spots.min_facings)
     urgency = (np.bincount(unit, least) * rng.random(len(table.units)))[unit]
     # Which category should lead is hard to tell, and a fixed rule would always miss some optima.
-    return np.lexsort((-urgency, rng.permutation(len(table.need))[category]))
+    return np.lexsort((-urgency, rng.permutation(category.max() + 1)[category]))
 
 
 def _turns(table: Table, branches: Records, order: Ints) -> list[Turn]:
     """A turn for each product in this order; none at all if a product has no branch."""
     units, categories = table.products.unit[order].tolist(), table.products.category[order]
-    shelf, turns = np.arange(len(table.lengths))[:, None], []
+    shelf, need, turns = np.arange(len(table.lengths))[:, None], least_lengths(table), []
     for number, product in enumerate(order):
         own = branches[branches["product"] == product]
         if not len(own):
@@ -126,7 +129,7 @@ def _turns(table: Table, branches: Records, order: Ints) -> list[Turn]:
             runs=own["run"].copy(),
             costs=own["net"].max() - own["net"],
             lengths=pooled(own["length"] * ((own["first"] <= shelf) & (shelf < own["stop"]))),
-            need=np.append(table.need[categories[number]], 0),
+            need=np.append(need[categories[number]], 0),
             is_first=categories[number] not in categories[:number],
             leader=units.index(units[number]),
         )

@@ -5,16 +5,16 @@ from typing import Annotated
 import numpy as np
 
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
-from ssap.hybrid.shelf_prices import ShelfPrices, best_beside, length_on, net_profit
+from ssap.hybrid.shelf_prices import ShelfPrices, best_beside
 from ssap.jit import inlined, inner
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.model.table import ABSENT, Table, amount_in
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, assign, stands_on
-from ssap.operators.placing import lift, members_of
+from ssap.operators.placing import lift, members_of, products_in
 from ssap.operators.registry import operator
+from ssap.operators.state import State, assign
 from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
@@ -46,24 +46,11 @@ def by_category(
     """
     table, prices = context.table, prices_of(context)
     category = table.products.category
-    group = np.where(category > 0, category, len(table.need) + table.products.unit)
-    margins = _net_profits(table, prices, one) - _net_profits(table, prices, other)
-    lead = np.bincount(group, margins)
+    group = np.where(category > 0, category, category.max() + 1 + table.products.unit)
+    first, second = (prices.net[decode(table, parent.genes).choice] for parent in (one, other))
+    lead = np.bincount(group, first - second)
     from_one = lead > context.rng.logistic(scale=noise * prices.scale, size=len(lead))
     return (Individual(np.where(from_one[group], one.genes, other.genes)),)
-
-
-def _net_profits(table: Table, prices: ShelfPrices, individual: Individual) -> Floats:
-    choice = decode(table, individual.genes).choice
-    profits = np.empty(len(choice))
-    _write_net_profits(table, prices.by_shelf, choice, profits)
-    return profits
-
-
-@inner
-def _write_net_profits(table: Table, by_shelf: Floats, choice: Ints, profits: Floats) -> None:
-    for product in range(len(choice)):
-        profits[product] = net_profit(table, by_shelf, choice[product])
 
 
 @operator(
@@ -76,70 +63,67 @@ def _write_net_profits(table: Table, by_shelf: Floats, choice: Ints, profits: Fl
 def toggle_category(context: Context, individual: Individual) -> tuple[Individual]:
     """Open a random category on a random shelf, or close it there. Without shares, move a unit."""
     table, prices = context.table, prices_of(context)
-    layout = decode(table, individual.genes)
+    state = decode(table, individual.genes)
     if prices.movable:
-        _toggle(table, layout, prices, context.dice())
-    return (context.individual(layout.choice),)
+        _toggle(table, state, prices, context.dice())
+    return (context.individual(state.choice),)
 
 
 @inner
-def _toggle(table: Table, layout: Layout, prices: ShelfPrices, dice: Dice) -> None:
+def _toggle(table: Table, state: State, prices: ShelfPrices, dice: Dice) -> None:
     option = table.options[prices.core[below(dice, len(prices.core))]]
-    category = table.products[option.product].category
-    shelf = option.first + below(dice, option.stop - option.first)
-    if category == 0:
-        _send(table, layout, prices, prices.best[option.spot])
-    elif layout.taken[category, shelf]:
-        _close(table, layout, prices, category, shelf)
+    # Its rows that may be empty follow those of its shelves, one for each.
+    place = (
+        option.entry_start + option.stop - option.first + below(dice, option.stop - option.first)
+    )
+    if place >= option.entry_stop or not table.rows[table.entries[place].row].may_be_empty:
+        _send(table, state, prices, prices.best[option.spot])
+    elif state.sums[table.entries[place].row]:
+        _close(table, state, prices, table.entries[place].row)
     else:
-        _open(table, layout, prices, category, shelf)
+        _open(table, state, prices, table.entries[place].row)
 
 
 @inlined
-def _close(table: Table, layout: Layout, prices: ShelfPrices, category: int, shelf: int) -> None:
-    """Send each product to its best spot elsewhere, where the category is open if it can."""
-    for product in range(len(layout.choice)):
-        row = table.products[product]
-        if row.category != category or not stands_on(table, layout, product, shelf):
+def _close(table: Table, state: State, prices: ShelfPrices, row: int) -> None:
+    """Send each product in a row to its best spot elsewhere, in rows that are open if it can."""
+    for product in products_in(table, row):
+        if not amount_in(table, state.choice[product], row):
             continue
-        best, best_score = ABSENT, (False, -np.inf)
-        for index in range(row.spot_start, row.spot_stop):
+        own, best, best_score = table.products[product], ABSENT, (False, -np.inf)
+        for index in range(own.spot_start, own.spot_stop):
             option, is_open = prices.best[index], True
-            for level in range(table.spots[index].first, table.spots[index].stop):
-                is_open &= layout.taken[category, level] > 0
-            score = (is_open, net_profit(table, prices.by_shelf, option))
-            if not length_on(table, option, shelf) and score > best_score:
-                best, best_score = option, score
+            for place in range(table.options[option].entry_start, table.options[option].entry_stop):
+                other = table.entries[place].row
+                is_open &= state.sums[other] > 0 or not table.rows[other].may_be_empty
+            if not amount_in(table, option, row) and (is_open, prices.net[option]) > best_score:
+                best, best_score = option, (is_open, prices.net[option])
         if best != ABSENT:
-            _send(table, layout, prices, best)
-        elif table.units[row.unit].optional:
-            lift(table, layout, row.unit)
+            _send(table, state, prices, best)
+        elif table.units[own.unit].optional:
+            lift(table, state, own.unit)
 
 
 @inlined
-def _open(table: Table, layout: Layout, prices: ShelfPrices, category: int, shelf: int) -> None:
-    """Fetch the products that lose least for the length that they bring, up to the share."""
-    while layout.taken[category, shelf] < table.need[category, shelf]:
+def _open(table: Table, state: State, prices: ShelfPrices, row: int) -> None:
+    """Fetch the products that lose least for what they bring, until the row has its least."""
+    while state.sums[row] < table.rows[row].low:
         best, best_ratio = ABSENT, -np.inf
-        for product in range(len(layout.choice)):
-            row = table.products[product]
-            if row.category != category or stands_on(table, layout, product, shelf):
+        for product in products_in(table, row):
+            if amount_in(table, state.choice[product], row):
                 continue
-            earned = net_profit(table, prices.by_shelf, layout.choice[product])
-            for index in range(row.spot_start, row.spot_stop):
-                option = prices.best[index]
-                length = length_on(table, option, shelf)
-                if length > 0:
-                    ratio = (net_profit(table, prices.by_shelf, option) - earned) / length
-                    if ratio > best_ratio:
-                        best, best_ratio = option, ratio
+            own, earned = table.products[product], prices.net[state.choice[product]]
+            for option in prices.best[own.spot_start : own.spot_stop]:
+                amount = amount_in(table, option, row)
+                if amount > 0 and (prices.net[option] - earned) / amount > best_ratio:
+                    best, best_ratio = option, (prices.net[option] - earned) / amount
         if best == ABSENT:
             return
-        _send(table, layout, prices, best)
+        _send(table, state, prices, best)
 
 
 @inner
-def _send(table: Table, layout: Layout, prices: ShelfPrices, option: int) -> None:
+def _send(table: Table, state: State, prices: ShelfPrices, option: int) -> None:
     """Move the option's whole unit to its run."""
     for member in members_of(table, table.products[table.options[option].product].unit):
-        assign(table, layout, member, best_beside(table, prices, member, option))
+        assign(table, state, member, best_beside(table, prices, member, option))

@@ -4,12 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.shelf_prices import ShelfPrices, option_profit, same_run
+from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.jit import hot, inner
-from ssap.model.table import ABSENT, Floats, Ints, Records, Table, find_spot
+from ssap.model.table import (
+    ABSENT,
+    UNLIMITED,
+    Floats,
+    Ints,
+    Records,
+    Table,
+    amount_in,
+    entries_of,
+    find_spot,
+)
 from ssap.operators.dice import Dice, below, chance
-from ssap.operators.layout import Layout, occupy, profit_of
-from ssap.operators.placing import is_alone, is_short, random_spot
+from ssap.operators.placing import is_alone, random_spot, stays
+from ssap.operators.state import State, add_to_row, breach, room
+from ssap.operators.walk import Walk, begin, keep_if_best, note, undo
 
 _LONGER, _SHORTER = 2, 3  # how many options on either side of a length count as about as long
 _NARROWINGS = 0.5  # the chance that a product on an overfull shelf gives up facings, if it can
@@ -22,114 +33,121 @@ class Stage(NamedTuple):
     temperature: float
     rise: float  # the factors on a penalty
     fall: float
-    least_penalty: float
     matched_rate: float
+    links: int  # the most in a chain
 
 
 class _Sizes(NamedTuple):
-    """Options in the order of their first shelf and their length."""
+    """Options in the order of their first shelf, and of what they add to its bottleneck."""
 
     options: Ints
-    keys: Ints  # shelf * stride + length
-    stride: int
+    amounts: Ints
+    starts: Ints  # by shelf, and one more
 
 
-class State(NamedTuple):
-    penalties: Floats  # by shelf, for a micrometre of violation
+class Chains(NamedTuple):
+    penalties: Floats  # by row, for 1 of its breach
+    least_penalties: Floats
     residents: Ints  # [shelf, place]: the products on the shelf before the chain under way
     counts: Ints  # of those, by shelf
     sizes: _Sizes
-    chain: Ints  # rows of (product, former option)
-    best: Ints  # the best valid choice passed through
-    best_profit: Floats  # one number
 
 
-def sorted_by_length(table: Table, prices: ShelfPrices) -> _Sizes:
-    options, stride = np.union1d(prices.core, prices.best), 2 * int(table.lengths.max())
-    keys = table.options.first[options].astype(np.int64) * stride + table.options.length[options]
-    order = np.argsort(keys, kind="stable")
-    return _Sizes(options[order], keys[order], stride)
+def sorted_by_size(table: Table, prices: ShelfPrices) -> _Sizes:
+    options = np.union1d(prices.core, prices.best)
+    shelf, amounts = table.options.first[options], np.zeros(len(options), np.int64)
+    owner, row, amount = entries_of(table, table.options[options])
+    counts = row == prices.bottlenecks.row[shelf[owner]]
+    amounts[owner[counts]] = amount[counts]
+    order = np.lexsort((amounts, shelf))
+    starts = np.searchsorted(shelf[order], np.arange(len(table.lengths) + 1))
+    return _Sizes(options[order], amounts[order], starts)
 
 
 @inner
-def walk(
-    table: Table, layout: Layout, prices: ShelfPrices, stage: Stage, state: State, dice: Dice
+def try_chains(
+    table: Table,
+    state: State,
+    walk: Walk,
+    prices: ShelfPrices,
+    stage: Stage,
+    chains: Chains,
+    dice: Dice,
 ) -> None:
-    profit = profit_of(table, layout.choice)
-    for shelf in range(len(state.counts)):
-        state.counts[shelf] = 0
-    for product in range(len(layout.choice)):
-        _relist(table, state, product, ABSENT, layout.choice[product])
+    for shelf in range(len(chains.counts)):
+        chains.counts[shelf] = 0
+    for product in range(len(state.choice)):
+        _relist(table, chains, product, ABSENT, state.choice[product])
+    keep_if_best(state, walk)
     for _ in range(stage.updates):
         for _ in range(stage.steps):
-            if layout.violation[0] == 0 and profit > state.best_profit[0] + 1e-9 * prices.scale:
-                state.best_profit[0] = profit
-                for product in range(len(state.best)):
-                    state.best[product] = layout.choice[product]
-            for link in range(_try_chain(table, layout, prices, stage, state, dice)):
-                product, old = state.chain[link, 0], state.chain[link, 1]
-                _relist(table, state, product, old, layout.choice[product])
-                profit += option_profit(table, layout.choice[product]) - option_profit(table, old)
-        for shelf in range(len(state.penalties)):
-            broken = layout.free[shelf] < 0
-            for category in range(1, len(table.need)):
-                broken |= is_short(table, layout, category, shelf)
-            penalty = state.penalties[shelf] * (stage.rise if broken else stage.fall)
-            state.penalties[shelf] = min(
-                max(penalty, stage.least_penalty), 1e9 * stage.least_penalty
-            )
+            if not _try_chain(table, state, walk, prices, stage, chains, dice):
+                undo(table, state, walk)
+                continue
+            keep_if_best(state, walk)
+            for link in range(walk.marks[0].steps):
+                product, old = walk.steps[link, 0], walk.steps[link, 1]
+                _relist(table, chains, product, old, state.choice[product])
+        for row, least in enumerate(chains.least_penalties):
+            factor = stage.rise if breach(table.rows[row], state.sums[row]) else stage.fall
+            chains.penalties[row] = min(max(chains.penalties[row] * factor, least), 1e9 * least)
 
 
 @hot
 def _try_chain(
-    table: Table, layout: Layout, prices: ShelfPrices, stage: Stage, state: State, dice: Dice
-) -> int:
-    """Extend a chain until it passes the Metropolis test. Returns its links, or 0 if undone."""
+    table: Table,
+    state: State,
+    walk: Walk,
+    prices: ShelfPrices,
+    stage: Stage,
+    chains: Chains,
+    dice: Dice,
+) -> bool:
+    """Extend a chain until it passes the Metropolis test. False if it never does."""
     option = prices.core[below(dice, len(prices.core))]
     product = table.options[option].product
     leaver = second_leaver = ABSENT
     if chance(dice) < stage.matched_rate:
-        shelf = below(dice, len(state.counts))
-        leaver, second_leaver = _resident(state, shelf, dice), _resident(state, shelf, dice)
-        hole = layout.free[shelf] + _length_of(table, layout, leaver)
+        shelf = below(dice, len(chains.counts))
+        row = prices.bottlenecks[shelf].row
+        leaver, second_leaver = _resident(chains, shelf, dice), _resident(chains, shelf, dice)
+        hole = room(table, state, row) + _amount_of(table, state, leaver, row)
         if second_leaver == leaver:
             second_leaver = ABSENT
-        hole += _length_of(table, layout, second_leaver)
-        option = _about_as_long(state.sizes, shelf, hole, dice)
+        hole += _amount_of(table, state, second_leaver, row)
+        option = _about_as_large(chains.sizes, shelf, hole, dice)
         product = table.options[option].product
     elif chance(dice) < 0.5:
-        option = _fitting(table, layout, prices, random_spot(table, product, dice))
-    if option == layout.choice[product]:
+        option = _fitting(table, state, prices, random_spot(table, product, dice))
+    if option == state.choice[product]:
         option = ABSENT
     # The chain goes on from the run of the first of these options, and the second's has room.
-    entered, vacated = option, layout.choice[product]
-    gain, threshold, links = 0.0, stage.temperature * np.log(chance(dice)), 0
-    while _may_take(table, layout, state, links, product, option):
-        state.chain[links, 0], state.chain[links, 1] = product, layout.choice[product]
-        links += 1
-        gain += _move(table, layout, state, product, option)
+    entered, vacated = option, state.choice[product]
+    gain, threshold = 0.0, stage.temperature * np.log(chance(dice))
+    begin(walk)
+    while _may_take(table, state, walk, product, option):
+        note(state, walk, product)
+        gain += _move(table, state, chains, product, option)
         if gain >= threshold:
-            return links
-        if _room(table, layout, entered) >= 0:
+            return True
+        if _room(table, state, entered) >= 0:
             entered, vacated = vacated, entered
-        if links == len(state.chain) or entered == ABSENT:
+        if walk.marks[0].steps == stage.links or entered == ABSENT:
             break
         run = table.options[entered]
         product, leaver, second_leaver = leaver, second_leaver, ABSENT
         if product == ABSENT:
-            product = _resident(state, run.first + below(dice, run.stop - run.first), dice)
+            product = _resident(chains, run.first + below(dice, run.stop - run.first), dice)
         if product == ABSENT:
             break
-        option, entered = _response(table, layout, prices, product, entered, vacated, dice)
-    for link in range(links):
-        _move(table, layout, state, state.chain[link, 0], state.chain[link, 1])
-    return 0
+        option, entered = _response(table, state, prices, product, entered, vacated, dice)
+    return False
 
 
 @hot
 def _response(
     table: Table,
-    layout: Layout,
+    state: State,
     prices: ShelfPrices,
     product: int,
     entered: int,
@@ -137,43 +155,43 @@ def _response(
     dice: Dice,
 ) -> tuple[int, int]:
     """The option that a resident of the entered run takes, and the option to go on from."""
-    old = layout.choice[product]
+    old = state.choice[product]
     if old == ABSENT:  # the chain has removed it already
         return ABSENT, entered
-    row, room, kind = table.options[old], _room(table, layout, old), chance(dice)
+    row, spare, kind = table.options[old], _room(table, state, old), chance(dice)
     spot = table.spots[row.spot]
-    if room >= 0 or (kind < _NARROWINGS and row.facings > spot.min_facings):
-        return _resized(spot, row.length + room), entered
+    if spare >= 0 or (kind < _NARROWINGS and row.facings > spot.min_facings):
+        return _resized(spot, row.length + spare), entered
     kind = chance(dice)
     if kind < _REMOVALS or (kind < _REMOVALS + _SWAPS and vacated == ABSENT):
         return ABSENT, entered
     if kind < _REMOVALS + _SWAPS:
         run = table.options[vacated]
         target = find_spot(table, product, run.first, run.stop, below(dice, 2))
-        return old if target == ABSENT else _fitting(table, layout, prices, target), entered
-    option = _fitting(table, layout, prices, random_spot(table, product, dice))
-    return option, option if row.length + room >= 0 else entered
+        return old if target == ABSENT else _fitting(table, state, prices, target), entered
+    option = _fitting(table, state, prices, random_spot(table, product, dice))
+    return option, option if row.length + spare >= 0 else entered
 
 
 @hot
-def _resident(state: State, shelf: int, dice: Dice) -> int:
+def _resident(chains: Chains, shelf: int, dice: Dice) -> int:
     """A random product on the shelf, or ABSENT if it is empty."""
-    count = state.counts[shelf]
-    return state.residents[shelf, below(dice, count)] if count else ABSENT
+    count = chains.counts[shelf]
+    return chains.residents[shelf, below(dice, count)] if count else ABSENT
 
 
 @hot
-def _length_of(table: Table, layout: Layout, product: int) -> int:
-    return 0 if product == ABSENT else table.options[layout.choice[product]].length
+def _amount_of(table: Table, state: State, product: int, row: int) -> int:
+    return 0 if product == ABSENT else amount_in(table, state.choice[product], row)
 
 
 @hot
-def _about_as_long(sizes: _Sizes, shelf: int, length: int, dice: Dice) -> int:
-    """One of the few options on the shelf whose lengths are nearest to this."""
-    key, low, high = shelf * sizes.stride + length, 0, len(sizes.keys)
+def _about_as_large(sizes: _Sizes, shelf: int, amount: int, dice: Dice) -> int:
+    """One of the few options on the shelf whose amounts are nearest to this."""
+    low, high = sizes.starts[shelf], sizes.starts[shelf + 1]
     while low < high:
         middle = (low + high) // 2
-        if sizes.keys[middle] <= key:
+        if sizes.amounts[middle] <= amount:
             low = middle + 1
         else:
             high = middle
@@ -183,15 +201,19 @@ def _about_as_long(sizes: _Sizes, shelf: int, length: int, dice: Dice) -> int:
 
 
 @hot
-def _room(table: Table, layout: Layout, option: int) -> int:
-    """The least free length on an option's run."""
+def _room(table: Table, state: State, option: int) -> int:
+    """The length by which an option could grow, in proportion, until one of its rows is full."""
     if option == ABSENT:
         return 0
-    run = table.options[option]
-    room: int = layout.free[run.first]
-    for shelf in range(run.first + 1, run.stop):
-        room = min(room, layout.free[shelf])
-    return room
+    own, least = table.options[np.uint64(option)], UNLIMITED
+    for place in range(np.uint32(own.entry_start), np.uint32(own.entry_stop)):
+        entry = table.entries[place]
+        spare = room(table, state, entry.row)
+        if entry.amount == own.length:
+            least = min(least, spare)
+        elif entry.amount > 0:
+            least = min(least, int(np.floor(min(spare * (own.length / entry.amount), 1e18))))
+    return least
 
 
 @hot
@@ -204,53 +226,53 @@ def _resized(spot: Records, length: int) -> int:
 
 
 @hot
-def _fitting(table: Table, layout: Layout, prices: ShelfPrices, spot: int) -> int:
+def _fitting(table: Table, state: State, prices: ShelfPrices, spot: int) -> int:
     """The spot's option that fills the free length, up to one facing beyond its best."""
     best: int = prices.best[spot]
-    return min(_resized(table.spots[spot], _room(table, layout, best)), best + 1)
+    return min(_resized(table.spots[spot], _room(table, state, best)), best + 1)
 
 
 @hot
-def _may_take(
-    table: Table, layout: Layout, state: State, links: int, product: int, option: int
-) -> bool:
+def _may_take(table: Table, state: State, walk: Walk, product: int, option: int) -> bool:
     """A chain moves a product once, and keeps the members of a cluster on their run."""
-    for link in range(links):
-        if state.chain[link, 0] == product:
+    for link in range(walk.marks[0].steps):
+        if walk.steps[link, 0] == product:
             return False
-    if option == layout.choice[product]:
+    if option == state.choice[product]:
         return False
     if not is_alone(table, product):
-        return same_run(table, layout.choice[product], option)
+        return stays(table, state.choice[product], option)
     return bool(option != ABSENT or table.units[table.products[product].unit].optional)
 
 
 @hot
-def _move(table: Table, layout: Layout, state: State, product: int, option: int) -> float:
+def _move(table: Table, state: State, chains: Chains, product: int, option: int) -> float:
     """Give the product the option. Returns the profit added, less the penalties added."""
-    gain, category = 0.0, table.products[product].category
-    for index, sign in ((np.int64(layout.choice[product]), -1), (np.int64(option), 1)):
+    gain = 0.0
+    for index, sign in ((np.int64(state.choice[product]), -1), (np.int64(option), 1)):
         if index != ABSENT:
-            row = table.options[index]
-            gain += sign * row.profit
-            for shelf in range(row.first, row.stop):
-                violation = occupy(table, layout, category, shelf, sign * row.length)
-                gain -= state.penalties[shelf] * violation
-    layout.choice[product] = option
+            own = table.options[np.uint64(index)]
+            gain += sign * own.profit
+            state.profit[0] += sign * own.profit
+            for place in range(np.uint32(own.entry_start), np.uint32(own.entry_stop)):
+                entry = table.entries[place]
+                added = add_to_row(table, state, entry.row, sign * entry.amount)
+                gain -= chains.penalties[np.uint64(entry.row)] * added
+    state.choice[product] = option
     return gain
 
 
 @inner
-def _relist(table: Table, state: State, product: int, old: int, new: int) -> None:
+def _relist(table: Table, chains: Chains, product: int, old: int, new: int) -> None:
     """Move a product among the lists of residents."""
     if old != ABSENT:
         for shelf in range(table.options[old].first, table.options[old].stop):
             place = 0
-            while state.residents[shelf, place] != product:
+            while chains.residents[shelf, place] != product:
                 place += 1
-            state.counts[shelf] -= 1
-            state.residents[shelf, place] = state.residents[shelf, state.counts[shelf]]
+            chains.counts[shelf] -= 1
+            chains.residents[shelf, place] = chains.residents[shelf, chains.counts[shelf]]
     if new != ABSENT:
         for shelf in range(table.options[new].first, table.options[new].stop):
-            state.residents[shelf, state.counts[shelf]] = product
-            state.counts[shelf] += 1
+            chains.residents[shelf, chains.counts[shelf]] = product
+            chains.counts[shelf] += 1

@@ -11,16 +11,17 @@ from typing import Annotated
 
 import numpy as np
 
-from ssap.hybrid.chain_walk import Stage, State, sorted_by_length, walk
+from ssap.hybrid.chain_walk import Chains, Stage, sorted_by_size, try_chains
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import around, log_uniform
 from ssap.hybrid.sizes import FEW_SHELVES, is_free_and_large
-from ssap.model.table import ABSENT
+from ssap.model.table import ABSENT, has_totals
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
+from ssap.operators.walk import best_of, new_walk
 from ssap.parameters import Range
 
 _STAGES = 10
@@ -72,23 +73,28 @@ def ejection_chains(
         It leaves a plan alone that has more products than this on the average shelf.
     """
     table, prices, dice = context.table, prices_of(context), context.dice()
-    layout, shelves = decode(table, individual.genes), len(table.lengths)
-    if not prices.movable or not place_lost(table, layout):
+    state, shelves = decode(table, individual.genes), len(table.lengths)
+    if not prices.movable or not place_lost(table, state):
         return None
-    if np.count_nonzero(layout.choice != ABSENT) > products_per_shelf * shelves:
+    if np.count_nonzero(state.choice != ABSENT) > products_per_shelf * shelves and not (
+        has_totals(table)
+    ):
         return None
 
     # Shelves that nothing competes for have no price, and should not lower the others' penalties.
-    price = float(prices.by_shelf @ prices.by_shelf) / (float(prices.by_shelf.sum()) or 1.0)
-    price = max(price, prices.scale / prices.width)
-    state = State(
-        penalties=np.full(shelves, _FIRST_PENALTY * price),
-        residents=np.empty((shelves, len(layout.choice)), np.int32),
+    by_row = np.abs(prices.by_row) / table.rows["weight"]
+    by_shelf = by_row[prices.bottlenecks.row]
+    price = max(
+        float(by_shelf @ by_shelf) / (float(by_shelf.sum()) or 1.0), prices.scale / prices.width
+    )
+    least = np.maximum(by_row, price)
+    walk = new_walk(state)
+    chains = Chains(
+        penalties=_FIRST_PENALTY * least,
+        least_penalties=_LEAST_PENALTY * least,
+        residents=np.empty((shelves, len(state.choice)), np.int32),
         counts=np.zeros(shelves, np.int64),
-        sizes=sorted_by_length(table, prices),
-        chain=np.empty((min(length, len(layout.choice)), 2), np.int64),
-        best=layout.choice.copy(),
-        best_profit=np.full(1, -np.inf),
+        sizes=sorted_by_size(table, prices),
     )
     # Among few shelves a product has no place nearly as good as its own, so a cold walk is stuck.
     heat = log_uniform(context.rng, 1, _MOST_HEAT) if shelves <= FEW_SHELVES else 1
@@ -104,16 +110,17 @@ def ejection_chains(
             rise=1.0 + penalty_step,
             fall=(1.0 + penalty_step) ** -relief,
             matched_rate=float(matched_rate),
-            least_penalty=_LEAST_PENALTY * price,
+            links=length,
         )
-        walk(table, layout, prices, stage, state, dice)
+        try_chains(table, state, walk, prices, stage, chains, dice)
         if not context.clock.remaining:
             break
     # Of many shelves some are nearly always overfull, so the penalties now only rise.
     closing = stage._replace(updates=2, rise=_CLOSING_RISE, fall=1.0)
     for _ in range(_MOST_CLOSINGS):
-        was_valid = layout.violation[0] == 0
-        walk(table, layout, prices, closing, state, dice)
+        was_valid = state.violation[0] == 0
+        try_chains(table, state, walk, prices, closing, chains, dice)
         if was_valid:
             break
-    return context.individual(state.best) if state.best_profit[0] > -np.inf else None
+    best, _ = best_of(walk)
+    return None if best is None else context.individual(best)

@@ -30,9 +30,10 @@ def best_changes(
     ``values[k, cell]`` is the most that the first k rows gain while they change the length by the
     amount that the cell stands for. The changes' lengths and gains are overwritten.
     """
-    reach = min(int(WIDTHS_IN_REACH * prices.width) + 1, length)
+    bottleneck = prices.bottlenecks[shelf]
+    reach = min(int(WIDTHS_IN_REACH * bottleneck.facing) + 1, length)
     low, high = max(min(free, 0), -8 * reach) - reach, min(max(free, 0), 8 * reach) + reach
-    grain = prices.grain * (1 + (high - low) // prices.grain // MOST_CELLS)
+    grain = bottleneck.grain * (1 + (high - low) // bottleneck.grain // MOST_CELLS)
     cells, unchanged = (high - low) // grain + 1, -low // grain
     for cell in range(cells):
         values[0, cell] = 0 if cell == unchanged else -np.inf
@@ -44,7 +45,7 @@ def best_changes(
             if changes.gains[row, slot] == -np.inf:
                 break
             added = changes.lengths[row, slot]
-            gain = (changes.gains[row, slot] + prices.by_shelf[shelf] * added) / prices.scale
+            gain = (changes.gains[row, slot] + prices.by_row[bottleneck.row] * added) / prices.scale
             shift = -(-added // grain)  # rounded up, so that what fits in cells does fit
             changes.gains[row, slot], changes.lengths[row, slot] = gain, shift
             if abs(shift) < cells:

@@ -1,15 +1,18 @@
-"""The changes that each product could make to the length that it takes on one shelf."""
+"""The changes that each product could make to the length that it takes on one shelf.
+
+Where a total is the shelf's bottleneck, "length" is the amount in that row.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.shelf_prices import ShelfPrices, length_on, net_profit, same_run
+from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.jit import hot, inlined, inner
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
 from ssap.operators.dice import Dice, chance
-from ssap.operators.layout import Layout, shortfall
-from ssap.operators.placing import is_alone
+from ssap.operators.placing import is_alone, stays
+from ssap.operators.state import State, breach, entry_range, next_change, room
 
 _MOST_LOSS = 2  # of net profit by a change of spot, as a multiple of the prices' scale
 WIDTHS_IN_REACH = 4  # how many typical facings a change may add or take, beyond filling the shelf
@@ -36,26 +39,22 @@ class Changes(NamedTuple):
 
 
 @inner
-def list_spots(
-    table: Table, layout: Layout, prices: ShelfPrices, shelves: Ints, group: Group
-) -> int:
+def list_spots(table: Table, state: State, prices: ShelfPrices, shelves: Ints, group: Group) -> int:
     """Write the spots of a group into ``group.spots``, and return their number."""
     count = 0
-    for product in range(len(layout.choice)):
-        row, old = table.products[product], layout.choice[product]
+    for product in range(len(state.choice)):
+        row, old = table.products[product], state.choice[product]
         if not _within(table, old, group.is_open):
             continue
-        floor = net_profit(table, prices.by_shelf, old) - _MOST_LOSS * prices.scale
+        floor = prices.net[old] - _MOST_LOSS * prices.scale
         alone = is_alone(table, product)
         for shelf in shelves:
             for spot in range(_first_spot_from(table, product, shelf), row.spot_stop):
                 if table.spots[spot].first != shelf:
                     break
                 best = prices.best[spot]
-                allowed = _within(table, best, group.is_open) and (
-                    alone or same_run(table, old, best)
-                )
-                if allowed and net_profit(table, prices.by_shelf, best) >= floor:
+                allowed = _within(table, best, group.is_open) and (alone or stays(table, old, best))
+                if allowed and prices.net[best] >= floor:
                     group.spots[count] = spot
                     count += 1
     return count
@@ -78,7 +77,7 @@ def _first_spot_from(table: Table, product: int, shelf: int) -> int:
 @inner
 def list_changes(
     table: Table,
-    layout: Layout,
+    state: State,
     prices: ShelfPrices,
     group: Group,
     shelf: int,
@@ -87,17 +86,21 @@ def list_changes(
 ) -> int:
     """Fill rows of ``changes`` with the products that gain most, and return their number."""
     rows, scratch = 0, len(changes.products) - 1
-    reach = WIDTHS_IN_REACH * prices.width + abs(layout.free[shelf])
+    bottleneck = prices.bottlenecks[shelf]
+    reach = WIDTHS_IN_REACH * bottleneck.facing + abs(room(table, state, bottleneck.row))
     stop, bar = 0, -np.inf  # once all rows are in use, a product must gain more than the bar
     while stop < len(group.spots):
         start, product = stop, table.spots[group.spots[stop]].product
         while stop < len(group.spots) and table.spots[group.spots[stop]].product == product:
             stop += 1
-        old = layout.choice[product]
+        old = state.choice[product]
         if not _within(table, old, group.is_open):
             continue
-        had, earned = length_on(table, old, shelf), net_profit(table, prices.by_shelf, old)
-        if not had and old != ABSENT:  # most stand elsewhere, and their best spot rules them out
+        had, earned = amount_in(table, old, bottleneck.row), prices.net[old]
+        is_here = amount_in(table, old, shelf) > 0
+        if (
+            not is_here and old != ABSENT
+        ):  # most stand elsewhere, and their best spot rules them out
             spots = group.spots[start:stop]
             if min(_best_on(table, prices, spots, shelf) - earned, 0.0) - group.friction <= bar:
                 continue
@@ -105,28 +108,28 @@ def list_changes(
             changes.gains[scratch, slot] = -np.inf
         may_leave = is_alone(table, product) and table.units[table.products[product].unit].optional
         # The place before the product's first spot stands for leaving the shelves.
-        for place in range(start - 1 if had and may_leave else start, stop):
+        for place in range(start - 1 if is_here and may_leave else start, stop):
             first = last = ABSENT
             if place >= start:
                 spot = table.spots[group.spots[place]]
                 first, last = spot.option, spot.option + spot.max_facings - spot.min_facings
                 if not spot.first <= shelf < spot.stop:
-                    if not had:
+                    if not is_here:
                         continue
                     first = last = prices.best[group.spots[place]]
                 if not _within(table, first, group.is_open):
                     continue
             elsewhere = _reaches_beyond(table, old, shelf) or _reaches_beyond(table, first, shelf)
             for option in range(first, last + 1):
-                length = length_on(table, option, shelf) - had
+                length = amount_in(table, option, bottleneck.row) - had
                 if option == old or abs(length) > reach:
                     continue
-                gain = net_profit(table, prices.by_shelf, option) - earned
+                gain = prices.net[option] - earned
                 if elsewhere:
                     # A gain at another shelf's expense is not to be trusted. Chance breaks ties.
                     gain = min(gain, 0.0) - group.friction * (1 + chance(dice))
-                if gain > changes.gains[scratch, -1] and _keeps_shares(
-                    table, layout, product, option
+                if gain > changes.gains[scratch, -1] and _keeps_other_rows(
+                    table, state, prices, product, option
                 ):
                     _insert(changes, option, length, gain)
         if changes.gains[scratch, 0] > bar:
@@ -142,7 +145,7 @@ def _best_on(table: Table, prices: ShelfPrices, spots: Ints, shelf: int) -> floa
     most = -np.inf
     for spot in spots:
         if table.spots[spot].first <= shelf < table.spots[spot].stop:
-            most = max(most, net_profit(table, prices.by_shelf, prices.best[spot]))
+            most = max(most, prices.net[prices.best[spot]])
     return most
 
 
@@ -163,19 +166,20 @@ def _within(table: Table, option: int, is_open: Ints) -> bool:
 
 
 @inlined
-def _keeps_shares(table: Table, layout: Layout, product: int, option: int) -> bool:
-    category, old = table.products[product].category, layout.choice[product]
-    if category == 0:
-        return True
-    for side in range(2):
-        touched = option if side else old
-        if touched == ABSENT:
-            continue
-        for shelf in range(table.options[touched].first, table.options[touched].stop):
-            change = length_on(table, option, shelf) - length_on(table, old, shelf)
-            taken, need = layout.taken[category, shelf], table.need[category, shelf]
-            if change and shortfall(taken + change, need):
-                return False
+def _keeps_other_rows(
+    table: Table, state: State, prices: ShelfPrices, product: int, option: int
+) -> bool:
+    """Whether a change, made alone, leaves whole each row that is no shelf's bottleneck."""
+    (old, old_stop), (new, new_stop) = (
+        entry_range(table, state.choice[product]),
+        entry_range(table, option),
+    )
+    while old < old_stop or new < new_stop:
+        row, change, old, new = next_change(table, old, old_stop, new, new_stop)
+        limits = table.rows[row]
+        is_packed = limits.shelf != ABSENT and prices.bottlenecks[limits.shelf].row == row
+        if change and not is_packed and breach(limits, state.sums[row] + change):
+            return False
     return True
 
 

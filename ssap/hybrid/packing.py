@@ -20,9 +20,9 @@ from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, adopt, assign, profit_of
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
+from ssap.operators.state import State, adopt, assign, breach, profit_of, room
 from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
@@ -70,28 +70,28 @@ def pack_shelves(
         room for a typical facing.
     """
     table, prices, rng, dice = context.table, prices_of(context), context.rng, context.dice()
-    layout = decode(table, individual.genes)
-    if not prices.movable or not place_lost(table, layout):
+    state = decode(table, individual.genes)
+    if not prices.movable or not place_lost(table, state):
         return None
-    scratch = _scratch(layout, min(products, _MOST_PRODUCTS))
+    scratch = _scratch(state, min(products, _MOST_PRODUCTS))
     is_open, spots = np.zeros(len(table.lengths), bool), np.empty(len(table.spots), np.int64)
     failures = 0
     for _ in range(rounds):
         improved = False
         group = Group(is_open, spots, around(rng, friction) * prices.scale)
         for shelves in _groups(len(table.lengths), group_size, rng):
-            improved |= _pack_group(table, layout, prices, shelves, group, scratch, dice)
+            improved |= _pack_group(table, state, prices, shelves, group, scratch, dice)
         failures = 0 if improved else failures + 1
         if failures == patience or not context.clock.remaining:
             break
-    return None if layout.violation[0] else context.individual(layout.choice)
+    return None if state.violation[0] else context.individual(state.choice)
 
 
-def _scratch(layout: Layout, rows: int) -> _Scratch:
+def _scratch(state: State, rows: int) -> _Scratch:
     shape = rows + 1, _CHANGES_PER_PRODUCT
     options, lengths = np.zeros((2, *shape), np.int64)
     changes = Changes(np.zeros(rows + 1, np.int64), options, lengths, np.zeros(shape))
-    return _Scratch(changes, value_table(rows), np.zeros(rows, np.int64), layout.choice.copy())
+    return _Scratch(changes, value_table(rows), np.zeros(rows, np.int64), state.choice.copy())
 
 
 def _groups(shelves: int, size: int, rng: np.random.Generator) -> list[Ints]:
@@ -109,7 +109,7 @@ def _groups(shelves: int, size: int, rng: np.random.Generator) -> list[Ints]:
 @inner
 def _pack_group(
     table: Table,
-    layout: Layout,
+    state: State,
     prices: ShelfPrices,
     shelves: Ints,
     group: Group,
@@ -117,45 +117,47 @@ def _pack_group(
     dice: Dice,
 ) -> bool:
     """Pack the shelves in their order, and undo that if it does harm. Returns whether it helped."""
-    violation, profit = layout.violation[0], profit_of(table, layout.choice)
-    for product in range(len(layout.choice)):
-        scratch.before[product] = layout.choice[product]
+    violation, profit = state.violation[0], profit_of(table, state.choice)
+    for product in range(len(state.choice)):
+        scratch.before[product] = state.choice[product]
     for shelf in shelves:
         group.is_open[shelf] = True
-    count = list_spots(table, layout, prices, shelves, group)
+    count = list_spots(table, state, prices, shelves, group)
     group = Group(group.is_open, group.spots[:count], group.friction)
     for shelf in shelves:
-        rows = list_changes(table, layout, prices, group, shelf, scratch.changes, dice)
-        chosen, length, free = scratch.chosen[:rows], table.lengths[shelf], layout.free[shelf]
+        rows = list_changes(table, state, prices, group, shelf, scratch.changes, dice)
+        row = prices.bottlenecks[shelf].row
+        chosen, length, free = scratch.chosen[:rows], table.rows[row].high, room(table, state, row)
         best_changes(prices, shelf, length, free, scratch.changes, scratch.values, chosen)
-        _apply(table, layout, scratch.changes, chosen)
+        _apply(table, state, prices, scratch.changes, chosen)
         group.is_open[shelf] = False
 
-    gain = profit_of(table, layout.choice) - profit
-    if layout.violation[0] > violation or (layout.violation[0] == violation and gain < 0):
-        adopt(table, layout, scratch.before)
+    gain = profit_of(table, state.choice) - profit
+    if state.violation[0] > violation or (state.violation[0] == violation and gain < 0):
+        adopt(table, state, scratch.before)
         return False
-    return bool(layout.violation[0] < violation or gain > 1e-9 * prices.scale)
+    return bool(state.violation[0] < violation or gain > 1e-9 * prices.scale)
 
 
 @inlined
-def _apply(table: Table, layout: Layout, changes: Changes, chosen: Ints) -> None:
-    """Make the chosen changes, unless together they miss a share that each kept by itself."""
-    missed = _shares_missed(layout)
+def _apply(table: Table, state: State, prices: ShelfPrices, changes: Changes, chosen: Ints) -> None:
+    """Make the chosen changes, unless together they break another row that each kept by itself."""
+    others = _other_breaches(table, state, prices)
     for _ in range(2):  # exchanging the options a second time undoes the first
         for row in range(len(chosen)):
             slot = chosen[row]
             if slot >= 0:
                 product, option = changes.products[row], changes.options[row, slot]
-                changes.options[row, slot] = layout.choice[product]
-                assign(table, layout, product, option)
-        if _shares_missed(layout) <= missed:
+                changes.options[row, slot] = state.choice[product]
+                assign(table, state, product, option)
+        if _other_breaches(table, state, prices) <= others:
             return
 
 
 @hot
-def _shares_missed(layout: Layout) -> int:
-    missed: int = layout.violation[0]
-    for free in layout.free:
-        missed += min(free, 0)
-    return missed
+def _other_breaches(table: Table, state: State, prices: ShelfPrices) -> int:
+    """The violation, without that of the shelves' bottlenecks."""
+    violation: int = state.violation[0]
+    for bottleneck in prices.bottlenecks:
+        violation -= breach(table.rows[bottleneck.row], state.sums[bottleneck.row])
+    return violation

@@ -1,50 +1,64 @@
-"""The gain of a change during annealing, when shelves may be overfull and shares missed."""
+"""The gain of a change during annealing, when rows may be broken.
 
-from typing import NamedTuple
+It is that of an augmented Lagrangian: a row's price rises as its sum nears a limit and passes it,
+and falls as it moves away. A row can have a fine for its breach too. That is the only way to keep
+one that may be empty, which no price can describe.
+"""
 
-from ssap.jit import hot
-from ssap.model.table import ABSENT, Floats, Table
-from ssap.operators.layout import Layout, shortfall
+import numpy as np
+
+from ssap.jit import hot, inner
+from ssap.model.table import ABSENT, UNLIMITED, Floats, Records, Table, record_type
+from ssap.operators.state import State, breach, entry_range, next_change, option_profit
+
+# `at_high` is the price of 1 in a row that is just full, and `at_low` the reward in one that just
+# has enough. They change by `slope` for each further 1.
+_PENALTY = record_type(at_high="f8", at_low="f8", slope="f8", fine="f8")
 
 
-class Penalties(NamedTuple):
-    """An augmented Lagrangian: a shelf's price rises as it fills, and falls as it empties."""
+def new_penalties(table: Table, by_row: Floats, slope: float) -> Records:
+    """``slope`` is for a row of lengths."""
+    penalties = np.zeros(len(by_row), _PENALTY)
+    penalties["at_high"], penalties["at_low"] = by_row.clip(0), (-by_row).clip(0)
+    penalties["slope"] = slope * table.rows["weight"] ** 2
+    return penalties
 
-    prices: Floats  # of a micrometre on a shelf that is just full
-    slope: float  # the rise in price for each further micrometre
-    share: float  # for each micrometre by which a share is missed
+
+@inner
+def adapt(
+    table: Table, state: State, penalties: Records, step: float, fine: float, total_fine: float
+) -> None:
+    """Let the prices follow the rows' sums by a share ``step`` of the way, and set the fines."""
+    for index, row in enumerate(table.rows):
+        penalty, total = penalties[index], state.sums[index]
+        penalty.at_high = max(0.0, penalty.at_high + step * penalty.slope * (total - row.high))
+        penalty.at_low = max(0.0, penalty.at_low + step * penalty.slope * (row.low - total))
+        penalty.fine = fine if row.may_be_empty else 0.0 if row.total == ABSENT else total_fine
 
 
 @hot
 def penalised_gain(
-    table: Table, layout: Layout, penalties: Penalties, product: int, option: int
+    table: Table, state: State, penalties: Records, product: int, option: int
 ) -> float:
-    """The profit that an option would add, less the cost of the length that it moves."""
-    category, was = table.products[product].category, layout.choice[product]
-    old_first = old_stop = old_length = new_first = new_stop = new_length = 0
-    gain = 0.0
-    if was != ABSENT:
-        old = table.options[was]
-        old_first, old_stop, old_length, gain = old.first, old.stop, old.length, -old.profit
-    if option != ABSENT:
-        new = table.options[option]
-        new_first, new_stop, new_length, gain = new.first, new.stop, new.length, gain + new.profit
-    for shelf in range(old_first, old_stop):
-        change = (new_length if new_first <= shelf < new_stop else 0) - old_length
-        gain -= _cost(table, layout, penalties, category, shelf, change)
-    for shelf in range(new_first, new_stop):
-        if not old_first <= shelf < old_stop:
-            gain -= _cost(table, layout, penalties, category, shelf, new_length)
+    """The profit that an option would add, less the cost of what it changes in the rows."""
+    was = state.choice[product]
+    (old, old_stop), (new, new_stop) = entry_range(table, was), entry_range(table, option)
+    gain = option_profit(table, option) - option_profit(table, was)
+    while old < old_stop or new < new_stop:
+        index, change, old, new = next_change(table, old, old_stop, new, new_stop)
+        row, penalty = table.rows[np.uint64(index)], penalties[np.uint64(index)]
+        total = state.sums[np.uint64(index)]
+        if row.high < UNLIMITED:
+            gain -= _rent(penalty.at_high, penalty.slope, total - row.high, change)
+        if row.low > -UNLIMITED and not row.may_be_empty:
+            gain -= _rent(penalty.at_low, penalty.slope, row.low - total, -change)
+        if penalty.fine:
+            gain -= penalty.fine * (breach(row, total + change) - breach(row, total))
     return gain
 
 
 @hot
-def _cost(
-    table: Table, layout: Layout, penalties: Penalties, category: int, shelf: int, change: int
-) -> float:
-    price = penalties.prices[shelf] - penalties.slope * layout.free[shelf]
-    before, after = max(price, 0.0), max(price + penalties.slope * change, 0.0)
-    taken, need = layout.taken[category, shelf], table.need[category, shelf]
-    missed = shortfall(taken + change, need) - shortfall(taken, need)
-    cost: float = (after * after - before * before) / (2 * penalties.slope)
-    return cost + penalties.share * missed
+def _rent(at_limit: float, slope: float, excess: int, change: int) -> float:
+    price = at_limit + slope * excess
+    before, after = max(price, 0.0), max(price + slope * change, 0.0)
+    return (after * after - before * before) / (2 * slope)

@@ -12,8 +12,8 @@ from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.evaluation import is_valid
 from ssap.operators.individual import Individual
-from ssap.operators.layout import profit_of
 from ssap.operators.registry import operator
+from ssap.operators.state import profit_of
 from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
@@ -55,8 +55,8 @@ def recombine(
         The most nodes of HiGHS's search.
     """
     table = context.table
-    layouts = [decode(table, parent.genes) for parent in (one, other)]
-    valid = [layout.choice for layout in layouts if is_valid(table, layout)]
+    states = [decode(table, parent.genes) for parent in (one, other)]
+    valid = [state.choice for state in states if is_valid(table, state)]
     if not valid:
         return ()
     base = max(valid, key=lambda choice: profit_of(table, choice))
@@ -67,7 +67,7 @@ def recombine(
     # Without noise in the ranking, a converged population would pose the same problem each time.
     noisy_rank = np.arange(1, len(core) + 1) * context.rng.exponential(size=len(core))
     promising = core[np.argsort(noisy_rank)[:count]]
-    options = np.concatenate([promising, *(layout.choice[free] for layout in layouts)])
+    options = np.concatenate([promising, *(state.choice[free] for state in states)])
     seed = int(context.rng.integers(2**31))
     found = solve_among(
         table,
@@ -90,7 +90,9 @@ def _free_products(context: Context, count: int) -> Ints:
     """A mask of random whole categories, so that they can open and close."""
     table, rng = context.table, context.rng
     category, unit = table.products.category, table.products.unit
-    order = np.lexsort((rng.random(len(table.units))[unit], rng.random(len(table.need))[category]))
+    order = np.lexsort(
+        (rng.random(len(table.units))[unit], rng.random(category.max() + 1)[category])
+    )
     free = np.zeros(len(order), bool)
     free[order[:count]] = True
     return free

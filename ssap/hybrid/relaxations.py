@@ -1,6 +1,6 @@
 """The two relaxations that give the hybrid its prices, its fractional plans and its bound.
 
-The quick one knows shelf length alone. The linear program also knows clusters and shares.
+The quick one knows the rows that a price can describe. The linear program knows all, and clusters.
 """
 
 import math
@@ -54,7 +54,7 @@ def lp_relaxation(context: Context, _: np.random.Generator) -> Relaxed:
     model = formulate(table, quick.candidates)
     if len(model.program.upper) > _MOST_ROWS:
         return quick
-    by_shelf, bound, model_costs, model_weights = relax(model, clock, 1e-5, quick.prices.by_shelf)
+    by_row, bound, model_costs, model_weights = relax(model, clock, 1e-5, quick.prices.by_row)
     is_whole = len(model.options) == len(table.options)
     if bound == -math.inf:
         return quick._replace(bound=-math.inf) if is_whole else quick
@@ -63,7 +63,7 @@ def lp_relaxation(context: Context, _: np.random.Generator) -> Relaxed:
     reduced_costs, weights = np.full(len(table.options), np.inf), np.zeros(len(table.options))
     reduced_costs[model.options], weights[model.options] = model_costs, model_weights
     bound = min(bound, quick.bound) if is_whole else quick.bound
-    return _kept(table, Relaxation(by_shelf, bound, reduced_costs, weights), quick.candidates[:0])
+    return _kept(table, Relaxation(by_row, bound, reduced_costs, weights), quick.candidates[:0])
 
 
 def _part_of(clock: Clock) -> Clock:
@@ -71,9 +71,9 @@ def _part_of(clock: Clock) -> Clock:
 
 
 def _kept(table: Table, solved: Relaxation, candidates: Ints) -> Relaxed:
-    by_shelf, bound, reduced_costs, weights = solved
+    by_row, bound, reduced_costs, weights = solved
     support = np.flatnonzero(weights > 1e-3)
     if math.isfinite(bound):
         bound = round_down(bound, table.options.profit)
-    prices = shelf_prices(table, by_shelf, reduced_costs, support)
+    prices = shelf_prices(table, by_row, reduced_costs, support)
     return Relaxed(prices, bound, support, weights[support], candidates)

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ssap.hybrid import recruiting
+from ssap.hybrid.mending import repaired
 from ssap.hybrid.relaxations import Relaxed, lp_relaxation, quick_relaxation
 from ssap.model.table import ABSENT
+from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.lower_bounds import quick_choice
@@ -55,7 +56,7 @@ def _rounded(context: Context, relaxed: Relaxed, *, insist: bool) -> Individual 
     choice[owner[ranked]] = relaxed.support[ranked]
 
     rounded = context.individual(choice)
-    repaired = recruiting.repaired(context, rounded)
-    if repaired is None and insist and (least := quick_choice(context)) is not None:
-        repaired = two_phase(context, context.individual(least))
-    return rounded if repaired is None else repaired
+    mended = repaired(context, decode(table, rounded.genes))
+    if mended is None and insist and (least := quick_choice(context)) is not None:
+        mended = two_phase(context, context.individual(least))
+    return rounded if mended is None else mended

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.penalties import Penalties
+from ssap.hybrid.penalties import adapt, new_penalties
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.hybrid.sizes import FEW_SHELVES
-from ssap.operators.layout import Layout
+from ssap.model.table import Records, Table
+from ssap.operators.state import State
 
 STAGES = 12
 _TEMPERATURE_SPAN = 24  # the hottest start over the coldest
@@ -73,24 +74,33 @@ def _fineness(shelves: int, rng: np.random.Generator) -> float:
 
 
 def stages(
-    schedule: Schedule, prices: ShelfPrices, layout: Layout, rng: np.random.Generator
-) -> Iterator[tuple[float, Penalties]]:
-    """Each stage's temperature and penalties. Prices follow how full the layout's shelves get."""
+    schedule: Schedule, prices: ShelfPrices, table: Table, state: State, rng: np.random.Generator
+) -> Iterator[tuple[float, Records]]:
+    """Each stage's temperature and penalties. Prices follow the sums of the state's rows."""
     # A temperature that frees a few products from a trap makes a large plan forget its parents.
     hottest = schedule.temperature * min(1, 6.7 / prices.movable**0.5)
     first = log_uniform(rng, min(hottest, schedule.temperature / _TEMPERATURE_SPAN), hottest)
     last = min(first, max(schedule.final_temperature, first / 10))
-    by_shelf, per_length = prices.by_shelf, prices.scale / prices.width
-    fineness = _fineness(len(by_shelf), rng)
+    per_length = prices.scale / prices.width
+    fineness = _fineness(len(table.lengths), rng)
     # Few products have few ways to undo an overflow, so it must cost more from the start.
     strictness = max(1, 2 * _FEW_PRODUCTS / prices.movable) ** 2
     slope = strictness * fineness * around(rng, schedule.overflow_penalty)
     slope *= per_length / prices.width
     share = around(rng, schedule.share_penalty)
     last_share = max(share, _LAST_SHARE_PENALTY)
+    penalties = new_penalties(table, prices.by_row, slope)
     for stage in range(STAGES):
         progress = stage / (STAGES - 1)
         temperature = fineness * prices.scale * first * (last / first) ** progress
         share_penalty = per_length * share * (last_share / share) ** progress
-        yield temperature, Penalties(by_shelf, slope, share_penalty)
-        by_shelf = np.maximum(0, by_shelf - schedule.price_step * slope * layout.free)
+        step = schedule.price_step if stage else 0.0
+        adapt(
+            table,
+            state,
+            penalties,
+            float(step),
+            share_penalty,
+            0.0 * share_penalty * progress**2.0,
+        )
+        yield temperature, penalties

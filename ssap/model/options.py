@@ -1,4 +1,4 @@
-"""Builds the option table of an instance."""
+"""Lists the options of an instance, before totals and own profits."""
 
 import numpy as np
 
@@ -6,18 +6,29 @@ from ssap import limits
 from ssap.errors import InputError
 from ssap.jit import inlined, inner
 from ssap.model.entities import Product
-from ssap.model.geometry import Sizes, extras_room, least_facings, measure, space_needed
+from ssap.model.geometry import Sizes, extras_room, least_facings, space_needed
 from ssap.model.instance import Instance
-from ssap.model.lengths import share_length
 from ssap.model.profit import items_sold
-from ssap.model.table import OPTION, PRODUCT, SPOT, Floats, Ints, Records, Table, records
+from ssap.model.table import (
+    ABSENT,
+    ENTRY,
+    OPTION,
+    PRODUCT,
+    ROW,
+    SPOT,
+    Floats,
+    Ints,
+    Records,
+    Table,
+    records,
+    spread,
+)
 
 
-def build_table(instance: Instance) -> Table:
-    """The table under the model's profit. Raises InputError when it would be too large."""
-    sizes = measure(instance)
-    spots = _all_spots(instance, sizes)
-    count, cells = _number_spots(spots)
+def list_options(instance: Instance, sizes: Sizes) -> Table:
+    """A table with the model's profit and no rows. Raises InputError when it would be too large."""
+    spots, cells = _all_spots(instance, sizes)
+    count = _number_spots(spots)
     options, extras = records(count, OPTION), np.zeros(cells, np.int32)
     exposure, stock = np.zeros((2, count))
     by_visibility = np.argsort(-sizes.shelves.visibility, kind="stable")
@@ -32,8 +43,7 @@ def build_table(instance: Instance) -> Table:
     spreadable = (options.stop - options.first > 1) & (options.stock == sizes.goods.supply[owner])
     for index in np.flatnonzero(spreadable & (sold == stock) & sizes.goods.earns[owner]):
         spot = spots[options.spot[index]]
-        cell = spot.extras + (index - spot.option) * (spot.stop - spot.first)
-        counts = extras[cell : cell + spot.stop - spot.first]
+        counts = extras[options.extras[index] :][: spot.stop - spot.first]
         facings = int(options.facings[index])
         sold[index] = _respread(instance.products[spot.product], sizes, spot, facings, counts)
     options.profit[:] = unit_profit[owner] * sold
@@ -41,44 +51,53 @@ def build_table(instance: Instance) -> Table:
     products = records(len(unit_profit), PRODUCT)
     _number_products(products, spots, options)
     products.unit_profit[:], products.unit[:] = unit_profit, sizes.goods.unit
-    products.category[:], need = _shares(instance)
-    lengths = np.array(sizes.shelves.length)
-    return Table(options, spots, products, sizes.units, sizes.members, extras, lengths, need)
+    lengths, rows, entries = np.array(sizes.shelves.length), records(0, ROW), records(0, ENTRY)
+    return Table(
+        options, spots, products, sizes.units, sizes.members, extras, lengths, rows, entries
+    )
 
 
-def without_options(table: Table, dropped: Ints) -> Table:
-    """The table less a mask of options, and less each run that a cluster can then no longer use."""
-    options, units = table.options, table.units
+def with_options(table: Table, patterns: Ints) -> Table:
+    """The table less the options whose pattern is ABSENT, and the runs that a cluster then loses.
+
+    The options of one spot and pattern make new spots, in the order of the patterns.
+    """
+    options, units, kept = table.options, table.units, patterns != ABSENT
+    if not patterns.any() and len(options) == _number_spots(table.spots):
+        return table
     base = len(table.lengths) + 1
     run = options.first.astype(np.int64) * base + options.stop
     unit = table.products.unit[options.product].astype(np.int64)
-    _, one_each = np.unique((options.product * np.int64(base**2) + run)[~dropped], True)
+    _, one_each = np.unique((options.product * np.int64(base**2) + run)[kept], True)
     unit_run = unit * base**2 + run
-    usable, members = np.unique(unit_run[~dropped][one_each], return_counts=True)
+    usable, members = np.unique(unit_run[kept][one_each], return_counts=True)
     usable = usable[members == (units.stop - units.start)[usable // base**2]]
-    kept = ~dropped & np.isin(unit_run, usable)
+    kept = np.flatnonzero(kept & np.isin(unit_run, usable))
+    kept = kept[np.lexsort((patterns[kept], options.spot[kept]))]
 
-    extras = table.extras[np.repeat(kept, options.stop - options.first)]
-    options = options[kept]
-    same_spot = np.diff(options.spot, prepend=-1) == 0
-    begins = ~same_spot | (np.diff(options.facings, prepend=0) > 1)
+    options, patterns = options[kept], patterns[kept]
+    span = options.stop - options.first
+    extras = table.extras[spread(options.extras, options.extras + span)[1]]
+    options.extras[:] = np.cumsum(span) - span
+    steps = np.diff(options.facings, prepend=0)
+    continues = (np.diff(options.spot, prepend=-1) == 0) & (np.diff(patterns, prepend=0) == 0)
+    begins = ~continues | (steps != 1)
     spots = table.spots[options.spot[begins]]
-    spots.continues[:], spots.min_facings[:] = same_spot[begins], options.facings[begins]
+    spots.continues[:], spots.min_facings[:] = continues[begins], options.facings[begins]
     options.spot[:] = np.cumsum(begins) - 1
     spots.max_facings[:] = spots.min_facings + np.bincount(options.spot) - 1
     products = table.products.copy()
+    products.has_variants[options.product[patterns > 0]] = True
     _number_spots(spots)
     _number_products(products, spots, options)
     return table._replace(options=options, spots=spots, products=products, extras=extras)
 
 
-def _number_spots(spots: Records) -> tuple[int, int]:
-    """Write where each spot's options and extras begin, and return how many there are."""
+def _number_spots(spots: Records) -> int:
+    """Write where each spot's options begin, and return how many there are."""
     counts = (spots.max_facings - spots.min_facings + 1).astype(np.int64)
-    cells = counts * (spots.stop - spots.first)
     spots.option[:] = np.cumsum(counts) - counts
-    spots.extras[:] = np.cumsum(cells) - cells
-    return int(counts.sum()), int(cells.sum())
+    return int(counts.sum())
 
 
 def _number_products(products: Records, spots: Records, options: Records) -> None:
@@ -115,17 +134,7 @@ def _respread(product: Product, sizes: Sizes, spot: Records, facings: int, extra
     return sold
 
 
-def _shares(instance: Instance) -> tuple[list[int], Ints]:
-    """Each product's row of the ``need`` matrix, and that matrix."""
-    bounded = [category for category in instance.categories if category.min_share > 0]
-    row: dict[str | None, int] = {each.id: index for index, each in enumerate(bounded, start=1)}
-    shares = [0.0, *(category.min_share for category in bounded)]
-    need = {s: [share_length(shelf.length, s) for shelf in instance.shelves] for s in set(shares)}
-    rows = [row.get(product.category, 0) for product in instance.products]
-    return rows, np.array([need[share] for share in shares], np.int64)
-
-
-def _all_spots(instance: Instance, sizes: Sizes) -> Records:
+def _all_spots(instance: Instance, sizes: Sizes) -> tuple[Records, int]:
     count, cells, last = _list_spots(sizes, records(0, SPOT), limits.MAX_OPTIONS)
     if cells > limits.MAX_OPTIONS:
         raise InputError(
@@ -135,7 +144,7 @@ def _all_spots(instance: Instance, sizes: Sizes) -> Records:
         )
     spots = records(count, SPOT)
     _list_spots(sizes, spots, limits.MAX_OPTIONS)
-    return spots
+    return spots, cells
 
 
 @inner
@@ -212,6 +221,7 @@ def _fill_options(
     stock: Floats,
 ) -> None:
     """Write each option but for its profit, and its extras, its exposure and its stock."""
+    cell = 0
     for index in range(len(spots)):
         spot = spots[index]
         goods = sizes.goods[spot.product]
@@ -223,6 +233,8 @@ def _fill_options(
             option.product, option.spot = spot.product, index
             option.first, option.stop = spot.first, spot.stop
             option.facings, option.length = facings, facings * spot.width
+            option.extras = cell
+            cell += int(span)
             # Beyond the minimum, extras go to the most visible shelf first, if they earn at all.
             spare = goods.supply - span * (facings + goods.min_extras) if goods.earns else 0
             for level in by_visibility:
@@ -231,7 +243,7 @@ def _fill_options(
                     room = extras_room(goods, shelf, spot.width, facings)
                     count = min(room, goods.min_extras + spare)
                     spare -= count - goods.min_extras
-                    extras[spot.extras + step * span + level - spot.first] = count
+                    extras[option.extras + level - spot.first] = count
                     option.stock += facings + count
                     exposure[spot.option + step] += shelf.visibility * (facings + count)
                     stock[spot.option + step] += float(shelf.depth // depth) * (facings + count)

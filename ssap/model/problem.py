@@ -10,12 +10,11 @@ from ssap import limits
 from ssap.clock import Clock
 from ssap.jit import interpreted
 from ssap.model.instance import Instance
-from ssap.model.options import build_table
-from ssap.model.own_profit import reprice
 from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.profit import ProfitFunction, forbidden_displays, plan_profit
 from ssap.model.rules import Violation, check
-from ssap.model.table import ABSENT, Ints, Table, extras_index, find_spot, option_at
+from ssap.model.table import ABSENT, Ints, Table, find_spot, option_at, variant_with
+from ssap.model.tabulation import build_table
 
 
 class Problem:
@@ -30,12 +29,10 @@ class Problem:
         """Raises PricingTimeout if the clock runs out while the function prices the options."""
         self.instance = instance
         self.profit_function = profit_function
-        self.table = build_table(instance)
-        if profit_function is not None:
-            self.table = reprice(instance, self.table, profit_function, clock or Clock())
+        self.table = build_table(instance, profit_function, clock)
 
     def with_layout(self, layout: str) -> "Problem":
-        """The same options under another layout, which has no part in the table."""
+        """The same table under another layout, which the exact solver adds by itself."""
         other = self.with_table(self.table)
         other.instance = self.instance.with_layout(layout)
         return other
@@ -66,8 +63,7 @@ class Problem:
             side = self.table.spots[option.spot].side
             orientation: Orientation = "side" if side else "front"
             shelves = self.instance.shelves[option.first : option.stop]
-            first_cell = interpreted(extras_index)(self.table, index)
-            for cell, shelf in enumerate(shelves, start=first_cell):
+            for cell, shelf in enumerate(shelves, start=int(option.extras)):
                 extras = int(self.table.extras[cell])
                 placements.append(
                     placement_of(product, shelf.id, orientation, int(option.facings), extras)
@@ -79,12 +75,15 @@ class Problem:
         level = {shelf.id: index for index, shelf in enumerate(self.instance.shelves)}
         placed = plan.by_product()
         choice = np.full(len(self.instance.products), ABSENT, np.int32)
+        extras = np.zeros((len(level), len(choice)), np.int32)
         for index, product in enumerate(self.instance.products):
             if spread := placed.get(product.id):
-                first = min(level[one.shelf] for one in spread)
-                side = int(spread[0].orientation == "side")
+                spread.sort(key=lambda one: level[one.shelf])
+                first, side = level[spread[0].shelf], int(spread[0].orientation == "side")
                 spot = interpreted(find_spot)(self.table, index, first, first + len(spread), side)
-                choice[index] = interpreted(option_at)(self.table, spot, int(spread[0].facings))
+                option = interpreted(option_at)(self.table, spot, int(spread[0].facings))
+                extras[first : first + len(spread), index] = [one.extras for one in spread]
+                choice[index] = interpreted(variant_with)(self.table, option, extras, 0)
         return choice
 
     def __reduce__(self) -> tuple[Any, ...]:

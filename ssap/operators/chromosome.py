@@ -7,10 +7,10 @@ import numpy as np
 from ssap.jit import inlined, inner, kernel
 from ssap.model.instance import Instance
 from ssap.model.plan import Orientation, Plan, placement_of
-from ssap.model.table import ABSENT, Ints, Table, extras_index, option_at
+from ssap.model.table import ABSENT, Ints, Table, option_at, variant_with
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, assign_inline, empty_layout
 from ssap.operators.placing import carry, members_of
+from ssap.operators.state import State, assign_inline, empty_state
 
 
 def to_plan(instance: Instance, individual: Individual) -> Plan:
@@ -71,7 +71,7 @@ def write_genes(table: Table, choice: Ints, genes: Ints) -> None:
     for product in range(len(choice)):
         if choice[product] != ABSENT:
             option = table.options[choice[product]]
-            cell = extras_index(table, choice[product]) - option.first
+            cell = option.extras - option.first
             for shelf in range(option.first, option.stop):
                 genes[shelf, product] = option.facings
                 genes[len(table.lengths) + shelf, product] = table.extras[cell + shelf]
@@ -79,21 +79,21 @@ def write_genes(table: Table, choice: Ints, genes: Ints) -> None:
 
 
 @kernel
-def decode(table: Table, genes: Ints) -> Layout:
-    """The layout nearest to any genes. It may be faulty, and may have lost products."""
-    layout = empty_layout(table)
-    read_genes(table, genes, layout)
-    return layout
+def decode(table: Table, genes: Ints) -> State:
+    """The state nearest to any genes. It may be faulty, and may have lost products."""
+    state = empty_state(table)
+    read_genes(table, genes, state)
+    return state
 
 
 @inner
-def read_genes(table: Table, genes: Ints, layout: Layout) -> None:
-    """As ``decode``, into a layout that is there. That is quick if the two are alike."""
-    for product in range(len(layout.choice)):
+def read_genes(table: Table, genes: Ints, state: State) -> None:
+    """As ``decode``, into a state that is there. That is quick if the two are alike."""
+    for product in range(len(state.choice)):
         option = _nearest_option(table, genes, product)
-        if option != layout.choice[product]:
-            assign_inline(table, layout, product, option)
-    _unite_clusters(table, layout)
+        if option != state.choice[product]:
+            assign_inline(table, state, product, option)
+    _unite_clusters(table, state)
 
 
 @inlined
@@ -111,28 +111,31 @@ def _nearest_option(table: Table, genes: Ints, product: int) -> int:
         score = 2 * (spot.stop - spot.first) + (spot.side == (genes[-1, product] != 0))
         if facings > 0 and score > best_score:
             best, best_score, best_facings = index, score, facings
-    return ABSENT if best == ABSENT else option_at(table, best, best_facings)
+    if best == ABSENT:
+        return ABSENT
+    option = option_at(table, best, best_facings)
+    return variant_with(table, option, genes, len(table.lengths)) if row.has_variants else option
 
 
 @inlined
-def _unite_clusters(table: Table, layout: Layout) -> None:
+def _unite_clusters(table: Table, state: State) -> None:
     """A cluster follows its first member that is placed."""
     for unit in range(len(table.units)):
         if table.units[unit].stop - table.units[unit].start > 1:
             for member in members_of(table, unit):
-                if layout.choice[member] != ABSENT:
-                    option = table.options[layout.choice[member]]
-                    if not _is_united(table, layout, unit, option):
-                        carry(table, layout, unit, option.first, option.stop)
+                if state.choice[member] != ABSENT:
+                    option = table.options[state.choice[member]]
+                    if not _is_united(table, state, unit, option):
+                        carry(table, state, unit, option.first, option.stop)
                     break
 
 
 @inlined
-def _is_united(table: Table, layout: Layout, unit: int, run: np.record) -> bool:
+def _is_united(table: Table, state: State, unit: int, run: np.record) -> bool:
     for member in members_of(table, unit):
-        if layout.choice[member] == ABSENT:
+        if state.choice[member] == ABSENT:
             return False
-        option = table.options[layout.choice[member]]
+        option = table.options[state.choice[member]]
         if option.first != run.first or option.stop != run.stop:
             return False
     return True

@@ -12,9 +12,9 @@ from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import decode, from_plan, to_plan, write_genes
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, profit_of
 from ssap.operators.placing import leader_of
 from ssap.operators.rectangles import enclosing, order_of, packed
+from ssap.operators.state import State, profit_of
 from ssap.operators.store import categories_of, find_store, has_blocks
 
 
@@ -71,25 +71,25 @@ def _look_up(table: Table, genes: Ints, listed: Ints) -> float:
 
     ``listed`` is room for the genes that the table has for the same options.
     """
-    layout = decode(table, genes)
-    if not is_valid(table, layout):
-        return -np.inf
-    write_genes(table, layout.choice, listed)
+    state = decode(table, genes)
+    write_genes(table, state.choice, listed)
     known, shelves = True, len(table.lengths)
-    for product in range(len(layout.choice)):
-        if layout.choice[product] != ABSENT and genes[-1, product] != listed[-1, product]:
+    for product in range(len(state.choice)):
+        if state.choice[product] != ABSENT and genes[-1, product] != listed[-1, product]:
             return -np.inf
         for shelf in range(shelves):
             if genes[shelf, product] != listed[shelf, product]:
                 return -np.inf
             known &= genes[shelves + shelf, product] == listed[shelves + shelf, product]
-    return profit_of(table, layout.choice) if known else np.nan
+    if not known:
+        return np.nan
+    return profit_of(table, state.choice) if is_valid(table, state) else -np.inf
 
 
 @inner
-def is_valid(table: Table, layout: Layout) -> bool:
-    """For a layout whose clusters stand together."""
+def is_valid(table: Table, state: State) -> bool:
+    """For a state whose clusters stand together."""
     for unit in range(len(table.units)):
-        if layout.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional:
+        if state.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional:
             return False
-    return bool(layout.violation[0] == 0)
+    return bool(state.violation[0] == 0)

@@ -7,8 +7,8 @@ import numpy as np
 from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, below
-from ssap.operators.layout import Layout, assign, facing_width
-from ssap.operators.placing import is_short, lift, members_of, put
+from ssap.operators.placing import lift, members_of, options_beside, put
+from ssap.operators.state import State, assign, attempt, facing_width, fits, is_short, room
 
 PROFIT, WIDTH, RATIO = range(3)
 ONE_BY_ONE, IN_ROUNDS, AT_RANDOM, NOT_AT_ALL = range(4)
@@ -59,35 +59,35 @@ def new_queue(products: int) -> Queue:
 
 
 @inner
-def fill(table: Table, layout: Layout, rule: Rule, start: int, queue: Queue, seed: int) -> None:
-    """Fill a valid layout, beginning with product number ``start`` of the rule's order.
+def fill(table: Table, state: State, rule: Rule, start: int, queue: Queue, seed: int) -> None:
+    """Fill a valid state, beginning with product number ``start`` of the rule's order.
 
-    The random rule depends on ``seed`` and the layout alone. So a candidate is refilled alike
+    The random rule depends on ``seed`` and the state alone. So a candidate is refilled alike
     wherever that happens, and whatever was refilled before it.
     """
     _, manner, counts_items = rule
     if manner == NOT_AT_ALL:
         return
-    order, count = queue.products, _list_growing(table, layout, queue)
+    order, count = queue.products, _list_growing(table, state, queue)
     if manner == AT_RANDOM:
-        _seed_dice(queue.dice, seed, layout.choice)
+        _seed_dice(queue.dice, seed, state.choice)
         while count > 0:
             place = below(queue.dice, count)
-            if not _add_item(table, layout, queue.owed, order[place]):
+            if not _add_item(table, state, queue.owed, order[place]):
                 count -= 1
                 order[place] = order[count]
         return
 
-    _rank(table, layout, rule, queue, count)
+    _rank(table, state, rule, queue, count)
     if start > 0 and count > 0:
         for place in range(start % count):
             queue.keys[order[place]] = _PASSED_OVER * (1 + place)
-        _rank(table, layout, rule, queue, count)
+        _rank(table, state, rule, queue, count)
     if manner == ONE_BY_ONE:
         for place in range(count):
-            while _add_item(table, layout, queue.owed, order[place]):
+            while _add_item(table, state, queue.owed, order[place]):
                 if counts_items:
-                    _requeue(table, layout, rule, queue, place, count)
+                    _requeue(table, state, rule, queue, place, count)
                 else:  # it keeps its turn, so its caps or nests may as well come at once
                     queue.owed[order[place]] = 0
         return
@@ -95,20 +95,21 @@ def fill(table: Table, layout: Layout, rule: Rule, start: int, queue: Queue, see
     while count > 0:
         offered, count = count, 0
         for place in range(offered):
-            if _add_item(table, layout, queue.owed, order[place]):
+            if _add_item(table, state, queue.owed, order[place]):
                 order[count] = order[place]
                 count += 1
         if counts_items:
-            _rank(table, layout, rule, queue, count)
+            _rank(table, state, rule, queue, count)
 
 
 @inlined
-def _list_growing(table: Table, layout: Layout, queue: Queue) -> int:
+def _list_growing(table: Table, state: State, queue: Queue) -> int:
     """Put the products that may take an item into the queue, and count them."""
     count = 0
-    for product in range(len(layout.choice)):
-        absent = layout.choice[product] == ABSENT
-        if absent or queue.owed[product] or _can_widen(table, layout, product):
+    for product in range(len(state.choice)):
+        absent = state.choice[product] == ABSENT
+        may_grow = queue.owed[product] or table.products[product].has_variants
+        if absent or may_grow or _can_widen(table, state, product):
             queue.products[count], queue.keys[product] = product, 0
             count += 1
     return count
@@ -123,14 +124,14 @@ def _seed_dice(dice: Dice, seed: int, choice: Ints) -> None:
 
 
 @inner
-def _rank(table: Table, layout: Layout, rule: Rule, queue: Queue, count: int) -> None:
+def _rank(table: Table, state: State, rule: Rule, queue: Queue, count: int) -> None:
     """Update the keys of the first ``count`` products, and sort by them, ties by product.
 
     This is Shell's sort. NumPy's would allocate, and takes over a second to compile.
     """
     order, keys = queue.products, queue.keys
     for place in range(count):
-        _update_key(table, layout, rule, queue, order[place])
+        _update_key(table, state, rule, queue, order[place])
     gap = count
     while gap > 1:
         gap = gap // 3 + 1
@@ -146,12 +147,10 @@ def _rank(table: Table, layout: Layout, rule: Rule, queue: Queue, count: int) ->
 
 
 @inlined
-def _requeue(
-    table: Table, layout: Layout, rule: Rule, queue: Queue, place: int, count: int
-) -> None:
+def _requeue(table: Table, state: State, rule: Rule, queue: Queue, place: int, count: int) -> None:
     """Let the product at ``place`` fall behind those that now have a higher key."""
     order, product = queue.products, queue.products[place]
-    _update_key(table, layout, rule, queue, product)
+    _update_key(table, state, rule, queue, product)
     while place + 1 < count and queue.keys[order[place + 1]] > queue.keys[product]:
         order[place] = order[place + 1]
         place += 1
@@ -159,16 +158,16 @@ def _requeue(
 
 
 @hot
-def _update_key(table: Table, layout: Layout, rule: Rule, queue: Queue, product: int) -> None:
+def _update_key(table: Table, state: State, rule: Rule, queue: Queue, product: int) -> None:
     if queue.keys[product] <= _PASSED_OVER:
         return
     key, _, counts_items = rule
     facings = items = 1.0
-    if counts_items and layout.choice[product] != ABSENT:
-        option = table.options[layout.choice[product]]
+    if counts_items and state.choice[product] != ABSENT:
+        option = table.options[state.choice[product]]
         facings = option.facings
         items = (option.stock - queue.owed[product]) / (option.stop - option.first)
-    profit, width = table.products[product].unit_profit, facing_width(table, layout, product)
+    profit, width = table.products[product].unit_profit, facing_width(table, state, product)
     if key == WIDTH:
         queue.keys[product] = -facings * width
     else:
@@ -176,59 +175,89 @@ def _update_key(table: Table, layout: Layout, rule: Rule, queue: Queue, product:
 
 
 @inner
-def _add_item(table: Table, layout: Layout, owed: Ints, product: int) -> bool:
+def _add_item(table: Table, state: State, owed: Ints, product: int) -> bool:
     """Add a cap or nest if there is room for one, else a facing on each of its shelves."""
     if owed[product] > 0:
         owed[product] -= 1 + owed[product] // 1024  # millions of nests must not take for ever
         return True
-    if layout.choice[product] == ABSENT:
-        return _admit(table, layout, product)
-    if not _can_widen(table, layout, product):
+    if state.choice[product] == ABSENT:
+        return _admit(table, state, product)
+    if table.products[product].has_variants:
+        return _take_next_variant(table, state, product)
+    option = state.choice[product]
+    if not (_can_widen(table, state, product) and attempt(table, state, product, option + 1)):
         return False
-    old, new = table.options[layout.choice[product]], table.options[layout.choice[product] + 1]
-    assign(table, layout, product, layout.choice[product] + 1)
+    old, new = table.options[option], table.options[option + 1]
     owed[product] = max(0, new.stock - old.stock - (new.stop - new.first))
     return True
 
 
+@inlined
+def _take_next_variant(table: Table, state: State, product: int) -> bool:
+    """Take the option with the fewest facings and items of those that earn more there and fit."""
+    old, best = table.options[state.choice[product]], ABSENT
+    start, stop = options_beside(table, state.choice[product])
+    for index in range(start, stop):
+        new = table.options[index]
+        is_next = (
+            new.length * old.facings == old.length * new.facings and new.facings >= old.facings
+        )
+        if best != ABSENT:
+            is_next &= (new.facings, new.stock) < (
+                table.options[best].facings,
+                table.options[best].stock,
+            )
+        if is_next and new.profit > old.profit and fits(table, state, product, index):
+            best = index
+    if best != ABSENT:
+        assign(table, state, product, best)
+    return best != ABSENT
+
+
 @hot
-def _can_widen(table: Table, layout: Layout, product: int) -> bool:
-    index = layout.choice[product]
+def _can_widen(table: Table, state: State, product: int) -> bool:
+    """Whether a further facing earns more and has room. Another row may still forbid it."""
+    index = state.choice[product]
     if index == ABSENT:
         return False
     option = table.options[index]
     spot = table.spots[option.spot]
     # Room comes first, since it is what nearly always lacks.
-    if not _has_room(layout, spot) or option.facings == spot.max_facings:
+    if not _has_room(table, state, spot) or option.facings == spot.max_facings:
         return False
     return bool(table.options[index + 1].profit > option.profit)
 
 
 @hot
-def _has_room(layout: Layout, spot: np.record) -> bool:
+def _has_room(table: Table, state: State, spot: np.record) -> bool:
     for shelf in range(spot.first, spot.stop):  # noqa: SIM110 (kernels have no generators)
-        if layout.free[shelf] < spot.width:
+        if room(table, state, shelf) < spot.width:
             return False
     return True
 
 
 @inner
-def _admit(table: Table, layout: Layout, product: int) -> bool:
+def _admit(table: Table, state: State, product: int) -> bool:
     """Place an optional product's unit on the lowest run where it fits and earns."""
     row = table.products[product]
     for spot in table.spots[row.spot_start : row.spot_stop]:
-        if not _has_room(layout, spot):
+        if not _has_room(table, state, spot):
             continue
-        put(table, layout, row.unit, spot.first, spot.stop)
-        for shelf in range(spot.first, spot.stop):
-            while is_short(table, layout, row.category, shelf) and _can_widen(
-                table, layout, product
-            ):
-                assign(table, layout, product, layout.choice[product] + 1)
+        put(table, state, row.unit, spot.first, spot.stop)
+        while _is_in_short_row(table, state, product) and _can_widen(table, state, product):
+            assign(table, state, product, state.choice[product] + 1)
         profit = 0.0
         for member in members_of(table, row.unit):
-            profit += table.options[layout.choice[member]].profit
-        if layout.violation[0] == 0 and profit > 0:
+            profit += table.options[state.choice[member]].profit
+        if state.violation[0] == 0 and profit > 0:
             return True
-        lift(table, layout, row.unit)
+        lift(table, state, row.unit)
     return False
+
+
+@inlined
+def _is_in_short_row(table: Table, state: State, product: int) -> bool:
+    option, is_in = table.options[state.choice[product]], False
+    for index in range(option.entry_start, option.entry_stop):
+        is_in |= is_short(table, state, table.entries[index].row)
+    return is_in

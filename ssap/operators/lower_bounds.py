@@ -1,7 +1,6 @@
 """A valid plan at the lower bounds: place the most constrained units first, then anneal.
 
-The annealing lowers the violation, which is the length by which shelves are overfull and
-categories miss their shares.
+The annealing lowers the violation, with no regard to profit.
 """
 
 import numpy as np
@@ -10,9 +9,7 @@ from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table, find_spot
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance, dice_from
-from ssap.operators.layout import Layout, assign, empty_layout, stands_on, stepped
 from ssap.operators.placing import (
-    is_short,
     leader_of,
     least_option,
     lift,
@@ -21,6 +18,8 @@ from ssap.operators.placing import (
     put,
     widen,
 )
+from ssap.operators.state import State, assign, empty_state, is_short, room, stands_on, stepped
+from ssap.operators.walk import Walk, accepts, begin, new_walk, note, undo
 
 _STEPS_PER_PRODUCT = 100
 _LONGEST_SEARCH = 3_000_000
@@ -45,22 +44,22 @@ def lower_bound_choice(context: Context) -> Ints | None:
 
 def quick_choice(context: Context) -> Ints | None:
     """Search briefly for a compact valid choice. Every mandatory product must have an option."""
-    layout = _place(context, context.rng, scatter=False)
-    return _settle(context, context.rng, layout, _STEPS_PER_PRODUCT * len(layout.choice))
+    state = _place(context, context.rng, scatter=False)
+    return _settle(context, context.rng, state, _STEPS_PER_PRODUCT * len(state.choice))
 
 
 def _scattered_choice(context: Context) -> Ints | None:
-    """Draw shelves at random, and draw again if meeting the shares has emptied one of them."""
-    lengths, choice = context.table.lengths, None
+    """Draw shelves at random, and draw again if mending the rows has emptied one of them."""
+    shelves, choice = len(context.table.lengths), None
     for _ in range(_DRAWS):
-        layout = _place(context, context.rng, scatter=True)
-        if layout.violation[0] == 0:
-            return layout.choice
-        empty_before = (layout.free == lengths).sum()
-        if _settle(context, context.rng, layout, _STEPS_PER_PRODUCT * len(layout.choice)) is None:
+        state = _place(context, context.rng, scatter=True)
+        if state.violation[0] == 0:
+            return state.choice
+        empty_before = (state.sums[:shelves] == 0).sum()
+        if _settle(context, context.rng, state, _STEPS_PER_PRODUCT * len(state.choice)) is None:
             break
-        choice = layout.choice
-        if (layout.free == lengths).sum() <= empty_before or not context.clock.remaining:
+        choice = state.choice
+        if (state.sums[:shelves] == 0).sum() <= empty_before or not context.clock.remaining:
             break
     return choice
 
@@ -80,7 +79,7 @@ def _long_search(context: Context, rng: np.random.Generator) -> Ints | None:
             return choice
 
 
-def _place(context: Context, rng: np.random.Generator, *, scatter: bool) -> Layout:
+def _place(context: Context, rng: np.random.Generator, *, scatter: bool) -> State:
     """Place the mandatory units: those with few possible shelves and large clusters go first."""
     sizes, freedom, _ = context.once(_survey)
     order = (4 * freedom - sizes * rng.random(len(sizes))).argsort()
@@ -88,21 +87,21 @@ def _place(context: Context, rng: np.random.Generator, *, scatter: bool) -> Layo
 
 
 def _settle(
-    context: Context, rng: np.random.Generator, layout: Layout, steps: int, *, stays: bool = False
+    context: Context, rng: np.random.Generator, state: State, steps: int, *, stays: bool = False
 ) -> Ints | None:
-    """Anneal a layout until it is valid, and return its choice; None if the steps run out.
+    """Anneal a state until it is valid, and return its choice; None if the steps run out.
 
-    The violation draws a category that is far below its share off the shelf. With ``stays``, the
-    annealing makes it grow there instead.
+    The violation empties a row that may be empty and is far below its least. With ``stays``, the
+    annealing makes it grow instead.
     """
-    dice, memory = dice_from(rng), np.empty_like(layout.choice)
+    dice, walk = dice_from(rng), new_walk(state)
     for temperature in context.once(_survey)[2]:
-        if layout.violation[0] == 0:
+        if state.violation[0] == 0:
             break
-        _anneal(context.table, layout, memory, temperature, steps // _STAGES, stays, dice)
+        _anneal(context.table, state, walk, temperature, steps // _STAGES, stays, dice)
         if not context.clock.remaining:
             break
-    return layout.choice if layout.violation[0] == 0 else None
+    return state.choice if state.violation[0] == 0 else None
 
 
 def _survey(context: Context, _: np.random.Generator) -> tuple[Ints, Ints, Floats]:
@@ -117,30 +116,29 @@ def _survey(context: Context, _: np.random.Generator) -> tuple[Ints, Ints, Float
 
 
 @kernel
-def _place_in_order(table: Table, order: Ints, scatter: bool, dice: Dice) -> Layout:
-    layout = empty_layout(table)
-    room = table.lengths.copy()
+def _place_in_order(table: Table, order: Ints, scatter: bool, dice: Dice) -> State:
+    state = empty_state(table)
+    unclaimed = table.lengths.copy()
     for unit in order:
         if table.units[unit].optional:
             continue
         if scatter:
-            _place_at_random(table, layout, unit, room, dice)
+            _place_at_random(table, state, unit, unclaimed, dice)
         else:
-            place_best(table, layout, unit, ABSENT)
-    for category in range(1, len(table.need)):
-        for shelf in range(len(table.lengths)):
-            widen(table, layout, category, shelf)
-    return layout
+            place_best(table, state, unit, ABSENT)
+    for row in range(len(table.rows)):
+        widen(table, state, row)
+    return state
 
 
 @inner
-def _place_at_random(table: Table, layout: Layout, unit: int, room: Ints, dice: Dice) -> None:
+def _place_at_random(table: Table, state: State, unit: int, unclaimed: Ints, dice: Dice) -> None:
     """Draw among the runs where the unit fits and takes least length, empty shelves first.
 
-    ``room`` is what each shelf has left once its categories are widened to their shares. Judging
-    by the present violation instead would pile a whole category onto the first shelf it entered.
+    ``unclaimed`` is what each shelf has left once its short rows are widened. Judging by the
+    present violation instead would pile a whole category onto the first shelf it entered.
     """
-    leader = table.products[leader_of(table, unit)]
+    leader, shelves = table.products[leader_of(table, unit)], len(table.lengths)
     best, best_score = leader.spot_start, (np.inf, 0, 0.0)
     for index in range(leader.spot_start, leader.spot_stop):
         spot = table.spots[index]
@@ -149,80 +147,79 @@ def _place_at_random(table: Table, layout: Layout, unit: int, room: Ints, dice: 
             length += table.options[least_option(table, member, spot.first, spot.stop)].length
         excess, rank = 0.0, chance(dice)
         for shelf in range(spot.first, spot.stop):
-            taken, need = layout.taken[leader.category, shelf], table.need[leader.category, shelf]
+            row = leader.category * shelves + shelf
+            taken, need = state.sums[row], table.rows[row].low
             claimed = max(taken + length, need) - (max(taken, need) if taken else 0)
-            excess += max(0, claimed - room[shelf])
-            rank -= layout.free[shelf] == table.lengths[shelf]
+            excess += max(0, claimed - unclaimed[shelf])
+            rank -= state.sums[shelf] == 0
         score = (excess, length * (spot.stop - spot.first), rank)
         if score < best_score:
             best, best_score = index, score
     spot = table.spots[best]
-    put(table, layout, unit, spot.first, spot.stop)
+    put(table, state, unit, spot.first, spot.stop)
     for shelf in range(spot.first, spot.stop):
-        room[shelf] = layout.free[shelf]
-        for category in range(1, len(table.need)):
-            if is_short(table, layout, category, shelf):
-                room[shelf] -= table.need[category, shelf] - layout.taken[category, shelf]
+        unclaimed[shelf] = room(table, state, shelf)
+        for row in range(shelves + shelf, len(table.rows), shelves):
+            if table.rows[row].may_be_empty and is_short(table, state, row):
+                unclaimed[shelf] -= table.rows[row].low - state.sums[row]
 
 
 @inner
 def _anneal(
-    table: Table,
-    layout: Layout,
-    memory: Ints,
-    temperature: float,
-    steps: int,
-    stays: bool,
-    dice: Dice,
+    table: Table, state: State, walk: Walk, temperature: float, steps: int, stays: bool, dice: Dice
 ) -> None:
     for _ in range(steps):
-        if layout.violation[0] == 0:
+        if state.violation[0] == 0:
             return
-        product, other = below(dice, len(memory)), below(dice, len(memory))
-        units = table.products[product].unit, table.products[other].unit
-        for unit in units:
-            for member in members_of(table, unit):
-                memory[member] = layout.choice[member]
-        before = _distance(table, layout, product, other) if stays else layout.violation[0]
-        _disturb(table, layout, product, other, dice)
-        rise = (_distance(table, layout, product, other) if stays else layout.violation[0]) - before
-        if rise > 0 and chance(dice) >= np.exp(-rise / temperature):
-            for unit in units:
-                for member in members_of(table, unit):
-                    if layout.choice[member] != memory[member]:
-                        assign(table, layout, member, memory[member])
+        product, other = below(dice, len(state.choice)), below(dice, len(state.choice))
+        if table.products[other].unit == table.products[product].unit:
+            other = product
+        begin(walk)
+        for member in members_of(table, table.products[product].unit):
+            note(state, walk, member)
+        for member in members_of(table, table.products[other].unit):
+            if other != product:
+                note(state, walk, member)
+        before = _distance(table, state, product, other) if stays else state.violation[0]
+        _disturb(table, state, product, other, dice)
+        after = _distance(table, state, product, other) if stays else state.violation[0]
+        if not accepts(float(before - after), temperature, dice):
+            undo(table, state, walk)
 
 
 @inner
-def _distance(table: Table, layout: Layout, product: int, other: int) -> int:
-    """The violation, with the two products' categories counted all the way up to their shares."""
-    distance: int = layout.violation[0]
+def _distance(table: Table, state: State, product: int, other: int) -> int:
+    """The violation, with the rows of two products' categories counted up to their least."""
+    distance: int = state.violation[0]
     one, two = table.products[product].category, table.products[other].category
     for category in (one, two):
-        for shelf in range(len(table.lengths)):
-            if layout.taken[category, shelf]:
-                below_half = max(0, table.need[category, shelf] - 2 * layout.taken[category, shelf])
+        for row in range(category * len(table.lengths), (category + 1) * len(table.lengths)):
+            if state.sums[row]:
+                below_half = max(0, table.rows[row].low - 2 * state.sums[row])
                 distance += below_half // 2 if one == two else below_half
     return distance
 
 
 @inner
-def _disturb(table: Table, layout: Layout, product: int, other: int, dice: Dice) -> None:
+def _disturb(table: Table, state: State, product: int, other: int, dice: Dice) -> None:
     """Change a product's facings, drop it, or move it; ``other`` may take the place it left."""
-    row, old, kind = table.products[product], layout.choice[product], chance(dice)
+    row, old, kind = table.products[product], state.choice[product], chance(dice)
     if kind < 0.3:
-        option = stepped(table, layout, product, 1 if kind < 0.12 else -1)
+        option = stepped(table, state, product, 1 if kind < 0.12 else -1)
         if option != ABSENT:
-            assign(table, layout, product, option)
+            assign(table, state, product, option)
     elif kind < 0.6 and table.units[row.unit].optional:
-        lift(table, layout, row.unit)
+        lift(table, state, row.unit)
     elif row.spot_start < row.spot_stop:
         spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
-        displaces = old != ABSENT and stands_on(table, layout, other, spot.first)
-        put(table, layout, row.unit, spot.first, spot.stop)
-        if kind > 0.9:  # a share may need the wider orientation
-            assign(table, layout, product, spot.option)
+        displaces = (
+            old != ABSENT and other != product and stands_on(table, state, other, spot.first)
+        )
+        put(table, state, row.unit, spot.first, spot.stop)
+        if kind > 0.9:  # a row may need the wider orientation, or far more facings
+            more = below(dice, spot.max_facings - spot.min_facings + 1) if kind > 0.95 else 0
+            assign(table, state, product, spot.option + more)
         if displaces:
             left = table.options[old]
             if find_spot(table, other, left.first, left.stop, 0) != ABSENT:
-                put(table, layout, table.products[other].unit, left.first, left.stop)
+                put(table, state, table.products[other].unit, left.first, left.stop)

@@ -4,16 +4,26 @@ import math
 
 import numpy as np
 
-from ssap.jit import hot, inlined, inner, kernel
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.jit import inlined, inner, kernel
+from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
 from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
 from ssap.operators.filling import NO_FILLING, RULES, Rule, fill, new_queue
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, assign, empty_layout, facing_width, profit_of, stands_on
-from ssap.operators.placing import is_short, leader_of, lift, place_best, widen
+from ssap.operators.placing import leader_of, lift, options_beside, place_best, products_in, widen
 from ssap.operators.registry import operator
+from ssap.operators.state import (
+    State,
+    assign,
+    empty_state,
+    entry_range,
+    is_short,
+    next_change,
+    profit_of,
+    room,
+    stepped,
+)
 from ssap.operators.store import has_no_blocks
 
 _RULES = (*RULES.values(), NO_FILLING)
@@ -63,117 +73,132 @@ def refill_seed(context: Context) -> int:
 
 @kernel
 def _repair(table: Table, genes: Ints, rules: Ints, seed: int, profits: Floats) -> None:
-    layout, queue = empty_layout(table), new_queue(genes.shape[2])
+    state, queue = empty_state(table), new_queue(genes.shape[2])
     for index in range(len(genes)):
         # Decoding brings each product's own facings, caps and nests within their bounds.
-        read_genes(table, genes[index], layout)
+        read_genes(table, genes[index], state)
         profits[index] = -np.inf
-        if correct(table, layout):
-            fill(table, layout, _RULES[rules[index]], 0, queue, seed)
-            write_genes(table, layout.choice, genes[index])
-            profits[index] = profit_of(table, layout.choice)
+        if correct(table, state):
+            fill(table, state, _RULES[rules[index]], 0, queue, seed)
+            write_genes(table, state.choice, genes[index])
+            profits[index] = profit_of(table, state.choice)
 
 
 @inner
-def correct(table: Table, layout: Layout) -> bool:
-    """Make a layout whose clusters stand together valid. False when that fails."""
-    if not place_lost(table, layout):
+def correct(table: Table, state: State) -> bool:
+    """Make a state whose clusters stand together valid. False when that fails."""
+    if not place_lost(table, state):
         return False
-    if layout.violation[0] == 0:
+    if state.violation[0] == 0:
         return True
-    return _meet_shares(table, layout) and _strip(table, layout)
+    return _raise(table, state) and _strip(table, state)
 
 
 @inner
-def place_lost(table: Table, layout: Layout) -> bool:
+def place_lost(table: Table, state: State) -> bool:
     """Place the mandatory units that are absent. False when one of them fits nowhere."""
     for unit in range(len(table.units)):
-        lost = layout.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional
-        if lost and not place_best(table, layout, unit, ABSENT):
+        lost = state.choice[leader_of(table, unit)] == ABSENT and not table.units[unit].optional
+        if lost and not place_best(table, state, unit, ABSENT):
             return False
     return True
 
 
 @inlined
-def _meet_shares(table: Table, layout: Layout) -> bool:
-    """Widen each category that is short of its share, or else take it off that shelf."""
-    for _ in range(3):  # taking it off one shelf may leave it short on another
+def _raise(table: Table, state: State) -> bool:
+    """Widen the products of each row that is short, or else empty it if it may be empty."""
+    for _ in range(3):  # emptying one row may leave another short
         settled = True
-        for category in range(1, len(table.need)):
-            for shelf in range(len(table.lengths)):
-                if is_short(table, layout, category, shelf) and not widen(
-                    table, layout, category, shelf
-                ):
-                    _evict(table, layout, category, shelf)
-                    settled = False
+        for row in range(len(table.lengths), len(table.rows)):
+            if is_short(table, state, row) and not widen(table, state, row):
+                if not table.rows[row].may_be_empty:
+                    return False
+                _evict(table, state, row)
+                settled = False
         if settled:
             return True
     return False
 
 
 @inlined
-def _evict(table: Table, layout: Layout, category: int, shelf: int) -> None:
-    for product in range(len(layout.choice)):
-        row = table.products[product]
-        if row.category == category and stands_on(table, layout, product, shelf):
-            if table.units[row.unit].optional:
-                lift(table, layout, row.unit)
+def _evict(table: Table, state: State, row: int) -> None:
+    for product in products_in(table, row):
+        if amount_in(table, state.choice[product], row):
+            unit = table.products[product].unit
+            if table.units[unit].optional:
+                lift(table, state, unit)
             else:
-                place_best(table, layout, row.unit, shelf)
+                place_best(table, state, unit, table.rows[row].shelf)
 
 
 @inlined
-def _strip(table: Table, layout: Layout) -> bool:
-    """Take facings or optional units off overfull shelves, the least profit per cm first."""
-    for shelf in range(len(table.lengths)):
-        while layout.free[shelf] < 0:
-            product = _least_earning(table, layout, shelf)
+def _strip(table: Table, state: State) -> bool:
+    """Take items or optional units out of overfull rows, the least profit for each amount first."""
+    for row in range(len(table.rows)):
+        while room(table, state, row) < 0:
+            product, option = _least_earning(table, state, row)
             if product == ABSENT:
                 return False
-            option = layout.choice[product]
-            spare = _spare_facings(table, layout, product)
-            if spare == 0:
-                lift(table, layout, table.products[product].unit)
-            else:
-                too_many = -(layout.free[shelf] // facing_width(table, layout, product))
-                assign(table, layout, product, option - min(spare, too_many))
-    return bool(layout.violation[0] == 0)
+            if option == ABSENT:
+                lift(table, state, table.products[product].unit)
+            while option != ABSENT and room(table, state, row) < 0:
+                assign(table, state, product, option)
+                option = _lesser(table, state, product, row)
+    return bool(state.violation[0] == 0)
 
 
 @inlined
-def _least_earning(table: Table, layout: Layout, shelf: int) -> int:
-    """The product with the least profit per cm among those that can give up length on a shelf."""
-    worst, worst_ratio = ABSENT, np.inf
-    for product in range(len(layout.choice)):
-        if not stands_on(table, layout, product, shelf):
+def _least_earning(table: Table, state: State, row: int) -> tuple[int, int]:
+    """Of the products that can give way in a row, that which earns least, and its next option."""
+    worst, worst_option, worst_ratio = ABSENT, ABSENT, np.inf
+    for product in products_in(table, row):
+        amount = amount_in(table, state.choice[product], row)
+        if amount <= 0:
             continue
-        ratio = table.products[product].unit_profit / facing_width(table, layout, product)
-        if ratio < worst_ratio and (
-            _spare_facings(table, layout, product) > 0 or _can_leave(table, layout, product)
+        own = table.products[product]
+        ratio = own.unit_profit * table.options[state.choice[product]].facings / amount
+        if ratio < worst_ratio:
+            option = _lesser(table, state, product, row)
+            may_leave = table.units[own.unit].optional
+            if option != ABSENT or (may_leave and _leaves_enough(table, state, product, ABSENT)):
+                worst, worst_option, worst_ratio = product, option, ratio
+    return worst, worst_option
+
+
+@inner
+def _lesser(table: Table, state: State, product: int, row: int) -> int:
+    """The option with a facing or an extra fewer, if that eases the row and leaves none short."""
+    old, best = state.choice[product], ABSENT
+    start, stop = old - (stepped(table, state, product, -1) != ABSENT), old
+    if table.products[product].has_variants:
+        start, stop = options_beside(table, old)
+    had, side = amount_in(table, old, row), table.spots[table.options[old].spot].side
+    for option in range(start, stop):
+        new = table.options[option]
+        is_lesser = (
+            new.facings <= table.options[old].facings and new.stock < table.options[old].stock
+        )
+        if is_lesser and table.spots[new.spot].side == side and amount_in(table, option, row) < had:
+            is_better = best == ABSENT or new.profit > table.options[best].profit
+            if is_better and _leaves_enough(table, state, product, option):
+                best = option
+    return best
+
+
+@inner
+def _leaves_enough(table: Table, state: State, product: int, option: int) -> bool:
+    """Whether the change would take no row below its least."""
+    (old, old_stop), (new, new_stop) = (
+        entry_range(table, state.choice[product]),
+        entry_range(table, option),
+    )
+    while old < old_stop or new < new_stop:
+        row, change, old, new = next_change(table, old, old_stop, new, new_stop)
+        left = state.sums[row] + change
+        if (
+            change < 0
+            and left < table.rows[row].low
+            and not (table.rows[row].may_be_empty and left == 0)
         ):
-            worst, worst_ratio = product, ratio
-    return worst
-
-
-@hot
-def _spare_facings(table: Table, layout: Layout, product: int) -> int:
-    """How many facings the product can lose within its lower bound and its category's shares."""
-    option, category = table.options[layout.choice[product]], table.products[product].category
-    spot = table.spots[option.spot]
-    spare: int = option.facings - spot.min_facings
-    for shelf in range(option.first, option.stop):
-        surplus = layout.taken[category, shelf] - table.need[category, shelf]
-        if surplus < spare * spot.width:
-            spare = max(0, surplus // spot.width)
-    return spare
-
-
-@inlined
-def _can_leave(table: Table, layout: Layout, product: int) -> bool:
-    option, row = table.options[layout.choice[product]], table.products[product]
-    if not table.units[row.unit].optional:
-        return False
-    for shelf in range(option.first, option.stop):
-        if 0 < layout.taken[row.category, shelf] - option.length < table.need[row.category, shelf]:
             return False
     return True

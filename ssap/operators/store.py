@@ -15,6 +15,7 @@ _SHELF = record_type(length="f8", bottom="i8", top="i8")
 class Store(NamedTuple):
     shelves: Records
     block_of: Ints  # for each product
+    category_of: Ints  # for each block, as the table numbers them
     blocks: int
     columns: bool  # whether every rectangle reaches over its whole bay
 
@@ -40,4 +41,6 @@ def find_store(context: Context, _: np.random.Generator) -> Store:
         shelves.bottom[bay], shelves.top[bay] = bay[0], bay[-1] + 1
     number = {category: block for block, category in enumerate(categories_of(instance))}
     block_of = np.array([number[product.category] for product in instance.products], np.int64)
-    return Store(shelves, block_of, len(number), instance.layout == "columns")
+    category_of = np.zeros(len(number), np.int64)
+    category_of[block_of] = context.table.products.category
+    return Store(shelves, block_of, category_of, len(number), instance.layout == "columns")

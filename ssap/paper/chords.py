@@ -11,9 +11,9 @@ from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
-from ssap.operators.layout import Layout, adopt, attempt, empty_layout, profit_of, stepped
 from ssap.operators.placing import is_alone
 from ssap.operators.registry import operator
+from ssap.operators.state import State, adopt, attempt, empty_state, profit_of, stepped
 from ssap.parameters import DefaultFrom, Range
 
 # Table 2: the notes that gain a facing, and those of the resolution, which lose one.
@@ -104,38 +104,38 @@ def mutate_all(
     table: Table, genes: Ints, chords: Ints, repeats: Ints, pick_best: bool, dice: Dice
 ) -> None:
     """Mutate a stack of genes in place, each with chords, repeats and dice of its own."""
-    layout = empty_layout(table)
+    state = empty_state(table)
     for index in range(len(genes)):
-        read_genes(table, genes[index], layout)
+        read_genes(table, genes[index], state)
         for _ in range(repeats[index]):
-            _play_one_of(table, layout, chords[index], pick_best, dice[index:])
-        write_genes(table, layout.choice, genes[index])
+            _play_one_of(table, state, chords[index], pick_best, dice[index:])
+        write_genes(table, state.choice, genes[index])
 
 
 @inlined
-def _play_one_of(table: Table, layout: Layout, chords: Ints, pick_best: bool, dice: Dice) -> None:
+def _play_one_of(table: Table, state: State, chords: Ints, pick_best: bool, dice: Dice) -> None:
     """Play the most profitable of the chords, or else a random one, from a random base product."""
-    base, before = below(dice, len(layout.choice)), layout.choice.copy()
+    base, before = below(dice, len(state.choice)), state.choice.copy()
     picked, best_profit = below(dice, len(chords)), -np.inf
     for chord in range(len(chords) if pick_best else 0):
-        _play(table, layout, chords[chord], base)
-        profit = profit_of(table, layout.choice)
+        _play(table, state, chords[chord], base)
+        profit = profit_of(table, state.choice)
         if profit > best_profit:
             picked, best_profit = chord, profit
-        adopt(table, layout, before)
-    _play(table, layout, chords[picked], base)
+        adopt(table, state, before)
+    _play(table, state, chords[picked], base)
 
 
 @inner
-def _play(table: Table, layout: Layout, chord: Ints, base: int) -> None:
+def _play(table: Table, state: State, chord: Ints, base: int) -> None:
     """Change the facings by the chord's notes, skipping each change that breaks a rule."""
-    products = len(layout.choice)
+    products = len(state.choice)
     for step in (-1, 1):  # the resolution goes first, as it makes room
         for note in range(min(len(chord), products)):
             if chord[note] != step:
                 continue
             product = (base + note) % products
-            option, unit = stepped(table, layout, product, step), table.products[product].unit
+            option, unit = stepped(table, state, product, step), table.products[product].unit
             may_leave = step < 0 and table.units[unit].optional and is_alone(table, product)
             if option != ABSENT or may_leave:
-                attempt(table, layout, product, option)
+                attempt(table, state, product, option)

@@ -9,8 +9,8 @@ from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
-from ssap.operators.layout import facing_width
 from ssap.operators.registry import operator
+from ssap.operators.state import facing_width, room
 
 _RATIO, _PROFIT, _WIDTH = range(3)
 
@@ -52,16 +52,16 @@ def _assessed(table: Table, genes: Ints, criterion: int) -> Assessment:
 def _assess(
     table: Table, genes: Ints, criterion: int, merit: Floats, bar: Floats, standing: Floats
 ) -> None:
-    layout, shelves = decode(table, genes), len(table.lengths)
+    state, shelves = decode(table, genes), len(table.lengths)
     present = np.zeros(shelves, np.int64)
     for product in range(len(merit)):
-        profit, width = table.products[product].unit_profit, facing_width(table, layout, product)
+        profit, width = table.products[product].unit_profit, facing_width(table, state, product)
         if criterion == _WIDTH:
             merit[product] = -width
         else:
             merit[product] = profit / width if criterion == _RATIO else profit
-        if layout.choice[product] != ABSENT:
-            option = table.options[layout.choice[product]]
+        if state.choice[product] != ABSENT:
+            option = table.options[state.choice[product]]
             for shelf in range(option.first, option.stop):
                 standing[shelf] += option.profit / (option.stop - option.first)
                 bar[shelf] += merit[product]
@@ -74,4 +74,4 @@ def _assess(
             bar[shelf] = standing[shelf] = standing[shelf] / table.lengths[shelf]
         elif criterion == _WIDTH:
             # Widths are whole micrometres, so "at most the mean" is "under the next whole one".
-            bar[shelf], standing[shelf] = -int(-bar[shelf]) - 1, -layout.free[shelf]
+            bar[shelf], standing[shelf] = -int(-bar[shelf]) - 1, -room(table, state, shelf)

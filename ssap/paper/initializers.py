@@ -10,9 +10,9 @@ from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
 from ssap.operators.filling import RULES, Rule, fill, new_queue
 from ssap.operators.individual import Individual
-from ssap.operators.layout import lay_out
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.registry import operator
+from ssap.operators.state import state_of
 
 
 def initialize(rule: Rule, context: Context, start: int = 0) -> Individual | None:
@@ -55,14 +55,15 @@ def unfilled(context: Context, start: int = 0) -> Individual | None:
 def _filled(
     table: Table, choice: Ints, least_extras: Ints, rule: Rule, start: int, dice: Dice
 ) -> Ints:
-    layout, queue = lay_out(table, choice), new_queue(len(choice))
+    state, queue = state_of(table, choice), new_queue(len(choice))
     for product, index in enumerate(choice):
-        if index != ABSENT:  # its option holds all caps or nests that fit, which are still to add
+        # Without variants, an option holds all caps or nests that fit, which are still to add.
+        if index != ABSENT and not table.products[product].has_variants:
             option = table.options[index]
             least = (option.facings + least_extras[product]) * (option.stop - option.first)
             queue.owed[product] = option.stock - least
-    fill(table, layout, rule, start, queue, below(dice, 2**31))
-    return layout.choice
+    fill(table, state, rule, start, queue, below(dice, 2**31))
+    return state.choice
 
 
 def _least_extras(context: Context, _: np.random.Generator) -> Ints:

@@ -9,9 +9,9 @@ from ssap.model.table import ABSENT, Floats, Ints, Records, Table, option_at, re
 from ssap.operators.chromosome import decode
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.filling import Rule, fill, new_queue
-from ssap.operators.layout import Layout, adopt, assign, profit_of, stands_on
 from ssap.operators.placing import carry
 from ssap.operators.repair import correct
+from ssap.operators.state import State, adopt, assign, profit_of, stands_on
 
 # The kinds of products that move: Good or Bad, for This shelf or for the Other.
 NOBODY, GT, BT, GO, BO, GT_OR_BT, GT_OR_GO = range(7)
@@ -53,28 +53,28 @@ def propose(
     count, longest = 2 * _KINDS * len(table.lengths), min(moved, genes.shape[1])
     lists, lengths = np.empty((count, longest), np.int32), np.full(count, ABSENT, np.int32)
     scene = _Scene(shelf, paired, merits[0], merits[1], lists, lengths, np.empty(longest, np.int32))
-    layout, queue = decode(table, genes), new_queue(genes.shape[1])
-    parent = layout.choice.copy()
+    state, queue = decode(table, genes), new_queue(genes.shape[1])
+    parent = state.choice.copy()
     for index in range(len(turns)):
         turn = turns[index]
         for _ in range(min(1, turn["tries"]) if turn["step"] else turn["tries"]):
             if turn["step"]:
-                _reassign(table, layout, scene, turn["step"])
-            elif not _exchange(table, layout, scene, turn, dice):
+                _reassign(table, state, scene, turn["step"])
+            elif not _exchange(table, state, scene, turn, dice):
                 continue
             for product in range(len(parent)):
-                choices[counts[-1, KEPT], product] = layout.choice[product]
+                choices[counts[-1, KEPT], product] = state.choice[product]
             fate = KEPT
-            if screen and not correct(table, layout):
+            if screen and not correct(table, state):
                 fate = INVALID
             elif screen:
-                fill(table, layout, rule, 0, queue, seed)
-                fate = KEPT if profit_of(table, layout.choice) > to_beat else NO_BETTER
-            unchanged = fate == NO_BETTER and _is_same(layout.choice, parent)
+                fill(table, state, rule, 0, queue, seed)
+                fate = KEPT if profit_of(table, state.choice) > to_beat else NO_BETTER
+            unchanged = fate == NO_BETTER and _is_same(state.choice, parent)
             for row in index, len(turns):
                 counts[row, fate] += 1
                 counts[row, UNCHANGED] += unchanged
-            adopt(table, layout, parent)
+            adopt(table, state, parent)
 
 
 @hot
@@ -86,16 +86,16 @@ def _is_same(choice: Ints, other: Ints) -> bool:
 
 
 @inner
-def _reassign(table: Table, layout: Layout, scene: _Scene, step: int) -> None:
-    for product in range(len(layout.choice)):
-        if stands_on(table, layout, product, scene.shelf):
-            option = table.options[layout.choice[product]]
+def _reassign(table: Table, state: State, scene: _Scene, step: int) -> None:
+    for product in range(len(state.choice)):
+        if stands_on(table, state, product, scene.shelf):
+            option = table.options[state.choice[product]]
             change = step if scene.merit[product] > scene.bar[scene.shelf] else -step
-            assign(table, layout, product, option_at(table, option.spot, option.facings + change))
+            assign(table, state, product, option_at(table, option.spot, option.facings + change))
 
 
 @hot
-def _exchange(table: Table, layout: Layout, scene: _Scene, turn: np.void, dice: Dice) -> bool:
+def _exchange(table: Table, state: State, scene: _Scene, turn: np.void, dice: Dice) -> bool:
     """Move some listed products between this shelf and another. False when a list is empty."""
     shelves = len(table.lengths)
     if shelves == 1:
@@ -104,19 +104,19 @@ def _exchange(table: Table, layout: Layout, scene: _Scene, turn: np.void, dice: 
     moves_gt = chance(dice) < turn["gt_chance"]
     leaving = (GT if moves_gt else BT) if turn["leaving"] == GT_OR_BT else turn["leaving"]
     arriving = (GT if moves_gt else GO) if turn["arriving"] == GT_OR_GO else turn["arriving"]
-    going = _shortlist(table, layout, scene, leaving, (this, other))
+    going = _shortlist(table, state, scene, leaving, (this, other))
     if leaving != NOBODY and scene.lengths[going] == 0:
         return False
-    coming = _shortlist(table, layout, scene, arriving, (other, this))
+    coming = _shortlist(table, state, scene, arriving, (other, this))
     if arriving != NOBODY and scene.lengths[coming] == 0:
         return False
-    _move_some(table, layout, scene, going, (this, other), dice)
-    _move_some(table, layout, scene, coming, (other, this), dice)
+    _move_some(table, state, scene, going, (this, other), dice)
+    _move_some(table, state, scene, coming, (other, this), dice)
     return True
 
 
 @inner
-def _shortlist(table: Table, layout: Layout, scene: _Scene, kind: int, way: tuple[int, int]) -> int:
+def _shortlist(table: Table, state: State, scene: _Scene, kind: int, way: tuple[int, int]) -> int:
     """List the best of the good, or the worst of the bad, that can go that way; return the row."""
     good, merit, other = kind in (GT, GO), scene.merit, way[0] + way[1] - scene.shelf
     row = (2 * other + (way[0] == other)) * _KINDS + kind
@@ -124,8 +124,8 @@ def _shortlist(table: Table, layout: Layout, scene: _Scene, kind: int, way: tupl
         return row
     bar, listed = scene.bar[scene.shelf if kind in (GT, BT) else other], scene.lists[row]
     sign, count = 1 if good else -1, 0
-    for product in range(len(layout.choice) if kind != NOBODY else 0):
-        if (merit[product] > bar) != good or _landing(table, layout, product, way) == ABSENT:
+    for product in range(len(state.choice) if kind != NOBODY else 0):
+        if (merit[product] > bar) != good or _landing(table, state, product, way) == ABSENT:
             continue
         place = count
         while place > 0 and sign * merit[listed[place - 1]] < sign * merit[product]:
@@ -140,12 +140,12 @@ def _shortlist(table: Table, layout: Layout, scene: _Scene, kind: int, way: tupl
 
 
 @hot
-def _landing(table: Table, layout: Layout, product: int, way: tuple[int, int]) -> int:
+def _landing(table: Table, state: State, product: int, way: tuple[int, int]) -> int:
     """A spot on the target shelf and off the source, as near to the product's span as can be."""
     source, target = way
-    if not stands_on(table, layout, product, source):
+    if not stands_on(table, state, product, source):
         return ABSENT
-    row, old = table.products[product], table.options[layout.choice[product]]
+    row, old = table.products[product], table.options[state.choice[product]]
     best, best_change = ABSENT, 0
     for index in range(row.spot_start, row.spot_stop):
         spot = table.spots[index]
@@ -158,7 +158,7 @@ def _landing(table: Table, layout: Layout, product: int, way: tuple[int, int]) -
 
 @hot
 def _move_some(
-    table: Table, layout: Layout, scene: _Scene, row: int, way: tuple[int, int], dice: Dice
+    table: Table, state: State, scene: _Scene, row: int, way: tuple[int, int], dice: Dice
 ) -> None:
     """Move a random group of a list's products."""
     left, undrawn = int(scene.lengths[row]), scene.undrawn
@@ -168,7 +168,7 @@ def _move_some(
         place = below(dice, left)
         product, left = undrawn[place], left - 1
         undrawn[place] = undrawn[left]
-        landing = _landing(table, layout, product, way)
+        landing = _landing(table, state, product, way)
         if landing != ABSENT:  # else it has gone already, with its cluster
             spot = table.spots[landing]
-            carry(table, layout, table.products[product].unit, spot.first, spot.stop)
+            carry(table, state, table.products[product].unit, spot.first, spot.stop)

@@ -73,10 +73,10 @@ def _compile_the_refill(table: "Table") -> None:
     """Every operator begins by decoding, which the caller is compiling. This needs none of that."""
     from ssap.jit import compile_as_callee, interpreted
     from ssap.operators.filling import NO_FILLING, fill, new_queue
-    from ssap.operators.layout import empty_layout
+    from ssap.operators.state import empty_state
 
-    layout, queue = interpreted(empty_layout)(table), interpreted(new_queue)(1)
-    compile_as_callee(fill, table, layout, NO_FILLING, 0, queue, 0)
+    state, queue = interpreted(empty_state)(table), interpreted(new_queue)(1)
+    compile_as_callee(fill, table, state, NO_FILLING, 0, queue, 0)
 
 
 def _call_from_the_end(sample: str, algorithm: str) -> list[str]:

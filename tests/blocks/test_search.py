@@ -136,9 +136,8 @@ def test_the_block_operators_run_under_their_layouts_alone(layout):
     ours = {name for name, one in ENTRIES.items() if ".blocks." in str(one.function.__module__)}
     case = ssap.generate(12, 3, store=True, layout=layout)
     used = ssap.solve(case, QUICK, generations=3, mutation_rate=1).accounts
-    expected = (
-        set() if layout == "free" else ours - {"climb_blocks", "first_milp_blocks", "move_cluster"}
-    )
+    unused = {"climb_blocks", "first_milp_blocks", "move_cluster", "anneal_across_blocks"}
+    expected = set() if layout == "free" else ours - unused
     assert ours & set(used) == expected
 
 

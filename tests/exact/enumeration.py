@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ssap import Instance, Placement, Plan, check, plan_profit
 from ssap.model.profit import model_profit
+from ssap.model.sums import costs_of, sums_of
 from tests.builders import can_be_positioned
 
 
@@ -20,20 +21,39 @@ class Way(NamedTuple):
     category: str | None = None
     levels: range = range(0)
     length: int = 0  # on each of its shelves, in micrometres
+    sums: tuple = ()  # what it adds to each sum that has a limit
 
 
 def what_others_see(way):
-    """Of the ways that are alike in this, only the most profitable is tried.
-
-    No rule between products counts the items on top. One that does must add them here.
-    """
-    return way.levels, way.length
+    """Of the ways that are alike in this, only the most profitable is tried."""
+    return way.levels, way.length, way.sums
 
 
 def optimum(case):
     """The profit of the best valid plan, or None if there is none."""
     ways = sorted((best_ways(case, item) for item in case.products), key=stake, reverse=True)
     free, best = case.with_layout("free"), None
+
+    limits = limited_sums(case, Plan())
+    # By product and sum: the least and the most that it can add.
+    ranges = [
+        [(min(add), max(add)) for add in zip(*(way.sums for way in own), strict=True)]
+        for own in ways
+    ]
+
+    def totals_may_hold(taken):
+        """Like `has_room`, it merely saves time."""
+        for at, limit in enumerate(limits):
+            parts = [(way.sums[at],) * 2 for way in taken] + [
+                own[at] for own in ranges[len(taken) :]
+            ]
+            least, most = map(math.fsum, zip(*parts, strict=True))
+            slack = 1e-5 + 1e-12 * sum(abs(end) for part in parts for end in part)
+            if limit.max is not None and least > limit.max + slack:
+                return False
+            if limit.min is not None and most < limit.min - slack:
+                return False
+        return True
 
     def extend(taken):
         nonlocal best
@@ -46,12 +66,22 @@ def optimum(case):
         for way in ways[len(taken)]:
             if best and math.fsum([*hoped, way.profit, *(-each.profit for each in best[0])]) <= 0:
                 return
-            if has_room(case, [*taken, way]):
+            if totals_may_hold([*taken, way]) and has_room(case, [*taken, way]):
                 extend([*taken, way])
 
     if all(ways):
         extend([])
     return best and plan_profit(case, best[1])
+
+
+def limited_sums(case, plan):
+    return [each for each in sums_of(case, plan) if (each.min, each.max) != (None, None)]
+
+
+def with_totals(case, way):
+    plan = Plan(way.placements)
+    profit = way.profit - math.fsum(costs_of(case, plan).values())
+    return way._replace(profit=profit, sums=tuple(each.value for each in limited_sums(case, plan)))
 
 
 def stake(ways):
@@ -61,7 +91,9 @@ def stake(ways):
 def best_ways(case, item):
     """The most profitable first."""
     ways = {}
-    for way in sorted(all_ways(case, item), key=lambda way: -way.profit):
+    for way in sorted(
+        (with_totals(case, one) for one in all_ways(case, item)), key=lambda way: -way.profit
+    ):
         ways.setdefault(what_others_see(way), way)
     return list(ways.values())
 

@@ -5,7 +5,7 @@ from ssap.clock import Clock
 from ssap.exact.feasibility_model import FeasibilityModel
 from ssap.exact.reductions import minimal_options
 from ssap.exact.remedy import Change, changed
-from ssap.exact.shortages import least_lengths
+from ssap.exact.shortages import least_areas
 from ssap.exact.solver import solve_among
 from ssap.model.lengths import PER_CM
 from ssap.model.problem import Problem
@@ -234,7 +234,7 @@ def test_a_large_instance_gets_a_plan_or_remedies_near_the_least():
     diagnosis = ssap.diagnose(tight, None)
     assert_remedies_work(tight, diagnosis)
     added = sum(change.new - change.old for change in diagnosis.remedies[0].changes)
-    lacking = (least_lengths(table).sum() - table.lengths.sum()) / PER_CM
+    lacking = (least_areas(table).sum() - table.lengths.sum()) / PER_CM
     assert lacking <= added <= 1.05 * lacking
 
 

@@ -151,3 +151,55 @@ def extreme_profits(data, dice):
     size = dice.pick(1e-12, 1e-7, 1e6, 1e9, 1e12)
     for item in dice.some(data["products"]):
         item["profit"] = dice.pick(size, -size, item["profit"] / 30 * size)
+
+
+@feature(0.5)
+def totals(data, dice):
+    """Last, so that limits can be drawn near what the products could add up to."""
+    for item in data["products"]:
+        size = dice.pick(
+            0.5, 1.25, 3, -1, 0, *[dice.pick(0.1, 1e-7, 1e5 / 3)] * (dice.pick(0, 0, 1))
+        )
+        item["attributes"] = {
+            "size": size,
+            "brand": dice.pick("own", "other"),
+            "quota": dice.pick(1, 2, 9),
+        }
+    data["products"][-1]["attributes"] = {"size": 2}
+    for shelf in data["shelves"][1:]:
+        shelf["attributes"] = {"quota": dice.pick(2, 7, 30), "zone": dice.pick("eye", "low")}
+    if data["shelves"][0]["length"] <= 50 and dice.pick(True, False):
+        data["products"][0] |= dict.fromkeys(("max_caps", "min_caps", "max_nests", "min_nests"), 0)
+        data["products"][0] |= {"max_stack": 2, "max_facings": dice.pick(2, 3, 4), "nest_height": 0}
+    data["totals"] = [total(f"T{n}", data, dice) for n in range(dice.pick(1, 1, 2, 3))]
+
+
+def total(name, data, dice):
+    kind = dice.pick("facings", "items", "stock", "length", "products")
+    per = dice.pick(
+        [],
+        [],
+        ["shelf"],
+        ["shelf"],
+        ["bay"],
+        ["brand"],
+        ["id"],
+        ["shelf", "brand"],
+        ["id", "shelf"],
+    )
+    found = {"name": name, "sum": kind, "per": per, "times": dice.pick(1, 1, "size", "size", -0.5)}
+    found |= dice.pick({}, {}, {}, {"products": {"brand": "own"}}, {"shelves": {"zone": "eye"}})
+    typical = {"facings": 6, "items": 8, "stock": 16, "length": 50, "products": 2.5}[kind]
+    typical *= (-0.5 if found["times"] == -0.5 else 1) / (1 + len(per))
+    low, high = sorted(round(typical * dice.between(0, 1.3, 2), dice.pick(0, 2)) for _ in range(2))
+    most = "quota" if {"shelf", "id"} & set(per) else high
+    loose, tight = ("max", "min") if typical > 0 else ("min", "max")
+    near, far = sorted((low, high), key=abs)
+    return found | dice.pick(
+        *[{loose: far}] * 3,
+        {tight: near},
+        {"min": low, "max": high},
+        {"max": most},
+        {"cost": dice.pick(0.1, 0.7, -0.3)},
+        {loose: far, "cost": dice.pick(0.2, -0.4)},
+    )

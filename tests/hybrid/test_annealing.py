@@ -3,12 +3,10 @@
 from itertools import pairwise
 
 import numpy as np
-import pytest
 
 import ssap
 from ssap.hybrid import annealing
 from ssap.hybrid.relaxations import prices_of
-from ssap.operators.layout import profit_of
 
 
 def test_a_large_core_is_walked_in_parts_of_neighbouring_products():
@@ -18,18 +16,3 @@ def test_a_large_core_is_walked_in_parts_of_neighbouring_products():
     assert len(cores) == 3
     assert sorted(np.concatenate(cores)) == sorted(prices.core)
     assert all(owner[one].max() <= owner[other].min() for one, other in pairwise(cores))
-
-
-def test_the_profit_is_carried_from_part_to_part(monkeypatch):
-    toolbox = ssap.make_toolbox(ssap.generate(450, 4, seed=1))
-    parent, walk, given, actual = toolbox.individual(0), annealing._walk, [], []
-
-    def watched(table, layout, profit, *others):
-        given.append(profit)
-        actual.append(profit_of(table, layout.choice))
-        return walk(table, layout, profit, *others)
-
-    monkeypatch.setattr(annealing, "_walk", watched)
-    toolbox.anneal(parent)
-    assert len(set(actual)) > 12
-    assert given == pytest.approx(actual, rel=1e-12)

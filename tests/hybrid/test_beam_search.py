@@ -63,7 +63,9 @@ def test_a_cluster_shares_out_what_it_earns_on_each_run():
     goods = [product(name, profit=p, max_facings=1, cluster="pair") for name, p in profits]
     case = instance(goods, [shelf("S1", visibility=0.5), shelf("S2")])
     context = ssap.make_toolbox(case)._context
-    free_length = prices_of(context)._replace(by_shelf=np.zeros(2), scale=1)
+    free_length = prices_of(context)._replace(
+        net=np.append(context.table.options.profit, 0), scale=1
+    )
     branches = _branches(context.table, free_length)
     assert branches["net"].tolist() == [-np.inf, -np.inf, 2, 4, 2, 4]
 

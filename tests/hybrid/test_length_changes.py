@@ -16,14 +16,14 @@ def test_few_rows_hold_the_products_that_gain_most(rows, start):
     case = ssap.generate(120, 5, seed=2)
     context = ssap.make_toolbox(case)._context
     table, prices, shelves = context.table, prices_of(context), np.arange(5)
-    layout = decode(table, ssap.make_toolbox(case, algorithm=start).individual(0).genes)
+    state = decode(table, ssap.make_toolbox(case, algorithm=start).individual(0).genes)
     # Without friction, chance has no part in the gains.
     group = Group(np.ones(5, bool), np.empty(len(table.spots), np.int64), 0.0)
-    group = group._replace(spots=group.spots[: list_spots(table, layout, prices, shelves, group)])
+    group = group._replace(spots=group.spots[: list_spots(table, state, prices, shelves, group)])
 
     def best_gains(shelf, room):
-        changes = _scratch(layout, room).changes
-        used = list_changes(table, layout, prices, group, shelf, changes, context.dice())
+        changes = _scratch(state, room).changes
+        used = list_changes(table, state, prices, group, shelf, changes, context.dice())
         return sorted(changes.gains[:used, 0], reverse=True)
 
     everyone = [best_gains(shelf, 120) for shelf in range(5)]

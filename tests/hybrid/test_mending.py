@@ -1,7 +1,8 @@
 """The hybrid's second attempt at repair."""
 
 import ssap
-from ssap.hybrid.recruiting import repaired
+from ssap.hybrid.mending import repaired
+from ssap.operators.chromosome import decode
 from tests.builders import instance, product, shelf
 from tests.operators.helpers import individual, spots
 
@@ -14,6 +15,6 @@ def test_a_product_that_cannot_fill_its_share_gets_company():
     toolbox = ssap.make_toolbox(case)
     apart = individual(toolbox, tall=(2, 1), low=(1, 3))
     assert toolbox.two_phase(apart) is None
-    together = repaired(toolbox._context, apart)
+    together = repaired(toolbox._context, decode(toolbox._context.table, apart.genes))
     assert ssap.check(case, toolbox.plan(together)) == []
     assert spots(toolbox, together)["low"] == (2, 3)

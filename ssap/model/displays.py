@@ -1,11 +1,13 @@
-"""Prices the option table with a user's profit function.
+"""Prices the displays of options: each count of extras that their shelves can have.
 
-The function need not grow with the items, so every distinct display of every option is tried. The
-displays are listed in arrays, a batch at a time, which leaves little but the calls to Python.
+The most extras need not be the best under a user's profit function, nor under a total that counts
+them. The displays are listed in arrays, a batch at a time, which leaves little but the calls to
+Python.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import repeat
 from numbers import Real
 from typing import Any, NamedTuple
@@ -17,10 +19,9 @@ from ssap.clock import Clock
 from ssap.errors import InputError, PricingTimeout, brief
 from ssap.jit import inner
 from ssap.model.entities import Shelf
-from ssap.model.geometry import Sizes, extras_room, measure
+from ssap.model.geometry import Sizes, extras_room
 from ssap.model.instance import Instance
-from ssap.model.options import without_options
-from ssap.model.profit import Display, ProfitFunction
+from ssap.model.profit import Display, ProfitFunction, items_sold
 from ssap.model.table import Floats, Ints, Records, Table
 
 _BATCH = 50_000  # displays
@@ -34,39 +35,63 @@ class _Batch(NamedTuple):
     first: int
     stop: int
     with_stock: bool
+    are_all_kept: bool
     option: Ints
     extras: Ints  # [display, shelf of the run]
 
 
-def reprice(
-    instance: Instance, table: Table, profit_function: ProfitFunction, clock: Clock
+def priced_displays(
+    instance: Instance,
+    table: Table,
+    sizes: Sizes,
+    all_kept: Ints,
+    profit_function: ProfitFunction | None,
+    clock: Clock,
 ) -> Table:
-    """The table with the function's best extras and profit for each option that it allows.
+    """The table with each option's best display, or with all where a mask of products says so.
 
-    It takes over the given table's arrays. Raises PricingTimeout if the clock runs out first.
+    An option's displays follow each other, so its spots no longer hold: see ``with_options``. One
+    that the function forbids earns minus infinity. It takes over the given table's arrays. Raises
+    PricingTimeout if the clock runs out first.
     """
-    sizes, options = measure(instance), table.options
-    caller = _Caller(instance, profit_function, clock)
-    for batch in _batches(instance, table, sizes):
-        profit = caller.profits(batch, _fields(batch, table, sizes))
-        begins = np.diff(batch.option, prepend=-1) > 0
-        highest = np.maximum.reduceat(profit, np.flatnonzero(begins))
-        tied = np.flatnonzero(profit == highest[np.cumsum(begins) - 1])
-        best = tied[np.diff(batch.option[tied], prepend=-1) > 0]
-        index, extras = batch.option[best], batch.extras[best]
-        options.profit[index] = highest
-        options.stock[index] = (extras + options.facings[index, None]).sum(axis=1)
-        table.extras[_cells(table, index, batch.stop - batch.first)] = extras
-    forbidden = options.profit == -math.inf
-    return without_options(table, forbidden) if forbidden.any() else table
+    all_kept = all_kept & (sizes.goods.max_caps + sizes.goods.max_nests > 0)
+    pricing = (
+        _Formula(instance) if profit_function is None else _Caller(instance, profit_function, clock)
+    )
+    among = np.flatnonzero(all_kept[table.options.product] | (profit_function is not None))
+    parents = [np.flatnonzero(~all_kept[table.options.product])]
+    listed, extras, cells = [], [table.extras], len(table.extras)
+    for batch in _batches(instance, table, sizes, among, all_kept):
+        profit = pricing.profits(batch, _fields(batch, table, sizes))
+        span, options = batch.stop - batch.first, table.options[batch.option]
+        options.profit[:], options.stock[:] = (
+            profit,
+            batch.extras.sum(axis=1) + span * np.int64(options.facings),
+        )
+        if batch.are_all_kept:
+            options.extras[:] = cells + span * np.arange(len(options))
+            cells += batch.extras.size
+            _refuse_many_variants(instance, cells, options.product[0])
+            parents.append(batch.option)
+            listed.append(options)
+            extras.append(batch.extras.ravel())
+        else:
+            best = _most_profitable(batch.option, profit)
+            table.options[batch.option[best]] = options[best]
+            table.extras[options.extras[best, None] + np.arange(span)] = batch.extras[best]
+    if not listed:
+        return table
+    options = np.concatenate([table.options[parents[0]], *listed], dtype=table.options.dtype)
+    options = options[np.concatenate(parents).argsort(kind="stable")].view(np.recarray)
+    return table._replace(options=options, extras=np.concatenate(extras, dtype=np.int32))
 
 
-def _cells(table: Table, index: Ints, span: int) -> Ints:
-    """[option, shelf of its run]: the positions in ``table.extras``."""
-    spot = table.options.spot[index]
-    start = table.spots.extras[spot] + (index - table.spots.option[spot]) * span
-    cells: Ints = start[:, None] + np.arange(span)
-    return cells
+def _most_profitable(option: Ints, profit: Floats) -> Ints:
+    """The first such display of each option."""
+    begins = np.diff(option, prepend=-1) > 0
+    highest = np.maximum.reduceat(profit, np.flatnonzero(begins))
+    tied = np.flatnonzero(profit == highest[np.cumsum(begins) - 1])
+    return tied[np.diff(option[tied], prepend=-1) > 0]
 
 
 @inner
@@ -81,26 +106,36 @@ def _measure_room(sizes: Sizes, spots: Records, room: Ints) -> None:
                 cell += 1
 
 
-def _batches(instance: Instance, table: Table, sizes: Sizes) -> Iterator[_Batch]:
+def _batches(
+    instance: Instance, table: Table, sizes: Sizes, among: Ints, all_kept: Ints
+) -> Iterator[_Batch]:
+    if not len(among):
+        return
     options, all_room = table.options, np.zeros_like(table.extras)
     _measure_room(sizes, table.spots, all_room)
     has_demand = np.array([product.demand is not None for product in instance.products])
-    kinds = options.first, options.stop, has_demand[options.product]
-    order = np.lexsort(kinds)
+    kinds = options.first, options.stop, has_demand[options.product], all_kept[options.product]
+    order = among[np.lexsort([part[among] for part in kinds])]
     changes = np.flatnonzero(np.any([np.diff(part[order]) for part in kinds], axis=0)) + 1
-    for index in np.split(order, changes) if len(order) else ():
-        first, stop, with_stock = (part[index[0]].item() for part in kinds)
+    for index in np.split(order, changes):
+        first, stop, with_stock, keeps = (part[index[0]].item() for part in kinds)
         least = sizes.goods.min_extras[options.product[index]]
-        room = all_room[_cells(table, index, stop - first)] - least[:, None]
+        room = all_room[options.extras[index, None] + np.arange(stop - first)] - least[:, None]
         supply = sizes.goods.supply[options.product[index]]
         spare = supply - (stop - first) * (options.facings[index] + least)
         groups = _alike(instance.shelves[first:stop], with_stock)
+        if keeps:  # a total may tell any two shelves apart
+            groups = [[level] for level in range(stop - first)]
         ways = np.prod([np.minimum(room[:, g].sum(axis=1), spare) + 1.0 for g in groups], axis=0)
         cuts = np.flatnonzero(np.diff(np.cumsum(ways.clip(max=_BATCH)) // _BATCH)) + 1
         for part in np.split(np.arange(len(index)), cuts):
-            owner, added = _spreads(instance, groups, room[part], spare[part])
+            product = options.product[index[part[0]]]
+            refuse = (
+                partial(_refuse_many_variants, product=product) if keeps else _refuse_many_calls
+            )
+            owner, added = _spreads(groups, room[part], spare[part], partial(refuse, instance))
             extras = added + least[part][owner, None]
-            yield _Batch(first, stop, with_stock, index[part][owner], extras)
+            yield _Batch(first, stop, with_stock, keeps, index[part][owner], extras)
 
 
 def _alike(shelves: tuple[Shelf, ...], with_stock: bool) -> list[list[int]]:
@@ -112,13 +147,13 @@ def _alike(shelves: tuple[Shelf, ...], with_stock: bool) -> list[list[int]]:
 
 
 def _spreads(
-    instance: Instance, groups: list[list[int]], room: Ints, spare: Ints
+    groups: list[list[int]], room: Ints, spare: Ints, refuse: Callable[[int], None]
 ) -> tuple[Ints, Ints]:
     """Each way to add up to ``spare`` extras: its row of ``room``, and the count on each shelf."""
     owner, added = np.arange(len(room)), np.zeros_like(room)
     for group in groups:
         ways = np.minimum(room[:, group].sum(axis=1)[owner], spare[owner] - added.sum(axis=1)) + 1
-        _refuse_beyond_limit(instance, int(ways.sum()))
+        refuse(int(ways.sum()))
         owner, added = np.repeat(owner, ways), np.repeat(added, ways, axis=0)
         left = np.arange(len(owner)) - np.repeat(np.cumsum(ways) - ways, ways)
         for shelf in group:  # from the bottom up
@@ -127,7 +162,17 @@ def _spreads(
     return owner, added
 
 
-def _refuse_beyond_limit(instance: Instance, calls: int) -> None:
+def _refuse_many_variants(instance: Instance, cells: int, product: int) -> None:
+    if cells > limits.MAX_OPTIONS:
+        raise InputError(
+            instance.name,
+            f"with each count of the items on top that a total needs, the placement options exceed "
+            f"the limit of {limits.MAX_OPTIONS:,} at product {instance.products[product].id}; set "
+            "max_facings or supply",
+        )
+
+
+def _refuse_many_calls(instance: Instance, calls: int) -> None:
     if calls > limits.MAX_PROFIT_CALLS:
         raise InputError(
             instance.name,
@@ -151,6 +196,22 @@ def _fields(batch: _Batch, table: Table, sizes: Sizes) -> list[Ints]:
     return fields
 
 
+class _Formula:
+    """The model's own profit."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._terms = np.array(
+            [(p.profit, p.demand, p.elasticity) for p in instance.products], float
+        )
+
+    def profits(self, batch: _Batch, fields: list[Ints]) -> Floats:
+        product, _, _, _, exposure, *stock = fields
+        profit, demand, elasticity = self._terms[product].T
+        demand, most = (demand, stock[0]) if batch.with_stock else (1, np.inf)
+        earned: Floats = profit * items_sold(demand, exposure, elasticity, most)
+        return earned
+
+
 class _Caller:
     """Calls the function in stretches that are short enough to keep to the clock."""
 
@@ -161,7 +222,7 @@ class _Caller:
 
     def profits(self, batch: _Batch, fields: list[Ints]) -> Floats:
         """What each display earns; minus infinity where the function forbids it."""
-        _refuse_beyond_limit(self._instance, self._calls + len(batch.option))
+        _refuse_many_calls(self._instance, self._calls + len(batch.option))
         shelves = repeat(self._instance.shelves[batch.first : batch.stop])
         profits, done = np.zeros(len(batch.option)), 0
         while done < len(profits):
