@@ -12,10 +12,11 @@ from ssap.io.csv_text import write_csv
 from ssap.io.formats import tag
 from ssap.io.instance_json import record_per_line
 from ssap.io.plan_files import placement_rows, sales_rows, write_plan_csv, write_sales_csv
+from ssap.model.bounds import refutes
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
 from ssap.model.sums import costs_of, sums_of
-from ssap.search.result import Result
+from ssap.search.result import Result, bounded
 
 PICTURES = ("planogram.svg", "planogram.png")
 
@@ -49,6 +50,12 @@ def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) ->
     """Write all but the planogram. The one in the folder may be kept if it shows this plan."""
     instance = result.instance
     plan = Plan() if result.plan is None else require_valid(instance, result.plan)
+    if (
+        result.profit is not None
+        and result.bound is not None
+        and refutes(result.profit, result.bound)
+    ):
+        result = bounded(result, math.inf)  # the caller has put in a better plan
     content = {
         "format": tag("plan"),
         "instance": instance.name,

@@ -4,6 +4,7 @@ A *configuration* is a variant with a value for each grid key; an *axis* is the 
 key. All functions of this package take the frame that ``add_gaps`` returns, or any rows of it.
 """
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +19,8 @@ from ssap.study.results import FAILED
 
 NO_PLAN_GAP = 100.0
 _NEEDED = ("instance", "variant", "repeat", "status", "profit")
+
+log = logging.getLogger(__name__)
 
 
 def generator() -> np.random.Generator:
@@ -50,6 +53,7 @@ def add_gaps(
         The best possible score for each instance by name, or as a Series for each run. Where
         there is none, the best score of the runs with the same instance and objective is used.
         If the runs have several objectives, a mapping applies only to those of plain profit.
+        A run above its reference gets a negative gap, with a warning.
 
     Returns
     -------
@@ -79,6 +83,8 @@ def add_gaps(
     runs["reference"] = given.astype(float).fillna(_highest(runs, runs["score"]))
     gap = 100 * (runs["reference"] - runs["score"]) / gap_scale(runs)
     runs["gap"] = gap.round(9) + 0.0  # never minus zero
+    for name in runs.loc[runs["gap"] < 0, "instance"].unique():
+        log.warning("%s: a run scores more than the reference, so its gap is negative", name)
     return _ranked_last(runs, ~crashed(runs))
 
 

@@ -10,15 +10,25 @@ from typing import Any
 
 import pandas as pd
 
+from ssap import __version__
 from ssap.analysis.gaps import add_gaps
 from ssap.analysis.measures import COMMON, common_objective, measured
 from ssap.errors import InputError
 from ssap.io.atomic import write_text
 from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
+from ssap.model.bounds import meets, refutation, refutes
 from ssap.study.design import Design
 from ssap.study.manifest import design_of
 from ssap.study.objective import Objective, objective_of, varied_totals
+from ssap.study.proofs import (
+    FAULTY_RELEASE,
+    ceiling,
+    is_unchecked,
+    unchecked_note,
+    unproven,
+    warn_once,
+)
 from ssap.study.provenance import own_code_of
 from ssap.study.results import (
     Folder,
@@ -97,7 +107,7 @@ def load_gaps(
             objective = objectives[name]
             # A run's proof or bound holds only for the objective that the run had.
             proofs = own[optimised[own.index] == str(objective)]
-            exactly = dict if mixed else partial(solved.answer, instance, objective)
+            exactly = None if mixed else partial(solved.answer, instance, objective)
             found = _reference(own, proofs[:0] if mixed else proofs, objective, exactly)
             references[own.index], kinds[own.index] = found
     return add_gaps(results, references).assign(reference_kind=kinds)
@@ -107,25 +117,27 @@ def _reference(
     runs: pd.DataFrame,
     proofs: pd.DataFrame,
     objective: Objective,
-    solve_exactly: Callable[[], dict[str, Any]],
+    solve_exactly: Callable[[float], dict[str, Any]] | None,
 ) -> tuple[float, str]:
     """Return the reference of one instance under one objective, and its kind."""
-    statuses, best, bound = set(proofs["status"]), runs["score"].max(), math.nan
-    if objective.evaluate:  # bounds are on the profit, and say nothing of an own fitness
-        statuses.discard("optimal")
-    elif not objective.rules:  # the solver knows no own rule, so its plans may break them
-        answer = {} if statuses & set(_SETTLED) else solve_exactly()
-        statuses.add(answer.get("status"))
-        best = pd.Series([answer.get("profit"), best], dtype=float).max()
-        bound = pd.Series([answer.get("bound"), proofs["bound"].min()], dtype=float).min()
-    if math.isnan(best):
-        return math.nan, INFEASIBLE if "infeasible" in statuses else UNKNOWN
-    if best > bound + 1e-9 * abs(bound):  # a profit function was edited between the runs and now
-        log.warning("%s: a run earns more than the bound allows", runs["instance"].iloc[0])
-        return best, BEST_KNOWN
-    if "optimal" in statuses or best >= bound:
+    best = float(runs["score"].max()) if runs["score"].notna().any() else -math.inf
+    claims = proofs[["status", "profit", "bound"]].drop_duplicates().to_dict("records")
+    settled = [claim for claim in claims if claim["status"] in _SETTLED]
+    if objective.evaluate or objective.rules:
+        # Bounds say nothing of an own fitness, and the solver's plans may break own rules.
+        claims = [one for one in settled if not objective.evaluate or one["status"] != "optimal"]
+    elif solve_exactly and all(refutes(best, ceiling(one)) for one in settled):
+        claims.append(answer := solve_exactly(best))
+        best = best if answer.get("profit") is None else max(best, answer["profit"])
+    bounds = sorted(set(map(ceiling, claims)))
+    if bounds and refutes(best, bounds[0]):
+        log.warning("%s: %s", runs["instance"].iloc[0], refutation(best, bounds[0]))
+    bound = next((one for one in bounds if not refutes(best, one)), math.inf)
+    if best == -math.inf:
+        return math.nan, INFEASIBLE if bound == -math.inf else UNKNOWN
+    if meets(best, bound):
         return best, OPTIMUM
-    return (best, BEST_KNOWN) if math.isnan(bound) else (bound, BOUND)
+    return (best, BEST_KNOWN) if bound == math.inf else (bound, BOUND)
 
 
 class _Solved:
@@ -136,11 +148,12 @@ class _Solved:
         self._path = folder / _CACHE
         self._answers = _read_answers(self._path) if self._path.exists() else {}
 
-    def answer(self, name: str, objective: Objective) -> dict[str, Any]:
+    def answer(self, name: str, objective: Objective, best: float) -> dict[str, Any]:
+        """``best`` is the most that a run has earned. A kept answer below that is computed anew."""
         function = objective.profit_function or ""
         parameters = [f"{key}={value}" for key, value in objective.parameters + objective.totals]
         key = " ".join([self._design.instances[name], function, *parameters]).strip()
-        known = self._answers.get(key, {})
+        known = self._reliable(name, self._answers.get(key, {}), best)
         if known.get("status") in _SETTLED or known.get("time_limit", 0) >= self._seconds:
             return known
         log.info("solving %s exactly, for at most %g s", name, self._seconds)
@@ -156,13 +169,23 @@ class _Solved:
             log.warning("%s: not saved: %s", self._path, error.strerror)
         return self._answers[key]
 
+    def _reliable(self, name: str, known: dict[str, Any], best: float) -> dict[str, Any]:
+        release = known.get("version", FAULTY_RELEASE)  # the last that did not sign its answers
+        if known and is_unchecked(release, self._folder, self._design.instances[name]):
+            warn_once(self._folder, unchecked_note("such instances"))
+        elif refutes(best, ceiling(known)):  # as after an edit of the profit function
+            log.warning("%s: %s", name, refutation(best, ceiling(known)))
+        else:
+            return known
+        return unproven(known) | {"time_limit": 0}
+
     def _solve(self, name: str, objective: Objective) -> dict[str, Any]:
         from ssap.solving import solve
 
         instance = stored_instance(self._folder, name)
         result = solve(instance, objective.settings(), algorithm="exact", time_limit=self._seconds)
         found = {"status": result.status, "profit": result.profit, "bound": result.bound}
-        return {"instance": name, "time_limit": self._seconds, **found}
+        return {"instance": name, "version": __version__, "time_limit": self._seconds, **found}
 
 
 def _read_answers(path: Path) -> dict[str, dict[str, Any]]:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from ssap.cli.totals import totals_text
 from ssap.jit.cache import observing_compilation
+from ssap.model.bounds import round_up
 from ssap.saving import PICTURES
 from ssap.search.evolution import Evolution
 from ssap.search.result import Result
@@ -68,7 +69,8 @@ def summary(result: Result, out: Path, why: str) -> str:
 
 
 def _gap(result: Result) -> str:
-    if result.gap is None or result.status == "optimal":
+    if result.bound is None or result.gap is None or result.status == "optimal":
         return ""
-    percent = math.ceil(result.gap * 10_000) / 100  # rounded up, since it is a promise
-    return f", at most {percent:.2f}% below the best possible (bound {result.bound:.8g})"
+    # Both are rounded up, since they are promises.
+    percent, bound = math.ceil(result.gap * 10_000) / 100, round_up(result.bound, 8)
+    return f", at most {percent:.2f}% below the best possible (bound {bound:.8g})"

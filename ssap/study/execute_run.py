@@ -30,6 +30,7 @@ class Job(NamedTuple):
 class Done(NamedTuple):
     record: str  # as JSON, so that the coordinator only has to append it
     error: str | None = None
+    profit: float | None = None
 
 
 def perform(job: Job) -> Done:
@@ -42,7 +43,7 @@ def perform(job: Job) -> Done:
             resolve(name)
         code = code_versions(functions)  # now, since files may be edited during the run
         result = solve(_instance(job.instance), job.settings, _in_sweep=True)
-        return Done(_text(job, _outcome(result, code)))
+        return Done(_text(job, _outcome(result, code)), profit=result.profit)
     except (Exception, SystemExit) as error:
         return failure(job, error)
 

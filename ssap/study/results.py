@@ -20,6 +20,7 @@ from ssap.study.design import Design, Run
 from ssap.study.manifest import MEASURES, NOTES, design_of, grid_column, instance_file
 from ssap.study.manifest import read_manifest as read_manifest
 from ssap.study.objective import budget_of, objective_of
+from ssap.study.proofs import ProofCheck
 from ssap.study.provenance import code_in_header, code_text
 
 if TYPE_CHECKING:
@@ -39,13 +40,15 @@ class Index:
     """Where the record of each run lies."""
 
     design: Design
+    proofs: ProofCheck
     places: dict[Run, journal.Place] = field(default_factory=dict)
     failed: set[Run] = field(default_factory=set)
     foreign: int = 0  # records of runs that the experiment does not have
     damaged: list[journal.Place] = field(default_factory=list)
 
-    def add(self, run: Run, place: journal.Place, failed: bool) -> None:
+    def add(self, run: Run, place: journal.Place, failed: bool, profit: float | None) -> None:
         """Note a record. It replaces that of a crash, but no other."""
+        self.proofs.note(run, profit)
         if not self.done(run):
             self.places[run] = place
             (self.failed.add if failed else self.failed.discard)(run)
@@ -60,23 +63,23 @@ class Index:
         return self.records_of(list(runs))
 
     def records_of(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
-        """Read these runs' records, each under the name that its instance has now."""
+        """Read these runs' records, with their instances' present names and checked proofs."""
         places, writer_of = [self.places[run] for run in runs], cache(journal.writer_of)
         for run, place, record in zip(runs, places, journal.read(places), strict=True):
             record["instance"] = self.design.instance_names[run.instance]
             if "code" not in record:  # it is of ssap 0.1
                 record["code"] = code_in_header(writer_of(place.path), record)
-            yield record
+            yield self.proofs.checked(run, record)
 
 
 def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> Index:
     """Find the record of each run in a results folder. A process notes any damage once."""
-    index = Index(design)
+    index = Index(design, ProofCheck(folder, design))
     for place, record in journal.scan(folder):
         if record is None:
             index.damaged.append(place)
         elif run := design.find(record):
-            index.add(run, place, record["status"] == FAILED)
+            index.add(run, place, record["status"] == FAILED, record.get("profit"))
         else:
             index.foreign += 1
     if damaged := index.damaged:

@@ -51,7 +51,7 @@ class Store:
     def add(self, run: Run, done: Done) -> None:
         if self._journal is None:
             self._journal = journal.Journal(self.folder, str(self._shard), self._header)
-        self.index.add(run, self._journal.append(done.record), done.error is not None)
+        self.index.add(run, self._journal.append(done.record), done.error is not None, done.profit)
 
     def list_extra_repeats(self) -> None:
         if self._last_repeat is not None:

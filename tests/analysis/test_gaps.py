@@ -66,3 +66,9 @@ def test_pairing_leaves_out_a_configuration_that_has_hardly_begun():
     runs = synthetic.runs(1)
     late = runs.configuration == runs.configuration.iloc[-1]
     assert paired_runs(runs[~late | (runs.repeat == 0)]).equals(runs[~late])
+
+
+def test_a_run_above_a_given_reference_has_a_negative_gap_and_a_warning(caplog):
+    results = frame(["a", "x", 1, 110], ["b", "x", 1, 100])
+    assert list(add_gaps(results, {"a": 100, "b": 100}).gap) == [-10, 0]
+    assert caplog.messages == ["a: a run scores more than the reference, so its gap is negative"]

@@ -1,5 +1,6 @@
 """No bound lies below a valid plan, and no plan is called optimal unless it is."""
 
+import json
 import math
 from collections import Counter
 from dataclasses import replace
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 import ssap
+from ssap.cli.watching import summary
 from ssap.exact.branching import Best
 from ssap.exact.formulation import Solution
 from ssap.exact.pricing import round_down
@@ -131,3 +133,16 @@ def test_the_exact_solver_discards_a_bound_below_a_later_plan():
     with pytest.warns(UserWarning, match="the bound 4 is discarded"):
         best.offer(Solution(np.array([0])))
     assert (best.profit, best.proven) == (5, False)
+
+
+def test_a_file_holds_no_bound_below_its_plan(tmp_path):
+    result = replace(ssap.solve("paper:p10_l500", WEAK), status="optimal", bound=0.0)
+    with pytest.warns(UserWarning, match="the bound 0 is discarded"):
+        ssap.save(result, tmp_path, planogram=False)
+    written = json.loads((tmp_path / "plan.json").read_text())
+    assert (written["status"], written["bound"]) == ("feasible", None)
+
+
+def test_the_command_prints_a_bound_rounded_up(tmp_path):
+    result = replace(ssap.solve("paper:p10_l500", WEAK), profit=200.000001, bound=200.000002)
+    assert "(bound 200.00001)" in summary(result, tmp_path, "")

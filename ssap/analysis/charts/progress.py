@@ -59,7 +59,7 @@ def plot_convergence(
             ax.set_yscale("symlog", linthresh=linear)
             ax.yaxis.set_major_formatter("{x:g}")
             ax.set(ylabel=f"mean gap (%)\nlogarithmic above {linear:g}")
-            ax.set_ylim(-0.1 * linear, None)
+            ax.set_ylim(min(0, curves["mean"].min()) - 0.1 * linear, None)
     return ax
 
 

@@ -17,6 +17,8 @@ from ssap.analysis.wording import count, decimal, listing, quoted
 from ssap.errors import InputError, suggestion
 from ssap.study.design import Design
 from ssap.study.manifest import design_of
+from ssap.study.proofs import is_unchecked, unchecked_note
+from ssap.study.provenance import parse_code
 from ssap.study.results import read_manifest
 
 _TO = {OPTIMUM: "the proven optimum", BOUND: "an upper bound", BEST_KNOWN: "the best known plan"}
@@ -140,3 +142,12 @@ def _basis(subject: Subject) -> Iterator[str]:
         yield "A gap to a bound overstates the distance to the optimum."
     if BEST_KNOWN in kinds:
         yield "The optimum may be higher than the best known plan."
+    made = runs[["instance", "code"]].drop_duplicates().itertuples(index=False)
+    if old := [
+        name
+        for name, code in made
+        if is_unchecked(
+            parse_code(code).get("ssap"), subject.folder, subject.design.instances[name]
+        )
+    ]:
+        yield unchecked_note(quoted(list(dict.fromkeys(old))))
