@@ -140,6 +140,8 @@ class _Files:
         save_tables(result, self._folder, keep_pictures=is_drawn)
         if draw and not is_drawn:
             self._drawn = result.plan  # beforehand, so that Ctrl-C does not start it anew
+            if result.interrupted and result.plan is not None:  # a large store takes seconds
+                print("note: the plan is saved; Ctrl-C again skips its picture", file=sys.stderr)
             save_pictures(result, self._folder)
 
 

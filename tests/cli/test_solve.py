@@ -125,6 +125,7 @@ def test_ctrl_c_writes_the_best_plan_so_far_and_exits_130(cli, tmp_path):
         capture_output=True,
     )
     assert done.returncode == 130
+    assert b"Ctrl-C again skips its picture" in done.stderr
     assert written(tmp_path)["run"]["interrupted"] is True
     assert cli("check", CASE, tmp_path / "plan.json").code == 0
 
