@@ -57,9 +57,9 @@ class Clock:
     A pickled clock stands still, and goes on from the same count when it is unpickled.
     """
 
-    def __init__(self, limit: float | None = None) -> None:
+    def __init__(self, limit: float | None = None, *, spent: float = 0.0) -> None:
         self.limit = math.inf if limit is None else limit
-        self._start = now()
+        self._start = now() - spent
 
     @property
     def seconds(self) -> float:

@@ -70,8 +70,8 @@ def solve(
         Whether to hand the plan to the exact solver afterwards, for a bounded effort outside the
         time limit. On some dozens of products that mostly ends in a proven optimum.
     checkpoint
-        A file to which a genetic algorithm saves as it goes, and from which it resumes. It is a
-        pickle for this version of ssap and of your own code: resume only files that you trust.
+        A file to which a genetic algorithm saves as it goes, and from which it resumes. It holds
+        own code's state as a pickle, so resume only files that you trust.
     **overrides
         Settings that outweigh ``settings``.
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.search.algorithm import Request
 from ssap.search.checkpoint import Checkpoint
-from ssap.search.code_hashes.of_runs import toolbox_hashes
 from ssap.search.evolution import Evolution
 from ssap.search.result import Interrupted, Result
 from ssap.search.unused_code import warn_of_unused_code
@@ -16,9 +15,8 @@ def evolve(request: Request) -> Result:
     run = Evolution(request.toolbox, request.start, _clock=request.clock)
     checkpoint = None
     if request.checkpoint:
-        own_code = toolbox_hashes(request.toolbox, request.callback)
-        checkpoint = Checkpoint(request.checkpoint, own_code)
-        run = checkpoint.resumed(run)
+        checkpoint = Checkpoint(request.checkpoint, run, request.callback)
+        run = checkpoint.resumed()
     clock, callbacks = run._record.clock, [request.callback] if request.callback else []
     try:
         with stopping_on_ctrl_c(clock) as pressed:

@@ -86,7 +86,7 @@ class _Notes(logging.Handler):
 def _printing_notes() -> Iterator[None]:
     with ExitStack() as stack:
         notes = _Notes()
-        for part in "jit", "parallel", "study":
+        for part in "jit", "parallel", "search", "study":
             log = logging.getLogger(f"ssap.{part}")
             log.addHandler(notes)
             stack.callback(log.removeHandler, notes)

@@ -47,8 +47,8 @@ def solve(
         Path | None,
         typer.Option(
             metavar="FILE",
-            help="Save the run here as it goes; the same command resumes it. The file is a pickle"
-            " that only this version of ssap reads.",
+            help="Save the run here as it goes; the same command resumes it. The file can run code,"
+            " so resume only your own.",
         ),
     ] = None,
     workers: Annotated[int, typer.Option(min=1, help="Processes to share a generation.")] = 1,

@@ -13,6 +13,7 @@ VERSIONS = {
     "results": 1,
     "references": 1,
     "tuning": 1,
+    "checkpoint": 2,
 }
 
 

@@ -1,6 +1,6 @@
 """Fills a toolbox with the operators that the settings ask for."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from os import PathLike
 from typing import Any
@@ -15,6 +15,7 @@ from ssap.model.problem import Problem, priced
 from ssap.model.profit import ProfitFunction
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
+from ssap.operators.registry import Declaration
 from ssap.paper.dealing import move
 from ssap.search import aliases
 from ssap.search.algorithm import Algorithm
@@ -93,9 +94,14 @@ def make_problem(
     return priced(instance, resolve(chosen) if isinstance(chosen, str) else chosen, clock, reuse)
 
 
-def assemble(problem: Problem, settings: Settings, algorithm: Algorithm) -> Toolbox:
-    """Return a toolbox with the operators that the settings ask for."""
-    context = Context(problem, settings.seed, tuple(map(resolve, settings.rules)))
+def assemble(
+    problem: Problem,
+    settings: Settings,
+    algorithm: Algorithm,
+    find: Callable[[str], Callable[..., Any]] = resolve,
+) -> Toolbox:
+    """Return a toolbox with the operators that the settings ask for. ``find`` gives own ones."""
+    context = Context(problem, settings.seed, tuple(map(find, settings.rules)))
     toolbox = Toolbox(context, settings, partial(_completed, problem.instance))
     toolbox._stages = algorithm.stages
     toolbox._groups = members_in_use(settings, problem.instance)
@@ -110,11 +116,9 @@ def assemble(problem: Problem, settings: Settings, algorithm: Algorithm) -> Tool
     own = {key.rpartition(".")[2]: reference for key, reference in settings.operators.items()}
     for names in toolbox._groups.values():
         for entry in (ENTRIES[name] for name in names if name not in own):
-            toolbox._install(
-                Bound(entry.name, entry.function, context, parameters=entry.parameters)
-            )
+            install(toolbox, entry)
     for name, reference in own.items():
-        toolbox.register(name, resolve(reference))
+        toolbox.register(name, find(reference))
     # Named in settings, these still clone and repair, as an own algorithm expects of them.
     for group in "crossover", "mutation":
         if (alias := ALIASES[group]) in own:
@@ -122,6 +126,12 @@ def assemble(problem: Problem, settings: Settings, algorithm: Algorithm) -> Tool
             setattr(toolbox, alias, toolbox._builtins[alias])
     toolbox._adopt(settings)
     return toolbox
+
+
+def install(toolbox: Toolbox, entry: Declaration) -> None:
+    """Register a built-in operator under its name."""
+    operator = Bound(entry.name, entry.function, toolbox._context, parameters=entry.parameters)
+    toolbox._install(operator)
 
 
 def _completed(instance: Instance, settings: Settings) -> Settings:

@@ -17,9 +17,11 @@ class Bound:
     bound to the decorator. Its keywords follow the settings, also from within a decorator.
     """
 
-    # Of a built-in operator: checks the arguments with which own code calls it.
-    validator: Validator | None = None
-    takes: tuple[str, ...] = ()
+    # DEAP and functools.wraps copy the __dict__ to a user's wrapper, so it has only name and doc.
+    __slots__ = (
+        "__dict__", "function", "keywords", "leading", "parameters", "supplied", "takes",
+        "validator",
+    )  # fmt: skip
 
     def __init__(
         self,
@@ -36,6 +38,9 @@ class Bound:
         self.supplied = dict(supplied or {})
         self.parameters = parameters or {}
         self.keywords = dict(self.supplied)
+        # Of a built-in operator: checks the arguments with which own code calls it.
+        self.validator: Validator | None = None
+        self.takes: tuple[str, ...] = ()
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         if self.validator and self.validator.is_on:

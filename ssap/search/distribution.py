@@ -1,7 +1,6 @@
 """Runs tasks through ``toolbox.map``, which may be a thread pool's or that of remote workers."""
 
 import io
-import pickle
 import threading
 import uuid
 from collections import defaultdict
@@ -12,6 +11,7 @@ from typing import Any
 import cloudpickle
 
 from ssap.search.catalog import ENTRIES
+from ssap.search.leaving_out import Pickler, Unpickler
 from ssap.search.result import Account
 from ssap.search.tasks import Task, TaskResult
 from ssap.search.toolbox import Toolbox
@@ -77,7 +77,7 @@ class _Batch:
     def __reduce__(self) -> tuple[Any, ...]:
         if self._pickled is None:
             parts, stream = _constant_parts(self._toolbox), io.BytesIO()
-            _Pickler(stream, parts).dump(self._toolbox)
+            Pickler(stream, dict(enumerate(parts))).dump(self._toolbox)
             large = cloudpickle.dumps(parts) if self._with_instance else None
             self._pickled = stream.getvalue(), large
         return partial, (_run_elsewhere, self._runner, self._key, *self._pickled)
@@ -87,33 +87,6 @@ def _constant_parts(toolbox: Toolbox) -> list[Any]:
     context = toolbox._context
     functions = [entry.function for entry in ENTRIES.values()]
     return [context.problem, context.problem.instance, context.findings, *functions]
-
-
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Leaves the constant parts out. Plain pickle could not carry lambdas or a notebook's code."""
-
-    def __init__(self, stream: io.BytesIO, left_out: list[Any]) -> None:
-        super().__init__(stream)
-        self._places = {id(part): place for place, part in enumerate(left_out)}
-
-    def reducer_override(self, part: object) -> Any:
-        # Unlike persistent_id, this is not called for each of a thousand strings and numbers.
-        place = self._places.get(id(part))
-        return super().reducer_override(part) if place is None else (_left_out, (place,))
-
-
-def _left_out(place: int) -> Any:
-    """Stands for a constant part in a pickle; `_Unpickler` puts its own lookup in its place."""
-    raise pickle.UnpicklingError("this toolbox lacks its instance")
-
-
-class _Unpickler(pickle.Unpickler):
-    parts: list[Any]
-
-    def find_class(self, module: str, name: str) -> Any:
-        if (module, name) == (__name__, _left_out.__name__):
-            return self.parts.__getitem__
-        return super().find_class(module, name)
 
 
 def _run_elsewhere(
@@ -136,7 +109,5 @@ def _run_elsewhere(
 @lru_cache(maxsize=1)
 def _unpickled(key: str, pickled: bytes) -> Toolbox:
     """Once for each batch, so that its clock runs on from the batch's first task."""
-    unpickler = _Unpickler(io.BytesIO(pickled))
-    unpickler.parts = _kept[key]
-    toolbox: Toolbox = unpickler.load()
+    toolbox: Toolbox = Unpickler(io.BytesIO(pickled), _kept[key].__getitem__).load()
     return toolbox

@@ -6,8 +6,6 @@ from contextlib import contextmanager, nullcontext, suppress
 from operator import is_
 from typing import Any, Self
 
-import cloudpickle
-
 from ssap import __version__
 from ssap.clock import Clock
 from ssap.errors import InputError
@@ -18,9 +16,6 @@ from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search import stages
 from ssap.search.binding import require_signature
 from ssap.search.breeder import Breeder
-from ssap.search.code_hashes import changed_code
-from ssap.search.code_hashes.modules import module_hashes
-from ssap.search.code_hashes.of_runs import toolbox_hashes
 from ssap.search.global_random import globals_restored, seed_globals
 from ssap.search.own_code import resolve
 from ssap.search.record import Record
@@ -32,6 +27,7 @@ from ssap.search.stopping import progress, should_stop
 from ssap.search.toolbox import Toolbox
 
 Callback = Callable[["Evolution"], object]
+_CHECKPOINTS = "ssap.search.checkpoint"  # by name, since it builds on this module
 
 
 class Evolution:
@@ -39,8 +35,8 @@ class Evolution:
 
     It yields itself after the first population and after each generation. Between steps you may
     change the toolbox, the settings and the population. ``pickle.dumps(run)`` is a checkpoint,
-    which this version of ssap resumes exactly. Any other refuses it, and so does this one if an
-    own module has changed.
+    which this version of ssap resumes exactly, and a later one with its own operators. It is
+    refused if an own module has changed.
 
     Parameters
     ----------
@@ -165,10 +161,7 @@ class Evolution:
         return self._record.result(self.toolbox, self._settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Plain pickle cannot carry lambdas, or the functions of a script or notebook. Those travel
-        # as they are, but a module's are imported anew.
-        modules = {k: v for k, v in toolbox_hashes(self.toolbox).items() if ":" not in k}
-        return _resumed, (__version__, cloudpickle.dumps(vars(self)), modules)
+        return _resumed, (__version__, resolve(f"{_CHECKPOINTS}:pickled")(self))
 
     def _step(self, callbacks: Sequence[Callback]) -> bool:
         """Breed a generation and call the callbacks, or return False if the run has ended."""
@@ -285,14 +278,7 @@ def _is_untouched(population: list[Individual], survivors: list[Individual]) -> 
     return is_same and min(map(by_fitness, population), default=()) > (-math.inf,)
 
 
-def _resumed(version: str, state: bytes, modules: Mapping[str, str] = {}) -> Evolution:
-    if version != __version__:
-        raise InputError(
-            "checkpoint",
-            f"was saved by ssap {version}, and this is {__version__}; use that version",
-        )
-    if changed := changed_code(modules, module_hashes(modules)):
-        raise InputError("checkpoint", f"was saved with another version of {', '.join(changed)}")
-    run = Evolution.__new__(Evolution)
-    vars(run).update(cloudpickle.loads(state))
+def _resumed(version: str, content: bytes) -> Evolution:
+    """The pickled runs of every release name this function."""
+    run: Evolution = resolve(f"{_CHECKPOINTS}:unpickled")(version, content)
     return run

@@ -151,11 +151,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             raise InputError("register_in", problem)
         if self.is_builtin(name):
             raise InputError("register_in", f"'{name}' cannot name a new operator: it is taken")
-        for names in self._groups.values():
-            if name in names and names is not self._groups[group]:
-                names.remove(name)
-        if name not in self._groups[group]:
-            self._groups[group].append(name)
+        self._move_to(group, name)
         self.register(name, function, *args, **kwargs)
 
     def decorate(self, alias: str, *decorators: Callable[..., Any]) -> None:
@@ -253,6 +249,13 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         """Drop what was worked out from the registered functions and the settings."""
         self._lineups.clear()
         self.__dict__.pop("_has_own_code", None)
+
+    def _move_to(self, group: str, name: str) -> None:
+        for names in self._groups.values():
+            if name in names and names is not self._groups[group]:
+                names.remove(name)
+        if name not in self._groups[group]:
+            self._groups[group].append(name)
 
     def _install(self, operator: Bound) -> None:
         """Register a built-in operator or alias."""

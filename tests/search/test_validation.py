@@ -1,5 +1,7 @@
 """What own code makes wrongly is refused by name, before a kernel sees it."""
 
+import functools
+
 import numpy as np
 import pytest
 
@@ -123,3 +125,10 @@ def test_built_in_algorithms_pay_for_no_check(algorithm, monkeypatch):
     monkeypatch.setattr(Validator, "_form_fault", lambda _, one: checked.append(one))
     ssap.solve(CASE, algorithm=algorithm, evaluations=300, population_size=6)
     assert len(checked) <= 7  # only the result, and the population that it is taken from
+
+
+def test_a_fault_is_named_also_under_a_decorator_that_copies_attributes():
+    toolbox = ssap.make_toolbox(CASE, QUICK, operators={"triads": narrow}, **{"triads.weight": 99})
+    toolbox.decorate("mutate", lambda mutate: functools.wraps(mutate)(lambda one: mutate(one)))
+    with pytest.raises(InputError, match=r"^triads: returned an individual whose genes"):
+        ssap.solve(toolbox.instance, toolbox=toolbox)

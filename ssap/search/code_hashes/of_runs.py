@@ -12,7 +12,9 @@ from ssap.search.toolbox import Toolbox
 PASSED_CALLBACK = "#callback argument"
 
 
-def toolbox_hashes(toolbox: Toolbox, callback: Callable[..., Any] | None = None) -> dict[str, str]:
+def toolbox_hashes(
+    toolbox: Toolbox, callback: Callable[..., Any] | None = None, *, with_values: bool = True
+) -> dict[str, str]:
     """A hash for each own function in its role, and for each own module that they reach."""
     context, named = toolbox._context, toolbox.settings.callback
     roles: dict[str, Any] = {f"#rule {n}": rule for n, rule in enumerate(context.rules, start=1)}
@@ -24,7 +26,7 @@ def toolbox_hashes(toolbox: Toolbox, callback: Callable[..., Any] | None = None)
     hashes, modules = {}, {name.partition(":")[0] for name in toolbox.settings.own_code()}
     for role, function in (roles | callbacks).items():
         if function is not None:
-            contents = Contents(function, with_values=role not in callbacks)
+            contents = Contents(function, with_values=with_values and role not in callbacks)
             modules |= contents.modules
             name = _name_of(function)
             # Two lambdas that are passed in turn are two callbacks, and not an edited one.

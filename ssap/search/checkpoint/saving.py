@@ -1,0 +1,98 @@
+"""Turns a run into the data of a checkpoint."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from ssap.io.formats import tag
+from ssap.search.catalog import ENTRIES
+from ssap.search.checkpoint.layout import Own, cells, encoded, settings_data
+from ssap.search.checkpoint.own_state import OwnPickler, toolbox_parts
+from ssap.search.evolution import Evolution
+from ssap.search.record import Record
+from ssap.search.settings import as_given
+from ssap.search.toolbox import Toolbox
+
+
+def body_of(run: Evolution) -> bytes:
+    toolbox, breeder, instance = run.toolbox, run._breeder, run.toolbox.instance
+    context = toolbox._context
+    toolbox._validator.require("population", "holds", run.population)
+    known = run._findings.keys()
+    data = {
+        "instance": {
+            "format": tag("instance", instance.format_version),
+            **instance.model_dump(mode="json", exclude_defaults=True),
+        },
+        "settings": settings_data(run._settings.flat()),
+        "given": settings_data(as_given(toolbox._given)),
+        "start": run._start,
+        "toolbox": _changes_to(toolbox),
+        "attributes": Own(own_attributes(vars(run), "toolbox", "population")),
+        "population": run.population,
+        "survivors": breeder.population,
+        "begun": run._begun,
+        "ended": run._ended,
+        "stall": breeder.stall,
+        "idle": run._idle,
+        "progress": context.run.progress,
+        "generators": [one.bit_generator.state for one in (breeder.rng, context.rng)],
+        **_books(run._record),
+        # Only the release that wrote these two reads them.
+        "memory": breeder.memory,
+        "prepared": [name for name, one in ENTRIES.items() if known >= set(one.needs) != set()],
+    }
+    parts = toolbox_parts(toolbox, context.rng, context.run, toolbox._builtins)
+    parts |= {"evolution": run, "instance": instance}
+    return encoded(data, context.problem.profit_function, parts, OwnPickler)
+
+
+def own_attributes(attributes: Mapping[str, Any], *builtin: str) -> dict[str, Any]:
+    return {key: one for key, one in attributes.items() if key[0] != "_" and key not in builtin}
+
+
+def logbook_data(logbook: Any) -> dict[str, Any]:
+    """DEAP's Logbook. Its attributes are the header, any chapters, and how far it was printed."""
+    return {"rows": list(map(cells, logbook)), "attributes": Own(vars(logbook))}
+
+
+def changes_data(
+    registered: dict[str, Any],
+    builtins: dict[str, Any],
+    replaced: set[str],
+    groups: dict[str, list[str]],
+) -> dict[str, Any]:
+    """What a user has registered, decorated or unregistered in a toolbox."""
+    own = {k: one for k, one in registered.items() if k in replaced or one is not builtins.get(k)}
+    return {
+        "registered": Own(own),
+        "own": sorted({*own, *replaced}),
+        "replaced": sorted(replaced),
+        "unregistered": sorted({*builtins, *replaced} - registered.keys()),
+        "groups": {group: [k for k in names if k in own] for group, names in groups.items()},
+    }
+
+
+def _changes_to(toolbox: Toolbox) -> dict[str, Any]:
+    registered = own_attributes(vars(toolbox), "map")
+    return changes_data(registered, toolbox._builtins, toolbox._replaced, toolbox._groups) | {
+        "behind_alias": Own(toolbox._behind_alias),
+        "with_parameters": Own({k: one for k, one in toolbox._bound.items() if not one.leading}),
+        "rules": Own(toolbox._context.rules),
+    }
+
+
+def _books(record: Record) -> dict[str, Any]:
+    return {
+        "generation": record.generation,
+        "evaluations": record.evaluations,
+        "seconds": record.clock.seconds,
+        "best": record.best,
+        "leading": record.leading,
+        "bound": record.bound,
+        "hall_of_fame": list(record.hall_of_fame),
+        "history": record.history,
+        "logbook": logbook_data(record.logbook),
+        "accounts": {name: asdict(account) for name, account in record.accounts.items()},
+        "fruitful": sorted(record.fruitful),
+    }
