@@ -28,6 +28,9 @@ def generate(
             metavar="free|columns|blocks", help="By default blocks for a store, else free."
         ),
     ] = None,
+    totals: Annotated[
+        bool, typer.Option("--totals", help="Add load limits, a brand's share and a holding cost.")
+    ] = False,
 ) -> None:
     """Write a random instance.
 
@@ -37,7 +40,15 @@ def generate(
     from ssap.model import generator
 
     instance = generator.generate(
-        products, shelves, length, seed, elastic=elastic, store=store, bays=bays, layout=layout
+        products,
+        shelves,
+        length,
+        seed,
+        elastic=elastic,
+        store=store,
+        bays=bays,
+        layout=layout,
+        totals=totals,
     )
     save_instance(instance, out)
     print(out)

@@ -10,6 +10,7 @@ from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
 from ssap.model.store_generator import shelf_visibility, store_data
+from ssap.model.total_generator import with_totals
 
 _TIERS = 3
 _SHELF_HEIGHTS = (45, 38, 42)
@@ -27,6 +28,7 @@ def generate(
     store: bool = False,
     bays: int = 1,
     layout: str | None = None,
+    totals: bool = False,
 ) -> Instance:
     """Return a random instance, by default after section 6 of Czerniachowska and Hernes (2020).
 
@@ -49,6 +51,9 @@ def generate(
         The number of bays.
     layout
         ``"free"``, ``"columns"`` or ``"blocks"``. By default ``blocks`` for a store, else ``free``.
+    totals
+        Add a load limit on each shelf, a least length for an own brand and a cost of the stock.
+        The shelves and products stay those of the seed, and gain what the totals name.
 
     Returns
     -------
@@ -84,7 +89,8 @@ def generate(
         data = {"layout": layout or "blocks", **store_data(products, shelves, bays, length, rng)}
     else:
         data = {"layout": layout, **_paper_data(products, shelves, bays, length, elastic, rng)}
-    return parse_instance(data, "generate")
+    instance = parse_instance(data, "generate")
+    return with_totals(instance, rng) if totals else instance
 
 
 def _paper_data(

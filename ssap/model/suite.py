@@ -1,4 +1,4 @@
-"""The built-in instances: the grid of the paper's section 6, and five stores."""
+"""The built-in instances: the grid of the paper's section 6, five stores, and one with totals."""
 
 from typing import Any
 
@@ -18,7 +18,11 @@ STORES: dict[str, dict[str, Any]] = {
     f"{STORE_PREFIX}grocery": {"products": 220, "shelves": 6, "bays": 3},
     f"{STORE_PREFIX}aisle": {"products": 600, "shelves": 6, "bays": 5},
 }
-NAMES = (*SUITE, *STORES)
+# Under a prefix of its own, so that the pattern store:* means what it always has.
+TOTALS_PREFIX = "totals:"
+_BREAKFAST = STORES[f"{STORE_PREFIX}breakfast"] | {"layout": "free", "totals": True}
+_ALL_STORES = STORES | {f"{TOTALS_PREFIX}breakfast": _BREAKFAST}
+NAMES = (*SUITE, *_ALL_STORES)
 
 # For each product set, the first seed that leaves the same cells without a plan as Table 4 does.
 _SEEDS = {10: 1, 20: 31, 30: 2, 40: 1, 50: 2}
@@ -26,17 +30,17 @@ _SEEDS = {10: 1, 20: 31, 30: 2, 40: 1, 50: 2}
 
 def is_builtin(name: object) -> bool:
     """Whether a name or a pattern is meant for a built-in instance rather than a file."""
-    return str(name).startswith((PREFIX, STORE_PREFIX))
+    return str(name).startswith((PREFIX, STORE_PREFIX, TOTALS_PREFIX))
 
 
 def builtin(name: str) -> Instance:
-    if name in STORES:
-        instance = generate(**STORES[name], store=True)
+    if name in _ALL_STORES:
+        instance = generate(**_ALL_STORES[name], store=True)
     elif name in SUITE:
         products, length = SUITE[name]
         instance = generate(products, 3, length, _SEEDS[products])
     else:
         grid = f"the suite is {PREFIX}p{{10,20,30,40,50}}_l{{250,375,500,625,750}}"
-        known = f"the stores are {', '.join(STORES)}" if name.startswith(STORE_PREFIX) else grid
+        known = grid if name.startswith(PREFIX) else f"the stores are {', '.join(_ALL_STORES)}"
         raise InputError(name, f"no such built-in instance; {known}{suggestion(name, NAMES)}")
     return instance.model_copy(update={"name": name})

@@ -12,6 +12,11 @@ def test_the_file_holds_what_the_library_generates(cli, tmp_path):
     assert ssap.load(out) == ssap.generate(12, 4, 300.5, 7, elastic=True)
 
 
+def test_totals_can_be_added(cli, tmp_path):
+    assert cli("generate", "--products", 12, "--totals", "--out", tmp_path / "a.json").code == 0
+    assert ssap.load(tmp_path / "a.json").totals == ssap.generate(12, totals=True).totals != ()
+
+
 def test_the_same_command_writes_the_same_bytes(cli, tmp_path):
     for name in "a.json", "b.json":
         cli("generate", "--products", 20, "--out", tmp_path / name)

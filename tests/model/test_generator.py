@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import normaltest
 
-from ssap import InputError, generate, limits
+from ssap import InputError, generate, limits, plan_totals, solve
 
 
 def test_the_seed_alone_decides():
@@ -90,3 +90,18 @@ def test_elastic_adds_elasticity_and_an_eye_level_and_changes_nothing_else():
 def test_a_bad_argument_is_named(name, value):
     with pytest.raises(InputError, match=f"{name} should be"):
         generate(**{"products": 10, name: value})
+
+
+@pytest.mark.parametrize(
+    "kind", [{"products": 10}, {"products": 30, "store": True, "layout": "free"}]
+)
+@pytest.mark.parametrize("seed", [1, 2])
+def test_generated_totals_bind_and_leave_a_plan(kind, seed):
+    plain, case = (generate(**kind, seed=seed, totals=totals) for totals in (False, True))
+    assert [one.width for one in case.products] == [one.width for one in plain.products]
+    heedless = solve(plain, generations=2).plan
+    assert {one.total for one in plan_totals(case, heedless) if not one.holds} == {
+        "load",
+        "own_share",
+    }
+    assert solve(case, generations=1).plan is not None
