@@ -10,6 +10,7 @@ from ssap.model.problem import Problem
 from ssap.search.result import Account, Interrupted, Result, bounded
 from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox
+from ssap.search.total_keys import total_overrides
 
 _NODES = 5000  # a limit on work, so that a seed fixes the result
 _MOST_SECONDS = 20.0  # for the rare model whose few nodes are slow
@@ -28,6 +29,7 @@ def is_plain_request(settings: Settings, instance: Instance) -> bool:
     defaults = Settings().flat()
     changed = {key for key, value in settings.flat().items() if value != defaults.get(key)}
     most = _MOST_PRODUCTS if instance.layout == "free" else _MOST_PRODUCTS_IN_BLOCKS
+    changed -= total_overrides(settings.flat()).keys()  # these change the problem alone
     return changed.issubset(_NEUTRAL) and len(instance.products) <= most
 
 

@@ -61,14 +61,17 @@ def _load(
     # An entry's column replaces the file's constant, and its table the file's number of shelves.
     constants = {key: value for key, value in file.constants.items() if key not in entry.map}
     constants, layout = constants | entry.constants, entry.layout or file.layout
+    # Only the constants, the layout and the totals are also meant for JSON and built-in instances.
+    totals = {k: v for k, v in (file.tables | entry.tables).items() if k.casefold() == "totals"}
     if isinstance(path, Instance):
-        unit = entry.unit or file.unit
-        options = parse_options(path.name, unit=unit, constants=constants, layout=layout)
+        unit, totals = entry.unit or file.unit, _located(totals, Path(path.name), folder)
+        options = parse_options(
+            path.name, unit=unit, constants=constants, tables=totals, layout=layout
+        )
         return overridden(path, options, path.name)
-    # Only the constants and the layout are also meant for JSON and built-in instances.
     shared = file if holds_tables(path) else ReadingKeys(unit=file.unit if constants else None)
     columns = {key: header for key, header in shared.map.items() if key not in entry.constants}
-    tables = {**shared.tables, **entry.tables}
+    tables = {**shared.tables, **entry.tables, **totals}
     if entry.shelves is not None and "shelves" not in entry.tables:
         tables.pop("shelves", None)
     shelves = shared.shelves if "shelves" not in entry.tables else None
@@ -78,11 +81,15 @@ def _load(
         unit=entry.unit or shared.unit,
         columns=columns | entry.map,
         constants=constants,
-        tables={table: _from_folder(name, Path(path), folder) for table, name in tables.items()},
+        tables=_located(tables, Path(path), folder),
         shelves=shelves if entry.shelves is None else entry.shelves,
         store_columns=bool(store_columns),
         layout=layout,
     )
+
+
+def _located(tables: dict[str, str], source: Path, folder: Path) -> dict[str, str]:
+    return {table: _from_folder(name, source, folder) for table, name in tables.items()}
 
 
 def _from_folder(name: str, source: Path, folder: Path) -> str:

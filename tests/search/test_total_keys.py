@@ -6,6 +6,7 @@ import pytest
 
 import ssap
 from ssap import InputError, Instance
+from ssap.algorithms.proof import is_plain_request
 from tests.builders import product, shelf
 
 # Ten facings fit. B has the one that it must, so n facings earn 3 n - 1.
@@ -28,6 +29,11 @@ def test_a_limit_can_be_a_number_a_name_or_lifted(algorithm, value):
     assert result.profit == 29
     assert not ssap.check(result.instance, result.plan)
     assert [one.rule for one in ssap.check(SHOP, result.plan)] == ["total"]
+
+
+def test_an_override_alone_still_asks_for_a_proof():
+    assert is_plain_request(ssap.Settings(parameters={"few.max": 10}), SHOP)
+    assert not is_plain_request(ssap.Settings(parameters={"few.max": 10, "anneal.steps": 9}), SHOP)
 
 
 def test_a_toolbox_keeps_the_value_that_it_was_made_with():
