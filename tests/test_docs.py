@@ -1,4 +1,5 @@
 import inspect
+import json
 import re
 import shlex
 import sys
@@ -76,6 +77,15 @@ def test_the_first_steps_work_as_written(cli, monkeypatch):
 def test_the_examples_in_python_run(page, cli, monkeypatch):
     _, names = follow(ROOT / "docs" / page, cli, monkeypatch)
     assert ssap.check(names["result"].instance, names["result"].plan) == []
+
+
+def test_the_totals_of_the_manual_suit_the_built_in_instance():
+    page = (ROOT / "docs/totals.md").read_text(encoding="utf-8")
+    listed = json.loads("{" + re.search(r"```json\n(.*?)```", page, re.DOTALL)[1] + "}")["totals"]
+    said = re.findall(r'\| `("sum":.*)` \|', page.replace('"most"', '"max_facings"'))
+    listed += [json.loads(f'{{"name": "t{n}", {keys}}}') for n, keys in enumerate(said)]
+    store = ssap.load("totals:breakfast").model_dump()
+    assert len(ssap.Instance(**store | {"totals": listed}).totals) == 9
 
 
 @pytest.mark.parametrize("name", generate.PAGES)

@@ -25,9 +25,17 @@ def test_own_algorithms_meet_the_built_in_ones_in_one_report(run):
     assert all(variant in page for variant in results.variant)
 
 
-def test_the_shelf_load_is_kept(run):
+def test_each_load_limit_is_kept_and_costs_profit(run):
     _, printed = run("shelf_load.py")
-    assert [kg != "0" for kg in re.findall(r"(\d+) kg over", printed)] == [True, False, False]
+    found = re.findall(r": (\S+), optimal, up to (\S+) kg", printed)
+    (free, some, low), loads = zip(*(map(float, each) for each in found), strict=True)
+    assert free > some > low
+    assert loads[0] > 35 >= loads[1] > 25 >= loads[2]
+
+
+def test_the_own_rule_is_kept(run):
+    _, printed = run("own_rule.py")
+    assert [kg != "0.00" for kg in re.findall(r"(\S+) kg over", printed)] == [True, False, False]
 
 
 def test_the_weights_adapt(run):
