@@ -31,7 +31,7 @@ def simulated_annealing(
         if rng.random() < relocation_rate:
             neighbour = _relocated(toolbox, current, rng)
         else:
-            (neighbour,) = toolbox.mutate(current)
+            (neighbour,) = toolbox.mutate(current.clone())  # it may work in place
         (new_fitness,) = toolbox.evaluate(neighbour)
         scale = abs(run.best) / len(current) if math.isfinite(run.best) else 0.0
         temperature = first_temperature * (last_temperature / first_temperature) ** run.progress

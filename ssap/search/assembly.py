@@ -23,6 +23,7 @@ from ssap.search.binding import Bound
 from ssap.search.catalog import ENTRIES
 from ssap.search.description import check_own_code, members_in_use
 from ssap.search.groups import ALIASES
+from ssap.search.in_place import Drops, Variation
 from ssap.search.own_code import resolve
 from ssap.search.scoring import counted, evaluate
 from ssap.search.settings import Settings, overridden
@@ -109,10 +110,13 @@ def assemble(
 
     toolbox._install(Bound("clone", Individual.clone))
     toolbox._install(Bound("evaluate", evaluate, context))
+    drops = Drops()
     for alias in (*ALIASES.values(), "population"):
-        toolbox._install(
-            Bound(alias, move if alias == "move" else getattr(aliases, alias), toolbox)
-        )
+        function = move if alias == "move" else getattr(aliases, alias)
+        if alias in ("mate", "mutate"):
+            toolbox._install(Variation(alias, function, toolbox, drops))
+        else:
+            toolbox._install(Bound(alias, function, toolbox))
     own = {key.rpartition(".")[2]: reference for key, reference in settings.operators.items()}
     for names in toolbox._groups.values():
         for entry in (ENTRIES[name] for name in names if name not in own):

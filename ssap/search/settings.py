@@ -137,6 +137,10 @@ class Settings(BaseModel):
     )
     without: Names = _setting("Operators or groups to switch off.", default=())
     also: Names = _setting("Operators or groups to switch on.", default=())
+    in_place: Annotated[bool, Field(strict=True), BeforeValidator(plain)] = _setting(
+        "Whether toolbox.mate and toolbox.mutate change their arguments, as DEAP's own do.",
+        default=False,
+    )
     profit_function: Code | None = _setting("An own profit for each product's display.")
     rules: Annotated[tuple[Code, ...], BeforeValidator(_listed)] = _setting(
         "Own rules that every result must obey.", default=()

@@ -184,7 +184,7 @@ def test_own_code_goes_on_with_its_state_and_the_parts_that_it_holds():
 
 def test_a_file_names_only_the_modules_that_are_kept_for_it():
     named = set(re.findall(rb"ssap\.([a-z_.]+)", pickled(entangled())))
-    named.remove(b"search.binding")  # only as the __module__ that functools.wraps has copied
+    named -= {b"search.binding", b"search.in_place"}  # the __module__ that `wraps` has copied
     assert named == {b"search.checkpoint.own_state", b"search.leaving_out", b"model.fields"}
 
 

@@ -132,3 +132,21 @@ def test_a_fault_is_named_also_under_a_decorator_that_copies_attributes():
     toolbox.decorate("mutate", lambda mutate: functools.wraps(mutate)(lambda one: mutate(one)))
     with pytest.raises(InputError, match=r"^triads: returned an individual whose genes"):
         ssap.solve(toolbox.instance, toolbox=toolbox)
+
+
+def searching(toolbox):
+    toolbox.evaluate(narrow(toolbox.individual()))
+
+
+def test_on_workers_the_same_error_comes_back(tmp_path):
+    with ssap.Workers(1) as workers, pytest.raises(InputError, match=r"^mutate: returned an indiv"):
+        ssap.solve(CASE, QUICK, operators={"mutate": narrow}, map=workers.map)
+    variants = [
+        {"name": "operator", **QUICK, "operators": {"mutate": f"{__name__}:narrow"}},
+        {"name": "algorithm", "algorithm": f"{__name__}:searching", "evaluations": 5},
+    ]
+    runs = ssap.run_experiment({"instances": [CASE], "variant": variants}, tmp_path, workers=2)
+    assert list(runs.status) == ["failed", "failed"]
+    failures = (tmp_path / "failures.log").read_text()
+    assert "mutate: returned an individual whose genes" in failures
+    assert "searching: passed toolbox.evaluate an individual whose genes" in failures
