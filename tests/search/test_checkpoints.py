@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 
 import ssap
+from ssap.search.binding import Bound
 from ssap.search.catalog import ENTRIES
 from ssap.search.checkpoint import pickled, unpickled
 from tests.search.test_steering import CASE, SHORT, course, watch
@@ -195,3 +196,18 @@ def test_a_decorated_operator_that_is_no_default_any_more_still_runs(monkeypatch
     monkeypatch.setitem(ENTRIES, "triads", replace(ENTRIES["triads"], default_in=()))
     assert not hasattr(ssap.make_toolbox(CASE, algorithm="paper"), "triads")
     assert [*pickle.loads(saved)][-1].result().accounts["triads"].calls
+
+
+def test_a_release_may_change_the_operator_that_own_code_wraps(tmp_path, monkeypatch):
+    def solve():
+        toolbox = ssap.make_toolbox(CASE, SHORT, algorithm="paper")
+        toolbox.decorate("tournament", lambda usual: wraps(usual)(lambda *given: usual(*given)))
+        toolbox.register("mutate", toolbox.triads)
+        return course(ssap.solve(CASE, toolbox=toolbox, checkpoint=tmp_path / "saved"))
+
+    first = solve()
+    size = replace(ENTRIES["tournament"].parameters["size"], default=7)
+    monkeypatch.setitem(ENTRIES["tournament"].parameters, "size", size)
+    monkeypatch.setattr(ENTRIES["triads"].function, "__module__", "ssap.elsewhere")
+    monkeypatch.setattr(Bound, "__module__", "ssap.elsewhere")
+    assert solve() == first

@@ -106,6 +106,8 @@ class Contents:
 
 def _wrapped_by(value: Any) -> tuple[Any, ...]:
     """The function within a wrapper, with what the wrapper binds to it. Empty for anything else."""
+    if isinstance(value, Bound) and value.leading:  # built in, and free to change with a release
+        return (value.__name__,)
     if isinstance(value, Bound):
         return value.function, {name: one.default for name, one in value.parameters.items()}
     if isinstance(value, partial):

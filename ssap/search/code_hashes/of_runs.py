@@ -39,4 +39,8 @@ def _name_of(function: Any) -> str:
     while inner := getattr(function, "func", None) or getattr(function, "function", None):
         function = inner  # of a partial or a Bound
     name = getattr(function, "__qualname__", type(function).__qualname__)
-    return f"{getattr(function, '__module__', None)}:{name}"
+    module = str(getattr(function, "__module__", None))
+    if module.startswith("ssap."):  # also that of a wrapper, which may have copied it
+        module = getattr(function, "__globals__", {}).get("__name__", module)
+    # A checkpoint outlives the names of private modules.
+    return f"{'ssap' if module.startswith('ssap.') else module}:{name}"
