@@ -96,9 +96,12 @@ def test_other_settings_are_refused_but_another_default_is_not(cli, monkeypatch)
     arguments = SAVED["paper_killed"]["arguments"]
     assert "other settings (seed = 1)" in cli("solve", *arguments, "--seed", 2).err
     completed = Algorithm.completed
-    monkeypatch.setattr(
-        Algorithm, "completed", lambda *given: completed(*given).model_copy(update={"improved": 9})
-    )
+
+    def with_another_default(algorithm, instance, settings):
+        chosen = settings.model_copy(update={"improved": settings.improved or 9})
+        return completed(algorithm, instance, chosen)
+
+    monkeypatch.setattr(Algorithm, "completed", with_another_default)
     assert cli("solve", *arguments).code == 0
 
 
