@@ -1,7 +1,7 @@
 """How near both genetic algorithms come to the optimum under a rule that they see as a black box.
 
-The rule is the load limit of examples/shelf_load.py, written as a function. The optimum is the
-exact solver's, with the limit as a total.
+The rule is the load limit of examples/shelf_load.py, written as a function. The reference is the
+exact solver's bound after at most 20 s, with the limit as a total.
 """
 
 import argparse
@@ -42,7 +42,7 @@ def main() -> None:
     print("|---|---|---|---|---|")
     for name, max_kg in list(CASES.items())[: arguments.instances]:
         declared = EXAMPLE["with_loads"](ssap.load(name), np.random.default_rng(0))
-        best = ssap.solve(declared, {"load.max": max_kg}, algorithm="exact").profit
+        best = ssap.solve(declared, {"load.max": max_kg}, algorithm="exact", time_limit=20).bound
         assert best is not None
         instance = without_the_total(declared, max_kg)
         for algorithm in "paper", "hybrid":

@@ -1,5 +1,6 @@
 """Experiments and races on instances with totals."""
 
+import json
 import tomllib
 
 import pandas as pd
@@ -24,7 +25,7 @@ SHOP = Instance(
         {"name": "budget", "sum": "facings", "times": "profit", "per": ["id"]},
     ],
 )
-BASE = {"generations": 1, "population_size": 4}
+BASE = {"algorithm": "paper", "generations": 1}  # which proves nothing, so references are solved
 
 
 def experiment(**more):
@@ -67,10 +68,12 @@ def test_each_value_has_its_own_optimum(swept):
     assert runs["reference_kind"].tolist() == ["no plan exists", *["optimum"] * 3]
     assert runs["reference"].tolist()[1:] == [8, 17, 29]
     assert runs["gap"].tolist()[1:] == [0, 0, 0]
+    assert len(json.loads((swept / "references.json").read_text())["answers"]) == 4
 
 
-def test_a_common_measure_claims_no_optimum_across_limits(swept):
+def test_a_common_measure_claims_no_optimum_across_limits(swept, caplog):
     assert set(load_gaps(swept, measure="profit")["reference_kind"]) == {"best known"}
+    assert not [one for one in caplog.records if one.levelname == "WARNING"]
 
 
 def test_a_stored_run_has_its_own_limit(swept):

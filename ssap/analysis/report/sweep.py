@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ssap.analysis.charts.common import COLOURS, label, tidy
+from ssap.analysis.conclusion import score_name
 from ssap.analysis.report.parts import Chart, Section, Table
 from ssap.analysis.wording import listing
 from ssap.study.design import Design
@@ -52,7 +53,10 @@ def sweep_section(design: Design, groups: list[pd.DataFrame]) -> Iterator[Sectio
         panels = list(drawn.groupby("instance", sort=False))[:_MOST_PANELS]
         caption = f"The best result for each number of {keys[0]}. A cross marks one with no plan."
         height = 2.8 * math.ceil(len(panels) / _PANELS_ACROSS)
-        items.insert(0, Chart("sweep", caption, height, partial(_draw, panels, keys[0])))
+        items.insert(
+            0,
+            Chart("sweep", caption, height, partial(_draw, panels, keys[0], score_name(groups[0]))),
+        )
     yield Section(
         f"What {listing(keys)} changes" if len(keys) == 1 else "The problems", text, items
     )
@@ -77,7 +81,7 @@ def _differ_only_in_totals(objectives: dict[str, Objective]) -> bool:
     return len({one._replace(totals=()) for one in objectives.values()}) == 1
 
 
-def _draw(panels: list[tuple[str, pd.DataFrame]], key: str, figure: Figure) -> None:
+def _draw(panels: list[tuple[str, pd.DataFrame]], key: str, score: str, figure: Figure) -> None:
     shape = math.ceil(len(panels) / _PANELS_ACROSS), min(len(panels), _PANELS_ACROSS)
     for place, (instance, rows) in enumerate(panels, start=1):
         ax, own = figure.add_subplot(*shape, place), rows.astype({key: float}).sort_values(key)
@@ -85,6 +89,6 @@ def _draw(panels: list[tuple[str, pd.DataFrame]], key: str, figure: Figure) -> N
         ax.plot(own[key], own["best"], "o-", color=COLOURS[0], label="best run")
         lost = own.loc[own["best"].isna(), key]
         ax.plot(lost, [0.05] * len(lost), "x", color=COLOURS[3], transform=ax.get_xaxis_transform())
-        ax.set(title=label(instance, 36), xlabel=label(key, 36))
+        ax.set(title=label(instance, 36), xlabel=label(key, 36), ylabel=score)
         tidy(ax, "both")
     figure.axes[0].legend(frameon=False)
