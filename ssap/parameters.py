@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from ssap.errors import brief
 
 # A run fills in the arguments with these names, so they are no settings.
-SUPPLIED = ("rng", "instance", "run")
+SUPPLIED = ("rng", "instance", "run", "toolbox")
 REQUIRED: Any = inspect.Parameter.empty
 
 

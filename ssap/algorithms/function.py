@@ -49,7 +49,8 @@ def _defaults(evaluations: int | None, settings: Settings, instance: Instance) -
 
 
 def _bound(name: str, function: Callable[..., Any], settings: Settings, **offered: Any) -> Bound:
-    supplied = {key: offered.get(key) for key in SUPPLIED if key in arguments_of(function)}
+    takes = arguments_of(function).keys() - {"toolbox"}  # which it gets first, under any name
+    supplied = {key: offered.get(key) for key in SUPPLIED if key in takes}
     bound = Bound(name, function, supplied=supplied, parameters=parameters_of(function))
     bound.follow(settings.flat())
     return bound

@@ -36,7 +36,7 @@ def climb_blocks(
     Parameters
     ----------
     tries
-        The most changes that one call tries. It tries at most four for each product.
+        The changes without a gain after which a call ends: at most four for each product.
     """
     return climbed(context, individual, tries, partial(_neighbour, context))
 

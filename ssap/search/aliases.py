@@ -14,6 +14,7 @@ from ssap.operators.individual import Individual, by_fitness
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.operators.selection import at_random
+from ssap.search.refilling import may_refill
 from ssap.search.scoring import BudgetSpent, NotOneNumber, counted, evaluate, rounded
 from ssap.search.toolbox import Member, Toolbox
 from ssap.search.work import STAND_IN, Origin
@@ -189,7 +190,7 @@ def finished(
     work.makers, work.polishers, work.to_beat = [*makers], [], to_beat
 
     # Refilling a first individual would hide what its initializer is worth.
-    result = _repaired(toolbox, child, refills=bool(parents))
+    result = _repaired(toolbox, child, refills=bool(parents) and may_refill(toolbox))
     if toolbox._lineup("local_search").alias is not None:
         repairers = work.makers[:]
         result = _polished(toolbox, child, result)

@@ -85,5 +85,6 @@ def require_signature(name: str, function: Callable[..., Any], arguments: Sequen
         raise InputError(
             name,
             f"is called as f({', '.join(arguments)}), but takes ({takes}): {error}. After those it"
-            f" may take rng, instance, run, and keyword-only parameters set as {name}.PARAMETER",
+            f" may take rng, instance, run, toolbox, and keyword-only parameters set as"
+            f" {name}.PARAMETER",
         ) from None

@@ -19,6 +19,7 @@ from ssap.search.breeder import Breeder
 from ssap.search.global_random import globals_restored, seed_globals
 from ssap.search.own_code import resolve
 from ssap.search.record import Record
+from ssap.search.refilling import warn_if_refill_hurts
 from ssap.search.result import Result
 from ssap.search.scoring import BudgetSpent, evaluate, score
 from ssap.search.settings import flattened
@@ -204,6 +205,7 @@ class Evolution:
             children = stages.first_population(breeder, self._given())
             if not children:
                 return False
+            warn_if_refill_hurts(self.toolbox, record)
         with suppress(BudgetSpent):
             breeder.population = stages.survivors(breeder, children)
         self.population = list(breeder.population)

@@ -15,9 +15,9 @@ from ssap.model.plan import Plan
 from ssap.model.rules import require_readable
 from ssap.model.table import Floats
 from ssap.operators.context import Context
-from ssap.operators.evaluation import individual_of, plan_of
+from ssap.operators.evaluation import evaluate, individual_of, plan_of
 from ssap.operators.individual import Individual
-from ssap.parameters import SUPPLIED, Parameter, arguments_of, parameters_of
+from ssap.parameters import Parameter, arguments_of, parameters_of
 from ssap.search.binding import Bound
 from ssap.search.catalog import ENTRIES, group_of, own_key_problem
 from ssap.search.groups import ALIASES, GROUP_OF
@@ -102,8 +102,8 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
         """Register a function under a name, as in DEAP.
 
-        Its parameters named ``rng``, ``instance`` and ``run`` are filled in, and each keyword-only
-        one becomes the setting ``ALIAS.PARAMETER``.
+        Its parameters named ``rng``, ``instance`` and ``run`` are filled in, and so is an
+        operator's ``toolbox``. Each keyword-only one becomes the setting ``ALIAS.PARAMETER``.
 
         Parameters
         ----------
@@ -116,7 +116,11 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         """
         takes = list(arguments_of(function))[len(args) :]
         offered = {"rng": self.rng, "instance": self.instance, "run": self._context.run}
-        supplied = {name: offered[name] for name in SUPPLIED if name in takes}
+        if alias in (*ALIASES.values(), "evaluate") or any(
+            alias in g for g in self._groups.values()
+        ):
+            offered["toolbox"] = self  # other functions, such as DEAP's loops, are passed theirs
+        supplied = {name: one for name, one in offered.items() if name in takes}
         parameters = {
             name: replace(parameter, default=kwargs.pop(name, parameter.default))
             for name, parameter in parameters_of(function).items()
@@ -211,6 +215,20 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         """
         self._validator.require_arguments("plan", {"individual": individual})
         return plan_of(self._context, individual)
+
+    def profit(self, individual: Individual) -> float:
+        """Return the model's profit, or minus infinity if the plan breaks a rule of the model.
+
+        It is as quick as the built-in ``evaluate``, whatever is registered under that name, and
+        counts as no evaluation.
+
+        Parameters
+        ----------
+        individual
+            Own rules are not asked about it.
+        """
+        self._validator.require_arguments("profit", {"individual": individual})
+        return evaluate(self._context, individual)[0]
 
     def encode(self, plan: Plan) -> Individual:
         """Return the individual that stands for a plan.
