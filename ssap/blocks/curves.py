@@ -14,7 +14,7 @@ from ssap.blocks.filling import Filling, new_filling
 from ssap.blocks.front import POINT, Front, forget, prune
 from ssap.blocks.runs import NO_CURVE, distinct_runs
 from ssap.jit import hot, inner
-from ssap.model.table import Floats, Ints, Records, record_type, records
+from ssap.model.table import Floats, Ints, Records, has_totals, record_type, records
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, dice_from
 from ssap.operators.store import Store, find_store
@@ -29,6 +29,7 @@ _HURRIED_SWEEPS = 20
 # Shares of the time left: after the first the curves are hurried, and at the second they stop.
 _TIME_SHARES = 0.4, 0.5
 _SURE_MOVES = 200_000  # are made however short the time is, so that a small store has every curve
+_MOST_DOUBT = 0.05  # the standard deviation of a curve's error, as a share of it
 _PERIOD = 20  # sweeps, over which the leniency falls and then jumps back
 
 # Its mandatory products need the width `least`, and it rises no further beyond `reach`.
@@ -55,6 +56,19 @@ def layout_curves(context: Context, rng: np.random.Generator) -> Curves:
     A whole bay for which it does not keeps its rough curve, and any other such run is not used.
     """
     return _estimated(context, context.once(find_store), _MOVES, rng, context.once(column_curves))
+
+
+def doubted(context: Context, curves: Curves) -> Curves:
+    """Under totals, each curve times a random factor.
+
+    Curves know a total only by its price. Trusted as they are, they would lead every search to the
+    same arrangement, in which a limit may cost far more than that.
+    """
+    if not has_totals(context.table):
+        return curves
+    doubt = _MOST_DOUBT * context.rng.random()
+    factors = np.exp(context.rng.normal(0, doubt, len(curves.profits)))
+    return curves._replace(profits=curves.profits * factors[:, None, None])
 
 
 def _estimated(

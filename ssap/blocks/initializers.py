@@ -6,9 +6,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from ssap.blocks.arranging import Cooling, anneal_arrangement, scatter, settle
-from ssap.blocks.curves import Curves, column_curves, layout_curves
+from ssap.blocks.curves import Curves, column_curves, doubted, layout_curves
 from ssap.blocks.draft import Draft
-from ssap.blocks.mending import with_totals
+from ssap.blocks.totals import with_totals
 from ssap.clock import Clock
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, dice_from
@@ -36,7 +36,7 @@ def first_plan(context: Context, rng: np.random.Generator) -> FirstPlan:
             clock = context.clock if attempt else Clock()  # however short the time, one is made
             draft = _arranged(context, tried, context.once(estimated), cooling, clock, dice)
             if draft is not None and (draft.fit(dice, refill=True) or draft.stock(_SWEEPS, dice)):
-                mended = with_totals(context, draft.individual(), dice)
+                mended = with_totals(context, draft.individual(), dice, clock)
                 if mended is not None:
                     return FirstPlan(mended, math.inf)
             if not context.clock.remaining:
@@ -85,7 +85,7 @@ def annealed_blocks(
         The first, as a share of what a typical block earns.
     """
     store, curves, dice = context.once(find_store), context.once(layout_curves), context.dice()
-    cooling = Cooling(steps, float(temperature))
+    cooling, curves = Cooling(steps, float(temperature)), doubted(context, curves)
     return _finished(_arranged(context, store, curves, cooling, context.clock, dice), dice)
 
 

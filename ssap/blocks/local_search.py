@@ -3,10 +3,8 @@
 from typing import Annotated
 
 from ssap.blocks.draft import Draft
-from ssap.blocks.mending import with_totals
-from ssap.model.table import has_totals
+from ssap.blocks.totals import with_totals
 from ssap.operators.context import Context
-from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 from ssap.operators.store import has_blocks
@@ -39,12 +37,4 @@ def fill_blocks(
     draft, dice = Draft.of(context, individual), context.dice()
     if not draft.stock(sweeps, dice, temperature):
         return None
-    if not has_totals(context.table):
-        return draft.individual()
-    # It sees only the prices of totals, so its plan may well be worse.
-    mended = with_totals(context, draft.individual(), dice)
-    return (
-        mended
-        if mended is not None and evaluate(context, mended) > evaluate(context, individual)
-        else None
-    )
+    return with_totals(context, draft.individual(), dice, context.clock)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssap.blocks.draft import Draft
 from ssap.blocks.initializers import first_plan
-from ssap.blocks.mending import with_totals
+from ssap.blocks.totals import with_totals
 from ssap.model.table import Records
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
@@ -51,7 +51,11 @@ def fit_blocks(
     dice, refill = context.dice(), refill and context.refills
     for attempt in _resized(context, individual, taken), Draft.of(context, individual):
         fits = attempt.fit(dice, refill=refill)
-        if fits and (mended := with_totals(context, attempt.individual(), dice)) is not None:
+        if (
+            fits
+            and (mended := with_totals(context, attempt.individual(), dice, context.clock))
+            is not None
+        ):
             return mended
     return None if first is None else first.clone()
 

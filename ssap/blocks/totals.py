@@ -1,51 +1,51 @@
-"""Annealing of all blocks' products at once, which totals call for.
+"""Totals under a layout, where they tie together blocks that are each filled by themselves.
 
-The moves and the penalties on rows are those of ``anneal``. The blocks keep their order, each
-rectangle is as small as its products allow, and the length by which they overrun a bay is fined.
+With its rectangles fixed, a layout is just rows: a block's length on each shelf is at most its
+width, or 0 outside. So the free layout's repair and annealing can take over.
 """
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 
-from ssap.blocks.mending import with_totals
-from ssap.hybrid.annealing import Stage, counterpart, move_units, propose
+from ssap.blocks.geometry import stretch
+from ssap.clock import Clock
+from ssap.hybrid.annealing import annealed
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
-from ssap.hybrid.schedule import STAGES, Schedule, around, maybe_unguided, stages
-from ssap.hybrid.shelf_prices import ShelfPrices
-from ssap.jit import inner
+from ssap.hybrid.schedule import Schedule
 from ssap.model.instance import Instance
-from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+from ssap.model.rows import category_rows
+from ssap.model.table import Ints, Records, Table, has_totals, spread
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, chance
+from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
-from ssap.operators.placing import stays
-from ssap.operators.rectangles import enclose, enclosing, order_of, packed, push_left
+from ssap.operators.rectangles import packed, unpacked
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
-from ssap.operators.state import State
-from ssap.operators.store import Store, find_store, has_blocks
-from ssap.operators.walk import Walk, best_of, keep_if_best, new_walk, undo
+from ssap.operators.row_repair import repair_rows
+from ssap.operators.state import State, state_of
+from ssap.operators.store import find_store, has_blocks, has_limits
 from ssap.parameters import Range
 
+_SCHEDULE = Schedule(1.2, 0.02, overflow_penalty=0.05, share_penalty=0.23, price_step=0.3)
 _SWAP_RATE = 0.3
-_FINE_GROWTH = 10  # the last fine over the first
 
 
-class _Frame(NamedTuple):
-    """The rectangles that a state's blocks take."""
-
-    store: Store
-    rectangles: Records  # in their order
-    place_of: Ints  # in that order, by block
-    edges: Floats
+def with_totals(
+    context: Context, fitted: Individual, dice: Dice, clock: Clock
+) -> Individual | None:
+    """An individual that obeys the layout, mended within its rectangles. None if that fails."""
+    if not has_totals(context.table) or decode(context.table, fitted.genes).violation[0] == 0:
+        return fitted
+    table, state, rectangles = _as_rows(context, fitted)
+    if not repair_rows(table, state, dice, clock):
+        return None
+    return Individual(encode(table, state.choice), packed(rectangles))
 
 
 def _has_blocks_and_limits(instance: Instance) -> bool:
-    return has_blocks(instance) and any(
-        (one.min, one.max) != (None, None) for one in instance.totals
-    )
+    return has_blocks(instance) and has_limits(instance)
 
 
 @operator(
@@ -60,107 +60,55 @@ def anneal_across_blocks(
     context: Context,
     individual: Individual,
     *,
-    steps: Annotated[int, Range(20, 5000, log=True)] = 600,
-    temperature: Annotated[float, Range(0.1, 5, log=True)] = 1.2,
-    overrun_penalty: Annotated[float, Range(0.05, 10, log=True)] = 1.0,
+    steps: Annotated[int, Range(20, 5000, log=True)] = 300,
 ) -> Individual | None:
-    """The best valid plan that the walk meets, or None.
+    """Anneal the products within their rectangles. None if that gives no valid plan.
 
     Parameters
     ----------
     steps
         For each product that can move.
-    temperature
-        The highest start temperature that a call may draw, as a multiple of the price of the room
-        for a typical facing.
-    overrun_penalty
-        The typical first fine on a facing's length beyond the end of a bay, in the same unit.
     """
-    table, store, rng, dice = context.table, context.once(find_store), context.rng, context.dice()
-    prices, state = prices_of(context), decode(table, individual.genes)
-    if not prices.movable or not place_lost(table, state):
+    prices = prices_of(context)
+    if individual.arrangement is None or not prices.movable:
         return None
-    order = order_of(store, individual.arrangement)
-    rectangles, _ = enclosing(table, store, state.choice, order)
-    frame = _Frame(store, rectangles, np.argsort(order), np.zeros(len(store.shelves)))
-    prices, walk = maybe_unguided(prices, 0.5, rng), new_walk(state)
-    prices = prices._replace(core=_nearby(table, frame, prices))
-    fine = around(rng, overrun_penalty) * prices.scale / prices.width
-    schedule = Schedule(temperature, 0.02, 0.02, 0.23, 0.3)
-    for heat, penalties in stages(schedule, prices, table, state, rng):
-        stage = Stage(1 + steps * prices.movable // STAGES, heat, _SWAP_RATE)
-        _anneal(table, state, walk, prices, penalties, stage, frame, fine, dice)
-        fine *= _FINE_GROWTH ** (1 / STAGES)
-        if not context.clock.remaining:
-            break
-
-    best, _ = best_of(walk)
-    choice = state.choice if best is None else best
-    rectangles, obeys = enclosing(table, store, choice, order)
-    found = Individual(encode(table, choice), packed(rectangles))
-    return with_totals(context, found, dice) if obeys else None
+    table, state, rectangles = _as_rows(context, individual)
+    core = _inside(context, rectangles)
+    if not len(core) or not place_lost(table, state):
+        return None
+    # The blocks' rows now stand for the shelves', and so they take over their price.
+    by_row, rows = prices.by_row.copy(), category_rows(table)
+    by_row[rows[1:]], by_row[rows[0]] = by_row[rows[0]].mean(), 0
+    prices = prices._replace(core=core, by_row=by_row)
+    best, profit = annealed(context, table, state, prices, _SCHEDULE, steps, _SWAP_RATE)
+    if repair_rows(table, state, context.dice(), context.clock) and state.profit[0] > profit:
+        best = state.choice
+    if best is None:
+        return None
+    # What a block does not need goes to the others, when the rectangles are next stretched.
+    taken = state_of(table, best).sums[rows].max(axis=1)
+    rectangles["width"] = taken[context.once(find_store).category_of[rectangles["block"]]]
+    return Individual(encode(table, best), packed(rectangles))
 
 
-def _nearby(table: Table, frame: _Frame, prices: ShelfPrices) -> Ints:
-    """Each spot's best option, and those of the core, that touch their block's rectangle.
-
-    A block that is left out may go anywhere.
-    """
-    options = np.union1d(prices.core, prices.best)
-    first, stop, product = (table.options[field][options] for field in ("first", "stop", "product"))
-    own = frame.rectangles[frame.place_of[frame.store.block_of[product]]]
-    bottom = frame.store.shelves.bottom
-    is_near = (
-        (bottom[first] == bottom[own["first"]]) & (first <= own["stop"]) & (own["first"] <= stop)
-    )
-    near: Ints = options[is_near | (own["stop"] == 0)]
-    return near if len(near) else options
+def _as_rows(context: Context, individual: Individual) -> tuple[Table, State, Records]:
+    """The table for the individual's rectangles, its state there, and the stretched rectangles."""
+    table, store = context.table, context.once(find_store)
+    assert individual.arrangement is not None
+    rectangles, shelves = unpacked(store, individual.arrangement), np.arange(len(store.shelves))
+    stretch(store, rectangles, np.zeros(len(shelves)))
+    first, stop, width = (rectangles[field][:, None] for field in ("first", "stop", "width"))
+    rows, own = table.rows.copy(), category_rows(table)[store.category_of[rectangles["block"]]]
+    rows.high[own] = np.where((first <= shelves) & (shelves < stop), width, 0)
+    table = table._replace(rows=rows)
+    return table, decode(table, individual.genes), rectangles
 
 
-@inner
-def _anneal(
-    table: Table,
-    state: State,
-    walk: Walk,
-    prices: ShelfPrices,
-    penalties: Records,
-    stage: Stage,
-    frame: _Frame,
-    fine: float,
-    dice: Dice,
-) -> None:
-    overrun = push_left(frame.store, frame.rectangles, frame.edges)
-    for _ in range(stage.steps):
-        if overrun == 0:
-            keep_if_best(state, walk)
-        product, option = propose(table, state, prices, dice)
-        if option == state.choice[product]:
-            continue
-        other = ABSENT
-        goes_elsewhere = option != ABSENT and not stays(table, state.choice[product], option)
-        if goes_elsewhere and chance(dice) < stage.swap_rate:
-            other = counterpart(table, state, prices, product, option, dice)
-        gain = move_units(table, state, walk, prices, penalties, product, option, other)
-        threshold, moved = stage.temperature * np.log(chance(dice)), walk.marks[0].steps
-        if gain + fine * overrun < threshold:  # even if it ended the overrun
-            undo(table, state, walk)
-            continue
-        if _follow(state, walk, moved, frame):
-            after = push_left(frame.store, frame.rectangles, frame.edges)
-            if gain + fine * (overrun - after) >= threshold:
-                overrun = after
-                continue
-        undo(table, state, walk)
-        _follow(state, walk, moved, frame)
-
-
-@inner
-def _follow(state: State, walk: Walk, moved: int, frame: _Frame) -> bool:
-    """Fit the rectangles of the products that moved. False if a block now lies in two bays."""
-    store, shelves, undivided = frame.store, len(frame.edges), True
-    for product in walk.steps[:moved, 0]:
-        block = store.block_of[product]
-        row = store.category_of[block] * shelves
-        loads = state.sums[row : row + shelves]
-        undivided &= enclose(store, loads, frame.rectangles[frame.place_of[block]])
-    return undivided
+def _inside(context: Context, rectangles: Records) -> Ints:
+    """The options that fit their block's rectangle."""
+    spots, block_of = context.table.spots, context.once(find_store).block_of
+    own = rectangles[np.argsort(rectangles["block"])][block_of[spots.product]]
+    most = np.minimum(own["width"] // spots.width, spots.max_facings).astype(int)
+    counts = (most - spots.min_facings + 1).clip(0)
+    counts *= (own["first"] <= spots.first) & (spots.stop <= own["stop"])
+    return spread(spots.option, spots.option + counts)[1]

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from ssap.blocks.arranging import Cooling, anneal_arrangement, settle
-from ssap.blocks.curves import layout_curves
+from ssap.blocks.curves import doubted, layout_curves
 from ssap.blocks.draft import Draft
 from ssap.blocks.moves import rearrange, resize
 from ssap.model.instance import Instance
@@ -166,6 +166,7 @@ def _annealed(draft: Draft, cooling: Cooling, dice: Dice) -> tuple[Individual, .
     store, curves = draft.store, draft.context.once(layout_curves)
     if not settle(store, curves, draft.rectangles, draft.edges, dice):
         return ()
+    curves = doubted(draft.context, curves)
     # Smooth curves are easier to climb, but hide the steps that decide among small blocks.
     cooling = cooling._replace(smoothing=1 - draft.context.rng.random() ** 3)
     clock = draft.context.clock

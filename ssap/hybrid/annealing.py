@@ -7,10 +7,10 @@ import numpy as np
 from ssap.hybrid.mending import repaired
 from ssap.hybrid.penalties import penalised_gain
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
-from ssap.hybrid.schedule import STAGES, Schedule, maybe_unguided, stages, with_smaller_core
+from ssap.hybrid.schedule import Schedule, maybe_unguided, stages, with_smaller_core
 from ssap.hybrid.shelf_prices import ShelfPrices, best_beside
 from ssap.jit import inlined, inner
-from ssap.model.table import ABSENT, Records, Table
+from ssap.model.table import ABSENT, Ints, Records, Table, has_totals
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below, chance
@@ -25,13 +25,15 @@ from ssap.operators.walk import Walk, accepts, begin, best_of, keep_if_best, new
 from ssap.parameters import DefaultFrom, Range
 
 _BEYOND_CORE = 0.15  # the share of steps that try a neighbouring count or any spot
+_DRAWS, _MOST_DRAWS = 4, 64
 _PART = 200  # the products among which one stretch of the walk moves
 
 
-class Stage(NamedTuple):
+class _Stretch(NamedTuple):
     steps: int
     temperature: float
     swap_rate: float
+    draws: int  # to find a product to swap with
 
 
 @operator(
@@ -62,7 +64,8 @@ def anneal(
     Parameters
     ----------
     steps
-        For each product that can move.
+        For each product that can move. Under totals it takes twice as many, and then more until
+        all rows hold.
     temperature, final_temperature
         The highest start temperature that a call may draw, and the lowest that it cools to, as
         multiples of the price of the room for a typical facing.
@@ -74,30 +77,48 @@ def anneal(
     price_step
         How far a shelf's price follows its overflow from one stage to the next.
     swap_rate
-        The share of moves that try to send another product the opposite way.
+        The share of moves that try to send another product the opposite way. Under totals a
+        move has three such chances.
     unguided_rate
         The share of calls, on up to 20 products, that ignore reduced costs and run hotter.
     """
-    table, prices, rng, dice = context.table, prices_of(context), context.rng, context.dice()
+    table, prices, rng = context.table, prices_of(context), context.rng
     state = decode(table, individual.genes)
     if not prices.movable or not place_lost(table, state):
         return None
-    walk = new_walk(state)
-    prices = with_smaller_core(maybe_unguided(prices, unguided_rate, rng), rng)
+    prices = with_smaller_core(maybe_unguided(prices, unguided_rate, rng), table, rng)
     schedule = Schedule(temperature, final_temperature, overflow_penalty, share_penalty, price_step)
-    parts = _in_parts(prices)
-    for heat, penalties in stages(schedule, prices, table, state, rng):
-        stage = Stage(1 + steps * prices.movable // (STAGES * len(parts)), heat, float(swap_rate))
-        # Each part through all stages would be kinder to the cache, but worse under large shares.
-        for part in parts:
-            _anneal(table, state, walk, part, penalties, stage, dice)
-        if not context.clock.remaining:
-            break
-
-    (best, best_profit), mended = best_of(walk), repaired(context, state)
+    best, best_profit = annealed(context, table, state, prices, schedule, steps, swap_rate)
+    mended = repaired(context, state)
     if mended is not None and evaluate(context, mended)[0] > best_profit:
         return mended
     return context.individual(state.choice if best is None else best)
+
+
+def annealed(
+    context: Context,
+    table: Table,
+    state: State,
+    prices: ShelfPrices,
+    schedule: Schedule,
+    steps: int,
+    swap_rate: float,
+) -> tuple[Ints | None, float]:
+    """Take a state through the stages. Returns the best valid choice met, and its profit."""
+    walk, parts, dice = new_walk(state), _in_parts(prices), context.dice()
+    draws = _DRAWS
+    if has_totals(table):  # where several rows are full, hardly any other move keeps them all
+        swap_rate, draws = 1 - (1 - swap_rate) ** 3, min(2 * len(table.lengths), _MOST_DRAWS)
+    for effort, heat, penalties in stages(schedule, prices, table, state, context.rng):
+        stretch = _Stretch(
+            1 + int(effort * steps * prices.movable) // len(parts), heat, float(swap_rate), draws
+        )
+        # Each part through all stages would be kinder to the cache, but worse under large shares.
+        for part in parts:
+            _anneal(table, state, walk, part, penalties, stretch, dice)
+        if not context.clock.remaining:
+            break
+    return best_of(walk)
 
 
 def _in_parts(prices: ShelfPrices) -> list[ShelfPrices]:
@@ -115,31 +136,31 @@ def _anneal(
     walk: Walk,
     prices: ShelfPrices,
     penalties: Records,
-    stage: Stage,
+    stretch: _Stretch,
     dice: Dice,
 ) -> None:
-    for _ in range(stage.steps):
-        product, option = propose(table, state, prices, dice)
+    for _ in range(stretch.steps):
+        product, option = _propose(table, state, prices, dice)
         if option == state.choice[product]:
             continue
         keeps_run, other = stays(table, state.choice[product], option), ABSENT
-        if not keeps_run and option != ABSENT and chance(dice) < stage.swap_rate:
-            other = counterpart(table, state, prices, product, option, dice)
+        if not keeps_run and option != ABSENT and chance(dice) < stretch.swap_rate:
+            other = _counterpart(table, state, prices, product, option, stretch.draws, dice)
         if keeps_run or (other == ABSENT and is_alone(table, product)):
             gain = penalised_gain(table, state, penalties, product, option)
-            if not accepts(gain, stage.temperature, dice):
+            if not accepts(gain, stretch.temperature, dice):
                 continue
             assign_inline(table, state, product, option)
         else:
-            gain = move_units(table, state, walk, prices, penalties, product, option, other)
-            if not accepts(gain, stage.temperature, dice):
+            gain = _move_units(table, state, walk, prices, penalties, product, option, other)
+            if not accepts(gain, stretch.temperature, dice):
                 undo(table, state, walk)
                 continue
         keep_if_best(state, walk)
 
 
 @inlined
-def propose(table: Table, state: State, prices: ShelfPrices, dice: Dice) -> tuple[int, int]:
+def _propose(table: Table, state: State, prices: ShelfPrices, dice: Dice) -> tuple[int, int]:
     """A product and an option for it, mostly from the core."""
     option, kind = prices.core[below(dice, len(prices.core))], chance(dice)
     product = table.options[option].product
@@ -156,11 +177,17 @@ def propose(table: Table, state: State, prices: ShelfPrices, dice: Dice) -> tupl
 
 
 @inlined
-def counterpart(
-    table: Table, state: State, prices: ShelfPrices, product: int, option: int, dice: Dice
+def _counterpart(
+    table: Table,
+    state: State,
+    prices: ShelfPrices,
+    product: int,
+    option: int,
+    draws: int,
+    dice: Dice,
 ) -> int:
     """A product of another unit that stands where the option would, if a few draws find one."""
-    for _ in range(4):
+    for _ in range(draws):
         other = table.options[prices.core[below(dice, len(prices.core))]].product
         apart = table.products[other].unit != table.products[product].unit
         if apart and stands_on(table, state, other, table.options[option].first):
@@ -169,7 +196,7 @@ def counterpart(
 
 
 @inner
-def move_units(
+def _move_units(
     table: Table,
     state: State,
     walk: Walk,
@@ -180,7 +207,6 @@ def move_units(
     other: int,
 ) -> float:
     """Move a product's unit, and the other's to where it was. Returns the penalised gain."""
-    keeps_run = stays(table, state.choice[product], option)
     back = ABSENT if other == ABSENT else best_beside(table, prices, other, state.choice[product])
     gain = 0.0
     begin(walk)
@@ -191,8 +217,6 @@ def move_units(
         if target == ABSENT and not table.units[unit].optional:
             continue
         for member in members_of(table, unit):
-            if keeps_run and member != mover:
-                continue
             new = target if member == mover else best_beside(table, prices, member, target)
             gain += penalised_gain(table, state, penalties, member, new)
             step(table, state, walk, member, new)

@@ -28,7 +28,7 @@ _BRANCH = record_type(
 
 @operator(
     "mutation",
-    "place the products anew by beam search; up to 25 products",
+    "place the products anew by beam search; up to 25 products, with no limits of totals",
     default_in=("hybrid",),
     weight=6,
     needs=(quick_relaxation,),

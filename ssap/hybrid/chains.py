@@ -15,7 +15,7 @@ from ssap.hybrid.chain_walk import Chains, Stage, sorted_by_size, try_chains
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import around, log_uniform
 from ssap.hybrid.sizes import FEW_SHELVES, is_free_and_large
-from ssap.model.table import ABSENT, has_totals
+from ssap.model.table import ABSENT
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
@@ -76,9 +76,7 @@ def ejection_chains(
     state, shelves = decode(table, individual.genes), len(table.lengths)
     if not prices.movable or not place_lost(table, state):
         return None
-    if np.count_nonzero(state.choice != ABSENT) > products_per_shelf * shelves and not (
-        has_totals(table)
-    ):
+    if np.count_nonzero(state.choice != ABSENT) > products_per_shelf * shelves:
         return None
 
     # Shelves that nothing competes for have no price, and should not lower the others' penalties.

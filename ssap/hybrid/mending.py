@@ -12,6 +12,6 @@ def repaired(context: Context, state: State) -> Individual | None:
     mended = two_phase(context, context.individual(state.choice))
     if mended is not None or not place_lost(context.table, state):
         return mended
-    if repair_rows(context.table, state, context.dice()):
+    if repair_rows(context.table, state, context.dice(), context.clock):
         return two_phase(context, context.individual(state.choice))
     return None

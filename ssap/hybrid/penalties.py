@@ -36,6 +36,16 @@ def adapt(
         penalty.fine = fine if row.may_be_empty else 0.0 if row.total == ABSENT else total_fine
 
 
+@inner
+def raise_fines(
+    table: Table, state: State, penalties: Records, factor: float, least: float
+) -> None:
+    """Those of the rows that are broken."""
+    for index, row in enumerate(table.rows):
+        if breach(row, state.sums[index]):
+            penalties[index].fine = max(factor * penalties[index].fine, least)
+
+
 @hot
 def penalised_gain(
     table: Table, state: State, penalties: Records, product: int, option: int

@@ -1,14 +1,16 @@
 """On few products prices say little, and the hybrid searches in another way."""
 
 from ssap.model.instance import Instance
-from ssap.operators.store import has_no_blocks
+from ssap.operators.store import has_limits, has_no_blocks
 
 FEW_SHELVES = 6
 _FEW_PRODUCTS = 25
 
 
 def is_free_and_small(instance: Instance) -> bool:
-    return has_no_blocks(instance) and len(instance.products) <= _FEW_PRODUCTS
+    """And without limits of totals, which a search that looks ahead by length cannot see."""
+    is_small = len(instance.products) <= _FEW_PRODUCTS
+    return has_no_blocks(instance) and is_small and not has_limits(instance)
 
 
 def is_free_and_large(instance: Instance) -> bool:

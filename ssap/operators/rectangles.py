@@ -107,7 +107,7 @@ def enclosing(table: Table, store: Store, choice: Ints, order: Ints) -> tuple[Re
 
     A block that lies in two bays gets a rectangle in the bay where it takes most of a shelf.
     """
-    loads = np.zeros((store.blocks, len(store.shelves)), np.int64)
+    loads = np.zeros((store.blocks, len(store.shelves)), np.float64)
     for product in range(len(choice)):
         if choice[product] != ABSENT:
             option = table.options[choice[product]]
@@ -116,14 +116,13 @@ def enclosing(table: Table, store: Store, choice: Ints, order: Ints) -> tuple[Re
     rectangles, undivided = np.zeros(len(order), RECTANGLE), True
     for index in range(len(order)):
         rectangles[index].block = order[index]
-        undivided &= enclose(store, loads[order[index]], rectangles[index])
+        undivided &= _enclose(store, loads[order[index]], rectangles[index])
     overrun = push_left(store, rectangles, np.empty(len(store.shelves), np.float64))
     return rectangles, undivided and overrun == 0
 
 
 @inner
-def enclose(store: Store, loads: Ints, rectangle: Records) -> bool:
-    """Fit a rectangle to a block's length on each shelf. False if that lies in two bays."""
+def _enclose(store: Store, loads: Floats, rectangle: Records) -> bool:
     fullest = 0
     for shelf in range(len(loads)):
         if loads[shelf] > loads[fullest]:

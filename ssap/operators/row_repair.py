@@ -6,6 +6,7 @@ at the expense of others. That is the breakout method of Morris (1993).
 
 import numpy as np
 
+from ssap.clock import Clock
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Table, amount_in
 from ssap.operators.dice import Dice, below
@@ -21,62 +22,90 @@ from ssap.operators.state import (
     entry_range,
     next_change,
     option_profit,
+    room,
 )
 from ssap.operators.walk import Walk, begin, new_walk, step, undo
 
 _BREAKOUTS = 12
 _RISE = 2.0
-_ENOUGH_PRODUCTS = 24  # that can help a row; the best change among theirs is made
-_MOST_TRIES = 400  # of options, for each product that the instance has
+_PIECE = 100  # changes between two looks at the clock
+_ENOUGH_PRODUCTS = 12  # that can help a row; the best change among theirs is made
+_MOST_CHANGES = 5  # for each product that the instance has
 
 
-def repair_rows(table: Table, state: State, dice: Dice) -> bool:
+def repair_rows(table: Table, state: State, dice: Dice, clock: Clock) -> bool:
     """Make all rows hold, in a state with all mandatory units placed. False if that fails."""
-    return bool(state.violation[0] == 0) or _repair(
-        table, state, new_walk(state), np.ones(len(table.rows)), dice
-    )
+    walk, weights = new_walk(state), np.ones(len(table.rows))
+    breakouts, changes = 0, _MOST_CHANGES * max(len(state.choice), 20)
+    while state.violation[0] and breakouts <= _BREAKOUTS and changes > 0:
+        made = _ease_rows(table, state, walk, weights, dice)
+        breakouts, changes = breakouts + (not made), changes - made
+        if not clock.remaining:
+            break
+    return bool(state.violation[0] == 0)
 
 
 @inner
-def _repair(table: Table, state: State, walk: Walk, weights: Floats, dice: Dice) -> bool:
-    breakouts, tries = 0, _MOST_TRIES * max(len(state.choice), 50)
-    while state.violation[0] and breakouts <= _BREAKOUTS and tries > 0:
-        is_stuck = True
-        for row in range(len(weights)):
-            while breach(table.rows[row], state.sums[row]) and tries > 0:
-                product, option, tried = _best_change(table, state, walk, weights, row, dice)
-                tries -= tried
-                if product == ABSENT:
-                    break
-                begin(walk)
-                _move_unit(table, state, walk, weights, product, option)
-                is_stuck = False
-        breakouts += is_stuck
-        for row in range(len(weights) if is_stuck else 0):
-            weights[row] *= _RISE if breach(table.rows[row], state.sums[row]) else 1
-    return bool(state.violation[0] == 0)
+def _ease_rows(table: Table, state: State, walk: Walk, weights: Floats, dice: Dice) -> int:
+    """Make some changes and count them. If none helps, raise the broken rows' weights."""
+    made = 0
+    for row in range(len(weights)):
+        while breach(table.rows[row], state.sums[row]) and made < _PIECE:
+            product, option = _best_change(table, state, walk, weights, row, dice)
+            if product == ABSENT:
+                break
+            begin(walk)
+            _move_unit(table, state, walk, weights, product, option)
+            made += 1
+    for row in range(0 if made else len(weights)):
+        weights[row] *= _RISE if breach(table.rows[row], state.sums[row]) else 1
+    return made
 
 
 @inner
 def _best_change(
     table: Table, state: State, walk: Walk, weights: Floats, row: int, dice: Dice
-) -> tuple[int, int, int]:
-    """The product and option that ease a row most cheaply, or ABSENT, and the options tried."""
-    products, total = products_in(table, row), state.sums[row]
-    best, best_option, least, helpers, tried = ABSENT, ABSENT, np.inf, 0, 1
-    first, broken = below(dice, len(products)), breach(table.rows[row], total)
+) -> tuple[int, int]:
+    """The product and option that ease a row most cheaply, or ABSENT."""
+    products = products_in(table, row)
+    best, best_option, least, helpers = ABSENT, ABSENT, np.inf, 0
+    first, is_length = below(dice, len(products)), table.rows[row].total == ABSENT
     for turn in range(len(products)):
         product = products[(first + turn) % len(products)]
-        own, old = table.products[product], state.choice[product]
-        had, helps = amount_in(table, old, row), False
-        if had == 0 and total > max(table.rows[row].high, 0) and table.rows[row].total == ABSENT:
-            continue  # lengths are never negative
-        # The number before its first option stands for leaving the shelves.
-        for index in range(own.option_start - table.units[own.unit].optional, own.option_stop):
-            option = index if index >= own.option_start else ABSENT
-            if breach(table.rows[row], total - had + amount_in(table, option, row)) >= broken:
+        if (
+            is_length
+            and room(table, state, row) < 0
+            and not amount_in(table, state.choice[product], row)
+        ):
+            continue  # lengths are never negative, so only those in the row can help
+        option, ratio = _best_option(table, state, walk, weights, row, product)
+        if ratio < least:
+            best, best_option, least = product, option, ratio
+        helpers += ratio < np.inf
+        if helpers == _ENOUGH_PRODUCTS:
+            break
+    return best, best_option
+
+
+@inner
+def _best_option(
+    table: Table, state: State, walk: Walk, weights: Floats, row: int, product: int
+) -> tuple[int, float]:
+    """Of its options that ease the row, that with the least loss for its relief, and that ratio."""
+    own, old, best, least = table.products[product], state.choice[product], ABSENT, np.inf
+    broken = breach(table.rows[row], state.sums[row])
+    without = state.sums[row] - amount_in(table, old, row)
+    # The place before its first spot stands for leaving the shelves.
+    for place in range(own.spot_start - table.units[own.unit].optional, own.spot_stop):
+        first = last = ABSENT
+        if place >= own.spot_start:
+            spot = table.spots[place]
+            first, last = spot.option, spot.option + spot.max_facings - spot.min_facings
+        for option in range(first, last + 1):
+            if _is_too_long(table, option):
+                break
+            if breach(table.rows[row], without + amount_in(table, option, row)) >= broken:
                 continue
-            tried += 1
             if moves_alone(table, product, old, option):
                 loss = option_profit(table, old) - option_profit(table, option)
                 relief = _relief(table, state, weights, product, option)
@@ -84,14 +113,20 @@ def _best_change(
                 begin(walk)
                 loss, relief = _move_unit(table, state, walk, weights, product, option)
                 undo(table, state, walk)
-            if relief > 0.5:
-                helps = True
-                if loss / relief < least:
-                    best, best_option, least = product, option, loss / relief
-        helpers += helps
-        if helpers == _ENOUGH_PRODUCTS:
-            break
-    return best, best_option, tried
+            if relief > 0.5 and loss / relief < least:
+                best, least = option, loss / relief
+    return best, least
+
+
+@hot
+def _is_too_long(table: Table, option: int) -> bool:
+    """Whether it alone overfills a row of lengths, as it does outside its block's rectangle."""
+    start, stop = entry_range(table, option)
+    for index in range(start, stop):
+        row = table.rows[table.entries[index].row]
+        if row.total == ABSENT and table.entries[index].amount > row.high:
+            return True
+    return False
 
 
 @inner

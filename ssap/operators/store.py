@@ -28,6 +28,11 @@ def has_no_blocks(instance: Instance) -> bool:
     return instance.layout == "free"
 
 
+def has_limits(instance: Instance) -> bool:
+    """Whether any total has a ``min`` or a ``max``."""
+    return any(total.min is not None or total.max is not None for total in instance.totals)
+
+
 def categories_of(instance: Instance) -> list[str | None]:
     """The category of each block. Products with none share a block."""
     return list(dict.fromkeys(product.category for product in instance.products))

@@ -28,10 +28,11 @@ class Dice:
         return [record for record in records if self.rng.random() < 0.5]
 
 
-def tiny_instance(seed):
+def tiny_instance(seed, without=()):
     data = plain(Dice(seed, "plain"), LAYOUTS[seed % len(LAYOUTS)])
     for chance, add in FEATURES:
-        if (dice := Dice(seed, add.__name__)).rng.random() < chance:
+        dice = Dice(seed, add.__name__)
+        if dice.rng.random() < chance and add.__name__ not in without:
             add(data, dice)
     return Instance(name=f"tiny {seed}", **data)
 

@@ -107,3 +107,10 @@ def test_shelves_are_drawn_at_random_among_those_with_room():
     toolbox = paper_toolbox(instance(goods, shelves))
     drawn = {tuple(toolbox.hup_f().facings.argmax(axis=0).tolist()) for _ in range(60)}
     assert drawn == {(0, 1), (0, 2), (2, 0), (2, 1)}  # A is too long for S2, and none share
+
+
+@pytest.mark.parametrize("algorithm", ["paper", "random_search", "simulated_annealing"])
+def test_a_share_that_only_the_wider_orientation_reaches_is_met(algorithm):
+    alone = product(depth=6, category="C", max_facings=5, side=True)
+    case = instance([alone], [shelf(length=80)], C=0.5)
+    assert ssap.solve(case, algorithm=algorithm, evaluations=20).profit == 5
