@@ -24,7 +24,7 @@ from ssap.search.evolution import Callback
 from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings, as_given, flattened, overridden
 from ssap.search.starting import Start, start_plan
-from ssap.search.toolbox import Toolbox
+from ssap.search.toolbox import Toolbox, workshop_of
 from ssap.search.total_keys import total_parameters, with_overrides
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
@@ -100,9 +100,9 @@ def solve(
         elif profit_function is not None or not _is_made_for(toolbox, instance):
             raise InputError("toolbox", "was made for another instance or profit function")
         else:
-            stack.enter_context(toolbox._borrowed(map))
-            toolbox._change(as_given(settings) | flattened(overrides))
-            settings, instance = toolbox._given, toolbox.instance
+            stack.enter_context((shop := workshop_of(toolbox)).borrowed(map))
+            shop.change(as_given(settings) | flattened(overrides))
+            settings, instance = shop.given, toolbox.instance
         algorithm = find_algorithm(settings.algorithm)
         if prove:
             proof.require_provable(settings, toolbox)
@@ -121,7 +121,7 @@ def solve(
             make_problem(instance, settings, algorithm, None, reuse=True)
         clock = Clock(settings.time_limit)
         if toolbox is not None:
-            problem = toolbox._context.problem
+            problem = workshop_of(toolbox).context.problem
         else:
             reuse = _in_sweep and bool(settings.profit_function)
             try:
@@ -156,7 +156,8 @@ def solve(
 
 def _is_made_for(toolbox: Toolbox, instance: Instance) -> bool:
     keys = total_parameters(instance)
-    overrides = {key: value for key, value in toolbox._given.parameters.items() if key in keys}
+    given = workshop_of(toolbox).given.parameters
+    overrides = {key: value for key, value in given.items() if key in keys}
     return with_overrides(instance, overrides) == toolbox.instance
 
 

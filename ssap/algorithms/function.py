@@ -12,7 +12,7 @@ from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.operators.context import UNLIMITED, Findings
-from ssap.operators.individual import Individual
+from ssap.operators.individual import Individual, origin_of
 from ssap.paper.defaults import operator_defaults
 from ssap.parameters import SUPPLIED, arguments_of, parameters_of
 from ssap.search.algorithm import Algorithm, Request
@@ -24,8 +24,9 @@ from ssap.search.result import Interrupted, Result
 from ssap.search.scoring import BudgetSpent, counted, metered, score
 from ssap.search.settings import Settings
 from ssap.search.stopping import progress
-from ssap.search.toolbox import Toolbox
+from ssap.search.toolbox import Toolbox, workshop_of
 from ssap.search.unused_code import warn_of_unused_code
+from ssap.search.workshop import Workshop
 
 
 def from_function(
@@ -61,20 +62,18 @@ def _check(name: str, function: Callable[..., Any], settings: Settings) -> None:
 
 
 class Run:
-    """The books of one run. An algorithm with a parameter named ``run`` is given this object."""
+    """What an algorithm with a parameter named ``run`` is given."""
 
     generation = 0
 
-    def __init__(self, toolbox: Toolbox, clock: Clock) -> None:
+    def __init__(self, shop: Workshop, record: Record) -> None:
         self.state: dict[str, Any] = {}
-        self._toolbox = toolbox
-        self._record = Record(clock)
-        self._budget = toolbox.settings.evaluations or UNLIMITED
+        self._shop, self._record = shop, record
 
     @property
     def progress(self) -> float:
         """The share of the budget that is spent; 0 without a budget."""
-        return progress(self._toolbox.settings, self._record)
+        return progress(self._shop.settings, self._record)
 
     @property
     def evaluations(self) -> int:
@@ -89,74 +88,77 @@ class Run:
         self._record.add_row()
         self._record.log(values)
 
-    def _meter(self, individual: Individual) -> float:
-        """What ``toolbox.evaluate`` does: count, keep the best, and end the run on time."""
-        record, context, origin = self._record, self._toolbox._context, individual._origin
+
+class _Meter:
+    """What ``toolbox.evaluate`` does: count, keep the best, and end the run on time."""
+
+    def __init__(self, shop: Workshop, record: Record) -> None:
+        self.shop, self.record = shop, record
+        self.budget = shop.settings.evaluations or UNLIMITED
+        self.objective = shop.own_evaluate
+
+    def __call__(self, individual: Individual) -> float:
+        record, context, origin = self.record, self.shop.context, origin_of(individual)
         if record.evaluations and not record.clock.remaining:
             raise BudgetSpent
-        fitness = counted(self._toolbox, individual)
-        record.evaluations = self._budget - context.evaluations_left
+        fitness = counted(self.shop, individual)
+        record.evaluations = self.budget - context.evaluations_left
         record.offer(individual, fitness, origin.makers + origin.polishers if origin else ())
-        context.run.progress = self.progress
+        context.run.progress = progress(self.shop.settings, record)
         return fitness
+
+    def by_first_objective(self, individual: Individual) -> float:
+        """An algorithm may decorate ``evaluate`` to guide itself, but is judged by the original."""
+        self.shop.own_evaluate = self.objective
+        return self(individual)
 
 
 def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
     toolbox, settings = request.toolbox, request.settings
     assert toolbox is not None
-    run = Run(toolbox, request.clock)
-    context, record = toolbox._context, run._record
+    shop, record = workshop_of(toolbox), Record(request.clock)
+    context, run, meter = shop.context, Run(shop, record), _Meter(shop, record)
     offered = {"rng": toolbox.rng, "instance": toolbox.instance, "run": run}
     algorithm = _bound(name, function, settings, **offered)
-    registered, objective = dict(toolbox.__dict__), toolbox._own_evaluate
 
     context.enter(settings.seed, request.clock, Findings())
     context.seed_rng(hash((settings.seed, 0)) % 2**64)
-    context.evaluations_left = run._budget
+    context.evaluations_left = meter.budget
     context.run.generation, context.run.progress, context.run.state = 0, 0.0, run.state
-    context.fitness, counter = run._meter, context.fitness
+    context.fitness, counter = meter, context.fitness
     # A baseline hands on only what the toolbox gave it, so any fault is an own operator's.
-    suspect = " or ".join(toolbox._own_names()) if settings.algorithm in ALGORITHMS else name
+    suspect = " or ".join(shop.own_names()) if settings.algorithm in ALGORITHMS else name
     interrupted = False
     try:
         with (
             stopping_on_ctrl_c(request.clock),
             globals_restored(),
-            toolbox._work.writing_to(record.accounts, record.fruitful),
-            toolbox._validator.calling(suspect),
-            metered(toolbox, partial(_measured_by, objective, run)),
+            shop.restored(),  # what the algorithm registers must not reach the toolbox's next run
+            shop.work.writing_to(record.accounts, record.fruitful),
+            shop.validator.calling(suspect),
+            metered(shop, meter.by_first_objective),
             suppress(BudgetSpent),
         ):
             seed_globals(settings.seed)
             # Evaluations must be counted here, so they are not sent to workers.
             toolbox.map = partial(_map_but_evaluate, toolbox, toolbox.map)
             if request.start is not None:
-                _start_from(toolbox.encode(request.start), run)
+                _start_from(toolbox.encode(request.start), meter)
             algorithm(toolbox)
     except KeyboardInterrupt:
         interrupted = True
     finally:
         context.fitness = counter
         context.enter(settings.seed, Clock(), Findings())
-        # What the algorithm has registered must not reach the next run of this toolbox.
-        toolbox.__dict__.clear()
-        toolbox.__dict__.update(registered)
-        toolbox._lineups.clear()
 
     if not record.evaluations and not interrupted and not record.accounts:
         raise InputError(name, "ended without calling toolbox.evaluate, which finds its result")
     record.add_row()
-    result = record.result(toolbox, settings)
+    result = record.result(shop, settings)
     if interrupted:
         raise Interrupted(replace(result, interrupted=True))
-    warn_of_unused_code(toolbox, record)
+    warn_of_unused_code(shop, record)
     return result
-
-
-def _measured_by(objective: Callable[..., Any] | None, run: Run, individual: Individual) -> float:
-    """An algorithm may decorate ``evaluate`` to guide itself, but is judged by the original."""
-    run._toolbox._own_evaluate = objective
-    return run._meter(individual)
 
 
 def _map_but_evaluate(
@@ -165,14 +167,14 @@ def _map_but_evaluate(
     return list((map if function is toolbox.evaluate else spread)(function, *items))
 
 
-def _start_from(start: Individual, run: Run) -> None:
+def _start_from(start: Individual, meter: _Meter) -> None:
     """The result is never below the start, and the first individual asked for is the start."""
-    toolbox = run._toolbox
+    toolbox = meter.shop.toolbox
     if toolbox.is_builtin("evaluate"):  # the profit of a given plan is known beforehand
-        start.fitness.values = (score(toolbox, start),)
-        run._record.offer(start, start.fitness.values[0])
+        start.fitness.values = (score(meter.shop, start),)
+        meter.record.offer(start, start.fitness.values[0])
     else:
-        run._meter(start)
+        meter(start)
     waiting, usual = [start.clone()], toolbox.individual
     toolbox.__dict__["individual"] = partial(
         lambda *number: waiting.pop() if waiting else usual(*number)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.search.algorithm import Request
 from ssap.search.checkpoint import Checkpoint
-from ssap.search.evolution import Evolution
+from ssap.search.evolution import Evolution, loop_of, step
 from ssap.search.result import Interrupted, Result
 from ssap.search.unused_code import warn_of_unused_code
 
@@ -17,10 +17,11 @@ def evolve(request: Request) -> Result:
     if request.checkpoint:
         checkpoint = Checkpoint(request.checkpoint, run, request.callback)
         run = checkpoint.resumed()
-    clock, callbacks = run._record.clock, [request.callback] if request.callback else []
+    loop = loop_of(run)
+    clock, callbacks = loop.record.clock, [request.callback] if request.callback else []
     try:
         with stopping_on_ctrl_c(clock) as pressed:
-            while run._step(callbacks):
+            while step(run, callbacks):
                 # Ctrl-C cuts a generation short, and an unbroken run would have finished it.
                 if checkpoint and not pressed():
                     checkpoint.save_if_due(run)
@@ -28,5 +29,5 @@ def evolve(request: Request) -> Result:
         raise Interrupted(replace(run.result(), interrupted=True)) from None
     if checkpoint:
         checkpoint.save(run)
-    warn_of_unused_code(run.toolbox, run._record)
+    warn_of_unused_code(loop.shop, loop.record)
     return run.result()

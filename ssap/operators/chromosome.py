@@ -62,6 +62,19 @@ def encode(table: Table, choice: Ints) -> Ints:
     return genes
 
 
+def encode_all(table: Table, choices: Ints) -> Ints:
+    """A stack of genes that spell the choices."""
+    genes = np.empty((len(choices), 2 * len(table.lengths) + 1, choices.shape[1]), np.int32)
+    _write_stack(table, choices, genes)
+    return genes
+
+
+@inner
+def _write_stack(table: Table, choices: Ints, genes: Ints) -> None:
+    for row in range(len(choices)):
+        write_genes(table, choices[row], genes[row])
+
+
 @inner
 def write_genes(table: Table, choice: Ints, genes: Ints) -> None:
     """Overwrite genes so that they spell a choice."""

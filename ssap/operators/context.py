@@ -52,9 +52,9 @@ class Context:
         self.clock = clock
         self.findings = findings
         self.evaluations_left = UNLIMITED
-        self.escalation = 0  # 0 while the run gains; in a stall, a random number for each task
+        self.escalation = 0  # 0 while the run gains; in a stall, a random number for each family
         self.refills = True  # False while repair is only to vouch for a finished plan
-        self._task_dice: Dice | None = None
+        self._own_dice: Dice | None = None
 
     @property
     def table(self) -> Table:
@@ -68,18 +68,18 @@ class Context:
         return self.evaluations_left > 0 and self.clock.remaining > 0
 
     def dice(self) -> Dice:
-        return dice_from(self.rng) if self._task_dice is None else self._task_dice
+        return dice_from(self.rng) if self._own_dice is None else self._own_dice
 
     def reseed(self, seed: int) -> None:
-        """Give a task its own streams, which are the same on whichever worker runs it."""
+        """Give an operator its own streams, which are the same on whichever worker runs it."""
         self.seed_rng(seed)
         self.seed_dice(seed)
 
     def seed_dice(self, seed: int) -> None:
         """Give kernels one stream of their own, until the run enters again."""
-        if self._task_dice is None:
-            self._task_dice = np.empty(1, np.uint64)
-        self._task_dice[0] = seed
+        if self._own_dice is None:
+            self._own_dice = np.empty(1, np.uint64)
+        self._own_dice[0] = seed
 
     def seed_rng(self, seed: int) -> None:
         self.rng.bit_generator.state = {

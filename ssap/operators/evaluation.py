@@ -11,7 +11,7 @@ from ssap.model.rules import check
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import decode, from_plan, to_plan, write_genes
 from ssap.operators.context import Context
-from ssap.operators.individual import Individual
+from ssap.operators.individual import Individual, noted_profit
 from ssap.operators.placing import leader_of
 from ssap.operators.rectangles import enclosing, order_of, packed
 from ssap.operators.state import State, profit_of
@@ -21,7 +21,7 @@ from ssap.operators.store import categories_of, find_store, has_blocks
 def evaluate(context: Context, individual: Individual) -> tuple[float]:
     """The profit, or minus infinity for an individual that breaks a rule."""
     table = context.table
-    if (profit := individual._noted_profit(table)) is None:
+    if (profit := noted_profit(individual, table)) is None:
         profit = _look_up(table, individual.genes, np.empty(individual.genes.shape, np.int32))
     if profit > -math.inf and has_blocks(context.problem.instance):
         profit = profit if _obeys_layout(context, individual) else -math.inf

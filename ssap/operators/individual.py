@@ -82,7 +82,7 @@ class Individual:
         self.genes = genes
         self.arrangement = arrangement
         self.fitness: Any = Fitness()
-        self._known: Any = None  # see _note_profit
+        self._known: Any = None  # see note_profit
         self._origin: Any = None  # the operators to credit when it is evaluated
 
     @property
@@ -122,35 +122,9 @@ class Individual:
         """Return a copy that shares nothing with this individual."""
         twin = type(self)(self.genes.copy())
         twin._known = self._known
-        twin._inherit(self)
+        inherit(twin, self)
         twin.fitness.wvalues = self.fitness.wvalues
         return twin
-
-    def _inherit(self, parent: "Individual") -> None:
-        """Take the parent's arrangement if none is set, own attributes, and kind of fitness."""
-        if parent.arrangement is not None and self.arrangement is None:
-            self.arrangement = parent.arrangement.copy()
-        if parent.__dict__:
-            self.__dict__ = deepcopy(parent.__dict__) | self.__dict__
-        if type(parent.fitness) is not type(self.fitness) is Fitness:
-            self.fitness = deepcopy(parent.fitness)
-            self.fitness.wvalues = ()
-
-    def _note_profit(self, table: Table, profit: float) -> None:
-        """Keep the profit that a kernel has worked out for valid genes, to save looking it up."""
-        self._known = table, self.genes.tobytes(), profit
-
-    def _noted_profit(self, table: Table) -> float | None:
-        """None if there is no note, or it is about other genes or another problem's table."""
-        known = self._known
-        return (
-            known[2] if known and known[0] is table and known[1] == self.genes.tobytes() else None
-        )
-
-    def _key(self) -> bytes:
-        if self.arrangement is None:
-            return self.genes.tobytes()
-        return self.genes.tobytes() + self.arrangement.tobytes()
 
     def __len__(self) -> int:
         return int(self.genes.shape[1])
@@ -182,10 +156,58 @@ class Individual:
         return unpickled, (genes, fitness, self.arrangement), self.__dict__ or None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Individual) and self._key() == other._key()
+        return isinstance(other, Individual) and key_of(self) == key_of(other)
 
     def __repr__(self) -> str:
         return f"Individual(facings={self.facings.sum()}, fitness={self.fitness.values})"
+
+
+# What ssap does with individuals, and users need not see among their methods.
+
+
+def inherit(child: Individual, parent: Individual) -> None:
+    """Take the parent's arrangement if none is set, own attributes, and kind of fitness."""
+    if parent.arrangement is not None and child.arrangement is None:
+        child.arrangement = parent.arrangement.copy()
+    if parent.__dict__:
+        child.__dict__ = deepcopy(parent.__dict__) | child.__dict__
+    if type(parent.fitness) is not type(child.fitness) is Fitness:
+        child.fitness = deepcopy(parent.fitness)
+        child.fitness.wvalues = ()
+
+
+def overwrite(parent: Individual, child: Individual) -> None:
+    """Make the parent its child."""
+    parent.genes[...] = child.genes
+    parent.arrangement, parent.fitness.wvalues = child.arrangement, child.fitness.wvalues
+    parent._known, parent._origin = child._known, child._origin
+    vars(parent).update(vars(child))
+
+
+def key_of(individual: Individual) -> bytes:
+    """The same for individuals that spell the same plan."""
+    if individual.arrangement is None:
+        return individual.genes.tobytes()
+    return individual.genes.tobytes() + individual.arrangement.tobytes()
+
+
+def note_profit(individual: Individual, table: Table, profit: float) -> None:
+    """Keep the profit that a kernel has worked out for valid genes, to save looking it up."""
+    individual._known = table, individual.genes.tobytes(), profit
+
+
+def noted_profit(individual: Individual, table: Table) -> float | None:
+    """None if there is no note, or it is about other genes or another problem's table."""
+    known, genes = individual._known, individual.genes
+    return known[2] if known and known[0] is table and known[1] == genes.tobytes() else None
+
+
+def note_origin(individual: Individual, origin: Any) -> None:
+    """Keep the operators to credit when it is evaluated."""
+    individual._origin = origin
+
+
+origin_of = attrgetter("_origin")
 
 
 def unpickled(genes: Ints, fitness: Any, arrangement: Ints | None = None) -> Individual:

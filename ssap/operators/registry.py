@@ -26,6 +26,7 @@ class Declaration:
     needs: tuple[Callable[..., Any], ...]
     when: Callable[[Instance], bool] | None
     only_with: Condition | None
+    stacked: Callable[..., Any] | None
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
@@ -54,6 +55,7 @@ def operator(
     needs: tuple[Callable[..., Any], ...] = (),
     when: Callable[[Instance], bool] | None = None,
     only_with: Condition | None = None,
+    stacked: Callable[..., Any] | None = None,
     name: str | None = None,
 ) -> Callable[[Function], Function]:
     """Declare a built-in operator.
@@ -74,7 +76,7 @@ def operator(
     order
         Its place in a group whose members run in turn; lower runs first.
     needs
-        What it asks of ``Context.once``. A run works these out before it sends tasks to workers.
+        What it asks of ``Context.once``. A run works these out before it sends work to workers.
         If the result has a ``bound``, the run takes that as an upper bound on the profit.
     when
         Whether it suits an instance. By default it suits all.
@@ -82,6 +84,12 @@ def operator(
         ``"own_rules"`` if it has work only under own rules, ``"own_objective"`` if it has work
         under own rules or an own ``evaluate``, ``"model_objective"`` if it should rest under these
         unless ``also`` names it.
+    stacked
+        The same operator for a stack of genes, which it changes in place. After the ``Context``,
+        a crossover or mutation takes the stack, the families to vary and each family's dice, and
+        returns the families that have children. A repair takes the stack, the rows to mend and
+        their escalations, and returns the profits by row of the stack. Without this form, a run
+        calls the operator row by row.
     name
         By default the function's.
     """
@@ -89,7 +97,17 @@ def operator(
     def declare(function: Function) -> Function:
         key = name or function.__name__
         DECLARED[key] = Declaration(
-            key, function, group, summary, default_in, weight, order, needs, when, only_with
+            key,
+            function,
+            group,
+            summary,
+            default_in,
+            weight,
+            order,
+            needs,
+            when,
+            only_with,
+            stacked,
         )
         return function
 

@@ -9,8 +9,8 @@ from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
 from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
-from ssap.operators.filling import NO_FILLING, RULES, Rule, fill, new_queue
-from ssap.operators.individual import Individual
+from ssap.operators.filling import NO_FILLING, RULES, fill, new_queue, refill_rule
+from ssap.operators.individual import Individual, note_profit
 from ssap.operators.placing import leader_of, lift, options_beside, place_best, products_in, widen
 from ssap.operators.registry import operator
 from ssap.operators.state import (
@@ -28,6 +28,30 @@ from ssap.operators.store import has_no_blocks
 
 _RULES = (*RULES.values(), NO_FILLING)
 _NUMBER_OF = {rule: number for number, rule in enumerate(_RULES)}
+_SKIP = -1  # in place of a rule's number, for a row that is to stay as it is
+
+
+def repair_stack(
+    context: Context,
+    genes: Ints,
+    rows: list[int],
+    escalations: list[int],
+    *,
+    correction: bool,
+    refill: bool,
+) -> list[float]:
+    """``two_phase`` for rows of a stack. Where it fails, the profit is minus infinity."""
+    refills = refill and context.refills
+    number = {
+        escalation: _NUMBER_OF[refill_rule(escalation) if refills else NO_FILLING]
+        for escalation in set(escalations)
+    }
+    rules, profits = [_SKIP] * len(genes), np.empty(len(genes))
+    for row, escalation in zip(rows, escalations, strict=True):
+        if correction or evaluate(context, Individual(genes[row]))[0] > -math.inf:
+            rules[row] = number[escalation]
+    _repair(context.table, genes, np.array(rules), context.seed % 2**31, profits)
+    return profits.tolist()
 
 
 @operator(
@@ -35,6 +59,7 @@ _NUMBER_OF = {rule: number for number, rule in enumerate(_RULES)}
     "raise to lower bounds, strip to upper bounds, refill",
     default_in=("paper", "hybrid"),
     when=has_no_blocks,
+    stacked=repair_stack,
 )
 def two_phase(
     context: Context, individual: Individual, *, correction: bool = True, refill: bool = True
@@ -44,40 +69,24 @@ def two_phase(
     With ``refill``, the room that is left is then filled by the run's current filling rule. Without
     ``correction`` an invalid individual is given up, so that an ablation can tell the two apart.
     """
-    if not correction and evaluate(context, individual)[0] == -np.inf:
-        return None
-    rule = context.refill if refill and context.refills else NO_FILLING
-    genes = stacked([individual])
-    (profit,) = repair_all(context, genes, [rule])
+    genes, escalations = stacked([individual]), [context.escalation]
+    (profit,) = repair_stack(context, genes, [0], escalations, correction=correction, refill=refill)
     if profit == -math.inf:
         return None
     repaired = Individual(genes[0])
-    repaired._note_profit(context.table, profit)
+    note_profit(repaired, context.table, profit)
     return repaired
-
-
-def repair_all(context: Context, genes: Ints, rules: list[Rule]) -> list[float]:
-    """Repair a stack of genes in place, refill each by its rule, and return their profits.
-
-    Where repair fails, the profit is minus infinity.
-    """
-    numbers, profits = np.array([_NUMBER_OF[rule] for rule in rules]), np.empty(len(genes))
-    _repair(context.table, genes, numbers, refill_seed(context), profits)
-    return profits.tolist()
-
-
-def refill_seed(context: Context) -> int:
-    """The run's seed, cut to a size that kernels take."""
-    return context.seed % 2**31
 
 
 @kernel
 def _repair(table: Table, genes: Ints, rules: Ints, seed: int, profits: Floats) -> None:
     state, queue = empty_state(table), new_queue(genes.shape[2])
     for index in range(len(genes)):
+        profits[index] = -np.inf
+        if rules[index] == _SKIP:
+            continue
         # Decoding brings each product's own facings, caps and nests within their bounds.
         read_genes(table, genes[index], state)
-        profits[index] = -np.inf
         if correct(table, state):
             fill(table, state, _RULES[rules[index]], 0, queue, seed)
             write_genes(table, state.choice, genes[index])

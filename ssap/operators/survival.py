@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ssap.operators.context import Context
-from ssap.operators.individual import Individual
+from ssap.operators.individual import Individual, key_of
 from ssap.operators.registry import operator
 
 
@@ -12,5 +12,5 @@ def distinct(context: Context, ranked: Sequence[Individual], size: int) -> list[
     """Drop duplicates."""
     unique: dict[bytes, Individual] = {}
     for individual in ranked:
-        unique.setdefault(individual._key(), individual)
+        unique.setdefault(key_of(individual), individual)
     return list(unique.values())

@@ -56,12 +56,20 @@ def play_chords(
     return _mutant(context, individual, chords, repeats, pick_best=True)
 
 
+def play_on_stack(
+    chords: Ints, context: Context, genes: Ints, rows: Ints, dice: Dice, *, repeats: int
+) -> Ints:
+    _mutate(context.table, genes, rows, chords, repeats, True, dice)
+    return rows
+
+
 for _name, _summary in {
     "triads": "the best of the chords C, Cm, Csus2, Csus4",
     "sevenths": "the best of Cmaj7, Cm7, C7, Cdim7",
     "inversions": "the best of C7, C65, C43, C2",
 }.items():
-    operator("mutation", _summary, default_in=("paper",), name=_name)(
+    _stacked = partial(play_on_stack, MUTATIONS[_name])
+    operator("mutation", _summary, default_in=("paper",), stacked=_stacked, name=_name)(
         partial(play_chords, MUTATIONS[_name])
     )
 
@@ -95,21 +103,21 @@ def _mutant(
     context: Context, individual: Individual, chords: Ints, repeats: int, *, pick_best: bool
 ) -> tuple[Individual]:
     genes = stacked([individual])
-    mutate_all(context.table, genes, chords[None], np.array([repeats]), pick_best, context.dice())
+    _mutate(context.table, genes, np.zeros(1, np.int64), chords, repeats, pick_best, context.dice())
     return (Individual(genes[0]),)
 
 
 @kernel
-def mutate_all(
-    table: Table, genes: Ints, chords: Ints, repeats: Ints, pick_best: bool, dice: Dice
+def _mutate(
+    table: Table, genes: Ints, rows: Ints, chords: Ints, repeats: int, pick_best: bool, dice: Dice
 ) -> None:
-    """Mutate a stack of genes in place, each with chords, repeats and dice of its own."""
+    """Mutate rows of a stack in place, each with its own dice."""
     state = empty_state(table)
-    for index in range(len(genes)):
-        read_genes(table, genes[index], state)
-        for _ in range(repeats[index]):
-            _play_one_of(table, state, chords[index], pick_best, dice[index:])
-        write_genes(table, state.choice, genes[index])
+    for row in rows:
+        read_genes(table, genes[row], state)
+        for _ in range(repeats):
+            _play_one_of(table, state, chords, pick_best, dice[row:])
+        write_genes(table, state.choice, genes[row])
 
 
 @inlined

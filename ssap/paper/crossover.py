@@ -1,5 +1,7 @@
 """One- and two-point crossover (section 5.1), at cuts that give a new child."""
 
+from functools import partial
+
 import numpy as np
 
 from ssap.jit import inlined, inner
@@ -11,13 +13,31 @@ from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 
 
-@operator("crossover", "swap the genes after a cut", default_in=("paper",), weight=2)
+def cross_stack(context: Context, genes: Ints, couples: Ints, dice: Dice, *, twice: bool) -> Ints:
+    """Cross these couples of neighbours in a stack, and return those that had a useful cut."""
+    shelves, products = genes.shape[1] // 2, genes.shape[2]
+    crossed, differing = np.empty(len(couples), np.int64), np.empty(shelves * products, np.int64)
+    return crossed[: _cross(genes, couples, twice, dice, differing, crossed)]
+
+
+@operator(
+    "crossover",
+    "swap the genes after a cut",
+    default_in=("paper",),
+    weight=2,
+    stacked=partial(cross_stack, twice=False),
+)
 def one_point(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Swap the genes after a cut. Parents that differ in under two genes have no children."""
     return _children(context, one, other, twice=False)
 
 
-@operator("crossover", "swap the genes between two cuts", default_in=("paper",))
+@operator(
+    "crossover",
+    "swap the genes between two cuts",
+    default_in=("paper",),
+    stacked=partial(cross_stack, twice=True),
+)
 def two_point(context: Context, one: Individual, other: Individual) -> tuple[Individual, ...]:
     """Swap the genes between two cuts."""
     return _children(context, one, other, twice=True)
@@ -27,36 +47,29 @@ def _children(
     context: Context, one: Individual, other: Individual, *, twice: bool
 ) -> tuple[Individual, ...]:
     genes = stacked((one, other))
-    (is_crossed,) = cross_all(genes, np.array([twice]), context.dice())
-    return tuple(map(Individual, genes)) if is_crossed else ()
-
-
-def cross_all(genes: Ints, twice: Ints, dice: Dice) -> Ints:
-    """Cross each couple of neighbours in a stack of genes, in place and with dice of its own.
-
-    ``twice`` says by couple whether to cut twice. Returns by couple whether it had a useful cut.
-    """
-    shelves, products = genes.shape[1] // 2, genes.shape[2]
-    is_crossed, differing = np.empty(len(twice), bool), np.empty(shelves * products, np.int64)
-    _cross(genes, twice, dice, differing, is_crossed)
-    return is_crossed
+    crossed = cross_stack(context, genes, np.zeros(1, np.int64), context.dice(), twice=twice)
+    return (Individual(genes[0]), Individual(genes[1])) if len(crossed) else ()
 
 
 @inner
-def _cross(genes: Ints, twice: Ints, dice: Dice, differing: Ints, is_crossed: Ints) -> None:
-    for couple in range(len(twice)):
+def _cross(
+    genes: Ints, couples: Ints, twice: bool, dice: Dice, differing: Ints, crossed: Ints
+) -> int:
+    done = 0
+    for couple in couples:
         one, other, own_dice = genes[2 * couple], genes[2 * couple + 1], dice[couple:]
         count = _list_differences(one, other, differing)
-        is_crossed[couple] = count >= 2
-        if not is_crossed[couple]:
+        if count < 2:
             continue
         # A cut is useful when it has a differing gene on both sides.
         cut = 1 + below(own_dice, count - 1)
         begin, end = differing[cut], len(differing)
-        if twice[couple] and count > 2:
+        if twice and count > 2:
             other_cut = differing[1 + (cut + below(own_dice, count - 2)) % (count - 1)]
             begin, end = min(begin, other_cut), max(begin, other_cut)
         _swap(one, other, begin, end)
+        crossed[done], done = couple, done + 1
+    return done
 
 
 @inlined

@@ -6,13 +6,10 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ssap.model.table import Records
+from ssap.model.table import Ints, Records
 from ssap.operators.context import Context
-from ssap.operators.evaluation import evaluate
-from ssap.operators.filling import NO_FILLING
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
-from ssap.operators.repair import refill_seed
 from ssap.paper.criteria import Assessment
 from ssap.paper.rearranging import BO, BT, GO, GT, GT_OR_BT, GT_OR_GO, NOBODY, TURN, propose
 from ssap.parameters import Range
@@ -50,25 +47,14 @@ class Job(NamedTuple):
     tries: int
     moved: int  # a list of good or bad products holds this many of the most extreme
     paired: int  # up to this many of a list move together
-    # Try out the repair in the kernel, and hand back only candidates that it makes a gain. This is
-    # far quicker, and is for when the toolbox holds the built-in repair and evaluate.
-    screen: bool
-    refill: bool = True  # whether that repair refills
-
-
-class Candidates(list[Individual]):
-    """What a move proposes, with counts of the candidates that it screened out."""
-
-    invalid = 0
-    no_better = 0
-    unchanged = 0  # those of the no better that repair made their parent again
 
 
 def move(
     family: Family, context: Context, individual: Individual, assessment: Assessment, job: Job
-) -> Candidates:
+) -> list[Individual]:
     """Return up to ``job.tries`` rearrangements of a shelf by one family."""
-    return move_all(packed([(family, job.tries)]), context, individual, assessment, job)[0]
+    choices, _ = move_all(packed([(family, job.tries)]), context, individual, assessment, job)
+    return written_out(context, choices)
 
 
 def _move_either_kind(
@@ -79,7 +65,7 @@ def _move_either_kind(
     job: Job,
     *,
     gt_chance: Annotated[float, Range(0, 1)] = 0.5,
-) -> Candidates:
+) -> list[Individual]:
     return move(family._replace(gt_chance=gt_chance), context, individual, assessment, job)
 
 
@@ -111,35 +97,20 @@ def packed(turns: Iterable[tuple[Family, int]]) -> Records:
 
 def move_all(
     turns: Records, context: Context, individual: Individual, assessment: Assessment, job: Job
-) -> tuple[Candidates, list[list[int]]]:
+) -> tuple[Ints, list[int]]:
     """Let the families take their turns, which add up to at most ``job.tries``, in one kernel call.
 
-    Returns
-    -------
-    tuple
-        The candidates, and for each turn the counts of ``KEPT``, ``INVALID``, ``NO_BETTER`` and
-        ``UNCHANGED``. The last are among the no better.
+    It returns each candidate's choice of options, and how many candidates each turn has made.
     """
-    dice = context.dice()
-    to_beat = evaluate(context, individual)[0] if job.screen else -np.inf
-    if to_beat > -np.inf:  # the best individuals come back in each generation
-        individual._note_profit(context.table, to_beat)
-    repair = (
-        job.screen,
-        context.refill if job.refill else NO_FILLING,
-        refill_seed(context),
-        to_beat,
-    )
     # Plain tuples, as Numba takes five times as long to accept a named one.
     sizes, merits = (job.shelf, job.moved, job.paired), (assessment.merit, assessment.bar)
     choices = np.empty((job.tries, len(individual)), np.int32)
-    counts = np.zeros((len(turns) + 1, 4), np.int64)  # the last row has the totals
-    propose(context.table, individual.genes, turns, merits, sizes, repair, dice, choices, counts)
-    by_turn = counts.tolist()
-    candidates = Candidates()
-    kept, candidates.invalid, candidates.no_better, candidates.unchanged = by_turn.pop()
-    for row in range(kept):
-        if not context.clock.remaining:  # in a large store, writing the genes takes seconds
-            break
-        candidates.append(context.individual(choices[row]))
-    return candidates, by_turn
+    counts = np.zeros(len(turns), np.int64)
+    propose(context.table, individual.genes, turns, merits, sizes, context.dice(), choices, counts)
+    by_turn: list[int] = counts.tolist()
+    return choices[: sum(by_turn)], by_turn
+
+
+def written_out(context: Context, choices: Ints) -> list[Individual]:
+    """Individuals for the choices, while there is time: in a large store, that takes seconds."""
+    return [context.individual(choice) for choice in choices if context.clock.remaining]

@@ -8,15 +8,12 @@ from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, option_at, record_type
 from ssap.operators.chromosome import decode
 from ssap.operators.dice import Dice, below, chance
-from ssap.operators.filling import Rule, fill, new_queue
 from ssap.operators.placing import carry
-from ssap.operators.repair import correct
-from ssap.operators.state import State, adopt, assign, profit_of, stands_on
+from ssap.operators.state import State, adopt, assign, stands_on
 
 # The kinds of products that move: Good or Bad, for This shelf or for the Other.
 NOBODY, GT, BT, GO, BO, GT_OR_BT, GT_OR_GO = range(7)
 _KINDS = 5  # that a list can hold
-KEPT, INVALID, NO_BETTER, UNCHANGED = range(4)  # what became of a candidate
 
 # A family with its number of tries.
 TURN = record_type(leaving="i8", arriving="i8", step="i8", gt_chance="f8", tries="i8")
@@ -43,18 +40,17 @@ def propose(
     turns: Records,
     merits: tuple[Floats, Floats],
     sizes: tuple[int, int, int],
-    repair: tuple[bool, Rule, int, float],
     dice: Dice,
     choices: Ints,
     counts: Ints,
 ) -> None:
-    """Write the candidates that are kept into ``choices``, as they were before any repair."""
-    (shelf, moved, paired), (screen, rule, seed, to_beat) = sizes, repair
+    """Write the candidates into ``choices``, and count them by turn."""
+    shelf, moved, paired = sizes
     count, longest = 2 * _KINDS * len(table.lengths), min(moved, genes.shape[1])
     lists, lengths = np.empty((count, longest), np.int32), np.full(count, ABSENT, np.int32)
     scene = _Scene(shelf, paired, merits[0], merits[1], lists, lengths, np.empty(longest, np.int32))
-    state, queue = decode(table, genes), new_queue(genes.shape[1])
-    parent = state.choice.copy()
+    state = decode(table, genes)
+    parent, made = state.choice.copy(), 0
     for index in range(len(turns)):
         turn = turns[index]
         for _ in range(min(1, turn["tries"]) if turn["step"] else turn["tries"]):
@@ -63,26 +59,10 @@ def propose(
             elif not _exchange(table, state, scene, turn, dice):
                 continue
             for product in range(len(parent)):
-                choices[counts[-1, KEPT], product] = state.choice[product]
-            fate = KEPT
-            if screen and not correct(table, state):
-                fate = INVALID
-            elif screen:
-                fill(table, state, rule, 0, queue, seed)
-                fate = KEPT if profit_of(table, state.choice) > to_beat else NO_BETTER
-            unchanged = fate == NO_BETTER and _is_same(state.choice, parent)
-            for row in index, len(turns):
-                counts[row, fate] += 1
-                counts[row, UNCHANGED] += unchanged
+                choices[made, product] = state.choice[product]
+            made += 1
+            counts[index] += 1
             adopt(table, state, parent)
-
-
-@hot
-def _is_same(choice: Ints, other: Ints) -> bool:
-    for product in range(len(choice)):  # noqa: SIM110 (kernels have no generators)
-        if choice[product] != other[product]:
-            return False
-    return True
 
 
 @inner

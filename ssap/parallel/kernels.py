@@ -83,13 +83,15 @@ def _call_from_the_end(sample: str, algorithm: str) -> list[str]:
     """The caller comes to these in about the opposite order, so the two meet in the middle."""
     from ssap.model.plan import Plan
     from ssap.search.assembly import make_toolbox
+    from ssap.search.toolbox import workshop_of
 
     toolbox = make_toolbox(sample, algorithm=algorithm)
+    shop = workshop_of(toolbox)
     if "two_phase" in toolbox.members("repair"):
-        _compile_the_refill(toolbox._context.table)
+        _compile_the_refill(shop.context.table)
     empty = toolbox.encode(Plan(()))
     mutations, crossovers, searches = (
-        [(member, [empty] * parents) for member in reversed(toolbox._lineup(group).members)]
+        [(member, [empty] * parents) for member in reversed(shop.lineup(group).members)]
         for group, parents in (("mutation", 1), ("crossover", 2), ("local_search", 1))
     )
     # A local search takes longest. Begun last, it would keep the caller waiting.

@@ -27,8 +27,9 @@ from ssap.search.in_place import Drops, Variation
 from ssap.search.own_code import resolve
 from ssap.search.scoring import counted, evaluate
 from ssap.search.settings import Settings, overridden
-from ssap.search.toolbox import Toolbox
+from ssap.search.toolbox import Toolbox, workshop_of
 from ssap.search.total_keys import with_overrides
+from ssap.search.workshop import Workshop
 
 Source = Instance | str | PathLike[str]
 
@@ -104,38 +105,39 @@ def assemble(
     """Return a toolbox with the operators that the settings ask for. ``find`` gives own ones."""
     context = Context(problem, settings.seed, tuple(map(find, settings.rules)))
     toolbox = Toolbox(context, settings, partial(_completed, problem.instance))
-    toolbox._stages = algorithm.stages
-    toolbox._groups = members_in_use(settings, problem.instance)
-    context.fitness = partial(counted, toolbox)
+    shop = workshop_of(toolbox)
+    shop.stages = algorithm.stages
+    shop.groups = members_in_use(settings, problem.instance)
+    context.fitness = partial(counted, shop)
 
-    toolbox._install(Bound("clone", Individual.clone))
-    toolbox._install(Bound("evaluate", evaluate, context))
+    shop.install(Bound("clone", Individual.clone))
+    shop.install(Bound("evaluate", evaluate, context))
     drops = Drops()
     for alias in (*ALIASES.values(), "population"):
         function = move if alias == "move" else getattr(aliases, alias)
         if alias in ("mate", "mutate"):
-            toolbox._install(Variation(alias, function, toolbox, drops))
+            shop.install(Variation(alias, function, shop, drops))
         else:
-            toolbox._install(Bound(alias, function, toolbox))
+            shop.install(Bound(alias, function, shop))
     own = {key.rpartition(".")[2]: reference for key, reference in settings.operators.items()}
-    for names in toolbox._groups.values():
+    for names in shop.groups.values():
         for entry in (ENTRIES[name] for name in names if name not in own):
-            install(toolbox, entry)
+            install(shop, entry)
     for name, reference in own.items():
         toolbox.register(name, find(reference))
     # Named in settings, these still clone and repair, as an own algorithm expects of them.
     for group in "crossover", "mutation":
         if (alias := ALIASES[group]) in own:
-            toolbox._behind_alias[alias], toolbox._groups[group] = getattr(toolbox, alias), [alias]
-            setattr(toolbox, alias, toolbox._builtins[alias])
-    toolbox._adopt(settings)
+            shop.behind_alias[alias], shop.groups[group] = getattr(toolbox, alias), [alias]
+            setattr(toolbox, alias, shop.builtins[alias])
+    shop.adopt(settings)
     return toolbox
 
 
-def install(toolbox: Toolbox, entry: Declaration) -> None:
+def install(shop: Workshop, entry: Declaration) -> None:
     """Register a built-in operator under its name."""
-    operator = Bound(entry.name, entry.function, toolbox._context, parameters=entry.parameters)
-    toolbox._install(operator)
+    operator = Bound(entry.name, entry.function, shop.context, parameters=entry.parameters)
+    shop.install(operator)
 
 
 def _completed(instance: Instance, settings: Settings) -> Settings:

@@ -49,9 +49,9 @@ class Bound:
         keywords = self.keywords | keywords if keywords else self.keywords
         return self.function(*self.leading, *arguments, **keywords)
 
-    def direct(self) -> Callable[..., Any]:
-        """The same function with today's keywords, one call shorter and unchecked."""
-        return partial(self.function, *self.leading, **self.keywords)
+    def direct(self, form: Callable[..., Any] | None = None) -> Callable[..., Any]:
+        """The function, or another form of it, with today's keywords: quicker, and unchecked."""
+        return partial(form or self.function, *self.leading, **self.keywords)
 
     def follow(self, settings: Mapping[str, Any]) -> None:
         """Take each parameter's value from flat settings, or else its default."""

@@ -11,7 +11,7 @@ from ssap.search.groups import ALIASES
 
 _PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks")
 # These modules build on the search, and declare no operator.
-_NOT_OPERATORS = ("algorithm", "batches", "dealing", "defaults", "stages")
+_NOT_OPERATORS = ("algorithm", "dealing", "defaults", "stages")
 
 
 def _gather() -> dict[str, Declaration]:

@@ -1,97 +1,98 @@
-"""Runs tasks through ``toolbox.map``, which may be a thread pool's or that of remote workers."""
+"""Makes the slices of batches through ``toolbox.map``, which may be that of threads or workers."""
 
 import io
 import threading
 import uuid
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
 import cloudpickle
 
+from ssap.search.batch import Batch
 from ssap.search.catalog import ENTRIES
 from ssap.search.leaving_out import Pickler, Unpickler
+from ssap.search.making import make_children
+from ssap.search.rating import Litter
 from ssap.search.result import Account
-from ssap.search.tasks import Task, TaskResult
-from ssap.search.toolbox import Toolbox
+from ssap.search.workshop import Workshop
 
-Runner = Callable[[Toolbox, Task], TaskResult]
-
+_MOST_GENES = 1_000_000  # of a slice, since a kernel does not read the clock
 # On a worker: the instance and the prices of the last few runs, by key.
 _kept: dict[str, list[Any]] = {}
 _MOST_KEPT = 4
-# A toolbox has one generator, and a process one global `random`, so its tasks take turns.
+# A toolbox has one generator, and a process one global `random`, so its slices take turns.
 _turn = threading.RLock()
-
-
-def is_local(function: Callable[..., Any]) -> bool:
-    """Whether a toolbox's map is Python's own, which has no workers."""
-    return getattr(function, "func", function) is map
 
 
 class Distributor:
     """Sends a run's large, constant parts to each worker once, and the rest with each batch."""
 
-    def __init__(self, toolbox: Toolbox) -> None:
-        self._toolbox = toolbox
+    def __init__(self, shop: Workshop) -> None:
+        self._shop = shop
         self._key = ""
         self._findings = -1
 
-    def results(self, runner: Runner, tasks: list[Task]) -> Iterable[TaskResult]:
-        toolbox = self._toolbox
-        # A single task runs here, to save the round trip to a worker.
-        if len(tasks) < 2 or is_local(toolbox.map):
-            return (runner(toolbox, task) for task in tasks)
-        is_new = self._findings != len(toolbox._context.findings)
+    def litters(self, batches: Sequence[Batch]) -> Iterable[Litter]:
+        shop, spread = self._shop, self._shop.toolbox.map
+        has_workers = getattr(spread, "func", spread) is not map
+        slices = [
+            part for one in batches for part in one.slices(1 if has_workers else self._size(one))
+        ]
+        # A single slice is made here, to save the round trip to a worker.
+        if len(slices) < 2 or not has_workers:
+            slices.reverse()  # each is let go once it is made, as its genes may be many
+            return (make_children(shop, slices.pop()) for _ in range(len(slices)))
+        is_new = self._findings != len(shop.context.findings)
         if is_new:
-            self._key, self._findings = uuid.uuid4().hex, len(toolbox._context.findings)
-        results = list(toolbox.map(_Batch(toolbox, runner, self._key, is_new), tasks))
-        missed = [index for index, result in enumerate(results) if result is None]
+            self._key, self._findings = uuid.uuid4().hex, len(shop.context.findings)
+        litters = list(spread(_Maker(shop, self._key, is_new), slices))
+        missed = [index for index, litter in enumerate(litters) if litter is None]
         if missed:  # they came to workers that had not been sent the instance yet
-            again = toolbox.map(
-                _Batch(toolbox, runner, self._key, True), [tasks[i] for i in missed]
-            )
-            for index, result in zip(missed, again, strict=True):
-                results[index] = result
-        return results
+            again = spread(_Maker(shop, self._key, True), [slices[index] for index in missed])
+            for index, litter in zip(missed, again, strict=True):
+                litters[index] = litter
+        return litters
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Distributor, (self._toolbox,)
+    def _size(self, batch: Batch) -> int:
+        """The families of a slice. Where each takes long, a time limit should find it finished."""
+        if batch.numbers or self._shop.uses("local_search"):
+            return 1
+        table = self._shop.context.table
+        genes = batch.width * (2 * len(table.lengths) + 1) * len(table.products)
+        return max(1, _MOST_GENES // genes)
 
 
-class _Batch:
-    """The function that ``toolbox.map`` applies to tasks."""
+class _Maker:
+    """The function that ``toolbox.map`` applies to slices."""
 
     __name__ = "breed"
 
-    def __init__(self, toolbox: Toolbox, runner: Runner, key: str, with_instance: bool) -> None:
-        self._toolbox, self._runner, self._key = toolbox, runner, key
+    def __init__(self, shop: Workshop, key: str, with_instance: bool) -> None:
+        self._shop, self._key = shop, key
         self._with_instance = with_instance
         self._pickled: tuple[bytes, bytes | None] | None = None
 
-    def __call__(self, task: Task) -> TaskResult:
+    def __call__(self, batch: Batch) -> Litter:
         with _turn:
-            return self._runner(self._toolbox, task)
+            return make_children(self._shop, batch)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._pickled is None:
-            parts, stream = _constant_parts(self._toolbox), io.BytesIO()
-            Pickler(stream, dict(enumerate(parts))).dump(self._toolbox)
+            parts, stream = _constant_parts(self._shop), io.BytesIO()
+            Pickler(stream, dict(enumerate(parts))).dump(self._shop)
             large = cloudpickle.dumps(parts) if self._with_instance else None
             self._pickled = stream.getvalue(), large
-        return partial, (_run_elsewhere, self._runner, self._key, *self._pickled)
+        return partial, (_make_elsewhere, self._key, *self._pickled)
 
 
-def _constant_parts(toolbox: Toolbox) -> list[Any]:
-    context = toolbox._context
-    functions = [entry.function for entry in ENTRIES.values()]
-    return [context.problem, context.problem.instance, context.findings, *functions]
+def _constant_parts(shop: Workshop) -> list[Any]:
+    functions: list[Callable[..., Any]] = [entry.function for entry in ENTRIES.values()]
+    return [shop.context.problem, shop.context.problem.instance, shop.context.findings, *functions]
 
 
-def _run_elsewhere(
-    runner: Runner, key: str, toolbox: bytes, constant: bytes | None, task: Task
-) -> TaskResult | None:
+def _make_elsewhere(key: str, shop: bytes, constant: bytes | None, batch: Batch) -> Litter | None:
     with _turn:
         if key not in _kept:
             if constant is None:
@@ -99,15 +100,17 @@ def _run_elsewhere(
             if len(_kept) == _MOST_KEPT:
                 del _kept[next(iter(_kept))]
             _kept[key] = cloudpickle.loads(constant)
-        here = _unpickled(key, toolbox)
-        here._work.accounts, here._work.fruitful = defaultdict(Account), set()
-        result = runner(here, task)
-        result.accounts, result.fruitful = here._work.accounts, here._work.fruitful
-        return result
+        here = _unpickled(key, shop)
+        accounts: defaultdict[str, Account] = defaultdict(Account)
+        fruitful: set[str] = set()
+        with here.work.writing_to(accounts, fruitful):
+            litter = make_children(here, batch)
+        litter.accounts, litter.fruitful = accounts, fruitful
+        return litter
 
 
 @lru_cache(maxsize=1)
-def _unpickled(key: str, pickled: bytes) -> Toolbox:
-    """Once for each batch, so that its clock runs on from the batch's first task."""
-    toolbox: Toolbox = Unpickler(io.BytesIO(pickled), _kept[key].__getitem__).load()
-    return toolbox
+def _unpickled(key: str, pickled: bytes) -> Workshop:
+    """Once for each call of the map, so that its clock runs on from the first slice."""
+    shop: Workshop = Unpickler(io.BytesIO(pickled), _kept[key].__getitem__).load()
+    return shop

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ssap.operators.individual import Individual
+from ssap.operators.individual import Individual, overwrite
 from ssap.search.binding import Bound
 
 _MOST_DROPPED = 10  # calls in a row; a few may be a user trying an operator out
@@ -20,21 +20,21 @@ class Drops:
 
 
 class Variation(Bound):
-    """``mate`` or ``mutate`` as own code calls it. Our loop takes ``direct``, which copies."""
+    """``mate`` or ``mutate`` as own code calls it."""
 
     __slots__ = ("drops",)
 
-    def __init__(self, name: str, function: Callable[..., Any], toolbox: Any, drops: Drops) -> None:
-        super().__init__(name, function, toolbox)
+    def __init__(self, name: str, function: Callable[..., Any], shop: Any, drops: Drops) -> None:
+        super().__init__(name, function, shop)
         self.drops = drops
 
     def __call__(self, *arguments: Any, **keywords: Any) -> tuple[Individual, ...]:
         children: tuple[Individual, ...] = super().__call__(*arguments, **keywords)
-        (toolbox,), name, drops = self.leading, self.__name__, self.drops
-        if toolbox.settings.in_place:
+        (shop,), name, drops = self.leading, self.__name__, self.drops
+        if shop.settings.in_place:
             parents = (*arguments, *(keywords[key] for key in self.takes[len(arguments) :]))
             for parent, child in zip(parents, children, strict=True):
-                _overwrite(parent, child)
+                overwrite(parent, child)
             return parents
         if drops.in_a_row[name] >= _MOST_DROPPED and not drops.has_warned:
             drops.has_warned = True
@@ -47,23 +47,16 @@ class Variation(Bound):
         return _Watched(children, drops.in_a_row, name)
 
 
-def _overwrite(parent: Individual, child: Individual) -> None:
-    parent.genes[...] = child.genes
-    parent.arrangement, parent.fitness.wvalues = child.arrangement, child.fitness.wvalues
-    parent._known, parent._origin = child._known, child._origin
-    vars(parent).update(vars(child))
-
-
 class _Watched(tuple[Individual, ...]):
     """Children that count as dropped if nobody has looked at them by the tuple's end."""
 
-    _drops: Counter[str]
-    _name: str
+    drops: Counter[str]
+    name: str
     _is_seen = False
 
     def __new__(cls, children: Sequence[Individual], drops: Counter[str], name: str) -> "_Watched":
         watched = super().__new__(cls, children)
-        watched._drops, watched._name = drops, name
+        watched.drops, watched.name = drops, name
         return watched
 
     def _seen(self) -> tuple[Individual, ...]:
@@ -86,4 +79,4 @@ class _Watched(tuple[Individual, ...]):
         return tuple, (self._seen(),)
 
     def __del__(self) -> None:
-        self._drops[self._name] = 0 if self._is_seen else self._drops[self._name] + 1
+        self.drops[self.name] = 0 if self._is_seen else self.drops[self.name] + 1

@@ -17,7 +17,7 @@ from ssap.operators.individual import Individual, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search.result import Account, Result, bounded
 from ssap.search.settings import Settings
-from ssap.search.toolbox import Toolbox
+from ssap.search.workshop import Workshop
 
 _OF_ANY_RUN = ("generation", "evaluations", "seconds", "best")
 _COLUMNS = (*_OF_ANY_RUN, "mean", "worst", "diversity")
@@ -77,11 +77,11 @@ class Record:
                 rows[-1].update(numbers)
         self.logbook.header = tuple(dict.fromkeys((*self.logbook.header, *numbers)))
 
-    def result(self, toolbox: Toolbox, settings: Settings) -> Result:
-        problem, own = toolbox._context.problem, toolbox._own_evaluate
+    def result(self, shop: Workshop, settings: Settings) -> Result:
+        problem, own = shop.context.problem, shop.own_evaluate
         plan = None
         if self.hall_of_fame:
-            plan = require_valid(problem.instance, toolbox.plan(self.hall_of_fame[0]))
+            plan = require_valid(problem.instance, shop.toolbox.plan(self.hall_of_fame[0]))
         profit = None if plan is None else problem.profit(plan)
         result = Result(
             instance=problem.instance,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import lru_cache, partial
 from numbers import Real
 from typing import Any
@@ -11,11 +11,11 @@ from ssap.errors import InputError, brief
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate as model_profit
 from ssap.operators.evaluation import plan_of
-from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.individual import Individual, fitness_of, key_of, note_origin, origin_of
 from ssap.operators.own_rules import RULE_BREAKER, violation
 from ssap.search.binding import require_signature
-from ssap.search.toolbox import Toolbox
 from ssap.search.validation import Validator
+from ssap.search.workshop import Workshop
 
 
 class BudgetSpent(BaseException):
@@ -39,11 +39,11 @@ def evaluate(context: Context, individual: Individual) -> tuple[float]:
     return fitness
 
 
-def score(toolbox: Toolbox, individual: Individual) -> float:
+def score(shop: Workshop, individual: Individual) -> float:
     """The fitness, not counted. An own ``evaluate`` sees only plans that obey every rule."""
-    (fitness,) = evaluate(toolbox._context, individual)
-    if toolbox._own_evaluate is not None and fitness > RULE_BREAKER:
-        fitness = _own_fitness(toolbox._own_evaluate, individual)
+    (fitness,) = evaluate(shop.context, individual)
+    if shop.own_evaluate is not None and fitness > RULE_BREAKER:
+        fitness = _own_fitness(shop.own_evaluate, individual)
     return rounded(fitness)
 
 
@@ -67,46 +67,49 @@ def _own_fitness(function: Callable[..., Any], individual: Individual) -> float:
     return float(value) if value == -math.inf else max(float(value), RULE_BREAKER / 2)
 
 
-def counted(toolbox: Toolbox, individual: Individual) -> float:
+def counted(shop: Workshop, individual: Individual) -> float:
     """Spend one evaluation on an individual, set its fitness, and credit its operators."""
-    context, work = toolbox._context, toolbox._work
+    context, work = shop.context, shop.work
     known, fitness = work.known, None
     if known is not None:
-        fitness = known.get(key := hash(individual._key()))
+        fitness = known.get(key := hash(key_of(individual)))
     elif work.polished:
-        fitness, work.polished = work.polished.get(hash(individual._key())), {}
+        fitness, work.polished = work.polished.get(hash(key_of(individual))), {}
     if fitness is None:
         if context.evaluations_left <= 0:
             raise BudgetSpent
         context.evaluations_left -= 1
-        fitness = score(toolbox, individual)
+        fitness = score(shop, individual)
     if len(individual.fitness.weights) == 1:
         individual.fitness.wvalues = (fitness * individual.fitness.weights[0],)
     if known is not None:
         known[key] = fitness
         if work.best is None or fitness > fitness_of(work.best):
             work.best = individual.clone()
-    if origin := individual._origin:
-        individual._origin = None
-        for name in origin.makers:
-            account = work.accounts[name]
-            account.valid += fitness > RULE_BREAKER
-            account.better += fitness > origin.to_beat
-            account.unchanged += origin.unchanged
+    if origin := origin_of(individual):
+        note_origin(individual, None)
+        is_valid, is_better = fitness > RULE_BREAKER, fitness > origin.to_beat
+        work.credit(origin.makers, is_valid, is_better, origin.unchanged)
     return fitness
 
 
+def counting(shop: Workshop) -> AbstractContextManager[None]:
+    """Have own code pay for its calls of ``toolbox.evaluate``."""
+    return metered(shop, partial(counted, shop))
+
+
 @contextmanager
-def metered(toolbox: Toolbox, meter: Callable[[Individual], float]) -> Iterator[None]:
+def metered(shop: Workshop, meter: Callable[[Individual], float]) -> Iterator[None]:
     """Let own code's calls of ``toolbox.evaluate`` go through a meter."""
-    registered, own = toolbox.__dict__.get("evaluate"), toolbox._own_evaluate
-    toolbox.__dict__["evaluate"] = partial(_as_tuple(meter, toolbox._validator))
+    functions = vars(shop.toolbox)
+    registered, own = functions.get("evaluate"), shop.own_evaluate
+    functions["evaluate"] = partial(_as_tuple(meter, shop.validator))
     try:
         yield
     finally:
-        toolbox.__dict__["evaluate"], toolbox._own_evaluate = registered, own
+        functions["evaluate"], shop.own_evaluate = registered, own
         if registered is None:
-            del toolbox.__dict__["evaluate"]
+            del functions["evaluate"]
 
 
 def _as_tuple(

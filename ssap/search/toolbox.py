@@ -1,10 +1,9 @@
 """A DEAP toolbox that knows which of its operators form a group."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 from deap import base
@@ -13,41 +12,15 @@ from ssap.errors import InputError, suggestion
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.rules import require_readable
-from ssap.model.table import Floats
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate, individual_of, plan_of
 from ssap.operators.individual import Individual
-from ssap.parameters import Parameter, arguments_of, parameters_of
+from ssap.parameters import arguments_of, parameters_of
 from ssap.search.binding import Bound
-from ssap.search.catalog import ENTRIES, group_of, own_key_problem
-from ssap.search.groups import ALIASES, GROUP_OF
-from ssap.search.own_operators import Guarded
-from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
-from ssap.search.settings import Settings, flattened, overridden
-from ssap.search.total_keys import is_total_key, own_names
-from ssap.search.validation import Validator
-from ssap.search.work import Work
-
-# These decide what a toolbox holds, so they cannot change once it is made.
-_FIXED = ("algorithm", "also", "without", "operators", "profit_function", "rules")
-
-
-class Member(NamedTuple):
-    """One operator of a group."""
-
-    name: str
-    function: Callable[..., Any]
-    evaluates: bool = False  # it asks for the run's fitness
-
-
-class Lineup(NamedTuple):
-    """How a run calls one group."""
-
-    members: list[Member]
-    edges: Floats  # the running sum of the members' weights
-    alias: Member | None  # None if the group is switched off
-    wrapped: bool  # the alias is a user's, or has a user's decorator
-    cache: dict[Any, Any]  # what a stage derives from all this; any change of the toolbox drops it
+from ssap.search.catalog import own_key_problem
+from ssap.search.groups import ALIASES
+from ssap.search.settings import Settings
+from ssap.search.workshop import Workshop
 
 
 class Toolbox(base.Toolbox):  # type: ignore[misc]
@@ -62,19 +35,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         self, context: Context, settings: Settings, complete: Callable[[Settings], Settings]
     ) -> None:
         self._context = context
-        self._work = Work()
-        self._complete = complete
-        self._given = settings  # as the user gave them
-        self._settings = complete(settings)
-        self._stages: tuple[Callable[..., Any], ...] = ()
-        self._groups: dict[str, list[str]] = {group: [] for group in ALIASES}
-        self._builtins: dict[str, Callable[..., Any]] = {}
-        self._bound: dict[str, Bound] = {}
-        self._replaced: set[str] = set()
-        # Own operators that settings name as `mate` or `mutate`, behind the built-in alias.
-        self._behind_alias: dict[str, Callable[..., Any]] = {}
-        self._lineups: dict[str, Lineup] = {}
-        self._own_evaluate: Callable[..., Any] | None = None
+        self._shop = Workshop(self, context, settings, complete)
         self.map: Callable[..., Any] = partial(map)
 
     @property
@@ -90,14 +51,14 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     @property
     def settings(self) -> Settings:
         """The settings with every default filled in. Assign a changed copy to change them."""
-        return self._settings
+        return self._shop.settings
 
     @settings.setter
     def settings(self, settings: Settings) -> None:
-        old, new = self._settings.flat(), settings.flat()
-        kept = {key: value for key, value in self._given.parameters.items() if key in new}
+        old, new = self._shop.settings.flat(), settings.flat()
+        kept = {key: value for key, value in self._shop.given.parameters.items() if key in new}
         changes = {key: value for key, value in new.items() if key not in old or old[key] != value}
-        self._change(changes, self._given.model_copy(update={"parameters": kept}))
+        self._shop.change(changes, self._shop.given.model_copy(update={"parameters": kept}))
 
     def register(self, alias: str, function: Callable[..., Any], *args: Any, **kwargs: Any) -> None:
         """Register a function under a name, as in DEAP.
@@ -117,7 +78,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         takes = list(arguments_of(function))[len(args) :]
         offered = {"rng": self.rng, "instance": self.instance, "run": self._context.run}
         if alias in (*ALIASES.values(), "evaluate") or any(
-            alias in g for g in self._groups.values()
+            alias in g for g in self._shop.groups.values()
         ):
             offered["toolbox"] = self  # other functions, such as DEAP's loops, are passed theirs
         supplied = {name: one for name, one in offered.items() if name in takes}
@@ -127,9 +88,9 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         }
         if supplied or parameters:
             function = Bound(alias, function, supplied=supplied, parameters=parameters)
-            function.follow(self._settings.flat())
-            self._bound[alias] = function
-        self._replaced.add(alias)
+            function.follow(self._shop.settings.flat())
+            self._shop.bound[alias] = function
+        self._shop.replaced.add(alias)
         super().register(alias, function, *args, **kwargs)
 
     def register_in(
@@ -155,7 +116,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             raise InputError("register_in", problem)
         if self.is_builtin(name):
             raise InputError("register_in", f"'{name}' cannot name a new operator: it is taken")
-        self._move_to(group, name)
+        self._shop.move_to(group, name)
         self.register(name, function, *args, **kwargs)
 
     def decorate(self, alias: str, *decorators: Callable[..., Any]) -> None:
@@ -191,7 +152,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             raise InputError("members", f"'{group}' is no group{suggestion(group, ALIASES)}")
         if not self.is_builtin(alias := ALIASES[group]):
             return [alias] if hasattr(self, alias) else []
-        return [name for name in self._groups[group] if hasattr(self, name)]
+        return [name for name in self._shop.groups[group] if hasattr(self, name)]
 
     def is_builtin(self, name: str) -> bool:
         """Return whether the name is registered, and has been neither replaced nor decorated.
@@ -202,8 +163,10 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             An operator or an alias, such as ``"triads"`` or ``"evaluate"``.
         """
         if name == "evaluate" and hasattr(self, name):  # a run puts its counter in front of it
-            return self._own_evaluate is None
-        return name in self._builtins and getattr(self, name, None) is self._builtins[name]
+            return self._shop.own_evaluate is None
+        return (
+            name in self._shop.builtins and getattr(self, name, None) is self._shop.builtins[name]
+        )
 
     def plan(self, individual: Individual) -> Plan:
         """Return the plan that an individual stands for.
@@ -213,7 +176,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         individual
             It need not be valid; ``ssap.check`` tells whether its plan is.
         """
-        self._validator.require_arguments("plan", {"individual": individual})
+        self._shop.validator.require_arguments("plan", {"individual": individual})
         return plan_of(self._context, individual)
 
     def profit(self, individual: Individual) -> float:
@@ -227,7 +190,7 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
         individual
             Own rules are not asked about it.
         """
-        self._validator.require_arguments("profit", {"individual": individual})
+        self._shop.validator.require_arguments("profit", {"individual": individual})
         return evaluate(self._context, individual)[0]
 
     def encode(self, plan: Plan) -> Individual:
@@ -249,136 +212,17 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
         if not name.startswith("_"):
-            self._forget_derived()
-        if name == "evaluate":
-            self._own_evaluate = None if value is self._builtins.get(name) else value
+            self._shop.note_change(name)
 
     def __delattr__(self, name: str) -> None:
         super().__delattr__(name)
-        self._forget_derived()
-        if name == "evaluate":
-            self._own_evaluate = None
+        self._shop.note_change(name)
 
     def __getstate__(self) -> dict[str, Any]:
         # The map may hold sockets, and is of no use in another process.
-        return {**vars(self), "map": map, "_lineups": {}}
+        return {**vars(self), "map": map}
 
-    def _forget_derived(self) -> None:
-        """Drop what was worked out from the registered functions and the settings."""
-        self._lineups.clear()
-        self.__dict__.pop("_has_own_code", None)
 
-    def _move_to(self, group: str, name: str) -> None:
-        for names in self._groups.values():
-            if name in names and names is not self._groups[group]:
-                names.remove(name)
-        if name not in self._groups[group]:
-            self._groups[group].append(name)
-
-    def _install(self, operator: Bound) -> None:
-        """Register a built-in operator or alias."""
-        name = operator.__name__
-        if (group := group_of(name)) or name == "evaluate":
-            operator.validator = self._validator
-            operator.takes = GROUP_OF[group].arguments if group else ("individual",)
-        registered = self._builtins[name] = partial(operator)
-        vars(registered).update(__name__=name, __doc__=operator.__doc__)
-        self.__dict__[name] = registered
-        if operator.parameters:
-            self._bound[name] = operator
-
-    def _lineup(self, group: str) -> Lineup:
-        if group not in self._lineups:
-            self._lineups[group] = self._line_up(group)
-        return self._lineups[group]
-
-    def _line_up(self, group: str) -> Lineup:
-        members, weights = [], []
-        for name in self._groups[group]:
-            entry = ENTRIES.get(name)
-            weight = entry.weight if entry else 1
-            if GROUP_OF[group].drawn:
-                weight = self._settings.parameters.get(f"{name}.weight", weight)
-            if hasattr(self, name) and weight > 0 and not self._is_idle(name):
-                members.append(self._member(name, group, self._behind_alias.get(name)))
-                weights.append(weight)
-        alias = ALIASES[group]
-        is_on = hasattr(self, alias) and (members or alias in self._replaced)
-        whole = self._member(alias, group) if is_on else None
-        edges = np.cumsum(weights, dtype=float)
-        return Lineup(members, edges, whole, not self.is_builtin(alias), {})
-
-    def _is_idle(self, name: str) -> bool:
-        """Whether a built-in operator is for another kind of objective than the present one."""
-        if name not in ENTRIES or name not in self._builtins:
-            return False
-        has_own = bool(self._context.rules) or self._own_evaluate is not None
-        return ENTRIES[name].rests(self._settings.also, has_own_objective=has_own)
-
-    def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
-        if own is None and self.is_builtin(name):
-            evaluates = name in ENTRIES and ENTRIES[name].only_with == "own_objective"
-            return Member(name, getattr(self, name).func.direct(), evaluates)
-        own = own or getattr(self, name)
-        return Member(name, Guarded(name, group, own, self.clone, self.encode, self._validator))
-
-    @cached_property
-    def _validator(self) -> Validator:
-        return Validator(self._context)
-
-    @cached_property
-    def _has_own_code(self) -> bool:
-        return bool(self._context.rules or self._own_names())
-
-    def _own_names(self) -> list[str]:
-        """All that a user has registered or decorated."""
-        builtins, behind = self._builtins, self._behind_alias
-        changed = [
-            name
-            for name, one in vars(self).items()
-            if one is not builtins.get(name) or name in behind
-        ]
-        names = [name for name in changed if name[0] != "_" and name != "map"]
-        return [name for name in names if not self.is_builtin(name) or name in behind]
-
-    def _change(self, changes: Mapping[str, Any], given: Settings | None = None) -> None:
-        own = self._own_names()
-        changed = overridden(given or self._given, changes, own)
-        old, new = self._given.flat(), changed.flat()
-        for key in *_FIXED, *(key for key in new if is_total_key(key, {*own, *own_names(new)})):
-            if key in flattened(changes) and new[key] != old.get(key):
-                raise InputError(
-                    "settings", f"{key} is fixed in a toolbox; give it to make_toolbox"
-                )
-        self._check_parameters(changed, own)
-        self._adopt(changed)
-
-    def _check_parameters(self, settings: Settings, own: list[str]) -> None:
-        known: dict[str, Parameter] = dict(builtin_parameters())
-        groups = {name: group for group, names in self._groups.items() for name in names}
-        for name in own:
-            parameters = self._bound[name].parameters if name in self._bound else {}
-            known = {key: one for key, one in known.items() if not key.startswith(f"{name}.")}
-            known |= keys_of(name, parameters, groups.get(name))
-        values = {k: v for k, v in settings.parameters.items() if k.partition(".")[0] in own}
-        if problems := parameter_problems(values, known, own):
-            raise InputError("settings", *problems)
-
-    def _adopt(self, given: Settings) -> None:
-        self._given, self._settings = given, self._complete(given)
-        flat = self._settings.flat()
-        for operator in self._bound.values():
-            operator.follow(flat)
-        self._forget_derived()
-
-    @contextmanager
-    def _borrowed(self, map: Callable[..., Any] | None) -> Iterator[None]:
-        """Run with another map, and leave the map and the settings as they were."""
-        given, own_map = self._given, self.map
-        self.map = map or own_map
-        try:
-            yield
-        finally:
-            self.map = own_map
-            if self._given is not given:
-                self._adopt(given)
+def workshop_of(toolbox: Toolbox) -> Workshop:
+    """Return the side of a toolbox that ssap's own code works with."""
+    return toolbox._shop

@@ -5,7 +5,7 @@ import warnings
 from ssap.search.catalog import ENTRIES
 from ssap.search.groups import ALIASES
 from ssap.search.record import Record
-from ssap.search.toolbox import Toolbox
+from ssap.search.workshop import Workshop
 
 # Selection and survival keep no accounts, and a rescue is meant to be needless.
 _ACCOUNTED = [group for group in ALIASES if group not in ("selection", "survival", "rescue")]
@@ -16,21 +16,21 @@ _NOT_A_RULE = {
 }
 
 
-def warn_of_unused_code(toolbox: Toolbox, record: Record) -> None:
-    for name in toolbox.settings.also:
-        if name in ENTRIES and not ENTRIES[name].suits(toolbox.instance):
+def warn_of_unused_code(shop: Workshop, record: Record) -> None:
+    for name in shop.settings.also:
+        if name in ENTRIES and not ENTRIES[name].suits(shop.toolbox.instance):
             cause = "does not suit this instance, and had no part in this run"
             warnings.warn(f"also: '{name}' {cause}", stacklevel=4)
-    own = toolbox._own_names()
+    own = shop.own_names()
     for group in _ACCOUNTED if own else ():
-        for name in dict.fromkeys([*toolbox._groups[group], ALIASES[group]]):
-            if name not in own or name not in toolbox._replaced or name in record.fruitful:
+        for name in dict.fromkeys([*shop.groups[group], ALIASES[group]]):
+            if name not in own or name not in shop.replaced or name in record.fruitful:
                 continue
             calls = record.accounts[name].calls if name in record.accounts else 0
             if calls >= _CHANCES:
                 message = f"returned nothing in all its {calls} calls; does it lack a return?"
                 message += _NOT_A_RULE.get(group, "")
-            elif calls == 0 and record.evaluations > (toolbox.settings.population_size or 0):
+            elif calls == 0 and record.evaluations > (shop.settings.population_size or 0):
                 message = f"was never called through toolbox.{ALIASES[group]} in this run"
             else:
                 continue

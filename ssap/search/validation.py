@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ssap.errors import InputError, brief
+from ssap.jit import inner
 from ssap.limits import MAX_COUNT
+from ssap.model.table import Ints
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.rectangles import order_of
@@ -111,7 +113,7 @@ class Validator:
 
 def _range_fault(one: Individual) -> str | None:
     """Counts beyond a product's own limits are no fault: repair sees to those."""
-    if one.genes.min() >= 0 and one.genes.max() <= MAX_COUNT and one.side.max() <= 1:
+    if one.genes.dtype == np.int32 and _is_in_range(one.genes):
         return None
     for part, most in ("facings", MAX_COUNT), ("extras", MAX_COUNT), ("side", 1):
         values = getattr(one, part)
@@ -119,6 +121,16 @@ def _range_fault(one: Individual) -> str | None:
             gene = f"{part}{place} is {values[tuple(place)]}"
             return f"an individual whose {gene}, but should be from 0 to {most:,}"
     return None
+
+
+@inner
+def _is_in_range(genes: Ints) -> bool:
+    for row in range(len(genes)):
+        most = MAX_COUNT if row < len(genes) - 1 else 1
+        for product in range(genes.shape[1]):
+            if not 0 <= genes[row, product] <= most:
+                return False
+    return True
 
 
 def _is_array(value: Any, kinds: str) -> bool:

@@ -1,4 +1,4 @@
-"""What the aliases note about the child that is being made."""
+"""The operators' accounts, and what is noted about the child that is being made."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -26,8 +26,7 @@ class Work:
     def __init__(self) -> None:
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
         self.fruitful: set[str] = set()  # the operators that have ever returned something
-        # The loop repairs children itself, after any decorator of `mate` or `mutate` has seen them.
-        self.loop_repairs = False
+        self.is_varying = False  # a batch is in its first step, and will repair what it is given
         self.makers: list[str] = []
         self.polishers: list[str] = []
         self.to_beat = -float("inf")
@@ -35,6 +34,25 @@ class Work:
         self.known: dict[int, float] | None = None
         self.best: Individual | None = None
         self.polished: dict[int, float] = {}  # the same, until the child itself is evaluated
+
+    def note_calls(self, name: str, calls: int, seconds: float) -> None:
+        account = self.accounts[name]
+        account.calls += calls
+        account.seconds += seconds
+
+    def note_maker(self, name: str) -> None:
+        self.makers.append(name)
+        self.fruitful.add(name)
+
+    def credit(
+        self, makers: tuple[str, ...], valid: bool, better: bool, unchanged: bool, count: int = 1
+    ) -> None:
+        """Enter in their makers' accounts how so many children have turned out."""
+        for name in makers:
+            account = self.accounts[name]
+            account.valid += valid * count
+            account.better += better * count
+            account.unchanged += unchanged * count
 
     @contextmanager
     def writing_to(self, accounts: defaultdict[str, Account], fruitful: set[str]) -> Iterator[None]:

@@ -19,7 +19,7 @@ def two_shelves(here, there, **fields):
 
 def proposals(move, toolbox, parent, start, moved=4, paired=1):
     """Each distinct candidate for S1, as the products whose place changed."""
-    job = Job(shelf=0, tries=100, moved=moved, paired=paired, screen=False)
+    job = Job(shelf=0, tries=100, moved=moved, paired=paired)
     made = [
         spots(toolbox, one)
         for one in getattr(toolbox, move)(parent, toolbox.by_profit(parent), job)
@@ -71,7 +71,7 @@ def test_each_family_moves_the_products_that_it_names(move, expected):
 )
 def test_facings_go_from_bad_products_to_good_ones(move, bad, good):
     toolbox, parent, _ = two_shelves({"B": 1, "G": 5}, {"x": 2})
-    (child,) = getattr(toolbox, move)(parent, toolbox.by_profit(parent), Job(0, 9, 4, 1, False))
+    (child,) = getattr(toolbox, move)(parent, toolbox.by_profit(parent), Job(0, 9, 4, 1))
     assert spots(toolbox, child) == {"B": (1, bad), "G": (1, good), "x": (2, 2)}
 
 
@@ -82,7 +82,7 @@ def test_groups_are_drawn_from_the_most_extreme():
 
 def test_no_candidate_is_written_once_the_time_has_ended():
     toolbox, parent, _ = two_shelves({"B": 1, "G": 5}, {"x": 2})
-    job = Job(shelf=0, tries=24, moved=4, paired=1, screen=False)
+    job = Job(shelf=0, tries=24, moved=4, paired=1)
     assert toolbox.move(parent, toolbox.by_profit(parent), job)
     toolbox._context.clock.stop()
     assert not toolbox.move(parent, toolbox.by_profit(parent), job)
@@ -99,17 +99,3 @@ def test_a_product_stays_when_the_other_shelf_does_not_suit_it():
     toolbox = paper_toolbox(instance(goods, [shelf("S1"), shelf("S2", height=25)]))
     start = {"A": (1, 2), "B": (1, 2)}
     assert proposals("move_out", toolbox, individual(toolbox, **start), start) == {"B"}
-
-
-def test_screening_keeps_only_what_repair_makes_a_gain_and_counts_the_rest():
-    goods = [product("A", max_facings=10), product("B", profit=5, max_facings=10)]
-    toolbox = paper_toolbox(instance(goods, SHELVES))
-    crowded, best = (
-        individual(toolbox, A=(1, 5), B=(1, 5)),
-        individual(toolbox, A=(1, 10), B=(2, 10)),
-    )
-    job = Job(0, 6, 4, 1, True)
-    gains = toolbox.move_out(crowded, toolbox.by_profit(crowded), job)
-    assert [toolbox.evaluate(toolbox.repair(one)) for one in gains] == [(60,)] * 6
-    none = toolbox.swap_bt_gt(best, toolbox.by_profit(best), job)
-    assert (len(none), none.no_better, none.invalid, none.unchanged) == (0, 6, 0, 0)

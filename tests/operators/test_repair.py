@@ -101,7 +101,7 @@ def test_no_operator_changes_its_parents(seed):
         "rescue": (),
         "selection": (parents, 2),
         "crossover": parents,
-        "moves": (parents[0], toolbox.assess(parents[0]), Job(seed % 3, 3, 4, 2, bool(seed % 2))),
+        "moves": (parents[0], toolbox.assess(parents[0]), Job(seed % 3, 3, 4, 2)),
         "survival": (parents, 2),
     }
     for group in list(GROUPS)[1:]:

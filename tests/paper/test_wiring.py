@@ -168,11 +168,14 @@ def books(result):
     """All of a result but its timings."""
     history = [row | {"seconds": 0} for row in result.history]
     accounts = {name: replace(one, seconds=0) for name, one in result.accounts.items()}
-    accounts.pop("mate", None)  # a decorated alias gets an account of its own
+    for alias in "mate", "mutate":  # a decorated alias gets an account of its own
+        accounts.pop(alias, None)
     return result.plan, history, accounts
 
 
-@pytest.mark.parametrize("watched", ["two_phase", "swap_bt_go", "move_in", "mate"])
+@pytest.mark.parametrize(
+    "watched", ["two_phase", "swap_bt_go", "move_in", "mate", "mutate", "triads"]
+)
 @pytest.mark.parametrize(
     ("case", "settings"),
     [
@@ -185,7 +188,9 @@ def books(result):
         (CASE, {"two_phase.correction": False}),
     ],
 )
-def test_screening_and_batches_change_nothing_but_the_time(case, settings, watched):
+def test_an_operator_that_is_called_row_by_row_changes_nothing_but_the_time(
+    case, settings, watched
+):
     budget = {"evaluations": 400, "population_size": 6, "stall_generations": 0}
     plain, decorated = (paper_toolbox(case, **budget, **settings) for _ in range(2))
     watch(decorated, watched)
@@ -204,7 +209,7 @@ def test_children_made_in_a_batch_inherit_as_those_made_one_by_one():
     assert lineages(plain) == lineages(decorated)
 
 
-def test_an_operator_that_is_replaced_during_a_run_ends_the_batches():
+def test_an_operator_that_is_replaced_during_a_run_is_called_from_then_on():
     toolbox = paper_toolbox(CASE, generations=4, mutation_rate=1)
     for run in ssap.Evolution(toolbox):
         if run.generation == 2:
@@ -241,7 +246,6 @@ def test_a_long_improvement_ends_when_the_time_is_up(tries, families, monkeypatc
 def test_the_improved_individuals_share_batches_of_bounded_size(tries, batches):
     settings = {"improved": 5, "improvement_tries": tries, "without": ["crossover", "mutation"]}
     toolbox, sizes = paper_toolbox(CASE, **settings, generations=1), []
-    watch(toolbox, "two_phase")  # so that no candidate is screened out
     toolbox.register("map", lambda job, tasks: sizes.append(len(tasks)) or map(job, tasks))
     run = ssap.Evolution(toolbox)
     next(run)
@@ -250,9 +254,8 @@ def test_the_improved_individuals_share_batches_of_bounded_size(tries, batches):
     assert len(sizes) == batches
 
 
-def test_children_too_large_for_one_batch_are_bred_singly_to_the_same_end(monkeypatch):
+def test_children_too_large_for_one_slice_are_bred_singly_to_the_same_end(monkeypatch):
     batched = ssap.solve("paper:p20_l375", algorithm="paper", generations=3)
-    monkeypatch.setattr("ssap.paper.batches._MOST_GENES", 100)
-    monkeypatch.setattr("ssap.paper.batches.repair_all", None)
+    monkeypatch.setattr("ssap.search.distribution._MOST_GENES", 100)
     single = ssap.solve("paper:p20_l375", algorithm="paper", generations=3)
     assert (single.plan, single.evaluations) == (batched.plan, batched.evaluations)

@@ -18,6 +18,7 @@ import ssap
 from ssap.search.binding import Bound
 from ssap.search.catalog import ENTRIES
 from ssap.search.checkpoint import pickled, unpickled
+from ssap.search.evolution import loop_of
 from tests.search.test_steering import CASE, SHORT, course, watch
 
 BOTH = pytest.mark.parametrize("algorithm", ["paper", "hybrid"])
@@ -113,7 +114,8 @@ def test_a_file_of_another_release_resumes_with_a_note(tmp_path, caplog):
 
 def test_a_proof_that_no_plan_exists_is_kept_only_by_its_own_release():
     run = ssap.Evolution(ssap.make_toolbox(CASE, SHORT, algorithm="paper"))
-    run._begun, run._ended, run._record.bound = True, True, -math.inf
+    loop = loop_of(run)
+    loop.begun, loop.ended, loop.record.bound = True, True, -math.inf
     assert unpickled("", pickled(run)).result().status == "infeasible"
     *_, run = unpickled("", with_header(pickled(run), version="0.2.9"))
     assert (run.result().status, run.generation) == ("feasible", 6)

@@ -15,7 +15,7 @@ from ssap.search.checkpoint.saving import body_of
 from ssap.search.code_hashes import changed_code, code_name
 from ssap.search.code_hashes.modules import module_hashes
 from ssap.search.code_hashes.of_runs import PASSED_CALLBACK, toolbox_hashes
-from ssap.search.evolution import Callback, Evolution
+from ssap.search.evolution import Callback, Evolution, loop_of
 
 _LEAST_PAUSE = 0.25  # seconds
 _PAUSE_PER_SECOND_SAVING = 20  # so saving takes at most a twentieth of the time
@@ -63,9 +63,10 @@ class Checkpoint:
 
     def _require_same_run(self, header: Header, saved: Evolution) -> None:
         fresh = self._fresh
-        if saved.toolbox.instance != fresh.toolbox.instance or saved._start != fresh._start:
+        was, wanted = loop_of(saved), loop_of(fresh)
+        if saved.toolbox.instance != fresh.toolbox.instance or was.start != wanted.start:
             raise InputError(self._path, "holds a run on another instance, or from another start")
-        old, new = saved._settings.flat(), fresh._settings.flat()
+        old, new = was.settings.flat(), wanted.settings.flat()
         if differing := [key for key in old | new if old.get(key) != new.get(key)]:
             listed = ", ".join(f"{key} = {old.get(key)!r}" for key in differing)
             raise InputError(self._path, f"holds a run with other settings ({listed})")

@@ -21,14 +21,14 @@ from ssap.search.assembly import assemble, install
 from ssap.search.catalog import ENTRIES
 from ssap.search.checkpoint.layout import Header, Own, complete, decoded, individual_from
 from ssap.search.checkpoint.own_state import toolbox_parts
-from ssap.search.evolution import Evolution
+from ssap.search.evolution import Evolution, loop_of
 from ssap.search.groups import ALIASES
 from ssap.search.leaving_out import Unpickler
 from ssap.search.record import Record
 from ssap.search.result import Account
 from ssap.search.scoring import evaluate
 from ssap.search.settings import Settings, parse_settings
-from ssap.search.toolbox import Toolbox
+from ssap.search.workshop import Workshop
 
 Data = Mapping[str, Any]
 log = logging.getLogger(__name__)
@@ -44,30 +44,31 @@ def restored(body: bytes, *, is_foreign: bool) -> tuple[Evolution, Callable[[obj
     # Own code may hold on to the run and its parts, so these come first.
     data, listed = (decoded(line, None) for line in lines)
     run = _unbegun(data, pickle.load(stream))
-    toolbox, instance = run.toolbox, run.toolbox.instance
+    loop, instance = loop_of(run), run.toolbox.instance
+    shop = loop.shop
     shape = 2 * len(instance.shelves) + 1, len(instance.products)
     individuals = [individual_from(one, shape) for one in listed]
-    toolbox._validator.require("population", "holds", individuals)
+    shop.validator.require("population", "holds", individuals)
     own = Unpickler(stream, partial(_part, run, individuals)).load()
 
     data, listed = (decoded(line, own) for line in lines)
     for individual, fields in zip(individuals, listed, strict=True):
         complete(individual, fields)
-    _change(toolbox, data["toolbox"])
-    toolbox._adopt(_settings(data["given"], data))
+    _change(shop, data["toolbox"])
+    shop.adopt(_settings(data["given"], data))
     # Another release may have other defaults. Those of this one apply from now on.
     at_start = {k: v for k, v in data["settings"].items() if k in data["given"] or not is_foreign}
-    run._settings = toolbox._complete(_settings(at_start, data))
+    loop.settings = shop.complete(_settings(at_start, data))
     vars(run).update(data["attributes"])
-    breeder, context = run._breeder, toolbox._context
+    breeder, context = loop.breeder, shop.context
     run.population = [individuals[place] for place in data["population"]]
     breeder.population = [individuals[place] for place in data["survivors"]]
-    run._begun, run._ended, run._idle = data["begun"], data["ended"], data["idle"]
+    loop.begun, loop.ended, loop.idle = data["begun"], data["ended"], data["idle"]
     breeder.stall, breeder.memory = data["stall"], {} if is_foreign else data["memory"]
     breeder.rng.bit_generator.state, context.rng.bit_generator.state = data["generators"]
     context.run.generation, context.run.progress = data["generation"], data["progress"]
     context.run.state = run.state
-    _enter(run._record, data, [individuals[place] for place in data["hall_of_fame"]])
+    _enter(loop.record, data, [individuals[place] for place in data["hall_of_fame"]])
     return run, partial(_take_up, run, data, is_foreign)
 
 
@@ -77,7 +78,8 @@ def note_other_release(source: object, header: Header, run: Evolution) -> None:
         " its population, best plan, history and spent budget, but its bound is worked out anew,"
         " and further generations may differ from those of an unbroken run"
     )
-    has_own_code = run.toolbox._has_own_code or run.toolbox._context.problem.profit_function
+    shop = loop_of(run).shop
+    has_own_code = shop.has_own_code or shop.context.problem.profit_function
     if header.own_code is None and has_own_code:
         note += ". That release did not record own code, so an edit to it may go unnoticed"
     log.warning("%s", note)
@@ -105,14 +107,16 @@ def _part(run: Evolution, individuals: list[Any], key: Any) -> object:
     """What stands in this run for a part that own code held of the saved one."""
     if isinstance(key, int):
         return individuals[key]
-    toolbox, context = run.toolbox, run.toolbox._context
-    if isinstance(key, tuple) and key[1] not in toolbox._builtins:  # it is no default any more
-        install(toolbox, ENTRIES[key[1]])
-    parts = toolbox_parts(toolbox, context.rng, context.run, toolbox._builtins)
+    toolbox, shop = run.toolbox, loop_of(run).shop
+    context = shop.context
+    if isinstance(key, tuple) and key[1] not in shop.builtins:  # it is no default any more
+        install(shop, ENTRIES[key[1]])
+    parts = toolbox_parts(toolbox, context.rng, context.run, shop.builtins)
     return (parts | {"evolution": run, "instance": toolbox.instance})[key]
 
 
-def _change(toolbox: Toolbox, changes: Data) -> None:
+def _change(shop: Workshop, changes: Data) -> None:
+    toolbox = shop.toolbox
     for name in changes["unregistered"]:
         if hasattr(toolbox, name):
             toolbox.unregister(name)
@@ -120,11 +124,11 @@ def _change(toolbox: Toolbox, changes: Data) -> None:
         setattr(toolbox, name, function)
     for group, names in changes["groups"].items():
         for name in names:
-            toolbox._move_to(group, name)
-    toolbox._replaced = set(changes["replaced"])
-    toolbox._behind_alias = changes["behind_alias"]
-    toolbox._bound |= changes["with_parameters"]
-    toolbox._context.rules = changes["rules"]
+            shop.move_to(group, name)
+    shop.replaced = set(changes["replaced"])
+    shop.behind_alias = changes["behind_alias"]
+    shop.bound |= changes["with_parameters"]
+    shop.context.rules = changes["rules"]
 
 
 def _enter(record: Record, data: Data, hall_of_fame: list[Any]) -> None:
@@ -141,18 +145,19 @@ def _enter(record: Record, data: Data, hall_of_fame: list[Any]) -> None:
 
 def _take_up(run: Evolution, data: Data, is_foreign: bool, source: object) -> None:
     """Work out again what the operators need. The run has paid for that, so it costs no time."""
-    record, toolbox = run._record, run.toolbox
+    loop = loop_of(run)
+    record, toolbox = loop.record, run.toolbox
     if is_foreign:
         _require_same_best(run, source)
         # A bound may have been wrong, so a run that one has ended gets the rest of its budget.
         if record.best >= data["bound"] or math.isclose(record.best, data["bound"]):
-            run._ended, run._begun = False, bool(run._breeder.population)
+            loop.ended, loop.begun = False, bool(loop.breeder.population)
         needed = [name for group in ALIASES for name in toolbox.members(group)]
     else:
-        needed = [] if run._ended else data["prepared"]
-    record.clock = Clock(run._settings.time_limit)
-    with run._serving(own_code=False):
-        run._breeder.prepare(needed)
+        needed = [] if loop.ended else data["prepared"]
+    record.clock = Clock(loop.settings.time_limit)
+    with loop.serving(run.state, own_code=False):
+        loop.breeder.prepare(needed)
     record.bound = record.bound if is_foreign else data["bound"]
     record.clock = Clock(toolbox.settings.time_limit, spent=data["seconds"])
 
@@ -160,7 +165,7 @@ def _take_up(run: Evolution, data: Data, is_foreign: bool, source: object) -> No
 def _require_same_best(run: Evolution, source: object) -> None:
     """An own ``evaluate`` may be noisy, so under one only the rules are checked."""
     for best in run.hall_of_fame:
-        (fitness,) = evaluate(run.toolbox._context, best)
+        (fitness,) = evaluate(loop_of(run).shop.context, best)
         if fitness <= RULE_BREAKER:
             raise InputError(source, "holds a best plan that now breaks a rule: one has changed")
         if run.toolbox.is_builtin("evaluate") and not math.isclose(fitness, run.best):

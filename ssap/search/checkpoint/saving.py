@@ -8,41 +8,41 @@ from ssap.io.formats import tag
 from ssap.search.catalog import ENTRIES
 from ssap.search.checkpoint.layout import Own, cells, encoded, settings_data
 from ssap.search.checkpoint.own_state import OwnPickler, toolbox_parts
-from ssap.search.evolution import Evolution
+from ssap.search.evolution import Evolution, loop_of
 from ssap.search.record import Record
 from ssap.search.settings import as_given
-from ssap.search.toolbox import Toolbox
+from ssap.search.workshop import Workshop
 
 
 def body_of(run: Evolution) -> bytes:
-    toolbox, breeder, instance = run.toolbox, run._breeder, run.toolbox.instance
-    context = toolbox._context
-    toolbox._validator.require("population", "holds", run.population)
-    known = run._findings.keys()
+    loop, toolbox, instance = loop_of(run), run.toolbox, run.toolbox.instance
+    shop, breeder, context = loop.shop, loop.breeder, loop.shop.context
+    shop.validator.require("population", "holds", run.population)
+    known = loop.findings.keys()
     data = {
         "instance": {
             "format": tag("instance", instance.format_version),
             **instance.model_dump(mode="json", exclude_defaults=True),
         },
-        "settings": settings_data(run._settings.flat()),
-        "given": settings_data(as_given(toolbox._given)),
-        "start": run._start,
-        "toolbox": _changes_to(toolbox),
+        "settings": settings_data(loop.settings.flat()),
+        "given": settings_data(as_given(shop.given)),
+        "start": loop.start,
+        "toolbox": _changes_to(shop),
         "attributes": Own(own_attributes(vars(run), "toolbox", "population")),
         "population": run.population,
         "survivors": breeder.population,
-        "begun": run._begun,
-        "ended": run._ended,
+        "begun": loop.begun,
+        "ended": loop.ended,
         "stall": breeder.stall,
-        "idle": run._idle,
+        "idle": loop.idle,
         "progress": context.run.progress,
         "generators": [one.bit_generator.state for one in (breeder.rng, context.rng)],
-        **_books(run._record),
+        **_books(loop.record),
         # Only the release that wrote these two reads them.
         "memory": breeder.memory,
         "prepared": [name for name, one in ENTRIES.items() if known >= set(one.needs) != set()],
     }
-    parts = toolbox_parts(toolbox, context.rng, context.run, toolbox._builtins)
+    parts = toolbox_parts(toolbox, context.rng, context.run, shop.builtins)
     parts |= {"evolution": run, "instance": instance}
     return encoded(data, context.problem.profit_function, parts, OwnPickler)
 
@@ -73,12 +73,12 @@ def changes_data(
     }
 
 
-def _changes_to(toolbox: Toolbox) -> dict[str, Any]:
-    registered = own_attributes(vars(toolbox), "map")
-    return changes_data(registered, toolbox._builtins, toolbox._replaced, toolbox._groups) | {
-        "behind_alias": Own(toolbox._behind_alias),
-        "with_parameters": Own({k: one for k, one in toolbox._bound.items() if not one.leading}),
-        "rules": Own(toolbox._context.rules),
+def _changes_to(shop: Workshop) -> dict[str, Any]:
+    registered = own_attributes(vars(shop.toolbox), "map")
+    return changes_data(registered, shop.builtins, shop.replaced, shop.groups) | {
+        "behind_alias": Own(shop.behind_alias),
+        "with_parameters": Own({k: one for k, one in shop.bound.items() if not one.leading}),
+        "rules": Own(shop.context.rules),
     }
 
 

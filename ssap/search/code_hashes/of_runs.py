@@ -6,7 +6,7 @@ from typing import Any
 from ssap.search.code_hashes.contents import Contents
 from ssap.search.code_hashes.modules import module_hashes
 from ssap.search.own_code import resolve
-from ssap.search.toolbox import Toolbox
+from ssap.search.toolbox import Toolbox, workshop_of
 
 # Marks the key of a callback that is no setting. A resumed run may have another, or none.
 PASSED_CALLBACK = "#callback argument"
@@ -16,11 +16,12 @@ def toolbox_hashes(
     toolbox: Toolbox, callback: Callable[..., Any] | None = None, *, with_values: bool = True
 ) -> dict[str, str]:
     """A hash for each own function in its role, and for each own module that they reach."""
-    context, named = toolbox._context, toolbox.settings.callback
+    shop = workshop_of(toolbox)
+    context, named = shop.context, toolbox.settings.callback
     roles: dict[str, Any] = {f"#rule {n}": rule for n, rule in enumerate(context.rules, start=1)}
     roles["#profit_function"] = context.problem.profit_function
-    for name in toolbox._own_names():
-        roles[f"#{name}"] = toolbox._behind_alias.get(name) or getattr(toolbox, name)
+    for name in shop.own_names():
+        roles[f"#{name}"] = shop.behind_alias.get(name) or getattr(toolbox, name)
     # What a callback reads, such as the time at which the script began, differs for good reasons.
     callbacks = {"#callback": named and resolve(named), PASSED_CALLBACK: callback}
     hashes, modules = {}, {name.partition(":")[0] for name in toolbox.settings.own_code()}

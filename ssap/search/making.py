@@ -1,0 +1,209 @@
+"""The one way to make children: vary, repair, polish and evaluate a batch.
+
+An operator with a stacked form gets all its rows in one call. Any other, such as a user's, is
+called row by row, which slows its own step alone.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import nullcontext
+
+import numpy as np
+
+from ssap.clock import now
+from ssap.operators.chromosome import encode_all, stacked
+from ssap.operators.dice import draw_each
+from ssap.operators.individual import Individual, note_origin, note_profit, origin_of
+from ssap.search.batch import LOST, Batch
+from ssap.search.groups import ALIASES
+from ssap.search.rating import Litter, evaluate, parents_fitness
+from ssap.search.refilling import may_refill
+from ssap.search.scoring import BudgetSpent, counting
+from ssap.search.turns import POLISH, REPAIR, VARY, call, call_alias, in_turn, row_by_row
+from ssap.search.work import STAND_IN, Origin
+from ssap.search.workshop import Member, Workshop
+
+
+def make_children(shop: Workshop, batch: Batch) -> Litter:
+    """The evaluated children of a batch that has its seeds and allowances."""
+    # However short the time limit, the first individual is attempted.
+    is_first = batch.group == "initializers" and batch.numbers[0] == 0
+    if not shop.context.clock.remaining and not is_first:
+        return Litter()
+    assert batch.seeds is not None
+    batch.dice, allowances = batch.seeds.copy(), batch.allowances.copy()
+    with counting(shop) if shop.has_own_code else nullcontext():
+        vary(shop, batch)
+        repair(shop, batch)
+        polish(shop, batch)
+        return evaluate(shop, batch, allowances)
+
+
+def finished(
+    shop: Workshop, made: Sequence[Individual], parents: tuple[Individual, ...]
+) -> Sequence[Individual]:
+    """What an alias such as ``mate`` returns: its children, for the caller to evaluate."""
+    if shop.work.is_varying or not made:  # a decorator sees them before the run's own repair
+        return made
+    makers = [tuple(shop.work.makers)] * len(made)
+    batch = Batch.of_children(parents, made, makers, width=max(len(parents), len(made)))
+    batch.escalations = [shop.context.escalation]
+    repair(shop, batch)
+    polish(shop, batch)
+    children, to_beat = [], max(parents_fitness(parents), default=math.inf)
+    for row, profit in enumerate(batch.profits):
+        if profit != LOST:
+            children.append(child := batch.individual(row))
+            polishers = batch.polishers.get(row, ())
+            note_origin(child, Origin(batch.makers[row], polishers, to_beat, child in parents))
+            if profit > LOST:
+                note_profit(child, shop.context.table, profit)
+    return children
+
+
+def vary(shop: Workshop, batch: Batch) -> None:
+    """Fill the rows by crossover, by mutation, by an initializer, or with a move's candidates."""
+    shop.work.is_varying = True
+    try:
+        if batch.choices is not None:
+            batch.genes = encode_all(shop.context.table, batch.choices)
+        elif batch.numbers:
+            _initialize(shop, batch)
+        elif batch.group:
+            _cross_or_mutate(shop, batch)
+    finally:
+        shop.work.is_varying = False
+
+
+def _initialize(shop: Workshop, batch: Batch) -> None:
+    # With its group switched off, the built-in alias still gives a plan at the lower bounds.
+    alias = shop.lineup(batch.group).alias or shop.builtin(ALIASES[batch.group])
+    made: list[int] = []
+
+    def initialize(row: int) -> None:
+        number = (batch.numbers[row],) if batch.group == "initializers" else ()
+        made.extend(_put_children(shop, batch, row, call_alias(shop, alias, (), *number)))
+
+    table = shop.context.table
+    batch.genes = np.zeros((len(batch), 2 * len(table.lengths) + 1, len(table.products)), np.int32)
+    row_by_row(shop, batch, VARY, batch.made, initialize)
+    batch.made = made
+
+
+def _cross_or_mutate(shop: Workshop, batch: Batch) -> None:
+    """Each family draws its operator."""
+    lineup, width = shop.lineup(batch.group), batch.width
+    members, made = lineup.called, []
+    drawn = draw_each(lineup.edges[: len(members)], batch.dice)
+    batch.genes, picks = stacked(batch.parents), drawn.tolist()
+
+    def vary_family(row: int) -> None:
+        children = call(shop, members[picks[row // width]], batch.parents_of(row))
+        made.extend(_put_children(shop, batch, row, children))
+
+    for pick in sorted(set(picks)):
+        member, (families,) = members[pick], (drawn == pick).nonzero()
+        if member.stacked:
+            began = now()
+            fertile = member.stacked(batch.genes, families, batch.dice).tolist()
+            shop.work.note_calls(member.name, len(families), now() - began)
+            rows = [family * width + place for family in fertile for place in range(width)]
+            _note_maker(shop, batch, member, rows)
+            made += rows
+    others = [family * width for family, pick in enumerate(picks) if not members[pick].stacked]
+    row_by_row(shop, batch, VARY, others, vary_family)
+    batch.made = sorted(made)
+
+
+def _put_children(
+    shop: Workshop, batch: Batch, first: int, children: Sequence[Individual]
+) -> list[int]:
+    """Put an operator's children into their family's rows, and return those."""
+    rows = []
+    for row, child in enumerate(children[: batch.width], first):
+        if origin_of(child) is not STAND_IN or child not in batch.parents_of(row):
+            batch.put(row, child)
+            batch.makers[row] = tuple(shop.work.makers)
+            rows.append(row)
+    return rows
+
+
+def repair(shop: Workshop, batch: Batch) -> None:
+    """Let each member of the group in turn mend the children that none has given up on."""
+    # Refilling a first individual would hide what its initializer is worth.
+    shop.context.refills = bool(batch.parents) and may_refill(shop)
+    try:
+        for member in shop.lineup("repair").called:
+            if rows := [row for row in batch.made if batch.profits[row] != LOST]:
+                (_repair_stack if member.stacked else _repair_rows)(shop, batch, member, rows)
+    finally:
+        shop.context.refills = True
+
+
+def _repair_stack(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
+    assert member.stacked
+    began, escalations = now(), [batch.escalations[row // batch.width] for row in rows]
+    profits = member.stacked(batch.genes, rows, escalations)
+    shop.work.note_calls(member.name, len(rows), now() - began)
+    for row in rows:
+        batch.profits[row] = profits[row]
+    _note_maker(shop, batch, member, [row for row in rows if profits[row] != LOST])
+
+
+def _repair_rows(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
+    def repair_row(row: int) -> None:
+        if made := call(shop, member, (batch.individual(row),)):
+            batch.put(row, made[0])
+            batch.makers[row] += tuple(shop.work.makers)
+        else:
+            batch.profits[row] = LOST
+
+    row_by_row(shop, batch, REPAIR, rows, repair_row)
+
+
+def _note_maker(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
+    makers, name = batch.makers, (member.name,)
+    for row in rows:
+        makers[row] += name
+    if rows:
+        shop.work.fruitful.add(member.name)
+
+
+def polish(shop: Workshop, batch: Batch) -> None:
+    """Local search may mend what repair could not, but repair has the last word on its result."""
+    work, alias = shop.work, shop.lineup("local_search").alias
+    if alias is None:
+        return
+
+    def polish_row(row: int) -> None:
+        work.polishers = []
+        work.to_beat = max(parents_fitness(batch.parents_of(row)), default=-math.inf)
+        given = batch.individual(row)
+        made = _searched(shop, alias, given)
+        batch.polishers[row], batch.rated[row] = tuple(work.polishers), work.polished
+        if made and made[0] != given and (child := _vouched_for(shop, made[0])) is not None:
+            batch.put(row, child)
+
+    row_by_row(shop, batch, POLISH, batch.made, polish_row)
+
+
+def _searched(shop: Workshop, alias: Member, given: Individual) -> Sequence[Individual]:
+    """If the allowance ends meanwhile, the result is the best plan that was evaluated."""
+    work = shop.work
+    work.known, work.best = {}, None
+    try:
+        return call_alias(shop, alias, (given,))
+    except BudgetSpent:
+        if work.best is None:
+            raise
+        return (work.best,)
+    finally:
+        work.polished, work.known = work.known or {}, None
+
+
+def _vouched_for(shop: Workshop, child: Individual) -> Individual | None:
+    shop.context.refills = False
+    try:
+        return in_turn(shop, shop.lineup("repair").called, child)
+    finally:
+        shop.context.refills = True

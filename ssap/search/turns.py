@@ -1,0 +1,93 @@
+"""Calls an operator for one row of a batch at a time. Own operators take part in this way."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ssap.clock import now
+from ssap.operators.individual import Individual, inherit
+from ssap.search.batch import Batch
+from ssap.search.global_random import seed_globals
+from ssap.search.scoring import BudgetSpent
+from ssap.search.workshop import Member, Workshop
+
+VARY, REPAIR, POLISH, EVALUATE = range(4)
+
+
+def row_by_row(
+    shop: Workshop, batch: Batch, step: int, rows: Iterable[int], act: Callable[[int], object]
+) -> None:
+    """Do a step for each row, with its family's random state and allowance.
+
+    A row for which the time or the allowance does not suffice is dropped.
+    """
+    context, dropped = shop.context, set()
+    for row in rows:
+        shop.work.makers = []
+        if batch.seeds is None:
+            act(row)
+            continue
+        family, place = divmod(row, batch.width)
+        if family and not context.clock.remaining:  # the first is finished, however late
+            dropped.add(row)
+            continue
+        _begin_turn(shop, batch, family, seed := int(batch.seeds[family]))
+        if shop.has_own_code:
+            seed_globals(seed + step * batch.width + place)
+        try:
+            act(row)
+        except BudgetSpent:
+            dropped.add(row)
+        batch.dice[family], batch.allowances[family] = context.dice()[0], context.evaluations_left
+    if dropped:
+        batch.made = [row for row in batch.made if row not in dropped]
+
+
+def _begin_turn(shop: Workshop, batch: Batch, family: int, seed: int) -> None:
+    context = shop.context
+    context.seed_dice(batch.dice[family])
+    context.evaluations_left = batch.allowances[family]
+    context.escalation = batch.escalations[family]
+    if batch.drawing != family:
+        if batch.drawing is not None:
+            batch.rng_states[batch.drawing] = context.rng.bit_generator.state
+        if family in batch.rng_states:
+            context.rng.bit_generator.state = batch.rng_states[family]
+        else:
+            context.seed_rng(seed)
+        batch.drawing = family
+
+
+def call(
+    shop: Workshop, member: Member, parents: tuple[Individual, ...], *more: Any
+) -> Sequence[Individual]:
+    """Call one operator, keep its account, and return the individuals that it made."""
+    began = now()
+    children = _listed(member.function(*parents, *more))
+    shop.work.note_calls(member.name, 1, now() - began)
+    if children:
+        shop.work.note_maker(member.name)
+    for number, child in enumerate(children if parents else ()):
+        inherit(child, parents[number % len(parents)])
+    return children
+
+
+def call_alias(
+    shop: Workshop, alias: Member, parents: tuple[Individual, ...], *more: Any
+) -> Sequence[Individual]:
+    """As ``call``. A built-in alias has no account, as its members have theirs."""
+    if alias.is_own:
+        return call(shop, alias, parents, *more)
+    return _listed(alias.function(*parents, *more))
+
+
+def in_turn(shop: Workshop, members: list[Member], individual: Individual) -> Individual | None:
+    """The individual after each of the members, or None if one gives up."""
+    for member in members:
+        if not (made := call(shop, member, (individual,))):
+            return None
+        individual = made[0]
+    return individual
+
+
+def _listed(made: Any) -> Sequence[Individual]:
+    return (made,) if isinstance(made, Individual) else () if made is None else made
