@@ -113,4 +113,4 @@ def test_shelves_are_drawn_at_random_among_those_with_room():
 def test_a_share_that_only_the_wider_orientation_reaches_is_met(algorithm):
     alone = product(depth=6, category="C", max_facings=5, side=True)
     case = instance([alone], [shelf(length=80)], C=0.5)
-    assert ssap.solve(case, algorithm=algorithm, evaluations=20).profit == 5
+    assert solve(case, algorithm=algorithm, evaluations=20).profit == 5
