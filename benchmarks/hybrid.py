@@ -4,6 +4,7 @@
     python -m benchmarks.hybrid optimum [--folder DIR] [--seeds 2] [--seconds 10]
     python -m benchmarks.hybrid small   [--count 320 | --folder DIR] [--seconds 1] [--release DIR]
     python -m benchmarks.hybrid quality --folder DIR... [--seconds 3] [--release DIR]
+    python -m benchmarks.hybrid pace    --folder DIR... [--seeds 2] [--seconds 2] [--release DIR]
     python -m benchmarks.hybrid aisle   [--seconds 15] [--release DIR]
 
 A folder holds instances and a reference.csv with the columns instance, status and profit. The
@@ -154,6 +155,22 @@ def quality(versions: Versions, given: argparse.Namespace, _: Path) -> None:
     show(["Folder", "Instances", *columns], rows)
 
 
+def pace(versions: Versions, given: argparse.Namespace, _: Path) -> None:
+    """The time to 99.9% of the reference. A run that never gets there counts at its limit."""
+    rows, limit = [], given.seconds or 2
+    for folder in given.folder:
+        times: dict[str, list[float]] = {name: [] for name in versions}
+        for target, seed, name in product(listed(folder), range(given.seeds), versions):
+            run = versions[name].solve(
+                target.file, 0.999 * target.profit, time_limit=limit, seed=seed
+            )
+            times[name].append(min(run.reached or limit, limit))
+        rows.append([folder.name])
+        for own in times.values():
+            rows[-1] += [f"{geometric_mean(own):.4f}", f"{own.count(limit)} of {len(own)}"]
+    show(["Folder", *(f"{name}: {what}" for name in versions for what in ("s", "missed"))], rows)
+
+
 def aisle(versions: Versions, given: argparse.Namespace, scratch: Path) -> None:
     """2,000 products on 100 shelves, against the least bound that a run gives."""
     ssap.save_instance(ssap.generate(2000, 100, seed=given.seed), file := scratch / "aisle.json")
@@ -163,7 +180,7 @@ def aisle(versions: Versions, given: argparse.Namespace, scratch: Path) -> None:
     show(["Version", "% of the bound", "Generations begun"], rows)
 
 
-PARTS = {part.__name__: part for part in (proof, optimum, small, quality, aisle)}
+PARTS = {part.__name__: part for part in (proof, optimum, small, quality, pace, aisle)}
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -172,12 +189,12 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--release", type=Path, help="the earlier source folder")
     parser.add_argument("--folder", type=Path, nargs="+", default=[], help="of instances")
     parser.add_argument("--seconds", type=float, help="the limit of each run")
-    parser.add_argument("--seeds", type=int, default=2, help="runs for the time to the optimum")
+    parser.add_argument("--seeds", type=int, default=2, help="runs for a time to a target")
     parser.add_argument("--count", type=int, default=320, help="of small instances")
     parser.add_argument("--seed", type=int, default=11_000, help="of the first generated instance")
     given = parser.parse_args(arguments)
-    if given.part == "quality" and not given.folder:
-        parser.error("quality needs --folder")
+    if given.part in ("quality", "pace") and not given.folder:
+        parser.error(f"{given.part} needs --folder")
 
     sources = {"release": given.release, "now": CURRENT} if given.part != "optimum" else {}
     versions = {name: Solver(source) for name, source in sources.items() if source}

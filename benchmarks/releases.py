@@ -4,6 +4,7 @@ This file is also the program that such a process runs, so it uses only what eve
 """
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -21,6 +22,7 @@ class Run(NamedTuple):
     bound: float | None
     generations: int
     seconds: float  # of the whole call, but for compiling
+    reached: float | None  # the run's seconds when it first had enough
 
 
 def environment(source: Path, **variables: str) -> dict[str, str]:
@@ -60,9 +62,12 @@ def _answer(file: str, enough: float | None, arguments: dict[str, Any]) -> Run:
     from ssap.clock import now
 
     instance, began = ssap.load(file), now()
-    stop = None if enough is None else lambda run: run.best >= enough - 1e-9 * abs(enough)
+    least = math.inf if enough is None else enough - 1e-9 * abs(enough)
+    stop = None if enough is None else lambda run: run.best >= least
     result = ssap.solve(instance, callback=stop, **arguments)
-    return Run(result.status, result.profit, result.bound, result.generations, now() - began)
+    seconds = now() - began
+    reached = next((row["seconds"] for row in result.history if row["best"] >= least), None)
+    return Run(result.status, result.profit, result.bound, result.generations, seconds, reached)
 
 
 if __name__ == "__main__":

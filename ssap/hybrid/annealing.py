@@ -106,7 +106,7 @@ def annealed(
 ) -> tuple[Ints | None, float]:
     """Take a state through the stages. Returns the best valid choice met, and its profit."""
     walk, parts, dice = new_walk(state), _in_parts(prices), context.dice()
-    draws = _DRAWS
+    owners, draws = [table.options["product"][part.core] for part in parts], _DRAWS
     if has_totals(table):  # where several rows are full, hardly any other move keeps them all
         swap_rate, draws = 1 - (1 - swap_rate) ** 3, min(2 * len(table.lengths), _MOST_DRAWS)
     for effort, heat, penalties in stages(schedule, prices, table, state, context.rng):
@@ -114,8 +114,8 @@ def annealed(
             1 + int(effort * steps * prices.movable) // len(parts), heat, float(swap_rate), draws
         )
         # Each part through all stages would be kinder to the cache, but worse under large shares.
-        for part in parts:
-            _anneal(table, state, walk, part, penalties, stretch, dice)
+        for part, own in zip(parts, owners, strict=True):
+            _anneal(table, state, walk, part, own, penalties, stretch, dice)
         if not context.clock.remaining:
             break
     return best_of(walk)
@@ -135,68 +135,67 @@ def _anneal(
     state: State,
     walk: Walk,
     prices: ShelfPrices,
+    owners: Ints,
     penalties: Records,
     stretch: _Stretch,
     dice: Dice,
 ) -> None:
+    """``owners`` has the product of each option in the core, which spares looking them up."""
     for _ in range(stretch.steps):
-        product, option = _propose(table, state, prices, dice)
+        product, option = _propose(table, state, prices, owners, dice)
         if option == state.choice[product]:
             continue
         keeps_run, other = stays(table, state.choice[product], option), ABSENT
         if not keeps_run and option != ABSENT and chance(dice) < stretch.swap_rate:
-            other = _counterpart(table, state, prices, product, option, stretch.draws, dice)
-        if keeps_run or (other == ABSENT and is_alone(table, product)):
-            gain = penalised_gain(table, state, penalties, product, option)
-            if not accepts(gain, stretch.temperature, dice):
-                continue
+            other = _counterpart(table, state, owners, product, option, stretch.draws, dice)
+        gain = 0.0
+        begin(walk)
+        if not (keeps_run or (other == ABSENT and is_alone(table, product))):
+            gain, product, option = _all_but_last(
+                table, state, walk, prices, penalties, product, option, other
+            )
+        # Most moves fail, so the last change is made only once the move has passed.
+        gain += penalised_gain(table, state, penalties, product, option)
+        if accepts(gain, stretch.temperature, dice):
             assign_inline(table, state, product, option)
+            keep_if_best(state, walk)
         else:
-            gain = _move_units(table, state, walk, prices, penalties, product, option, other)
-            if not accepts(gain, stretch.temperature, dice):
-                undo(table, state, walk)
-                continue
-        keep_if_best(state, walk)
+            undo(table, state, walk)
 
 
 @inlined
-def _propose(table: Table, state: State, prices: ShelfPrices, dice: Dice) -> tuple[int, int]:
+def _propose(
+    table: Table, state: State, prices: ShelfPrices, owners: Ints, dice: Dice
+) -> tuple[int, int]:
     """A product and an option for it, mostly from the core."""
-    option, kind = prices.core[below(dice, len(prices.core))], chance(dice)
-    product = table.options[option].product
-    row = table.products[product]
+    place, kind = below(dice, len(owners)), chance(dice)
+    product, option = owners[place], prices.core[place]
     if kind < _BEYOND_CORE:
         more = kind < _BEYOND_CORE / 2
         option = stepped(table, state, product, 1 if more else -1)
         if option == ABSENT:
             spot = random_spot(table, product, dice)
             option = prices.best[spot] if more else table.spots[spot].option
-    if option == state.choice[product] and table.units[row.unit].optional:
+    if option == state.choice[product] and table.units[table.products[product].unit].optional:
         option = ABSENT
     return product, option
 
 
 @inlined
 def _counterpart(
-    table: Table,
-    state: State,
-    prices: ShelfPrices,
-    product: int,
-    option: int,
-    draws: int,
-    dice: Dice,
+    table: Table, state: State, owners: Ints, product: int, option: int, draws: int, dice: Dice
 ) -> int:
-    """A product of another unit that stands where the option would, if a few draws find one."""
+    """A product of another unit that stands where the option would, if the draws find one."""
     for _ in range(draws):
-        other = table.options[prices.core[below(dice, len(prices.core))]].product
-        apart = table.products[other].unit != table.products[product].unit
-        if apart and stands_on(table, state, other, table.options[option].first):
+        other = owners[below(dice, len(owners))]
+        is_there = stands_on(table, state, other, table.options[option].first)
+        if is_there and table.products[other].unit != table.products[product].unit:
             return int(other)
     return ABSENT
 
 
 @inner
-def _move_units(
+def _all_but_last(
     table: Table,
     state: State,
     walk: Walk,
@@ -205,11 +204,13 @@ def _move_units(
     product: int,
     option: int,
     other: int,
-) -> float:
-    """Move a product's unit, and the other's to where it was. Returns the penalised gain."""
+) -> tuple[float, int, int]:
+    """Move a product's unit, and the other's to where it was, but for one product.
+
+    Returns the penalised gain so far, that product and its option.
+    """
     back = ABSENT if other == ABSENT else best_beside(table, prices, other, state.choice[product])
-    gain = 0.0
-    begin(walk)
+    gain, last, new = 0.0, ABSENT, ABSENT
     for mover, target in ((product, option), (other, back)):
         if mover == ABSENT:
             continue
@@ -217,7 +218,9 @@ def _move_units(
         if target == ABSENT and not table.units[unit].optional:
             continue
         for member in members_of(table, unit):
+            if last != ABSENT:
+                gain += penalised_gain(table, state, penalties, last, new)
+                step(table, state, walk, last, new)
+            last = member
             new = target if member == mover else best_beside(table, prices, member, target)
-            gain += penalised_gain(table, state, penalties, member, new)
-            step(table, state, walk, member, new)
-    return gain
+    return gain, last, new

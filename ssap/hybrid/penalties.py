@@ -71,4 +71,4 @@ def penalised_gain(
 def _rent(at_limit: float, slope: float, excess: int, change: int) -> float:
     price = at_limit + slope * excess
     before, after = max(price, 0.0), max(price + slope * change, 0.0)
-    return (after * after - before * before) / (2 * slope)
+    return (after * after - before * before) * (0.5 / slope)  # the division need not wait

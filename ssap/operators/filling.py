@@ -107,9 +107,7 @@ def _list_growing(table: Table, state: State, queue: Queue) -> int:
     """Put the products that may take an item into the queue, and count them."""
     count = 0
     for product in range(len(state.choice)):
-        absent = state.choice[product] == ABSENT
-        may_grow = queue.owed[product] or table.products[product].has_variants
-        if absent or may_grow or _can_widen(table, state, product):
+        if queue.owed[product] or _may_grow(table, state, product):
             queue.products[count], queue.keys[product] = product, 0
             count += 1
     return count
@@ -174,18 +172,30 @@ def _update_key(table: Table, state: State, rule: Rule, queue: Queue, product: i
         queue.keys[product] = profit * items / (width if key == RATIO else 1)
 
 
-@inner
+@hot
 def _add_item(table: Table, state: State, owed: Ints, product: int) -> bool:
     """Add a cap or nest if there is room for one, else a facing on each of its shelves."""
     if owed[product] > 0:
         owed[product] -= 1 + owed[product] // 1024  # millions of nests must not take for ever
         return True
-    if state.choice[product] == ABSENT:
+    return _may_grow(table, state, product) and _grow(table, state, owed, product)
+
+
+@hot
+def _may_grow(table: Table, state: State, product: int) -> bool:
+    """A quick test that rules most products out."""
+    is_open = state.choice[product] == ABSENT or table.products[product].has_variants
+    return bool(is_open or _can_widen(table, state, product))
+
+
+@inner
+def _grow(table: Table, state: State, owed: Ints, product: int) -> bool:
+    option = state.choice[product]
+    if option == ABSENT:
         return _admit(table, state, product)
     if table.products[product].has_variants:
         return _take_next_variant(table, state, product)
-    option = state.choice[product]
-    if not (_can_widen(table, state, product) and attempt(table, state, product, option + 1)):
+    if not attempt(table, state, product, option + 1):
         return False
     old, new = table.options[option], table.options[option + 1]
     owed[product] = max(0, new.stock - old.stock - (new.stop - new.first))

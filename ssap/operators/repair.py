@@ -184,8 +184,9 @@ def _lesser(table: Table, state: State, product: int, row: int) -> int:
     had, side = amount_in(table, old, row), table.spots[table.options[old].spot].side
     for option in range(start, stop):
         new = table.options[option]
-        is_lesser = (
-            new.facings <= table.options[old].facings and new.stock < table.options[old].stock
+        is_lesser = (new.facings, new.stock) < (
+            table.options[old].facings,
+            table.options[old].stock,
         )
         if is_lesser and table.spots[new.spot].side == side and amount_in(table, option, row) < had:
             is_better = best == ABSENT or new.profit > table.options[best].profit

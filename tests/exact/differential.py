@@ -1,6 +1,7 @@
 """Holds every claim of ssap against enumeration. `make test-proofs` runs it at length."""
 
 import argparse
+import logging
 import math
 import sys
 import warnings
@@ -53,6 +54,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, help="the number of instances")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    logging.disable(logging.WARNING)  # many of these totals match nothing, and say so
     given, statuses, layouts, wrong = parser.parse_args(), Counter(), Counter(), 0
     for seed in range(given.first, given.first + given.count):
         layouts[(case := tiny_instance(seed)).layout] += 1
