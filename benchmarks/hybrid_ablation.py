@@ -24,9 +24,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
     # Fresh starts for as long as the time lasts, each with the same local search.
     "no evolution": {"population_size": 3000, "generations": 0},
     "no crossover": {"without": ["crossover"]},
+    "with `recombine`": {"also": ["recombine"]},
     **{
         f"no `{name}`": {"without": [name]}
-        for name in ("lp_rounding", "recombine", *_MUTATIONS, *_SEARCHES, "spread")
+        for name in ("lp_rounding", *_MUTATIONS, *_SEARCHES, "spread")
     },
 }
 

@@ -71,7 +71,8 @@ def operators() -> Iterator[str]:
 
     def row(name: str) -> list[str]:
         entry = ENTRIES[name]
-        users = (user for user, members in in_use.items() if name in members[entry.group])
+        users = [user for user, members in in_use.items() if name in members[entry.group]]
+        users = [] if entry.only_with == "name" else users
         return [f"`{name}`", entry.summary, ", ".join(users), _parameters(name)]
 
     for name, members in GROUPS.items():

@@ -26,6 +26,7 @@ from ssap.search.settings import Settings, as_given, flattened, overridden
 from ssap.search.starting import Start, start_plan
 from ssap.search.toolbox import Toolbox, workshop_of
 from ssap.search.total_keys import total_parameters, with_overrides
+from ssap.search.unused_code import warn_of_unused_names
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 
@@ -133,6 +134,7 @@ def solve(
             if algorithm.operators_of:
                 toolbox = assemble(problem, settings, algorithm)
                 toolbox.map = map or toolbox.map
+                warn_of_unused_names(workshop_of(toolbox))
         if plan is not None and (broken := problem.violations(plan)):
             raise InputError("start", *(f"must be valid, but breaks {one}" for one in broken))
         settings = toolbox.settings if toolbox else algorithm.completed(instance, settings)

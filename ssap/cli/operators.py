@@ -19,7 +19,8 @@ def operators() -> None:
     for group, names in GROUPS.items():
         print(group)
         for name in names:
-            users = ", ".join(ENTRIES[name].default_in) or "-"
+            is_default = ENTRIES[name].default_in and ENTRIES[name].only_with != "name"
+            users = ", ".join(ENTRIES[name].default_in) if is_default else "-"
             print(f"  {name:<{width}}{users:<15}{ENTRIES[name].summary}")
             _list_parameters(name, builtin_parameters())
     print("algorithms")

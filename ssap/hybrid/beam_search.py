@@ -10,20 +10,28 @@ from ssap.hybrid.relaxations import quick_relaxation
 from ssap.hybrid.schedule import around
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.hybrid.sizes import is_free_and_small
+from ssap.model.instance import Instance
 from ssap.model.rows import least_lengths
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, record_type
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
+from ssap.operators.store import has_no_blocks
 from ssap.parameters import Range
 
 _PRICE_SPREAD = 1.15  # a call draws its prices up to this factor from the relaxation's
+_MOST_PRODUCTS = 2000
 _LEAST_WIDTH = 10  # a narrower beam is not worth the work on its many options
 # An option or an absence. `net` is its net profit, as a multiple of the prices' scale.
 _BRANCH = record_type(
     net="f8", length="i8", option="i4", product="i4", run="i4", first="i2", stop="i2"
 )
+
+
+def _fits_in_memory(instance: Instance) -> bool:
+    """The outlook takes 150 kB for each product."""
+    return has_no_blocks(instance) and len(instance.products) <= _MOST_PRODUCTS
 
 
 @operator(
@@ -32,7 +40,9 @@ _BRANCH = record_type(
     default_in=("hybrid",),
     weight=6,
     needs=(quick_relaxation,),
-    when=is_free_and_small,
+    when=_fits_in_memory,
+    for_size=is_free_and_small,
+    if_named={"widen": True},
     only_with="model_objective",  # its children keep too little of what an own objective has found
 )
 def beam_search(
@@ -41,6 +51,7 @@ def beam_search(
     *,
     stay_rate: Annotated[float, Range(0, 0.5)] = 0.04,
     steps: Annotated[int, Range(100_000, 30_000_000, log=True)] = 8_000_000,
+    widen: bool = False,
 ) -> tuple[Individual, ...]:
     """Take all products off the shelves, and put them back one after another.
 
@@ -51,9 +62,12 @@ def beam_search(
     steps
         The width of the beam, times the numbers of options and shelves. Where that leaves a width
         below 10, there is no child.
+    widen
+        Whether such a beam is 10 wide instead. If ``also`` names the operator, that is the default.
     """
     table, prices, rng = context.table, context.once(quick_relaxation).prices, context.rng
     width = steps // (max(1, len(table.options)) * len(table.lengths))
+    width = max(width, _LEAST_WIDTH) if widen else width
     if width < _LEAST_WIDTH or not prices.movable:
         return ()
     factor, profits = around(rng, 1, _PRICE_SPREAD), np.append(table.options["profit"], 0)

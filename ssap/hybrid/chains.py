@@ -7,6 +7,7 @@ while the shelf is overfull and falls while it is not. Yagiura, Ibaraki and Glov
 these two ideas for the generalised assignment problem.
 """
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -21,6 +22,7 @@ from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
+from ssap.operators.store import has_no_blocks
 from ssap.operators.walk import best_of, new_walk
 from ssap.parameters import Range
 
@@ -41,7 +43,9 @@ _FIRST_PENALTY, _LEAST_PENALTY = 1.6, 1.05  # as multiples of the price of lengt
     default_in=("hybrid",),
     order=15,
     needs=(quick_relaxation,),
-    when=is_free_and_large,
+    when=has_no_blocks,
+    for_size=is_free_and_large,
+    if_named={"products_per_shelf": math.inf},
 )
 def ejection_chains(
     context: Context,
@@ -70,7 +74,8 @@ def ejection_chains(
     matched_rate
         The share of chains that begin with a product about as long as one or two that it replaces.
     products_per_shelf
-        It leaves a plan alone that has more products than this on the average shelf.
+        It leaves a plan alone that has more products than this on the average shelf. If ``also``
+        names the operator, the default is no limit.
     """
     table, prices, dice = context.table, prices_of(context), context.dice()
     state, shelves = decode(table, individual.genes), len(table.lengths)

@@ -27,12 +27,12 @@ _EFFORT: dict[str, Any] = {
 
 @operator(
     "crossover",
-    "the best mix of both parents, by a small MILP",
+    "the best mix of both parents, by a small MILP; only when named",
     default_in=("hybrid",),
-    # It seldom earns its time, but programs that name it need it in the default toolbox.
     weight=0.1,
     needs=(quick_relaxation,),
     when=has_no_blocks,
+    only_with="name",  # it does not earn its time, but programs expect it in the default toolbox
 )
 def recombine(
     context: Context,

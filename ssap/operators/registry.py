@@ -1,6 +1,6 @@
 """How a built-in operator is declared. Every list of operators derives from these declarations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, TypeVar
@@ -9,7 +9,7 @@ from ssap.model.instance import Instance
 from ssap.parameters import Parameter, parameters_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Condition = Literal["own_rules", "own_objective", "model_objective"]
+Condition = Literal["own_rules", "own_objective", "model_objective", "name"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Declaration:
     order: int
     needs: tuple[Callable[..., Any], ...]
     when: Callable[[Instance], bool] | None
+    for_size: Callable[[Instance], bool] | None
+    if_named: Mapping[str, Any]
     only_with: Condition | None
     stacked: Callable[..., Any] | None
 
@@ -35,11 +37,14 @@ class Declaration:
     def suits(self, instance: Instance) -> bool:
         return self.when is None or self.when(instance)
 
-    def rests(self, also: tuple[str, ...], *, has_own_objective: bool) -> bool:
+    def is_unused(self, settings: Any, *, has_own_objective: bool) -> bool:
         """Whether a run that holds it does not call it. Own rules count as an own objective."""
-        if self.only_with == "model_objective":
-            return has_own_objective and self.name not in also
-        return self.only_with is not None and not has_own_objective
+        if self.only_with is None or self.name in settings.also:
+            return False
+        if self.only_with == "name":
+            owners = {key.partition(".")[0] for key in settings.parameters}
+            return self.group not in settings.also and self.name not in owners
+        return has_own_objective == (self.only_with == "model_objective")
 
 
 DECLARED: dict[str, Declaration] = {}
@@ -54,6 +59,8 @@ def operator(
     order: int = 0,
     needs: tuple[Callable[..., Any], ...] = (),
     when: Callable[[Instance], bool] | None = None,
+    for_size: Callable[[Instance], bool] | None = None,
+    if_named: Mapping[str, Any] | None = None,
     only_with: Condition | None = None,
     stacked: Callable[..., Any] | None = None,
     name: str | None = None,
@@ -79,11 +86,15 @@ def operator(
         What it asks of ``Context.once``. A run works these out before it sends work to workers.
         If the result has a ``bound``, the run takes that as an upper bound on the profit.
     when
-        Whether it suits an instance. By default it suits all.
+        Whether it can run on an instance at all. By default it can on all.
+    for_size
+        Whether it is worth its time on an instance of that size. The setting ``for_size`` shows it.
+    if_named
+        Its parameters' defaults when ``also`` names it. They lift its own limits on size.
     only_with
-        ``"own_rules"`` if it has work only under own rules, ``"own_objective"`` if it has work
-        under own rules or an own ``evaluate``, ``"model_objective"`` if it should rest under these
-        unless ``also`` names it.
+        It is a default only with ``"own_rules"``, with an ``"own_objective"``, which may be own
+        rules or an own ``evaluate``, or with the ``"model_objective"``. With ``"name"`` a toolbox
+        holds it, but a run calls it only if the settings name it or one of its parameters.
     stacked
         The same operator for a stack of genes, which it changes in place. After the ``Context``,
         a crossover or mutation takes the stack, the families to vary and each family's dice, and
@@ -96,18 +107,9 @@ def operator(
 
     def declare(function: Function) -> Function:
         key = name or function.__name__
+        conditions = when, for_size, if_named or {}, only_with
         DECLARED[key] = Declaration(
-            key,
-            function,
-            group,
-            summary,
-            default_in,
-            weight,
-            order,
-            needs,
-            when,
-            only_with,
-            stacked,
+            key, function, group, summary, default_in, weight, order, needs, *conditions, stacked
         )
         return function
 

@@ -11,6 +11,7 @@ from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.parameters import Parameter
 from ssap.search.breeder import Stage
+from ssap.search.catalog import chosen_for_size
 from ssap.search.evolution import Callback
 from ssap.search.result import Result
 from ssap.search.settings import Settings
@@ -49,4 +50,6 @@ class Algorithm:
         filled = {key: value for key, value in defaults.items() if getattr(settings, key) is None}
         if self.stages and settings.elite is None:
             filled["elite"] = filled.get("population_size", settings.population_size)
+        if self.operators_of and settings.for_size is None:
+            filled["for_size"] = chosen_for_size(instance, self.operators_of, settings.also)
         return settings.model_copy(update=filled)

@@ -29,6 +29,7 @@ from ssap.search.scoring import counted, evaluate
 from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox, workshop_of
 from ssap.search.total_keys import with_overrides
+from ssap.search.unused_code import warn_of_unused_names
 from ssap.search.workshop import Workshop
 
 Source = Instance | str | PathLike[str]
@@ -71,7 +72,9 @@ def make_toolbox(
     check_own_code(settings)
     instance = with_overrides(as_instance(instance), settings.flat())
     problem = make_problem(instance, settings, algorithm, profit_function)
-    return assemble(problem, settings, algorithm)
+    toolbox = assemble(problem, settings, algorithm)
+    warn_of_unused_names(workshop_of(toolbox))
+    return toolbox
 
 
 def as_instance(source: Source) -> Instance:

@@ -6,6 +6,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from ssap.errors import suggestion
+from ssap.model.instance import Instance
 from ssap.operators.registry import DECLARED, Declaration
 from ssap.search.groups import ALIASES
 
@@ -37,11 +38,22 @@ GROUPS = {
     group: tuple(name for name, entry in ENTRIES.items() if entry.group == group)
     for group in ALIASES
 }
+FOR_SOME_SIZES = tuple(name for name, entry in ENTRIES.items() if entry.for_size)
 _REPLACEABLE = (*ENTRIES, *ALIASES.values(), "evaluate")
 _TOOLBOX_NAMES = (
     *("clone", "decorate", "encode", "instance", "is_builtin", "map", "members", "plan"),
     *("population", "register", "register_in", "rng", "settings", "unregister"),
 )
+
+
+def chosen_for_size(instance: Instance, family: str, also: tuple[str, ...]) -> tuple[str, ...]:
+    """The default of the setting ``for_size``, for an algorithm with this family's operators."""
+    return tuple(
+        name
+        for name, entry in ENTRIES.items()
+        if entry.for_size and (family in entry.default_in or entry.group in also)
+        if entry.suits(instance) and entry.for_size(instance)
+    )
 
 
 def name_problems(names: tuple[str, ...], own: Mapping[str, str]) -> Iterator[str]:

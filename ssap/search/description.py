@@ -9,7 +9,7 @@ from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.parameters import SUPPLIED, Parameter, arguments_of, described, parameters_of
 from ssap.search.binding import Bound, require_signature
-from ssap.search.catalog import ENTRIES, GROUPS, group_of
+from ssap.search.catalog import ENTRIES, FOR_SOME_SIZES, GROUPS, chosen_for_size, group_of
 from ssap.search.groups import ALIASES, GROUP_OF
 from ssap.search.own_code import resolve
 from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
@@ -32,6 +32,10 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
         key.partition(".")[2]: key.partition(".")[0] for key in settings.operators if "." in key
     }
 
+    for_size = settings.for_size
+    if for_size is None:
+        for_size = chosen_for_size(instance, family, settings.also) if instance else FOR_SOME_SIZES
+
     def is_on(name: str) -> bool:
         entry = ENTRIES[name]
         if name in settings.without or name in added:
@@ -43,6 +47,7 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
         ):
             return False
         by_group = family in entry.default_in or entry.group in settings.also
+        by_group &= not entry.for_size or name in for_size
         return name in settings.also or (by_group and entry.group not in settings.without)
 
     members = {group: list(filter(is_on, names)) for group, names in GROUPS.items()}
@@ -55,12 +60,12 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
 
 
 def members_at_work(settings: Settings, instance: Instance | None = None) -> dict[str, list[str]]:
-    """As ``members_in_use``, less the built-in operators that rest under the run's objective."""
+    """As ``members_in_use``, less the built-in operators that the run holds but does not call."""
     own = {key.rpartition(".")[2] for key in settings.operators}
     has_own = bool(settings.rules) or "evaluate" in own
 
     def works(name: str) -> bool:
-        return name in own or not ENTRIES[name].rests(settings.also, has_own_objective=has_own)
+        return name in own or not ENTRIES[name].is_unused(settings, has_own_objective=has_own)
 
     members = members_in_use(settings, instance)
     return {group: list(filter(works, names)) for group, names in members.items()}

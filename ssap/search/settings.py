@@ -137,6 +137,10 @@ class Settings(BaseModel):
     )
     without: Names = _setting("Operators or groups to switch off.", default=())
     also: Names = _setting("Operators or groups to switch on.", default=())
+    for_size: Names | None = _setting(
+        "Which of the algorithm's operators for some sizes of instance are on; by default those for"
+        " this size."
+    )
     in_place: Annotated[bool, Field(strict=True), BeforeValidator(plain)] = _setting(
         "Whether toolbox.mate and toolbox.mutate change their arguments, as DEAP's own do.",
         default=False,
@@ -209,6 +213,17 @@ class Settings(BaseModel):
 
         if problems := list(name_problems(names, info.data.get("operators", {}))):
             raise ValueError(f"has a wrong name: {'; '.join(problems)}")
+        return names
+
+    @field_validator("for_size")
+    @classmethod
+    def _names_are_for_a_size(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if names:
+            from ssap.search.catalog import FOR_SOME_SIZES
+
+            for name in sorted(set(names) - set(FOR_SOME_SIZES)):
+                known = ", ".join(map(repr, FOR_SOME_SIZES))
+                raise ValueError(f"should list some of {known}, not {brief(name)}")
         return names
 
     @field_validator("parameters")

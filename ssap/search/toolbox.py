@@ -152,7 +152,8 @@ class Toolbox(base.Toolbox):  # type: ignore[misc]
             raise InputError("members", f"'{group}' is no group{suggestion(group, ALIASES)}")
         if not self.is_builtin(alias := ALIASES[group]):
             return [alias] if hasattr(self, alias) else []
-        return [name for name in self._shop.groups[group] if hasattr(self, name)]
+        names = [name for name in self._shop.groups[group] if hasattr(self, name)]
+        return [name for name in names if not self._shop.is_unused(name)]
 
     def is_builtin(self, name: str) -> bool:
         """Return whether the name is registered, and has been neither replaced nor decorated.

@@ -1,4 +1,4 @@
-"""Tells a user when an operator that they added had no part in a run."""
+"""Tells a user when an operator that they named or added has no part in a run."""
 
 import warnings
 
@@ -16,11 +16,27 @@ _NOT_A_RULE = {
 }
 
 
+def warn_of_unused_names(shop: Workshop) -> None:
+    """An operator that ``also`` names runs, unless it cannot."""
+    settings = shop.settings
+    for name in [name for name in settings.also if name in ENTRIES]:
+        entry = ENTRIES[name]
+        if name in settings.without:
+            cause = "is in `without` too"
+        elif name not in shop.groups[entry.group] and not entry.suits(shop.toolbox.instance):
+            cause = "does not suit this instance"
+        elif entry.only_with == "own_rules" and not settings.rules:
+            cause = "needs own rules"
+        elif entry.group == "moves" and not shop.groups["moves"]:
+            cause = "needs an operator of the group `improvement`"
+        elif entry.group == "selection" and name != settings.selection:
+            cause = "is not the one that the setting `selection` names"
+        else:
+            continue
+        warnings.warn(f"also: '{name}' {cause}, and has no part in this run", stacklevel=3)
+
+
 def warn_of_unused_code(shop: Workshop, record: Record) -> None:
-    for name in shop.settings.also:
-        if name in ENTRIES and not ENTRIES[name].suits(shop.toolbox.instance):
-            cause = "does not suit this instance, and had no part in this run"
-            warnings.warn(f"also: '{name}' {cause}", stacklevel=4)
     own = shop.own_names()
     for group in _ACCOUNTED if own else ():
         for name in dict.fromkeys([*shop.groups[group], ALIASES[group]]):

@@ -25,7 +25,7 @@ from ssap.search.validation import Validator
 from ssap.search.work import Work
 
 # These decide what a toolbox holds, so they cannot change once it is made.
-_FIXED = ("algorithm", "also", "without", "operators", "profit_function", "rules")
+_FIXED = ("algorithm", "also", "without", "for_size", "operators", "profit_function", "rules")
 
 
 class Member(NamedTuple):
@@ -112,6 +112,14 @@ class Workshop:
     def uses(self, group: str) -> bool:
         return self.lineup(group).alias is not None
 
+    def is_unused(self, name: str) -> bool:
+        """Whether a built-in operator is registered, but has no part in a run as things stand."""
+        if name not in ENTRIES or name not in self.builtins:
+            return False
+        if ENTRIES[name].only_with == "name" and name in self.replaced:
+            return False
+        return ENTRIES[name].is_unused(self.settings, has_own_objective=self.has_own_objective)
+
     def builtin(self, name: str) -> Member:
         """A built-in operator or alias with today's parameters, whatever has taken its place."""
         operator, entry = self.builtins[name].func, ENTRIES.get(name)  # type: ignore[attr-defined]
@@ -144,6 +152,8 @@ class Workshop:
         own = self.own_names()
         changed = overridden(given or self.given, changes, own)
         old, new = self.given.flat(), changed.flat()
+        if new["for_size"] == self.settings.for_size:  # as it was filled in
+            old["for_size"] = new["for_size"]
         for key in *_FIXED, *(key for key in new if is_total_key(key, {*own, *own_names(new)})):
             if key in flattened(changes) and new[key] != old.get(key):
                 raise InputError(
@@ -154,7 +164,9 @@ class Workshop:
 
     def adopt(self, given: Settings) -> None:
         self.given, self.settings = given, self.complete(given)
-        flat = self.settings.flat()
+        named = (ENTRIES[name] for name in given.also if name in ENTRIES)
+        flat = {f"{one.name}.{key}": value for one in named for key, value in one.if_named.items()}
+        flat |= self.settings.flat()
         for operator in self.bound.values():
             operator.follow(flat)
         self.note_change()
@@ -193,19 +205,13 @@ class Workshop:
             weight = entry.weight if entry else 1
             if GROUP_OF[group].drawn:
                 weight = self.settings.parameters.get(f"{name}.weight", weight)
-            if hasattr(self.toolbox, name) and weight > 0 and not self._is_unused(name):
+            if hasattr(self.toolbox, name) and weight > 0 and not self.is_unused(name):
                 members.append(self._member(name, group, self.behind_alias.get(name)))
                 weights.append(weight)
         alias = ALIASES[group]
         is_on = hasattr(self.toolbox, alias) and (members or alias in self.replaced)
         whole = self._member(alias, group) if is_on else None
         return Lineup(members, np.cumsum(weights, dtype=float), whole, {})
-
-    def _is_unused(self, name: str) -> bool:
-        """Whether a built-in operator is for another kind of objective than the present one."""
-        if name not in ENTRIES or name not in self.builtins:
-            return False
-        return ENTRIES[name].rests(self.settings.also, has_own_objective=self.has_own_objective)
 
     def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
         toolbox = self.toolbox

@@ -140,13 +140,6 @@ def test_it_gives_way_to_ejection_chains_on_more_products(products, shelves, use
     assert {"beam_search", "ejection_chains"} & members == used
 
 
-def test_asking_for_it_on_more_products_is_not_ignored_in_silence(recwarn):
-    ssap.solve("paper:p20_l500", also=["beam_search"], generations=0)
-    assert not recwarn
-    with pytest.warns(UserWarning, match="also: 'beam_search' does not suit this instance"):
-        ssap.solve("paper:p30_l500", also=["beam_search"], generations=0)
-
-
 @pytest.mark.parametrize("also", [[], ["beam_search"]])
 @pytest.mark.parametrize(
     "own", [{"rules": [lambda instance, plan: 0]}, {"operators": {"evaluate": lambda one: 1}}]
