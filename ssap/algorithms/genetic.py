@@ -5,7 +5,7 @@ from dataclasses import replace
 from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.search.algorithm import Request
 from ssap.search.checkpoint import Checkpoint
-from ssap.search.evolution import Evolution, loop_of, step
+from ssap.search.evolution import Evolution, leaving_globals, loop_of, step
 from ssap.search.result import Interrupted, Result
 from ssap.search.unused_code import warn_of_unused_code
 
@@ -20,7 +20,7 @@ def evolve(request: Request) -> Result:
     loop = loop_of(run)
     clock, callbacks = loop.record.clock, [request.callback] if request.callback else []
     try:
-        with stopping_on_ctrl_c(clock) as pressed:
+        with stopping_on_ctrl_c(clock) as pressed, leaving_globals(loop.shop, callbacks):
             while step(run, callbacks):
                 # Ctrl-C cuts a generation short, and an unbroken run would have finished it.
                 if checkpoint and not pressed():

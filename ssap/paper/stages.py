@@ -8,7 +8,7 @@ from ssap.operators.dice import below
 from ssap.operators.individual import Individual, by_fitness, key_of
 from ssap.paper.dealing import candidates
 from ssap.paper.moves import Job
-from ssap.search.batch import Batch
+from ssap.search.batch import Batch, joined
 from ssap.search.breeder import Breeder
 from ssap.search.stages import couples, mutants
 
@@ -43,11 +43,11 @@ def improvement(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
         for parent in parents[first : first + together]:
             left = breeder.evaluations_left - sum(map(len, batches))
             if left > 0 and breeder.record.clock.remaining:
-                with breeder.here():
+                with breeder.here("improvement", "moves"):
                     shelf, proposed = _proposals(breeder, parent, avoided, left)
                 shelves.append(shelf)
                 batches += proposed
-        gains += breeder.breed(*batches)
+        gains += breeder.breed(*joined(batches))
     # A shelf on which nothing was gained is left alone in the next generation.
     breeder.memory["avoided_shelf"] = shelves[0] if shelves and not gains else None
     return gains

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain, groupby
 from typing import Any, Self
+
+import numpy as np
 
 from ssap.model.table import Ints
 from ssap.operators.chromosome import stacked
@@ -26,7 +29,7 @@ class Batch:
     numbers: Sequence[int] = ()  # of first individuals
     choices: Ints | None = None  # of candidates, which a move has made already
     # By family. A batch that own code has asked for has no seeds, and draws on the caller's.
-    seeds: Dice | None = None
+    seeds: list[int] | None = None
     escalations: Sequence[int] = ()  # see Context
     allowances: list[int]
 
@@ -131,3 +134,19 @@ class Batch:
             part.seeds, part.escalations = self.seeds[families], self.escalations[families]
             part.allowances = self.allowances[families]
             yield part
+
+
+def joined(batches: list[Batch]) -> list[Batch]:
+    """Neighbouring batches of choices as one, since each step takes some time for each batch."""
+    found = []
+    for has_choices, group in groupby(batches, lambda batch: batch.choices is not None):
+        parts = list(group)
+        if has_choices and len(parts) > 1:
+            whole = Batch("", sum(map(len, parts)))
+            whole.choices = np.concatenate([part.choices for part in parts])
+            whole.only_gains = parts[0].only_gains
+            for column in "parents", "sources", "makers", "escalations":
+                setattr(whole, column, list(chain(*(getattr(part, column) for part in parts))))
+            parts = [whole]
+        found += parts
+    return found

@@ -51,13 +51,15 @@ class Breeder:
     def escalation(self) -> int:
         return self.seed() if self.is_stalled else 0
 
-    def here(self) -> AbstractContextManager[None]:
-        """For operators that run in this process and not in a batch, such as selection."""
+    def here(self, *groups: str) -> AbstractContextManager[None]:
+        """For these groups' operators, which run in this process and not in a batch."""
         self.shop.context.reseed(seed := self.seed())
-        return self._counting(seed) if self.shop.has_own_code else nullcontext()
+        is_own = self.shop.has_own_code and any(self.shop.lineup(one).has_own for one in groups)
+        return self.counting(seed) if is_own else nullcontext()
 
     @contextmanager
-    def _counting(self, seed: int) -> Iterator[None]:
+    def counting(self, seed: int) -> Iterator[None]:
+        """Own code may draw from the global generators, and may call ``toolbox.evaluate``."""
         context = self.shop.context
         context.evaluations_left = allowance = self.evaluations_left
         seed_globals(seed)
@@ -94,7 +96,7 @@ class Breeder:
     def _allot(self, batches: tuple[Batch, ...]) -> None:
         """Give each family its seed, and an allowance while the budget lasts."""
         families, left = sum([batch.families for batch in batches]), self.evaluations_left
-        seeds = split(dice_from(self.rng), families)
+        seeds = split(dice_from(self.rng), families).tolist()
         # Local searches may evaluate too. Each gets an equal part of what the children leave.
         spare = left - sum(map(len, batches))
         spare = max(0, spare) // max(families, self.settings.population_size)
@@ -102,7 +104,7 @@ class Breeder:
             count, each = batch.families, batch.width + spare
             batch.seeds, seeds = seeds[:count], seeds[count:]
             if not batch.escalations:
-                batch.escalations = batch.seeds.tolist() if self.is_stalled else [0] * count
+                batch.escalations = batch.seeds if self.is_stalled else [0] * count
             whole, rest = divmod(max(0, left), each)
             batch.allowances = [each] * min(whole, count) + [rest] * (whole < count and rest > 0)
             left -= each * count

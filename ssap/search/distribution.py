@@ -57,7 +57,7 @@ class Distributor:
 
     def _size(self, batch: Batch) -> int:
         """The families of a slice. Where each takes long, a time limit should find it finished."""
-        if batch.numbers or self._shop.uses("local_search"):
+        if self._shop.uses("local_search"):
             return 1
         table = self._shop.context.table
         genes = batch.width * (2 * len(table.lengths) + 1) * len(table.products)

@@ -1,6 +1,7 @@
 """A run of a genetic algorithm as its user sees it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, Self
 
 from ssap import __version__
@@ -9,7 +10,7 @@ from ssap.errors import InputError
 from ssap.model.plan import Plan
 from ssap.operators.individual import Individual
 from ssap.search.binding import require_signature
-from ssap.search.global_random import seed_globals
+from ssap.search.global_random import globals_restored, seed_globals
 from ssap.search.loop import Loop
 from ssap.search.own_code import resolve
 from ssap.search.result import Result
@@ -17,6 +18,7 @@ from ssap.search.settings import flattened
 from ssap.search.starting import start_plan
 from ssap.search.stopping import progress
 from ssap.search.toolbox import Toolbox, workshop_of
+from ssap.search.workshop import Workshop
 
 Callback = Callable[["Evolution"], object]
 _CHECKPOINTS = "ssap.search.checkpoint"  # by name, since it builds on this module
@@ -69,8 +71,9 @@ class Evolution:
 
     def __next__(self) -> Self:
         self._loop.shop.validator.require("population", "holds", self.population)
-        if not step(self, ()):
-            raise StopIteration
+        with leaving_globals(self._loop.shop, ()):
+            if not step(self, ()):
+                raise StopIteration
         return self
 
     @property
@@ -155,13 +158,19 @@ def loop_of(run: Evolution) -> Loop:
     return run._loop
 
 
+def leaving_globals(shop: Workshop, callbacks: Sequence[Callback]) -> AbstractContextManager[None]:
+    """Around steps: these seed the global generators for own code, and a caller must not notice."""
+    has_own_code = shop.has_own_code or shop.settings.callback or callbacks
+    return globals_restored() if has_own_code else nullcontext()
+
+
 def step(run: Evolution, callbacks: Sequence[Callback]) -> bool:
     """Breed a generation and call the callbacks, or return False if the run has ended."""
     if (loop := loop_of(run)).ended:
         return False
     if named := loop.shop.settings.callback:
         callbacks = resolve(named), *callbacks
-    with loop.serving(run.state, own_code=loop.shop.has_own_code or bool(callbacks)):
+    with loop.serving(run.state):
         if loop.begun:
             loop.take_in(run.population)
         loop.ended = not (loop.next_generation() if loop.begun else loop.first_generation())

@@ -12,7 +12,6 @@ from ssap.operators.context import Findings
 from ssap.operators.individual import Individual, by_fitness, fitness_of
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search.breeder import Breeder
-from ssap.search.global_random import globals_restored
 from ssap.search.record import Record
 from ssap.search.refilling import warn_if_refill_hurts
 from ssap.search.scoring import BudgetSpent, evaluate, score
@@ -73,7 +72,8 @@ class Loop:
         if self.start is None:
             return []
         individual = self.shop.toolbox.encode(self.start)
-        with self.breeder.here():
+        self.shop.context.reseed(seed := self.breeder.seed())
+        with self.breeder.counting(seed) if self.shop.has_own_code else nullcontext():
             # The profit of a given plan is known beforehand, but an own fitness is not.
             self.record.evaluations += self.shop.own_evaluate is not None
             individual.fitness.values = (score(self.shop, individual),)
@@ -110,15 +110,14 @@ class Loop:
         return True
 
     @contextmanager
-    def serving(self, state: dict[str, Any], *, own_code: bool) -> Iterator[None]:
+    def serving(self, state: dict[str, Any]) -> Iterator[None]:
         """Have the toolbox serve this run. Several runs may take turns on one toolbox."""
         context, record = self.shop.context, self.record
         if (limit := self.shop.settings.time_limit) != self._time_limit:
             self._time_limit, record.clock.limit = limit, limit or math.inf
         context.enter(self.settings.seed, record.clock, self.findings)
         context.run.state = state
-        restoring = globals_restored() if own_code else nullcontext()
-        with self.shop.work.writing_to(record.accounts, record.fruitful), restoring:
+        with self.shop.work.writing_to(record.accounts, record.fruitful):
             try:
                 yield
             finally:  # operators that are called afterwards have time again

@@ -6,7 +6,6 @@ called row by row, which slows its own step alone.
 
 import math
 from collections.abc import Sequence
-from contextlib import nullcontext
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ssap.search.batch import LOST, Batch
 from ssap.search.groups import ALIASES
 from ssap.search.rating import Litter, evaluate, parents_fitness
 from ssap.search.refilling import may_refill
-from ssap.search.scoring import BudgetSpent, counting
+from ssap.search.scoring import BudgetSpent
 from ssap.search.turns import POLISH, REPAIR, VARY, call, call_alias, in_turn, row_by_row
 from ssap.search.work import STAND_IN, Origin
 from ssap.search.workshop import Member, Workshop
@@ -30,13 +29,11 @@ def make_children(shop: Workshop, batch: Batch) -> Litter:
     is_first = batch.group == "initializers" and batch.numbers[0] == 0
     if not shop.context.clock.remaining and not is_first:
         return Litter()
-    assert batch.seeds is not None
-    batch.dice, allowances = batch.seeds.copy(), batch.allowances.copy()
-    with counting(shop) if shop.has_own_code else nullcontext():
-        vary(shop, batch)
-        repair(shop, batch)
-        polish(shop, batch)
-        return evaluate(shop, batch, allowances)
+    batch.dice, allowances = np.array(batch.seeds, np.uint64), batch.allowances.copy()
+    vary(shop, batch)
+    repair(shop, batch)
+    polish(shop, batch)
+    return evaluate(shop, batch, allowances)
 
 
 def finished(
@@ -102,8 +99,8 @@ def _cross_or_mutate(shop: Workshop, batch: Batch) -> None:
         made.extend(_put_children(shop, batch, row, children))
 
     for pick in sorted(set(picks)):
-        member, (families,) = members[pick], (drawn == pick).nonzero()
-        if member.stacked:
+        if (member := members[pick]).stacked:
+            (families,) = (drawn == pick).nonzero()
             began = now()
             fertile = member.stacked(batch.genes, families, batch.dice).tolist()
             shop.work.note_calls(member.name, len(families), now() - began)
@@ -142,7 +139,8 @@ def repair(shop: Workshop, batch: Batch) -> None:
 
 def _repair_stack(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
     assert member.stacked
-    began, escalations = now(), [batch.escalations[row // batch.width] for row in rows]
+    began, width = now(), batch.width
+    escalations = [batch.escalations[row // width] for row in rows]
     profits = member.stacked(batch.genes, rows, escalations)
     shop.work.note_calls(member.name, len(rows), now() - began)
     for row in rows:

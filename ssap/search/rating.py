@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, compress
 from operator import sub
 
 from ssap.operators.individual import Individual
@@ -30,48 +30,53 @@ class Litter:
 
 def evaluate(shop: Workshop, batch: Batch, allowances: list[int]) -> Litter:
     """``allowances`` are those with which the batch began."""
-    rated = _fitness_by_row(shop, batch)
-    spent = list(accumulate(map(sub, allowances, batch.allowances)))
-    litter, width, outcomes = Litter(evaluations=spent[-1]), batch.width, []
-    parents = parents_fitness(batch.parents) or [math.inf] * len(batch)
+    fitness, width = _fitness_by_row(shop, batch), batch.width
+    ours = parents_fitness(batch.parents) or [math.inf] * len(batch)
+    mates = ours if width == 1 else [ours[row ^ 1] for row in range(len(ours))]
+    rivalries = list(zip(fitness, ours, mates, strict=True))
     is_noisy = shop.own_evaluate is not None  # else a copy has its parent's fitness
-    for row, fitness in rated.items():
-        family = row // width
-        rivals = parents[family * width : family * width + width]
-        is_better = fitness > rivals[0] and fitness > rivals[-1]
-        is_copy = (is_noisy or fitness in rivals) and batch.equals_a_parent(row)
-        outcomes.append((batch.makers[row], fitness > RULE_BREAKER, is_better, is_copy))
-        if is_better or (fitness > LOST and not batch.only_gains):
-            child = batch.individual(row)
-            child.fitness.wvalues = (fitness * child.fitness.weights[0],)
-            operators = batch.makers[row] + batch.polishers.get(row, ())
-            litter.children.append((child, operators, spent[family]))
-    for outcome, count in Counter(outcomes).items():
+    valid = [child > RULE_BREAKER for child in fitness]
+    better = [child > one and child > other for child, one, other in rivalries]
+    unchanged = [
+        (child in (one, other) or (is_noisy and child > LOST)) and batch.equals_a_parent(row)
+        for row, (child, one, other) in enumerate(rivalries)
+    ]
+    for outcome, count in Counter(zip(batch.makers, valid, better, unchanged, strict=True)).items():
         shop.work.credit(*outcome, count)
+
+    spent = list(accumulate(map(sub, allowances, batch.allowances)))
+    litter = Litter(evaluations=spent[-1])
+    kept = better if batch.only_gains else [child > LOST for child in fitness]
+    for row in compress(range(len(batch)), kept):
+        child, operators = batch.individual(row), batch.makers[row] + batch.polishers.get(row, ())
+        child.fitness.wvalues = (fitness[row] * child.fitness.weights[0],)
+        litter.children.append((child, operators, spent[row // width]))
     return litter
 
 
-def _fitness_by_row(shop: Workshop, batch: Batch) -> dict[int, float]:
+def _fitness_by_row(shop: Workshop, batch: Batch) -> list[float]:
     """Each child costs an evaluation, also a lost one, unless its local search has paid for it."""
     profits, left, width = batch.profits, batch.allowances, batch.width
-    rated, unrated = {}, []
+    fitness, unrated = [LOST] * len(profits), []
     is_profit = not shop.has_own_objective and not any(batch.rated.values())
     for row in batch.made:
-        if (profit := profits[row]) == LOST:
-            left[row // width] -= left[row // width] > 0 and not batch.rated.get(row)
-        elif not is_profit or math.isnan(profit):
+        profit, family = profits[row], row // width
+        if is_profit and profit >= LOST:  # which is false if it is unknown
+            if left[family] > 0:
+                left[family] -= 1
+                fitness[row] = rounded(profit)
+        elif profit != LOST:
             unrated.append(row)
-        elif left[row // width] > 0:
-            left[row // width] -= 1
-            rated[row] = rounded(profit)
+        elif left[family] > 0 and not batch.rated.get(row):
+            left[family] -= 1
 
     def rate(row: int) -> None:
         shop.work.polished = batch.rated.get(row, {})
-        rated[row] = counted(shop, batch.individual(row))
+        fitness[row] = counted(shop, batch.individual(row))
 
     row_by_row(shop, batch, EVALUATE, unrated, rate)
     shop.work.polished = {}
-    return dict(sorted(rated.items())) if unrated else rated
+    return fitness
 
 
 def parents_fitness(parents: Iterable[Individual]) -> list[float]:

@@ -48,7 +48,7 @@ def couples(breeder: Breeder) -> Batch:
         return Batch("crossover", 0)
     count = 2 * max(1, int(share * len(population) / 2 + 0.5))
     select = breeder.shop.lineup("selection").alias
-    with breeder.here():
+    with breeder.here("selection"):
         if select is None:
             parents = at_random(breeder.shop.context, population, count)
         else:
@@ -71,7 +71,7 @@ def survivors(breeder: Breeder, children: list[Individual]) -> list[Individual]:
         others = [ranked[elite + i] for i in breeder.rng.permutation(len(ranked) - elite)]
         parents = ranked[:elite] + others[: max(0, size - elite - len(children))]
     survive = breeder.shop.lineup("survival").alias
-    with breeder.here():
+    with breeder.here("survival"):
         return list((survive.function if survive else fittest)(parents + children, size))
 
 

@@ -1,49 +1,56 @@
 """Calls an operator for one row of a batch at a time. Own operators take part in this way."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from ssap.clock import now
 from ssap.operators.individual import Individual, inherit
 from ssap.search.batch import Batch
 from ssap.search.global_random import seed_globals
-from ssap.search.scoring import BudgetSpent
+from ssap.search.scoring import BudgetSpent, counting
 from ssap.search.workshop import Member, Workshop
 
 VARY, REPAIR, POLISH, EVALUATE = range(4)
 
 
 def row_by_row(
-    shop: Workshop, batch: Batch, step: int, rows: Iterable[int], act: Callable[[int], object]
+    shop: Workshop, batch: Batch, step: int, rows: Sequence[int], act: Callable[[int], object]
 ) -> None:
     """Do a step for each row, with its family's random state and allowance.
 
     A row for which the time or the allowance does not suffice is dropped.
     """
+    if not rows:
+        return
+    if batch.seeds is None:
+        for row in rows:
+            shop.work.makers = []
+            act(row)
+        return
     context, dropped = shop.context, set()
-    for row in rows:
-        shop.work.makers = []
-        if batch.seeds is None:
-            act(row)
-            continue
-        family, place = divmod(row, batch.width)
-        if family and not context.clock.remaining:  # the first is finished, however late
-            dropped.add(row)
-            continue
-        _begin_turn(shop, batch, family, seed := int(batch.seeds[family]))
-        if shop.has_own_code:
-            seed_globals(seed + step * batch.width + place)
-        try:
-            act(row)
-        except BudgetSpent:
-            dropped.add(row)
-        batch.dice[family], batch.allowances[family] = context.dice()[0], context.evaluations_left
+    with counting(shop) if shop.has_own_code else nullcontext():
+        for row in rows:
+            family, place = divmod(row, batch.width)
+            if family and not context.clock.remaining:  # the first is finished, however late
+                dropped.add(row)
+                continue
+            _begin_turn(shop, batch, family)
+            if shop.has_own_code:
+                seed_globals(batch.seeds[family] + step * batch.width + place)
+            try:
+                act(row)
+            except BudgetSpent:
+                dropped.add(row)
+            batch.dice[family] = context.dice()[0]
+            batch.allowances[family] = context.evaluations_left
     if dropped:
         batch.made = [row for row in batch.made if row not in dropped]
 
 
-def _begin_turn(shop: Workshop, batch: Batch, family: int, seed: int) -> None:
-    context = shop.context
+def _begin_turn(shop: Workshop, batch: Batch, family: int) -> None:
+    assert batch.seeds is not None
+    context, shop.work.makers = shop.context, []
     context.seed_dice(batch.dice[family])
     context.evaluations_left = batch.allowances[family]
     context.escalation = batch.escalations[family]
@@ -53,7 +60,7 @@ def _begin_turn(shop: Workshop, batch: Batch, family: int, seed: int) -> None:
         if family in batch.rng_states:
             context.rng.bit_generator.state = batch.rng_states[family]
         else:
-            context.seed_rng(seed)
+            context.seed_rng(batch.seeds[family])
         batch.drawing = family
 
 

@@ -1,9 +1,9 @@
 """Keeps from the kernels what own code has made wrongly, since they check no index or type."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from ssap.operators.individual import Individual
 from ssap.operators.rectangles import order_of
 from ssap.operators.store import find_store, has_blocks
 
+_GENES = np.dtype(np.int32)
+
 
 class WrongResult(InputError, TypeError):
     """Own code returned or passed the wrong thing."""
@@ -27,22 +29,27 @@ class Validator:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._caller = ""  # the own code that a run is in; empty outside a run
+        self._callers: list[str] = []  # it, and the own code that has called it
         self.is_on = True
 
-    @contextmanager
-    def calling(self, name: str) -> Iterator[None]:
-        """Blame this own code for what is passed meanwhile. With no name, nothing is checked."""
-        before = self._caller, self.is_on
-        self._caller, self.is_on = name, bool(name)
-        try:
-            yield
-        finally:
-            self._caller, self.is_on = before
+    def calling(self, name: str) -> Self:
+        """As a context: blame this own code for what is passed. With no name, check nothing."""
+        self._callers.append(name)
+        return self
+
+    def __enter__(self) -> None:
+        self._caller = self._callers[-1]
+        self.is_on = bool(self._caller)
+
+    def __exit__(self, *_: object) -> None:
+        self._callers.pop()
+        self._caller = self._callers[-1] if self._callers else ""
+        self.is_on = bool(self._caller) or not self._callers
 
     def require(self, name: str, verb: str, individuals: Sequence[Any]) -> None:
         """Raise InputError, such as "NAME: VERB an individual whose genes...", if one is wrong."""
         for one in individuals:
-            if fault := self._form_fault(one) or _range_fault(one):
+            if not self._is_sound(one) and (fault := self._form_fault(one) or _range_fault(one)):
                 raise WrongResult(name, f"{verb} {fault}")
 
     def require_assessment(self, name: str, assessment: Any) -> None:
@@ -59,6 +66,8 @@ class Validator:
 
     def _argument_fault(self, key: str, value: Any) -> str | None:
         if key in ("individual", "one", "other"):
+            if self._is_sound(value):
+                return None
             if not isinstance(value, Individual):
                 return f"{_described(value)}, but it should be given an individual"
             # Outside a run, repair mends any counts and evaluate calls them invalid.
@@ -74,12 +83,24 @@ class Validator:
                 return f"a job whose shelf should be from 0 to {shelves - 1}, not {brief(shelf)}"
         return None
 
+    def _is_sound(self, one: Any) -> bool:
+        """A quick test that most individuals pass. The others are looked at in full."""
+        if type(one) is not Individual or one.arrangement is not None:
+            return False
+        genes = one.genes
+        is_usual = type(genes) is np.ndarray and genes.dtype is _GENES and genes.flags.carray
+        return is_usual and genes.shape == self._shape and _is_in_range(genes)
+
+    @cached_property
+    def _shape(self) -> tuple[int, int]:
+        table = self._context.table
+        return 2 * len(table.lengths) + 1, len(table.products)
+
     def _form_fault(self, one: Any) -> str | None:
         """Genes that are integers of another width or order are converted in place."""
         if not isinstance(one, Individual):
             return f"{_described(one)} in place of an individual"
-        table, genes = self._context.table, one.genes
-        shape = 2 * len(table.lengths) + 1, len(table.products)
+        genes, shape = one.genes, self._shape
         if not _is_array(genes, "iu") or genes.shape != shape:
             expected = f"integers in the shape {shape}"
             return f"an individual whose genes should be {expected}, not {_described(genes)}"

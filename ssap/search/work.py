@@ -50,9 +50,12 @@ class Work:
         """Enter in their makers' accounts how so many children have turned out."""
         for name in makers:
             account = self.accounts[name]
-            account.valid += valid * count
-            account.better += better * count
-            account.unchanged += unchanged * count
+            if valid:
+                account.valid += count
+            if better:
+                account.better += count
+            if unchanged:
+                account.unchanged += count
 
     @contextmanager
     def writing_to(self, accounts: defaultdict[str, Account], fruitful: set[str]) -> Iterator[None]:

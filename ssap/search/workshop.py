@@ -44,6 +44,7 @@ class Lineup(NamedTuple):
     members: list[Member]
     edges: Floats  # the running sum of the members' weights
     alias: Member | None  # None if the group is switched off
+    has_own: bool  # among the members and the alias
     cache: dict[Any, Any]  # what a stage derives from all this
 
     @property
@@ -211,7 +212,8 @@ class Workshop:
         alias = ALIASES[group]
         is_on = hasattr(self.toolbox, alias) and (members or alias in self.replaced)
         whole = self._member(alias, group) if is_on else None
-        return Lineup(members, np.cumsum(weights, dtype=float), whole, {})
+        has_own = any(one and one.is_own for one in (*members, whole))
+        return Lineup(members, np.cumsum(weights, dtype=float), whole, has_own, {})
 
     def _member(self, name: str, group: str, own: Callable[..., Any] | None = None) -> Member:
         toolbox = self.toolbox

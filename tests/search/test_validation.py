@@ -122,7 +122,7 @@ def test_integers_of_another_width_or_order_give_the_same_run():
 @pytest.mark.parametrize("algorithm", ["paper", "simulated_annealing", "random_search"])
 def test_built_in_algorithms_pay_for_no_check(algorithm, monkeypatch):
     checked = []
-    monkeypatch.setattr(Validator, "_form_fault", lambda _, one: checked.append(one))
+    monkeypatch.setattr(Validator, "_is_sound", lambda _, one: not checked.append(one))
     ssap.solve(CASE, algorithm=algorithm, evaluations=300, population_size=6)
     assert len(checked) <= 7  # only the result, and the population that it is taken from
 

@@ -156,7 +156,7 @@ def _take_up(run: Evolution, data: Data, is_foreign: bool, source: object) -> No
     else:
         needed = [] if loop.ended else data["prepared"]
     record.clock = Clock(loop.settings.time_limit)
-    with loop.serving(run.state, own_code=False):
+    with loop.serving(run.state):
         loop.breeder.prepare(needed)
     record.bound = record.bound if is_foreign else data["bound"]
     record.clock = Clock(toolbox.settings.time_limit, spent=data["seconds"])
