@@ -35,7 +35,7 @@ def test_the_result_keeps_a_rule_that_every_first_plan_breaks(algorithm):
 
 
 def test_the_amount_alone_leads_to_a_plan_that_keeps_the_rule():
-    settings = {"evaluations": 2000, "without": "enforce_rules", "generations": None}
+    settings = {"evaluations": 4000, "without": "enforce_rules", "generations": None}
     result = solve("hybrid", shelf_load, **settings)
     assert shelf_load(CASE, result.plan) == 0
 

@@ -89,7 +89,8 @@ def test_a_key_that_would_do_nothing_is_refused(written, cli, text, message):
     ("base", "key", "is_used"),
     [
         ("", "climb.tries", False),
-        ("", "climb.on", False),
+        ("", "climb.on", True),  # what `also` names runs
+        ("", "enforce_rules.on", False),
         ("", "beam_search.weight", True),
         (RULE, "climb.tries", True),
         (RULE, "climb.on", True),
