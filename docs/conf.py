@@ -46,7 +46,9 @@ def _api(mark: re.Match[str]) -> str:
         kind = "function"
         if inspect.isclass(thing):
             kind = "exception" if issubclass(thing, BaseException) else "class"
-        lines.append(f".. auto{kind}:: {name}")
+        # Some of the toolbox's methods stand in a base class.
+        options = "\n   :inherited-members:" if name == "Toolbox" else ""
+        lines.append(f".. auto{kind}:: {name}{options}")
     return "```{eval-rst}\n" + "\n\n".join(lines) + "\n```"
 
 

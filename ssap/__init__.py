@@ -1,7 +1,7 @@
 """Evolutionary experiments on retail shelf-space allocation.
 
-The names in ``__all__``, and those in ``ssap.analysis.__all__`` and ``ssap.plotting.__all__``, are
-the public API. All other modules are private and may change.
+The names in ``__all__``, and in that of ``ssap.analysis``, ``ssap.moves`` and ``ssap.plotting``,
+are the public API. All other modules are private and may change.
 """
 
 from importlib import import_module
@@ -103,6 +103,8 @@ __all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "moves":
+        return import_module("ssap.moves")
     if name not in _HOMES:
         raise AttributeError(f"module 'ssap' has no attribute {name!r}")
     return getattr(import_module(f"ssap.{_HOMES[name]}"), name)

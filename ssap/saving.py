@@ -112,6 +112,7 @@ def _run(result: Result) -> dict[str, object]:
         "version": __version__,
         "generations": result.generations,
         "evaluations": result.evaluations,
+        "moves": result.moves,
         "interrupted": result.interrupted,
         "operators": {name: asdict(account) for name, account in result.accounts.items()},
     }

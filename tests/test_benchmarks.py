@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks import hybrid_ablation, overrun, solvers
+from benchmarks import hybrid_ablation, overrun, own_moves, solvers
 
 
 def test_the_solver_benchmark_writes_its_table_and_plot(tmp_path, capsys):
@@ -25,3 +25,9 @@ def test_the_overrun_has_a_row_with_a_plan_for_each_algorithm(capsys):
     overrun.main([*small, "--unlike"])
     out = capsys.readouterr().out
     assert (out.count("| blocks |"), out.count("no plan")) == (4, 0)
+
+
+def test_own_moves_has_a_row_for_each_seed_and_their_mean(capsys):
+    own_moves.main(["paper:p40_l500", "--seeds", "2", "--seconds", "0.1"])
+    rows = capsys.readouterr().out.splitlines()[2:]
+    assert [row.split()[1] for row in rows] == ["1", "2", "mean"]

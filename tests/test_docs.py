@@ -79,6 +79,21 @@ def test_the_examples_in_python_run(page, cli, monkeypatch):
     assert ssap.check(names["result"].instance, names["result"].plan) == []
 
 
+def test_the_annealer_of_the_manual_is_the_example_and_runs_on_two_workers(cli, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    _, names = follow(ROOT / "docs/moves.md", cli, monkeypatch)
+    _, code = Path("mine.py").read_text(encoding="utf-8").split("import moves")
+    assert code in (ROOT / "examples/own_moves.py").read_text(encoding="utf-8").replace(
+        "\nfrom ssap.analysis import write_report", ""
+    )
+    results = names["results"]
+    assert (len(results), results.profit.notna().all(), (results.moves > 0).all()) == (
+        6,
+        True,
+        True,
+    )
+
+
 def test_the_totals_of_the_manual_suit_the_built_in_instance():
     page = (ROOT / "docs/totals.md").read_text(encoding="utf-8")
     listed = json.loads("{" + re.search(r"```json\n(.*?)```", page, re.DOTALL)[1] + "}")["totals"]
@@ -99,7 +114,7 @@ def test_every_public_name_loads():
 
 
 def public_callables():
-    for module in (ssap, analysis, plotting):
+    for module in (ssap, analysis, ssap.moves, plotting):
         for name in module.__all__:
             yield name, (thing := getattr(module, name))
             members = vars(thing).items() if inspect.isclass(thing) else ()

@@ -149,9 +149,11 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
         interrupted = True
     finally:
         context.fitness = counter
+        if context.moves:
+            record.accounts[name].moves += context.moves
         context.enter(settings.seed, Clock(), Findings())
 
-    if not record.evaluations and not interrupted and not record.accounts:
+    if not record.evaluations and not interrupted and record.accounts.keys() <= {name}:
         raise InputError(name, "ended without calling toolbox.evaluate, which finds its result")
     record.add_row()
     result = record.result(shop, settings)

@@ -29,23 +29,28 @@ def caveats(runs: pd.DataFrame) -> list[Caveat]:
     ended = runs[~crashed(runs)]
     if ended["configuration"].nunique() < 2:
         return list(_different_code(ended))
-    checks = (_unequal_effort, _different_code, _different_hosts, _different_objectives)
+    checks = (
+        _unequal_effort,
+        _unequal_moves,
+        _different_code,
+        _different_hosts,
+        _different_objectives,
+    )
     return [caveat for check in checks for caveat in check(ended)]
 
 
 def effort_table(runs: pd.DataFrame) -> pd.DataFrame:
-    """Give each configuration's budget, and the evaluations and seconds of a typical run.
+    """Give each configuration's budget, and the evaluations, seconds and moves of a typical run.
 
     That is the mean over the instances of the median over the seeds. The median ignores the one
     run that had to load the compiled kernels. Only instances that all have run on count.
     """
-    ended = runs[~crashed(runs)].reindex(
-        columns=["configuration", "instance", "budget", "evaluations", "seconds"]
-    )
+    efforts = ["evaluations", "seconds", "moves"]
+    ended = runs[~crashed(runs)].reindex(columns=["configuration", "instance", "budget", *efforts])
     met = ended.groupby("instance")["configuration"].transform("nunique")
-    shared = ended[met == met.max()].astype({"evaluations": float, "seconds": float})
+    shared = ended[met == met.max()].astype(dict.fromkeys(efforts, float))
     groups = shared.groupby(["configuration", "instance"], sort=False)
-    spent = groups[["evaluations", "seconds"]].median().groupby(level=0, sort=False).mean()
+    spent = groups[efforts].median().groupby(level=0, sort=False).mean()
     # The exact solver makes no evaluations, so its effort cannot be counted in them.
     spent["evaluations"] = spent["evaluations"].where(spent["evaluations"] > 0)
     budgets = ended.groupby("configuration", sort=False)["budget"].first().to_frame()
@@ -63,10 +68,8 @@ def _unequal_effort(runs: pd.DataFrame) -> Iterator[Caveat]:
         given = listing(f"{budget} for {quoted(names)}" for budget, names in budgets.items())
         spent = _spent(table, "evaluations" if more_work else "seconds")
         yield Caveat("unequal budgets", f"The budgets are unequal: {given}. {spent} {advantage}")
-    elif any("second" in budget for budget in budgets) and (
-        seconds.max() <= UNEQUAL_EVALUATIONS * seconds.min()
-    ):
-        return  # all used the same time, and what they fit into it is their merit
+    elif _used_the_same_time(table):
+        return
     elif more_work:
         same = f"All had the same limits ({next(iter(budgets))}), but they" if budgets else "They"
         text = f"{same} spent unequal effort. {_spent(table, 'evaluations')} {advantage}"
@@ -77,6 +80,28 @@ def _unequal_effort(runs: pd.DataFrame) -> Iterator[Caveat]:
             "unequal running times",
             f"The runs {equal}take very unequal times. {_spent(table, 'seconds')} "
             "Under one time limit the ranking may be different.",
+        )
+
+
+def _used_the_same_time(table: pd.DataFrame) -> bool:
+    """Under a time limit, what the runs fit into their time is their merit."""
+    is_timed = any("second" in budget for budget in table["budget"].dropna())
+    return is_timed and table["seconds"].max() <= UNEQUAL_EVALUATIONS * table["seconds"].min()
+
+
+def _unequal_moves(runs: pd.DataFrame) -> Iterator[Caveat]:
+    table = effort_table(runs).set_index("configuration")
+    # Neither the exact solver nor ssap before 0.3 counts moves.
+    moves = table["moves"][table["evaluations"].notna()].dropna()
+    if moves.max() > UNEQUAL_EVALUATIONS * moves.min() and not _used_the_same_time(table):
+        most, fewest = (
+            f"“{name}” tried {count(round(moves[name]), 'move')}"
+            for name in (moves.idxmax(), moves.idxmin())
+        )
+        yield Caveat(
+            "unequal moves",
+            f"A local search's moves count as no evaluations. In a typical run, {most}, and "
+            f"{fewest}. Under one time limit the ranking may be different.",
         )
 
 

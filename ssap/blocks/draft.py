@@ -68,6 +68,7 @@ class Draft:
         if not gather(self.candidates, self.rectangles, self.rows, _RESTLESSNESS, dice):
             return False
         sweeps = sweeps if self.context.clock.remaining else min(sweeps, _OVERTIME_SWEEPS)
+        self.context.moves += sweeps * len(self.rows)  # about: the smallest blocks get more
         effort = sweeps, float(temperature)
         return stock(self.store, self.candidates, self.filling, self.rectangles, *effort, dice)
 

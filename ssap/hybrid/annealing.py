@@ -116,6 +116,7 @@ def annealed(
         # Each part through all stages would be kinder to the cache, but worse under large shares.
         for part, own in zip(parts, owners, strict=True):
             _anneal(table, state, walk, part, own, penalties, stretch, dice)
+        context.moves += stretch.steps * len(parts)
         if not context.clock.remaining:
             break
     return best_of(walk)

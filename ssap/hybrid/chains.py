@@ -116,6 +116,7 @@ def ejection_chains(
             links=length,
         )
         try_chains(table, state, walk, prices, stage, chains, dice)
+        context.moves += stage.updates * stage.steps
         if not context.clock.remaining:
             break
     # Of many shelves some are nearly always overfull, so the penalties now only rise.
@@ -123,6 +124,7 @@ def ejection_chains(
     for _ in range(_MOST_CLOSINGS):
         was_valid = state.violation[0] == 0
         try_chains(table, state, walk, prices, closing, chains, dice)
+        context.moves += closing.updates * closing.steps
         if was_valid:
             break
     best, _ = best_of(walk)

@@ -162,6 +162,13 @@ class Locator(UserProvidedCacheLocator):  # type: ignore[misc]
         return None
 
     @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> "Locator":
+        """Also for a function with no file: that of a notebook, or of a script on a worker."""
+        locator = cls(py_func, py_file)
+        locator.ensure_cache_path()
+        return locator
+
+    @classmethod
     def get_suitable_cache_subpath(cls, py_file: str) -> str:
         return "numba"
 

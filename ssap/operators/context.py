@@ -52,6 +52,7 @@ class Context:
         self.clock = clock
         self.findings = findings
         self.evaluations_left = UNLIMITED
+        self.moves = 0  # that local searches have tried, and that are on no account yet
         self.escalation = 0  # 0 while the run gains; in a stall, a random number for each family
         self.refills = True  # False while repair is only to vouch for a finished plan
         self._own_dice: Dice | None = None

@@ -143,6 +143,7 @@ def _changed(context: Context, current: _Rated, choice: Ints | None) -> _Rated |
 
 def _rated(context: Context, individual: Individual) -> _Rated | None:
     """None if it breaks a rule of the model."""
+    context.moves += 1
     profit = _profit(context, individual)
     if profit == -math.inf:
         return None

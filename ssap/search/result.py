@@ -23,6 +23,7 @@ class Account:
     new_best: int = 0
     seconds: float = 0.0
     unchanged: int = 0  # children equal to a parent
+    moves: int = 0  # that a local search has tried without evaluating them
 
     def add(self, other: "Account") -> None:
         """Add another account's counts to this one."""
@@ -32,11 +33,12 @@ class Account:
         self.new_best += other.new_best
         self.seconds += other.seconds
         self.unchanged += other.unchanged
+        self.moves += other.moves
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Workers send several with each child, and this is much quicker than the default.
         counts = self.calls, self.valid, self.better, self.new_best, self.seconds, self.unchanged
-        return type(self), counts
+        return type(self), (*counts, self.moves)
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ class Result:
     history
         A row for each generation and each new best plan, with at least ``seconds`` and ``best``.
     accounts
-        By operator: its ``calls``, ``seconds``, and its ``valid``, ``better``, ``unchanged`` and
-        ``new_best`` children.
+        By operator: its ``calls``, ``seconds`` and ``moves``, and its ``valid``, ``better``,
+        ``unchanged`` and ``new_best`` children.
     interrupted
         Whether Ctrl-C ended the run.
     """
@@ -81,6 +83,11 @@ class Result:
     accounts: dict[str, Account] = field(default_factory=dict, repr=False)
     interrupted: bool = False
     objective: str = "profit"
+
+    @property
+    def moves(self) -> int:
+        """The moves that local searches have declared: work that is no evaluation."""
+        return sum(account.moves for account in self.accounts.values())
 
     @property
     def gap(self) -> float | None:

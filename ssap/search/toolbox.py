@@ -19,11 +19,12 @@ from ssap.parameters import arguments_of, parameters_of
 from ssap.search.binding import Bound
 from ssap.search.catalog import own_key_problem
 from ssap.search.groups import ALIASES
+from ssap.search.moving import Moving
 from ssap.search.settings import Settings
 from ssap.search.workshop import Workshop
 
 
-class Toolbox(base.Toolbox):  # type: ignore[misc]
+class Toolbox(Moving, base.Toolbox):  # type: ignore[misc]
     """Each operator under its name, and each group under its DEAP alias, such as ``mutate``.
 
     A run calls only what is registered here. Registering an operator's name replaces it,

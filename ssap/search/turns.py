@@ -68,9 +68,11 @@ def call(
     shop: Workshop, member: Member, parents: tuple[Individual, ...], *more: Any
 ) -> Sequence[Individual]:
     """Call one operator, keep its account, and return the individuals that it made."""
-    began = now()
+    context, began = shop.context, now()
+    callers_moves, context.moves = context.moves, 0
     children = _listed(member.function(*parents, *more))
-    shop.work.note_calls(member.name, 1, now() - began)
+    shop.work.note_calls(member.name, 1, now() - began, context.moves)
+    context.moves = callers_moves
     if children:
         shop.work.note_maker(member.name)
     for number, child in enumerate(children if parents else ()):

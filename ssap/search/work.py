@@ -35,10 +35,11 @@ class Work:
         self.best: Individual | None = None
         self.polished: dict[int, float] = {}  # the same, until the child itself is evaluated
 
-    def note_calls(self, name: str, calls: int, seconds: float) -> None:
+    def note_calls(self, name: str, calls: int, seconds: float, moves: int = 0) -> None:
         account = self.accounts[name]
         account.calls += calls
         account.seconds += seconds
+        account.moves += moves
 
     def note_maker(self, name: str) -> None:
         self.makers.append(name)

@@ -71,6 +71,7 @@ def _outcome(result: Result, code: dict[str, str]) -> dict[str, Any]:
         "fitness": _cell("fitness", result.fitness),
         "generations": result.generations,
         "evaluations": result.evaluations,
+        "moves": result.moves,
         "seconds": round(result.seconds, 6),
         "settings": result.settings.model_dump(mode="json"),
         "code": code,

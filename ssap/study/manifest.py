@@ -14,7 +14,16 @@ from ssap.study.design import Design, Variant, canonical
 
 MANIFEST = "manifest.json"
 LABELS = ("instance", "variant", "repeat", "seed")
-MEASURES = ("status", "profit", "bound", "fitness", "generations", "evaluations", "seconds")
+MEASURES = (
+    "status",
+    "profit",
+    "bound",
+    "fitness",
+    "generations",
+    "evaluations",
+    "seconds",
+    "moves",
+)
 NOTES = ("host", "error")
 
 

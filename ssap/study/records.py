@@ -25,6 +25,7 @@ class _Account(TypedDict):
     new_best: _Count
     seconds: _Number
     unchanged: NotRequired[_Count]
+    moves: NotRequired[_Count]
 
 
 class _Record(TypedDict):
@@ -55,6 +56,7 @@ class _Finished(_Record):
     fitness: _Number | None
     generations: _Count | None
     evaluations: _Count | None
+    moves: NotRequired[_Count]
     seconds: _Number
 
 

@@ -9,7 +9,16 @@ from ssap.model.sums import sums_of
 from ssap.model.totals import Total
 
 # Natural names for a total, which results.csv or the analysis has for something else.
-_TAKEN = ("budget", "configuration", "gap", "optimised", "reference", "reference_kind", "score")
+_TAKEN = (
+    "budget",
+    "configuration",
+    "gap",
+    "moves",
+    "optimised",
+    "reference",
+    "reference_kind",
+    "score",
+)
 
 
 def _columns(total: Total) -> list[str]:

@@ -59,8 +59,9 @@ def test_an_operator_outweighs_its_group():
 
 def test_no_new_operator_can_hide_a_part_of_the_toolbox():
     # An own operator may take a built-in one's name, so that a new release breaks no program.
-    # So it may that of `profit`, which is newer than such programs, and which no run calls.
-    for name in set(dir(ssap.make_toolbox(ssap.generate(3)))) - {*ENTRIES, "profit"}:
+    # So it may those that are newer than such programs, and which no run calls.
+    newer = "profit", "state", "individual_of", "options", "prices", "count_moves"
+    for name in set(dir(ssap.make_toolbox(ssap.generate(3)))) - {*ENTRIES, *newer}:
         with pytest.raises(ssap.InputError, match="cannot name"):
             parse_settings({"operators": {f"mutation.{name}": "m:f"}}, "settings")
 

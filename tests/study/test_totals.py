@@ -51,7 +51,8 @@ def test_results_give_the_totals_values(swept):
 
 
 def test_no_total_can_take_another_column_of_the_results(swept):
-    for name in {*columns(Design("", 1, 1, {}, {}, {}, [])), "few.max", "budget.sum"} - {"budget"}:
+    renamed = {"budget", "moves"}  # their columns end in .sum
+    for name in {*columns(Design("", 1, 1, {}, {}, {}, [])), "few.max", "budget.sum"} - renamed:
         with pytest.raises(ValueError, match=r"clashes|should not end"):
             Total(name=name, sum="items")
 

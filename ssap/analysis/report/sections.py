@@ -100,7 +100,8 @@ def _ties(table: pd.DataFrame, alpha: float) -> str:
 
 def _effort(subject: Subject) -> pd.DataFrame:
     table = effort_table(subject.runs)
-    return table.assign(evaluations=table["evaluations"].round().astype("Int64"))
+    counts = {name: table[name].round().astype("Int64") for name in ("evaluations", "moves")}
+    return table.assign(**counts)
 
 
 def _boxes(subject: Subject) -> Chart:
