@@ -20,6 +20,9 @@ from ssap.model.table import ABSENT, Floats, Ints, Records, Table, has_totals, r
 from ssap.operators.context import Context
 from ssap.operators.store import Store, find_store
 
+# The share of a max's price that is charged. At the whole price many products would earn nothing,
+# and their blocks would not ask for the room that they need.
+_CHARGED = 0.7
 LEFT_OUT = 0  # the candidate that stands for no option at all
 
 # It takes `length` on the shelves `lower` and `upper`. Where it has no such shelf, the index is one
@@ -58,7 +61,7 @@ def list_candidates(context: Context, _: np.random.Generator) -> Candidates:
     need, profits = least_lengths(table), np.ascontiguousarray(options["profit"])
     if has_totals(table):
         prices = context.once(quick_relaxation).prices.by_row * (table.rows.total != ABSENT)
-        profits = net_profits(table, prices)[0]
+        profits = net_profits(table, np.minimum(prices, _CHARGED * prices))[0]
     rows = rows[
         : _list_rows(table, profits, need.max(axis=1) > 0, group, order, rows, row_of, counts)
     ]

@@ -4,6 +4,7 @@ from typing import Any
 
 from ssap.algorithms.genetic import evolve
 from ssap.model.instance import Instance
+from ssap.operators.store import has_blocks, has_limits
 from ssap.paper.defaults import operator_defaults
 from ssap.paper.stages import improvement
 from ssap.search.algorithm import Algorithm
@@ -18,7 +19,8 @@ def _defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
         "population_size": 12,  # with fewer, a generation has too few children to share out
         "selection": "tournament",
         "crossover_rate": 0.75,
-        "mutation_rate": 0.25,
+        # The curves of blocks hardly know of limits, so arrangements must be tried out more.
+        "mutation_rate": 0.6 if has_blocks(instance) and has_limits(instance) else 0.25,
         "generations": None if has_budget else max(6, min(100, 12_500 // products)),
         "stall_generations": 0 if has_budget else 20,
     }

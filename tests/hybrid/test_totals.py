@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ssap
+from ssap.blocks.candidates import list_candidates
 from ssap.clock import Clock
 from ssap.hybrid.relaxations import prices_of
 from ssap.model.table import broken_rows
@@ -61,3 +62,11 @@ def test_the_repair_by_rows_breaks_one_row_on_its_way_to_mending_another():
     assert repair_rows(context.table, state, context.dice(), Clock())
     assert not len(broken_rows(context.table, state.choice))
     assert state.profit[0] == 7 + 3 * 9
+
+
+def test_a_block_that_earns_no_more_than_the_price_of_a_limit_still_wants_room():
+    goods = [product(f"P{n}", profit=2, weight=4, min_facings=0, category="C") for n in range(4)]
+    load = ssap.Total(name="load", sum="facings", times="weight", per="shelf", max=16)
+    case = instance(goods, [shelf()]).with_layout("blocks").model_copy(update={"totals": (load,)})
+    rows = ssap.make_toolbox(case)._context.once(list_candidates).rows
+    assert rows.profit[1:4] == pytest.approx([0.6, 1.2, 1.8], abs=0.1)
