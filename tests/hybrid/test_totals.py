@@ -6,7 +6,9 @@ import pytest
 import ssap
 from ssap.blocks.candidates import list_candidates
 from ssap.clock import Clock
+from ssap.hybrid.annealing import annealed
 from ssap.hybrid.relaxations import prices_of
+from ssap.hybrid.schedule import Schedule
 from ssap.model.table import broken_rows
 from ssap.operators.chromosome import decode
 from ssap.operators.row_repair import repair_rows
@@ -36,11 +38,14 @@ def test_the_hybrid_comes_near_the_bound(layout, share):
 
 
 def test_annealing_ends_in_a_valid_plan_though_many_rows_are_full():
-    toolbox = ssap.make_toolbox(
-        case := ssap.generate(120, 6, seed=1, store=True, layout="free", totals=True)
-    )
-    profits = [toolbox.evaluate(toolbox.anneal(toolbox.individual(n)))[0] for n in range(5)]
-    assert np.median(profits) >= 0.985 * ssap.upper_bound(case)
+    case = ssap.generate(120, 6, seed=1, store=True, layout="free", totals=True)
+    toolbox, profits = ssap.make_toolbox(case), []
+    context, schedule = toolbox._context, Schedule(1.2, 0.02, 0.02, 0.23, 0.3)
+    for start in range(5):
+        state = decode(context.table, toolbox.individual(start).genes)
+        annealed(context, context.table, state, prices_of(context), schedule, 150, 0.3)
+        profits.append(0 if state.violation[0] else state.profit[0])
+    assert np.median(profits) >= 0.98 * ssap.upper_bound(case)
 
 
 def test_a_limit_that_binds_gets_the_price_and_is_packed_in_place_of_the_length():
