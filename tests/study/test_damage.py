@@ -72,7 +72,9 @@ def test_each_field_of_a_record_is_checked(finished):
     assert is_record(record)
     for key in record:
         assert not is_record(record | {key: [[]]}), key
-        assert is_record({k: v for k, v in record.items() if k != key}) == (key == "code"), key
+        assert is_record({k: v for k, v in record.items() if k != key}) == (
+            key in ("code", "moves")
+        ), key
 
 
 @pytest.mark.parametrize("has_checksum", [True, False])
