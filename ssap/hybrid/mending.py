@@ -9,18 +9,17 @@ from ssap.operators.state import State, state_of
 
 
 def repaired(context: Context, state: State) -> Individual | None:
-    """The paper's repair, and where that fails the one by rows, which can move any product."""
-    table, dice = context.table, context.dice()
+    """The paper's repair, with a second attempt after any row that is short has been filled.
+
+    That repair only widens the products that are in such a row, where it may need others to come.
+    """
     mended = two_phase(context, context.individual(state.choice))
-    if mended is not None or not place_lost(table, state):
+    if mended is not None or not place_lost(context.table, state):
         return mended
-    # Mostly a row was short. The paper's repair is far quicker at what is then overfull.
-    rows = table.rows.copy()
+    rows = context.table.rows.copy()
     rows["high"] = UNLIMITED
-    for limits in table._replace(rows=rows), table:
-        state = state_of(limits, state.choice)
-        if repair_rows(limits, state, dice, context.clock):
-            mended = two_phase(context, context.individual(state.choice))
-        if mended is not None:
-            break
-    return mended
+    table = context.table._replace(rows=rows)
+    state = state_of(table, state.choice)
+    if not state.violation[0] or not repair_rows(table, state, context.dice(), context.clock):
+        return None
+    return two_phase(context, context.individual(state.choice))

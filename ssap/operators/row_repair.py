@@ -8,7 +8,7 @@ import numpy as np
 
 from ssap.clock import Clock
 from ssap.jit import hot, inner
-from ssap.model.table import ABSENT, Floats, Table, amount_in
+from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
 from ssap.operators.dice import Dice, below
 from ssap.operators.placing import (
     least_option,
@@ -30,28 +30,33 @@ _BREAKOUTS = 12
 _RISE = 2.0
 _PIECE = 100  # changes between two looks at the clock
 _ENOUGH_PRODUCTS = 12  # that can help a row; the best change among theirs is made
-_MOST_CHANGES = 5  # for each product that the instance has
+_MOST_TRIES, _FEW_OPTIONS = 5, 20_000  # of changes, for each option and at least for so many
+_TOLL = 0.02  # the share of its profits that any change is taken to lose, so that large steps win
 
 
 def repair_rows(table: Table, state: State, dice: Dice, clock: Clock) -> bool:
     """Make all rows hold, in a state with all mandatory units placed. False if that fails."""
     walk, weights = new_walk(state), np.ones(len(table.rows))
-    breakouts, changes = 0, _MOST_CHANGES * max(len(state.choice), 20)
-    while state.violation[0] and breakouts <= _BREAKOUTS and changes > 0:
-        made = _ease_rows(table, state, walk, weights, dice)
-        breakouts, changes = breakouts + (not made), changes - made
+    breakouts, tries = 0, np.array([_MOST_TRIES * max(len(table.options), _FEW_OPTIONS)])
+    while state.violation[0] and breakouts <= _BREAKOUTS and tries[0] > 0:
+        breakouts += not _ease_rows(table, state, walk, weights, tries, dice)
         if not clock.remaining:
             break
     return bool(state.violation[0] == 0)
 
 
 @inner
-def _ease_rows(table: Table, state: State, walk: Walk, weights: Floats, dice: Dice) -> int:
-    """Make some changes and count them. If none helps, raise the broken rows' weights."""
+def _ease_rows(
+    table: Table, state: State, walk: Walk, weights: Floats, tries: Ints, dice: Dice
+) -> int:
+    """Make some changes and count them. If none helps, raise the broken rows' weights.
+
+    ``tries`` counts down the changes that may still be weighed.
+    """
     made = 0
     for row in range(len(weights)):
-        while breach(table.rows[row], state.sums[row]) and made < _PIECE:
-            product, option = _best_change(table, state, walk, weights, row, dice)
+        while breach(table.rows[row], state.sums[row]) and made < _PIECE and tries[0] > 0:
+            product, option = _best_change(table, state, walk, weights, tries, row, dice)
             if product == ABSENT:
                 break
             begin(walk)
@@ -64,7 +69,7 @@ def _ease_rows(table: Table, state: State, walk: Walk, weights: Floats, dice: Di
 
 @inner
 def _best_change(
-    table: Table, state: State, walk: Walk, weights: Floats, row: int, dice: Dice
+    table: Table, state: State, walk: Walk, weights: Floats, tries: Ints, row: int, dice: Dice
 ) -> tuple[int, int]:
     """The product and option that ease a row most cheaply, or ABSENT."""
     products = products_in(table, row)
@@ -78,7 +83,7 @@ def _best_change(
             and not amount_in(table, state.choice[product], row)
         ):
             continue  # lengths are never negative, so only those in the row can help
-        option, ratio = _best_option(table, state, walk, weights, row, product)
+        option, ratio = _best_option(table, state, walk, weights, tries, row, product)
         if ratio < least:
             best, best_option, least = product, option, ratio
         helpers += ratio < np.inf
@@ -89,7 +94,7 @@ def _best_change(
 
 @inner
 def _best_option(
-    table: Table, state: State, walk: Walk, weights: Floats, row: int, product: int
+    table: Table, state: State, walk: Walk, weights: Floats, tries: Ints, row: int, product: int
 ) -> tuple[int, float]:
     """Of its options that ease the row, that with the least loss for its relief, and that ratio."""
     own, old, best, least = table.products[product], state.choice[product], ABSENT, np.inf
@@ -106,6 +111,7 @@ def _best_option(
                 break
             if breach(table.rows[row], without + amount_in(table, option, row)) >= broken:
                 continue
+            tries[0] -= 1
             if moves_alone(table, product, old, option):
                 loss = option_profit(table, old) - option_profit(table, option)
                 relief = _relief(table, state, weights, product, option)
@@ -113,6 +119,8 @@ def _best_option(
                 begin(walk)
                 loss, relief = _move_unit(table, state, walk, weights, product, option)
                 undo(table, state, walk)
+            stake = abs(option_profit(table, old)) + abs(option_profit(table, option))
+            loss = max(loss, 0.0) + _TOLL * stake + 1e-300
             if relief > 0.5 and loss / relief < least:
                 best, least = option, loss / relief
     return best, least
