@@ -279,8 +279,8 @@ def test_the_second_process_compiles_the_very_refill_that_the_repair_calls():
     table = ssap.make_toolbox(kernels._FEW)._context.table
     kernels._compile_the_refill(table)
     compiled = list(fill.for_kernels.signatures)
-    no_genes, no_rules = np.empty((0, 7, 10), np.int32), np.empty(0, np.int64)
-    numba.njit(jit.interpreted(_repair))(table, no_genes, no_rules, 0, np.empty(0))  # uncached
+    nothing = np.empty((0, 7, 10), np.int32), np.empty(0, np.int64), np.empty(0, np.uint64)
+    numba.njit(jit.interpreted(_repair))(table, *nothing, True, 0, np.empty(0))  # uncached
     assert len(compiled) == 1
     assert fill.for_kernels.signatures == compiled
 

@@ -103,10 +103,21 @@ def decode(table: Table, genes: Ints) -> State:
 def read_genes(table: Table, genes: Ints, state: State) -> None:
     """As ``decode``, into a state that is there. That is quick if the two are alike."""
     for product in range(len(state.choice)):
-        option = _nearest_option(table, genes, product)
-        if option != state.choice[product]:
-            assign_inline(table, state, product, option)
+        if not _spells(table, genes, np.uint64(product), state.choice[product]):
+            assign_inline(table, state, product, _nearest_option(table, genes, product))
     _unite_clusters(table, state)
+
+
+@inlined
+def _spells(table: Table, genes: Ints, product: np.uint64, option: int) -> bool:
+    """A quick test that a product's genes are still those of its option."""
+    if option == ABSENT or table.products[product].has_variants:
+        return False
+    own = table.options[np.uint64(option)]
+    is_same: bool = genes[len(genes) - 1, product] == table.spots[np.uint64(own.spot)].side
+    for shelf in range(len(table.lengths)):
+        is_same &= genes[shelf, product] == own.facings * (own.first <= shelf) * (shelf < own.stop)
+    return is_same
 
 
 @inlined

@@ -12,7 +12,6 @@ from ssap.model.problem import Problem
 from ssap.model.table import Ints, Table
 from ssap.operators.chromosome import encode
 from ssap.operators.dice import Dice, dice_from
-from ssap.operators.filling import Rule, refill_rule
 from ssap.operators.individual import Individual
 from ssap.operators.own_rules import OwnRule
 
@@ -60,10 +59,6 @@ class Context:
     @property
     def table(self) -> Table:
         return self.problem.table
-
-    @property
-    def refill(self) -> Rule:
-        return refill_rule(self.escalation)
 
     def may_evaluate(self) -> bool:
         return self.evaluations_left > 0 and self.clock.remaining > 0

@@ -33,14 +33,16 @@ RULES: dict[str, Rule] = {
     "random_fill": (PROFIT, AT_RANDOM, False),
 }
 NO_FILLING: Rule = (PROFIT, NOT_AT_ALL, False)
-_IN_A_STALL = tuple(RULES.values())
+_USUAL, _IN_A_STALL = RULES["hupwdr_f"], tuple(RULES.values())
 
 _PASSED_OVER = -1e300  # below any real key
 
 
+@inlined
 def refill_rule(escalation: int) -> Rule:
     """HUPWDR-F while a run gains, and in a stall the rule that a random number picks."""
-    return _IN_A_STALL[escalation % len(_IN_A_STALL)] if escalation else RULES["hupwdr_f"]
+    number = int(np.uint64(escalation) % np.uint64(len(_IN_A_STALL)))
+    return _IN_A_STALL[number] if escalation else _USUAL
 
 
 class Queue(NamedTuple):

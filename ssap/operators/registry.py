@@ -98,9 +98,9 @@ def operator(
     stacked
         The same operator for a stack of genes, which it changes in place. After the ``Context``,
         a crossover or mutation takes the stack, the families to vary and each family's dice, and
-        returns the families that have children. A repair takes the stack, the rows to mend and
-        their escalations, and returns the profits by row of the stack. Without this form, a run
-        calls the operator row by row.
+        returns the families that have children. A repair takes the stack, the rows to mend, their
+        escalations, and the stack's profits, which it fills in. Without this form, a run calls
+        the operator row by row.
     name
         By default the function's.
     """

@@ -9,7 +9,7 @@ from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
 from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate
-from ssap.operators.filling import NO_FILLING, RULES, fill, new_queue, refill_rule
+from ssap.operators.filling import fill, new_queue, refill_rule
 from ssap.operators.individual import Individual, note_profit
 from ssap.operators.placing import leader_of, lift, options_beside, place_best, products_in, widen
 from ssap.operators.registry import operator
@@ -26,32 +26,24 @@ from ssap.operators.state import (
 )
 from ssap.operators.store import has_no_blocks
 
-_RULES = (*RULES.values(), NO_FILLING)
-_NUMBER_OF = {rule: number for number, rule in enumerate(_RULES)}
-_SKIP = -1  # in place of a rule's number, for a row that is to stay as it is
-
 
 def repair_stack(
     context: Context,
     genes: Ints,
-    rows: list[int],
-    escalations: list[int],
+    rows: Ints,
+    escalations: Ints,
+    profits: Floats,
     *,
     correction: bool,
     refill: bool,
-) -> list[float]:
+) -> None:
     """``two_phase`` for rows of a stack. Where it fails, the profit is minus infinity."""
-    refills = refill and context.refills
-    number = {
-        escalation: _NUMBER_OF[refill_rule(escalation) if refills else NO_FILLING]
-        for escalation in set(escalations)
-    }
-    rules, profits = [_SKIP] * len(genes), np.empty(len(genes))
-    for row, escalation in zip(rows, escalations, strict=True):
-        if correction or evaluate(context, Individual(genes[row]))[0] > -math.inf:
-            rules[row] = number[escalation]
-    _repair(context.table, genes, np.array(rules), context.seed % 2**31, profits)
-    return profits.tolist()
+    if not correction:
+        profits[rows] = [evaluate(context, Individual(genes[row]))[0] for row in rows]
+        is_valid = profits[rows] > -math.inf
+        rows, escalations = rows[is_valid], escalations[is_valid]
+    refills, seed = refill and context.refills, context.seed % 2**31
+    _repair(context.table, genes, rows, escalations, refills, seed, profits)
 
 
 @operator(
@@ -69,9 +61,10 @@ def two_phase(
     With ``refill``, the room that is left is then filled by the run's current filling rule. Without
     ``correction`` an invalid individual is given up, so that an ablation can tell the two apart.
     """
-    genes, escalations = stacked([individual]), [context.escalation]
-    (profit,) = repair_stack(context, genes, [0], escalations, correction=correction, refill=refill)
-    if profit == -math.inf:
+    genes, row, profits = stacked([individual]), np.zeros(1, np.int64), np.empty(1)
+    escalation = np.array([context.escalation], np.uint64)
+    repair_stack(context, genes, row, escalation, profits, correction=correction, refill=refill)
+    if (profit := profits.item()) == -math.inf:
         return None
     repaired = Individual(genes[0])
     note_profit(repaired, context.table, profit)
@@ -79,18 +72,25 @@ def two_phase(
 
 
 @kernel
-def _repair(table: Table, genes: Ints, rules: Ints, seed: int, profits: Floats) -> None:
+def _repair(
+    table: Table,
+    genes: Ints,
+    rows: Ints,
+    escalations: Ints,
+    refills: bool,
+    seed: int,
+    profits: Floats,
+) -> None:
     state, queue = empty_state(table), new_queue(genes.shape[2])
-    for index in range(len(genes)):
-        profits[index] = -np.inf
-        if rules[index] == _SKIP:
-            continue
+    for index, row in enumerate(rows):
         # Decoding brings each product's own facings, caps and nests within their bounds.
-        read_genes(table, genes[index], state)
+        read_genes(table, genes[row], state)
+        profits[row] = -np.inf
         if correct(table, state):
-            fill(table, state, _RULES[rules[index]], 0, queue, seed)
-            write_genes(table, state.choice, genes[index])
-            profits[index] = profit_of(table, state.choice)
+            if refills:
+                fill(table, state, refill_rule(escalations[index]), 0, queue, seed)
+            write_genes(table, state.choice, genes[row])
+            profits[row] = profit_of(table, state.choice)
 
 
 @inner

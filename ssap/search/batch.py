@@ -12,8 +12,10 @@ from ssap.operators.chromosome import stacked
 from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual, inherit
 
-LOST = -math.inf  # the profit of a child that repair has given up on
-UNKNOWN = math.nan  # that of a child whose profit no kernel has worked out
+# What a row has in place of a profit.
+EMPTY = math.inf  # it holds no child
+LOST = -math.inf  # repair has given up on its child
+UNKNOWN = math.nan  # no kernel has worked it out
 Makers = tuple[str, ...]
 
 
@@ -31,7 +33,7 @@ class Batch:
     # By family. A batch that own code has asked for has no seeds, and draws on the caller's.
     seeds: list[int] | None = None
     escalations: Sequence[int] = ()  # see Context
-    allowances: list[int]
+    allowances: Ints
 
     genes: Ints | None = None
     dice: Dice  # the seeds, as far as kernels have drawn from them
@@ -40,10 +42,10 @@ class Batch:
         self.group = group  # whose operators vary the rows; empty if they hold children already
         self.width = width
         self.only_gains = False  # children no better than their parents are counted, but not kept
-        self.made: Sequence[int] = range(rows)  # the rows that hold a child
         self.makers: list[Makers] = [()] * rows  # the operators that made and repaired it
         self.sources: list[Individual | None] = [None] * rows  # whose attributes it inherits
-        self.profits = [UNKNOWN] * rows
+        self.profits = np.full(rows, UNKNOWN)
+        self.repairers: Makers = ()  # that have worked on the whole stack
         self.polishers: dict[int, Makers] = {}  # the local searches that improved it
         self.rated: dict[int, dict[int, float]] = {}  # what these have evaluated, by plan
         self.rng_states: dict[int, Any] = {}  # of the families that have had a turn
@@ -87,11 +89,20 @@ class Batch:
         return batch
 
     def __len__(self) -> int:
-        return len(self.profits)
+        return len(self.makers)
 
     @property
     def families(self) -> int:
-        return -(-len(self.profits) // self.width)
+        return -(-len(self.makers) // self.width)
+
+    @property
+    def made(self) -> list[int]:
+        """The rows that hold a child."""
+        rows: list[int] = (self.profits != EMPTY).nonzero()[0].tolist()
+        return rows
+
+    def makers_of(self, row: int) -> Makers:
+        return self.makers[row] + self.repairers
 
     def parents_of(self, row: int) -> tuple[Individual, ...]:
         first = row - row % self.width

@@ -106,7 +106,8 @@ class Breeder:
             if not batch.escalations:
                 batch.escalations = batch.seeds if self.is_stalled else [0] * count
             whole, rest = divmod(max(0, left), each)
-            batch.allowances = [each] * min(whole, count) + [rest] * (whole < count and rest > 0)
+            allowances = [each] * min(whole, count) + [rest] * (whole < count and rest > 0)
+            batch.allowances = np.array(allowances, np.int64)
             left -= each * count
 
 

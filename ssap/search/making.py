@@ -10,10 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ssap.clock import now
+from ssap.model.table import Ints
 from ssap.operators.chromosome import encode_all, stacked
 from ssap.operators.dice import draw_each
 from ssap.operators.individual import Individual, note_origin, note_profit, origin_of
-from ssap.search.batch import LOST, Batch
+from ssap.search.batch import EMPTY, LOST, UNKNOWN, Batch
 from ssap.search.groups import ALIASES
 from ssap.search.rating import Litter, evaluate, parents_fitness
 from ssap.search.refilling import may_refill
@@ -48,11 +49,11 @@ def finished(
     repair(shop, batch)
     polish(shop, batch)
     children, to_beat = [], max(parents_fitness(parents), default=math.inf)
-    for row, profit in enumerate(batch.profits):
+    for row, profit in enumerate(batch.profits.tolist()):
         if profit != LOST:
             children.append(child := batch.individual(row))
             polishers = batch.polishers.get(row, ())
-            note_origin(child, Origin(batch.makers[row], polishers, to_beat, child in parents))
+            note_origin(child, Origin(batch.makers_of(row), polishers, to_beat, child in parents))
             if profit > LOST:
                 note_profit(child, shop.context.table, profit)
     return children
@@ -75,54 +76,46 @@ def vary(shop: Workshop, batch: Batch) -> None:
 def _initialize(shop: Workshop, batch: Batch) -> None:
     # With its group switched off, the built-in alias still gives a plan at the lower bounds.
     alias = shop.lineup(batch.group).alias or shop.builtin(ALIASES[batch.group])
-    made: list[int] = []
 
     def initialize(row: int) -> None:
         number = (batch.numbers[row],) if batch.group == "initializers" else ()
-        made.extend(_put_children(shop, batch, row, call_alias(shop, alias, (), *number)))
+        _put_children(shop, batch, row, call_alias(shop, alias, (), *number))
 
     table = shop.context.table
     batch.genes = np.zeros((len(batch), 2 * len(table.lengths) + 1, len(table.products)), np.int32)
-    row_by_row(shop, batch, VARY, batch.made, initialize)
-    batch.made = made
+    batch.profits.fill(EMPTY)
+    row_by_row(shop, batch, VARY, range(len(batch)), initialize)
 
 
 def _cross_or_mutate(shop: Workshop, batch: Batch) -> None:
     """Each family draws its operator."""
     lineup, width = shop.lineup(batch.group), batch.width
-    members, made = lineup.called, []
+    members = lineup.called
     drawn = draw_each(lineup.edges[: len(members)], batch.dice)
     batch.genes, picks = stacked(batch.parents), drawn.tolist()
+    batch.profits.fill(EMPTY)
 
     def vary_family(row: int) -> None:
-        children = call(shop, members[picks[row // width]], batch.parents_of(row))
-        made.extend(_put_children(shop, batch, row, children))
+        member = members[picks[row // width]]
+        _put_children(shop, batch, row, call(shop, member, batch.parents_of(row)))
 
-    for pick in sorted(set(picks)):
+    for pick in set(picks):
         if (member := members[pick]).stacked:
-            (families,) = (drawn == pick).nonzero()
-            began = now()
-            fertile = member.stacked(batch.genes, families, batch.dice).tolist()
+            began, (families,) = now(), (drawn == pick).nonzero()
+            fertile = member.stacked(batch.genes, families, batch.dice)
             shop.work.note_calls(member.name, len(families), now() - began)
-            rows = [family * width + place for family in fertile for place in range(width)]
-            _note_maker(shop, batch, member, rows)
-            made += rows
+            batch.profits.reshape(-1, width)[fertile] = UNKNOWN
+    batch.makers = [(members[pick].name,) for pick in picks for _ in range(width)]
     others = [family * width for family, pick in enumerate(picks) if not members[pick].stacked]
     row_by_row(shop, batch, VARY, others, vary_family)
-    batch.made = sorted(made)
 
 
-def _put_children(
-    shop: Workshop, batch: Batch, first: int, children: Sequence[Individual]
-) -> list[int]:
-    """Put an operator's children into their family's rows, and return those."""
-    rows = []
+def _put_children(shop: Workshop, batch: Batch, first: int, children: Sequence[Individual]) -> None:
+    """Put an operator's children into their family's rows."""
     for row, child in enumerate(children[: batch.width], first):
         if origin_of(child) is not STAND_IN or child not in batch.parents_of(row):
             batch.put(row, child)
             batch.makers[row] = tuple(shop.work.makers)
-            rows.append(row)
-    return rows
 
 
 def repair(shop: Workshop, batch: Batch) -> None:
@@ -131,40 +124,30 @@ def repair(shop: Workshop, batch: Batch) -> None:
     shop.context.refills = bool(batch.parents) and may_refill(shop)
     try:
         for member in shop.lineup("repair").called:
-            if rows := [row for row in batch.made if batch.profits[row] != LOST]:
+            (rows,) = (~np.isinf(batch.profits)).nonzero()
+            if len(rows):
                 (_repair_stack if member.stacked else _repair_rows)(shop, batch, member, rows)
     finally:
         shop.context.refills = True
 
 
-def _repair_stack(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
+def _repair_stack(shop: Workshop, batch: Batch, member: Member, rows: Ints) -> None:
     assert member.stacked
-    began, width = now(), batch.width
-    escalations = [batch.escalations[row // width] for row in rows]
-    profits = member.stacked(batch.genes, rows, escalations)
+    began, escalations = now(), np.array(batch.escalations, np.uint64)[rows // batch.width]
+    member.stacked(batch.genes, rows, escalations, batch.profits)
     shop.work.note_calls(member.name, len(rows), now() - began)
-    for row in rows:
-        batch.profits[row] = profits[row]
-    _note_maker(shop, batch, member, [row for row in rows if profits[row] != LOST])
+    batch.repairers += (member.name,)
 
 
-def _repair_rows(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
+def _repair_rows(shop: Workshop, batch: Batch, member: Member, rows: Ints) -> None:
     def repair_row(row: int) -> None:
         if made := call(shop, member, (batch.individual(row),)):
             batch.put(row, made[0])
-            batch.makers[row] += tuple(shop.work.makers)
         else:
             batch.profits[row] = LOST
+        batch.makers[row] += tuple(shop.work.makers) or (member.name,)
 
-    row_by_row(shop, batch, REPAIR, rows, repair_row)
-
-
-def _note_maker(shop: Workshop, batch: Batch, member: Member, rows: list[int]) -> None:
-    makers, name = batch.makers, (member.name,)
-    for row in rows:
-        makers[row] += name
-    if rows:
-        shop.work.fruitful.add(member.name)
+    row_by_row(shop, batch, REPAIR, rows.tolist(), repair_row)
 
 
 def polish(shop: Workshop, batch: Batch) -> None:

@@ -4,16 +4,22 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import accumulate, compress
-from operator import sub
 
+import numpy as np
+
+from ssap.jit import inner
+from ssap.model.table import Floats, Ints
 from ssap.operators.individual import Individual
 from ssap.operators.own_rules import RULE_BREAKER
-from ssap.search.batch import LOST, Batch, Makers
+from ssap.search.batch import EMPTY, LOST, Batch, Makers
 from ssap.search.result import Account
 from ssap.search.scoring import counted, rounded
 from ssap.search.turns import EVALUATE, row_by_row
 from ssap.search.workshop import Workshop
+
+# What has become of a child, as bits. A tie with a parent is a hint that it is a copy.
+_RATED, _VALID, _BETTER, _TIED = 1, 2, 4, 8
+_ROUNDING = 5e-12  # the most by which `rounded` changes a parent's fitness, as a share
 
 
 @dataclass(slots=True)
@@ -28,55 +34,68 @@ class Litter:
     fruitful: set[str] | None = None
 
 
-def evaluate(shop: Workshop, batch: Batch, allowances: list[int]) -> Litter:
+def evaluate(shop: Workshop, batch: Batch, allowances: Ints) -> Litter:
     """``allowances`` are those with which the batch began."""
-    fitness, width = _fitness_by_row(shop, batch), batch.width
-    ours = parents_fitness(batch.parents) or [math.inf] * len(batch)
-    mates = ours if width == 1 else [ours[row ^ 1] for row in range(len(ours))]
-    rivalries = list(zip(fitness, ours, mates, strict=True))
-    is_noisy = shop.own_evaluate is not None  # else a copy has its parent's fitness
-    valid = [child > RULE_BREAKER for child in fitness]
-    better = [child > one and child > other for child, one, other in rivalries]
-    unchanged = [
-        (child in (one, other) or (is_noisy and child > LOST)) and batch.equals_a_parent(row)
-        for row, (child, one, other) in enumerate(rivalries)
-    ]
-    for outcome, count in Counter(zip(batch.makers, valid, better, unchanged, strict=True)).items():
-        shop.work.credit(*outcome, count)
+    width, is_paid = batch.width, _rate_row_by_row(shop, batch)
+    parents = np.array(parents_fitness(batch.parents) or [math.inf] * len(batch))
+    fates = np.empty(len(batch), np.int8)
+    _settle(batch.profits, is_paid, batch.allowances, parents, width, fates)
+    # Under an own evaluate, which may be noisy, a copy need not have its parent's fitness.
+    may_be_copies = fates & (_TIED if shop.own_evaluate is None else _RATED)
+    outcomes = (fates & ~_TIED).tolist()
+    for row in may_be_copies.nonzero()[0].tolist():
+        outcomes[row] |= _TIED * batch.equals_a_parent(row)
+    for (makers, fate), count in Counter(zip(batch.makers, outcomes, strict=True)).items():
+        if fate:
+            outcome = fate & _VALID > 0, fate & _BETTER > 0, fate & _TIED > 0
+            shop.work.credit(makers + batch.repairers, *outcome, count)
 
-    spent = list(accumulate(map(sub, allowances, batch.allowances)))
+    spent, fitness = (allowances - batch.allowances).cumsum().tolist(), batch.profits.tolist()
     litter = Litter(evaluations=spent[-1])
-    kept = better if batch.only_gains else [child > LOST for child in fitness]
-    for row in compress(range(len(batch)), kept):
-        child, operators = batch.individual(row), batch.makers[row] + batch.polishers.get(row, ())
-        child.fitness.wvalues = (fitness[row] * child.fitness.weights[0],)
+    for row in (fates & (_BETTER if batch.only_gains else _RATED)).nonzero()[0].tolist():
+        child = batch.individual(row)
+        child.fitness.wvalues = (rounded(fitness[row]) * child.fitness.weights[0],)
+        operators = batch.makers_of(row) + batch.polishers.get(row, ())
         litter.children.append((child, operators, spent[row // width]))
     return litter
 
 
-def _fitness_by_row(shop: Workshop, batch: Batch) -> list[float]:
-    """Each child costs an evaluation, also a lost one, unless its local search has paid for it."""
-    profits, left, width = batch.profits, batch.allowances, batch.width
-    fitness, unrated = [LOST] * len(profits), []
-    is_profit = not shop.has_own_objective and not any(batch.rated.values())
-    for row in batch.made:
-        profit, family = profits[row], row // width
-        if is_profit and profit >= LOST:  # which is false if it is unknown
-            if left[family] > 0:
-                left[family] -= 1
-                fitness[row] = rounded(profit)
-        elif profit != LOST:
-            unrated.append(row)
-        elif left[family] > 0 and not batch.rated.get(row):
-            left[family] -= 1
+def _rate_row_by_row(shop: Workshop, batch: Batch) -> Ints:
+    """Put the fitness in place of any profit that is not it, and return which rows have paid."""
+    is_paid, rows = np.zeros(len(batch), bool), np.isnan(batch.profits)
+    if shop.has_own_objective or any(batch.rated.values()):
+        rows = ~np.isinf(batch.profits)
+    for row, rated in batch.rated.items():  # a lost child's local search may have paid
+        is_paid[row] = bool(rated)
 
     def rate(row: int) -> None:
         shop.work.polished = batch.rated.get(row, {})
-        fitness[row] = counted(shop, batch.individual(row))
+        batch.profits[row], is_paid[row] = counted(shop, batch.individual(row)), True
 
-    row_by_row(shop, batch, EVALUATE, unrated, rate)
+    row_by_row(shop, batch, EVALUATE, rows.nonzero()[0].tolist(), rate)
     shop.work.polished = {}
-    return fitness
+    return is_paid
+
+
+@inner
+def _settle(
+    fitness: Floats, is_paid: Ints, allowances: Ints, parents: Floats, width: int, fates: Ints
+) -> None:
+    """Have each child cost an evaluation, also a lost one, and compare it with its parents."""
+    for row in range(len(fitness)):
+        family, fates[row] = row // width, 0
+        if fitness[row] == EMPTY or (not is_paid[row] and allowances[family] == 0):
+            continue
+        allowances[family] -= not is_paid[row]
+        if fitness[row] == LOST:
+            continue
+        fates[row] = _RATED | _BETTER | _VALID * (fitness[row] > RULE_BREAKER)
+        for parent in range(family * width, (family + 1) * width):
+            gain = fitness[row] - parents[parent]
+            if abs(gain) <= _ROUNDING * abs(fitness[row]):
+                fates[row] |= _TIED
+            if gain <= _ROUNDING * abs(fitness[row]):
+                fates[row] &= ~_BETTER
 
 
 def parents_fitness(parents: Iterable[Individual]) -> list[float]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ssap.clock import now
 from ssap.operators.individual import Individual, inherit
-from ssap.search.batch import Batch
+from ssap.search.batch import EMPTY, Batch
 from ssap.search.global_random import seed_globals
 from ssap.search.scoring import BudgetSpent, counting
 from ssap.search.workshop import Member, Workshop
@@ -28,12 +28,12 @@ def row_by_row(
             shop.work.makers = []
             act(row)
         return
-    context, dropped = shop.context, set()
+    context = shop.context
     with counting(shop) if shop.has_own_code else nullcontext():
         for row in rows:
             family, place = divmod(row, batch.width)
             if family and not context.clock.remaining:  # the first is finished, however late
-                dropped.add(row)
+                batch.profits[row] = EMPTY
                 continue
             _begin_turn(shop, batch, family)
             if shop.has_own_code:
@@ -41,18 +41,16 @@ def row_by_row(
             try:
                 act(row)
             except BudgetSpent:
-                dropped.add(row)
+                batch.profits[row] = EMPTY
             batch.dice[family] = context.dice()[0]
             batch.allowances[family] = context.evaluations_left
-    if dropped:
-        batch.made = [row for row in batch.made if row not in dropped]
 
 
 def _begin_turn(shop: Workshop, batch: Batch, family: int) -> None:
     assert batch.seeds is not None
     context, shop.work.makers = shop.context, []
     context.seed_dice(batch.dice[family])
-    context.evaluations_left = batch.allowances[family]
+    context.evaluations_left = batch.allowances.item(family)
     context.escalation = batch.escalations[family]
     if batch.drawing != family:
         if batch.drawing is not None:

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import ssap
-from ssap.operators.filling import RULES
+from ssap.operators.filling import RULES, refill_rule
 from ssap.paper.moves import FAMILIES, move_all
 from ssap.search.catalog import GROUPS
 from tests.builders import instance, product, random_instance, shelf
@@ -144,7 +145,7 @@ def test_the_tries_are_dealt_out_evenly(tries, shares):
 @pytest.mark.parametrize("off", [["improvement"], ["crossover", "mutation"]])
 def test_the_refill_varies_its_rule_during_a_stall_and_only_then(off):
     toolbox = paper_toolbox(CASE, generations=25, stall_step=2, population_size=13, without=off)
-    log = watch(toolbox, "two_phase", lambda _: toolbox._context.refill)
+    log = watch(toolbox, "two_phase", lambda _: refill_rule(np.uint64(toolbox._context.escalation)))
     best, used = [], {False: set(), True: set()}
     for run in ssap.Evolution(toolbox):
         stalled = len(best) > 2 and best[-1] == best[-3]
