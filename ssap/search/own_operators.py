@@ -13,6 +13,8 @@ from ssap.search.binding import require_signature
 from ssap.search.groups import GROUP_OF
 from ssap.search.validation import Validator, WrongResult
 
+_MANY = list, tuple
+
 
 class Guarded:
     def __init__(
@@ -28,7 +30,7 @@ class Guarded:
         self.clone, self.encode, self.validator = clone, encode, validator
 
     def __call__(self, *arguments: Any) -> Any:
-        lent = [self._lent(argument) for argument in arguments]
+        lent = list(map(self._lent, arguments))
         try:
             with self.validator.calling(self.name):
                 made = self.function(*lent)
@@ -49,13 +51,12 @@ class Guarded:
             return made
         if made is None:
             return self._nothing(lent != list(arguments) if self.group == "crossover" else False)
-        listed = (
-            list(made) if isinstance(made, list | tuple) and not isinstance(made, Plan) else [made]
-        )
+        listed = list(made) if isinstance(made, _MANY) and not isinstance(made, Plan) else [made]
         if self.group in ("initializers", "rescue"):
             listed = [self._encoded(one) if isinstance(one, Plan) else one for one in listed]
-        if not all(isinstance(one, Individual) for one in listed):
-            raise self._wrong(made)
+        for one in listed:
+            if not isinstance(one, Individual):
+                raise self._wrong(made)
         if not listed and self.group == "survival":
             raise self._wrong(made)
         self.validator.require(self.name, "returned", listed)

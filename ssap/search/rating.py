@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ssap.search.turns import EVALUATE, row_by_row
 from ssap.search.workshop import Workshop
 
 # What has become of a child, as bits. A tie with a parent is a hint that it is a copy.
-_RATED, _VALID, _BETTER, _TIED = 1, 2, 4, 8
+_RATED, _VALID, _BETTER, _TIED, _COPY = 1, 2, 4, 8, 16
 _ROUNDING = 5e-12  # the most by which `rounded` changes a parent's fitness, as a share
 
 
@@ -36,28 +37,31 @@ class Litter:
 
 def evaluate(shop: Workshop, batch: Batch, allowances: Ints) -> Litter:
     """``allowances`` are those with which the batch began."""
-    width, is_paid = batch.width, _rate_row_by_row(shop, batch)
+    is_paid, fates = _rate_row_by_row(shop, batch), np.empty(len(batch), np.int8)
     parents = np.array(parents_fitness(batch.parents) or [math.inf] * len(batch))
-    fates = np.empty(len(batch), np.int8)
-    _settle(batch.profits, is_paid, batch.allowances, parents, width, fates)
-    # Under an own evaluate, which may be noisy, a copy need not have its parent's fitness.
-    may_be_copies = fates & (_TIED if shop.own_evaluate is None else _RATED)
-    outcomes = (fates & ~_TIED).tolist()
-    for row in may_be_copies.nonzero()[0].tolist():
-        outcomes[row] |= _TIED * batch.equals_a_parent(row)
-    for (makers, fate), count in Counter(zip(batch.makers, outcomes, strict=True)).items():
-        if fate:
-            outcome = fate & _VALID > 0, fate & _BETTER > 0, fate & _TIED > 0
-            shop.work.credit(makers + batch.repairers, *outcome, count)
+    _settle(batch.profits, is_paid, batch.allowances, parents, batch.width, fates)
+    _credit(shop, batch, by_row := fates.tolist())
 
-    spent, fitness = (allowances - batch.allowances).cumsum().tolist(), batch.profits.tolist()
-    litter = Litter(evaluations=spent[-1])
-    for row in (fates & (_BETTER if batch.only_gains else _RATED)).nonzero()[0].tolist():
+    spent = list(accumulate((allowances - batch.allowances).tolist()))
+    litter, kept = Litter(evaluations=spent[-1]), _BETTER if batch.only_gains else _RATED
+    for row in [row for row, fate in enumerate(by_row) if fate & kept]:
         child = batch.individual(row)
-        child.fitness.wvalues = (rounded(fitness[row]) * child.fitness.weights[0],)
+        child.fitness.wvalues = (rounded(batch.profits.item(row)) * child.fitness.weights[0],)
         operators = batch.makers_of(row) + batch.polishers.get(row, ())
-        litter.children.append((child, operators, spent[row // width]))
+        litter.children.append((child, operators, spent[row // batch.width]))
     return litter
+
+
+def _credit(shop: Workshop, batch: Batch, fates: list[int]) -> None:
+    # Under an own evaluate, which may be noisy, a copy need not have its parent's fitness.
+    hint = _TIED if shop.own_evaluate is None else _RATED
+    outcomes = [
+        fate | _COPY if fate & hint and batch.equals_a_parent(row) else fate
+        for row, fate in enumerate(fates)
+    ]
+    for (makers, fate), count in Counter(zip(batch.makers, outcomes, strict=True)).items():
+        is_valid, is_better, is_copy = fate & _VALID > 0, fate & _BETTER > 0, fate & _COPY > 0
+        shop.work.credit(makers + batch.repairers, is_valid, is_better, is_copy, count)
 
 
 def _rate_row_by_row(shop: Workshop, batch: Batch) -> Ints:

@@ -13,6 +13,7 @@ import numpy as np
 from ssap.errors import InputError
 from ssap.model.table import Floats
 from ssap.operators.context import Context
+from ssap.operators.individual import Individual
 from ssap.parameters import Parameter
 from ssap.search.binding import Bound
 from ssap.search.catalog import ENTRIES, group_of
@@ -220,7 +221,8 @@ class Workshop:
         if own is None and toolbox.is_builtin(name):
             return self.builtin(name)
         own = own or getattr(toolbox, name)
-        guarded = Guarded(name, group, own, toolbox.clone, toolbox.encode, self.validator)
+        clone = Individual.clone if toolbox.is_builtin("clone") else toolbox.clone
+        guarded = Guarded(name, group, own, clone, toolbox.encode, self.validator)
         return Member(name, guarded, is_own=True)
 
     def _check_parameters(self, settings: Settings, own: list[str]) -> None:
