@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks import hybrid_ablation, overrun, own_moves, solvers
+from benchmarks import decorators, hybrid_ablation, overrun, own_moves, solvers
 
 
 def test_the_solver_benchmark_writes_its_table_and_plot(tmp_path, capsys):
@@ -18,6 +18,11 @@ def test_the_ablation_has_a_row_for_each_variant(capsys):
         ["--only", "elastic80", "--seconds", "0.01", "--seeds", "2", "--coarse", "1"]
     )
     assert len(capsys.readouterr().out.splitlines()) == 2 + len(hybrid_ablation.VARIANTS)
+
+
+def test_the_cost_of_decorators_has_a_row_for_each_instance_and_their_mean(capsys):
+    decorators.main(["--rounds", "1", "--seeds", "1"])
+    assert len(capsys.readouterr().out.splitlines()) == 2 + len(decorators.INSTANCES) + 1
 
 
 def test_the_overrun_has_a_row_with_a_plan_for_each_algorithm(capsys):

@@ -45,12 +45,6 @@ for _name, _summary in {
     )
 
 
-def unfilled(context: Context, start: int = 0) -> Individual | None:
-    """What a population is made of when every initializer is switched off."""
-    choice = lower_bound_choice(context)
-    return None if choice is None else context.individual(choice)
-
-
 @kernel
 def _filled(
     table: Table, choice: Ints, least_extras: Ints, rule: Rule, start: int, dice: Dice

@@ -37,9 +37,7 @@ class Distributor:
     def litters(self, batches: Sequence[Batch]) -> Iterable[Litter]:
         shop, spread = self._shop, self._shop.toolbox.map
         has_workers = getattr(spread, "func", spread) is not map
-        slices = [
-            part for one in batches for part in one.slices(1 if has_workers else self._size(one))
-        ]
+        slices = [part for one in batches for part in one.slices(self._size(one, has_workers))]
         # A single slice is made here, to save the round trip to a worker.
         if len(slices) < 2 or not has_workers:
             slices.reverse()  # each is let go once it is made, as its genes may be many
@@ -55,11 +53,21 @@ class Distributor:
                 litters[index] = litter
         return litters
 
-    def _size(self, batch: Batch) -> int:
-        """The families of a slice. Where each takes long, a time limit should find it finished."""
-        if self._shop.uses("local_search"):
+    def _size(self, batch: Batch, has_workers: bool) -> int:
+        """The families of a slice."""
+        shop = self._shop
+        if shop.uses("local_search"):  # each takes long, and a time limit should find it finished
             return 1
-        table = self._shop.context.table
+        if has_workers:  # they gain only on what is done row by row
+            called = [
+                one
+                for group in (batch.group, "repair")
+                if group
+                for one in shop.lineup(group).called
+            ]
+            if shop.has_own_objective or not all(one.stacked for one in called):
+                return 1
+        table = shop.context.table
         genes = batch.width * (2 * len(table.lengths) + 1) * len(table.products)
         return max(1, _MOST_GENES // genes)
 

@@ -138,8 +138,7 @@ class Settings(BaseModel):
     without: Names = _setting("Operators or groups to switch off.", default=())
     also: Names = _setting("Operators or groups to switch on.", default=())
     for_size: Names | None = _setting(
-        "Which of the algorithm's operators for some sizes of instance are on; by default those for"
-        " this size."
+        "Which operators that suit only some sizes are on; by default those for this instance."
     )
     in_place: Annotated[bool, Field(strict=True), BeforeValidator(plain)] = _setting(
         "Whether toolbox.mate and toolbox.mutate change their arguments, as DEAP's own do.",
@@ -218,12 +217,10 @@ class Settings(BaseModel):
     @field_validator("for_size")
     @classmethod
     def _names_are_for_a_size(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        if names:
-            from ssap.search.catalog import FOR_SOME_SIZES
+        from ssap.search.catalog import FOR_SOME_SIZES
 
-            for name in sorted(set(names) - set(FOR_SOME_SIZES)):
-                known = ", ".join(map(repr, FOR_SOME_SIZES))
-                raise ValueError(f"should list some of {known}, not {brief(name)}")
+        for name in sorted({*(names or ())} - {*FOR_SOME_SIZES}):
+            raise ValueError(f"should list some of {', '.join(FOR_SOME_SIZES)}, not {brief(name)}")
         return names
 
     @field_validator("parameters")

@@ -247,6 +247,7 @@ def test_a_long_improvement_ends_when_the_time_is_up(tries, families, monkeypatc
 def test_the_improved_individuals_share_batches_of_bounded_size(tries, batches):
     settings = {"improved": 5, "improvement_tries": tries, "without": ["crossover", "mutation"]}
     toolbox, sizes = paper_toolbox(CASE, **settings, generations=1), []
+    watch(toolbox, "two_phase")  # so that workers are worth their round trip
     toolbox.register("map", lambda job, tasks: sizes.append(len(tasks)) or map(job, tasks))
     run = ssap.Evolution(toolbox)
     next(run)

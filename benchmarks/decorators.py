@@ -1,0 +1,59 @@
+"""What a decorator that only passes the call on costs the paper's algorithm.
+
+    python -m benchmarks.decorators [--rounds 5] [--seeds 5]
+
+Each seeded run is made with and without the decorator, in turns. Of its rounds, the one with the
+least processor time counts.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from statistics import geometric_mean
+from typing import Any
+
+import numpy as np
+
+import ssap
+from benchmarks.paper_speed import INSTANCES
+
+DECORATED = "mutate", "mate"
+
+
+def passing_on(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *arguments: function(*arguments)
+
+
+def seconds(instance: ssap.Instance, seed: int, decorated: str | None) -> float:
+    began = time.process_time()
+    toolbox = ssap.make_toolbox(instance, algorithm="paper", seed=seed)
+    if decorated:
+        toolbox.decorate(decorated, passing_on)
+    ssap.solve(instance, toolbox=toolbox)
+    return time.process_time() - began
+
+
+def ratios(instance: ssap.Instance, rounds: int, seeds: int) -> list[float]:
+    timings = [
+        [[seconds(instance, seed, name) for name in (None, *DECORATED)] for seed in range(seeds)]
+        for _ in range(rounds)
+    ]
+    plain, *others = np.min(timings, axis=0).sum(axis=0).tolist()
+    return [other / plain for other in others]
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rounds", type=int, default=5, help="repeats of each run")
+    parser.add_argument("--seeds", type=int, default=5, help="runs on each instance")
+    given = parser.parse_args(arguments)
+    seconds(ssap.load(INSTANCES[0]), 0, "mate")  # loads the kernels
+    rows = {f"`{name}`": ratios(ssap.load(name), given.rounds, given.seeds) for name in INSTANCES}
+    rows["Geometric mean"] = list(map(geometric_mean, zip(*rows.values(), strict=True)))
+    print("| Instance |", " | ".join(f"On `{name}`" for name in DECORATED), "|\n|---|---:|---:|")
+    for name, row in rows.items():
+        print(f"| {name} |", " | ".join(f"{ratio:.2f}" for ratio in row), "|")
+
+
+if __name__ == "__main__":
+    main()
