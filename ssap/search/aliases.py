@@ -167,4 +167,4 @@ def _drawn(shop: Workshop, group: str) -> Member | None:
     lineup = shop.lineup(group)
     if not lineup.members:
         return None
-    return lineup.members[draw_each(lineup.edges, shop.context.dice()).item()]
+    return lineup.members[int(draw_each(lineup.edges, shop.context.dice()).item())]

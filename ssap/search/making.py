@@ -121,14 +121,14 @@ def _put_children(shop: Workshop, batch: Batch, first: int, children: Sequence[I
 def repair(shop: Workshop, batch: Batch) -> None:
     """Let each member of the group in turn mend the children that none has given up on."""
     # Refilling a first individual would hide what its initializer is worth.
-    shop.context.refills = bool(batch.parents) and may_refill(shop)
+    before, shop.context.refills = shop.context.refills, bool(batch.parents) and may_refill(shop)
     try:
         for member in shop.lineup("repair").called:
             (rows,) = (~np.isinf(batch.profits)).nonzero()
             if len(rows):
                 (_repair_stack if member.stacked else _repair_rows)(shop, batch, member, rows)
     finally:
-        shop.context.refills = True
+        shop.context.refills = before
 
 
 def _repair_stack(shop: Workshop, batch: Batch, member: Member, rows: Ints) -> None:
@@ -183,8 +183,8 @@ def _searched(shop: Workshop, alias: Member, given: Individual) -> Sequence[Indi
 
 
 def _vouched_for(shop: Workshop, child: Individual) -> Individual | None:
-    shop.context.refills = False
+    before, shop.context.refills = shop.context.refills, False
     try:
         return in_turn(shop, shop.lineup("repair").called, child)
     finally:
-        shop.context.refills = True
+        shop.context.refills = before
