@@ -23,6 +23,7 @@ from ssap.blocks.front import Front, offer, record
 from ssap.jit import hot, inner
 from ssap.model.table import Records
 from ssap.operators.dice import Dice, below, chance
+from ssap.operators.walk import accepts
 
 _ADAPTATION = 0.1  # the most by which a price changes in a sweep, as a share of itself
 _PRICE_RANGE = 1e9
@@ -106,7 +107,7 @@ def sweep(
     for _ in range(max(state.stop - state.start, _LEAST_MOVES)):
         state.gain, state.changes = 0.0, 0
         profit = state.profit
-        if _move(candidates, filling, dice) and _is_accepted(state.gain, temperature, dice):
+        if _move(candidates, filling, dice) and accepts(state.gain, temperature, dice):
             offer(candidates, filling, front)
         else:
             undo(candidates, filling)
@@ -117,11 +118,6 @@ def sweep(
         shelf.price = min(max(shelf.price * (1 + _ADAPTATION * excess), state.least_price), highest)
         factor = 1.2 if 0 < shelf.load < shelf.need else 0.95
         shelf.share_penalty = min(max(shelf.share_penalty * factor, price), highest)
-
-
-@hot
-def _is_accepted(gain: float, temperature: float, dice: Dice) -> bool:
-    return gain >= 0 or (gain > -8 * temperature and chance(dice) < np.exp(gain / temperature))
 
 
 @hot

@@ -8,6 +8,7 @@ from ssap.exact.program import Block
 from ssap.exact.rectangles import SLOPES
 from ssap.model.grouping import Grouping
 from ssap.model.instance import Instance
+from ssap.model.rows import numbered_categories
 from ssap.model.table import UNNAMED
 
 _LONGEST_LABEL = 60
@@ -43,7 +44,7 @@ def labels(ids: Iterable[str]) -> list[str]:
 def _spellers(instance: Instance, model: Formulation) -> dict[str, Speller]:
     table = model.table
     products = labels(product.id for product in instance.products)
-    with_shares = ["", *labels(each.id for each in instance.categories if each.min_share > 0)]
+    categories = ["", *labels(name or "" for name in numbered_categories(instance)[0])]
     leaders = [instance.products[index] for index in table.members[table.units.start]]
     clusters = labels(leader.cluster or "" for leader in leaders)
     blocks = labels(name or "no category" for name in (model.layout.names if model.layout else ()))
@@ -81,7 +82,7 @@ def _spellers(instance: Instance, model: Formulation) -> dict[str, Speller]:
         "length widths": [shelf],
         "run": [clusters, shelf, top],
         "cluster": [products, shelf, top],
-        "open share": [with_shares, shelf],
+        "open share": [categories, shelf],
         "presence covered in_bay": [products, shelf],
         "x inside one_rectangle earns": [blocks],
         "covers covering holds": [blocks, shelf],

@@ -3,47 +3,36 @@
 import numpy as np
 
 from ssap.jit import hot, inner
-from ssap.model.table import ABSENT, UNLIMITED, Ints, Table, same_run
+from ssap.model.table import UNLIMITED, Ints, Table, same_run
 
 _MOST_RIVALS = 24  # that an option is compared with. To overlook one only keeps a needless option
 
 
-def stand_ins(table: Table) -> Ints:
-    """For each option, one that is kept and can take its place in any plan: itself, if it is kept.
+def dominated(table: Table) -> Ints:
+    """A mask of the options whose place another, which is kept, can take in any plan.
 
-    A stand-in earns no less, is no longer, and takes no row further towards one of its limits.
+    That one earns no less, is no longer, and takes no row further towards one of its limits.
     """
     options = np.asarray(table.options)
-    runs = np.cumsum(
-        np.any([np.diff(options[key], prepend=-1) for key in ("product", "first", "stop")], axis=0)
-    )
+    changes = [np.diff(options[key], prepend=-1) for key in ("product", "first", "stop")]
+    runs = np.cumsum(np.any(changes, axis=0))
     order = np.lexsort((options["stock"], -options["profit"], options["length"], runs))
-    found = np.empty(len(order), np.int32)
-    _find_stand_ins(table, order, found)
-    return found
-
-
-def dominated(table: Table) -> Ints:
-    """A mask of the options that have another as their stand-in."""
-    mask: Ints = stand_ins(table) != np.arange(len(table.options))
+    mask = np.zeros(len(order), bool)
+    _mark_dominated(table, order, mask)
     return mask
 
 
 @inner
-def _find_stand_ins(table: Table, order: Ints, found: Ints) -> None:
+def _mark_dominated(table: Table, order: Ints, mask: Ints) -> None:
     kept = 0  # those so far are moved to the start of the order
     for place in range(len(order)):
-        index, stand_in = order[place], ABSENT
-        option = table.options[index]
+        index, option = order[place], table.options[order[place]]
         for earlier in range(kept - 1, max(kept - _MOST_RIVALS, 0) - 1, -1):
             rival = table.options[order[earlier]]
-            if rival.product != option.product or not same_run(rival, option):
+            if mask[index] or rival.product != option.product or not same_run(rival, option):
                 break
-            if rival.profit >= option.profit and _is_no_worse(table, rival, option):
-                stand_in = order[earlier]
-                break
-        found[index] = index if stand_in == ABSENT else stand_in
-        if stand_in == ABSENT:
+            mask[index] = rival.profit >= option.profit and _is_no_worse(table, rival, option)
+        if not mask[index]:
             order[kept] = index
             kept += 1
 
