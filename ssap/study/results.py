@@ -178,7 +178,7 @@ def frame(design: Design, records: Iterable[Mapping[str, Any]]) -> "DataFrame":
     import pandas as pd
 
     table = pd.DataFrame([row(design, record) for record in records], columns=columns(design))
-    reals = dict.fromkeys(("profit", "bound", "fitness", "seconds", *design.totals), float)
+    reals = dict.fromkeys(("profit", "bound", "fitness", "seconds", "moves", *design.totals), float)
     return table.astype({"repeat": "int64", "seed": "int64", **reals})
 
 
