@@ -46,7 +46,7 @@ def test_the_report_names_unequal_moves(tmp_path):
     results = ssap.run_experiment(experiment | {"variant": variants}, tmp_path, workers=1)
     assert (results.moves > 0).tolist() == [False, True]
     page = write_report(tmp_path).path.read_text(encoding="utf-8")
-    assert f"“hybrid” tried {results.moves.max():,} moves, and “paper” tried 0 moves" in page
+    assert f"“hybrid” tried {results.moves.max():,.0f} moves, and “paper” tried 0 moves" in page
 
 
 # Its kernel has no source file, like that of a notebook, or of a script on a worker.
