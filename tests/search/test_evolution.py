@@ -192,3 +192,11 @@ def test_diversity_is_the_mean_share_of_products_whose_facings_differ_from_the_f
     first, one, other = (ssap.Individual(np.zeros((5, 4), np.int32)) for _ in range(3))
     one.facings[:, 0] = other.facings[1, 1:3] = other.extras[0, 3] = 1
     assert diversity([first, one, other]) == 3 / 8
+
+
+def test_large_genes_are_not_compared_once_the_time_is_over():
+    toolbox = ssap.make_toolbox("paper:p10_l500", algorithm="paper")
+    twins = [toolbox.individual(0)] * 2
+    assert len(toolbox.distinct(twins, 2)) == 1
+    toolbox._context.clock.limit = 0
+    assert len(toolbox.distinct(twins, 2)) == 2
