@@ -29,7 +29,7 @@ _HURRIED_SWEEPS = 20
 # Shares of the time left: after the first the curves are hurried, and at the second they stop.
 _TIME_SHARES = 0.4, 0.5
 _SURE_MOVES = 200_000  # are made however short the time is, so that a small store has every curve
-_MOST_DOUBT = 0.05  # the standard deviation of a curve's error, as a share of it
+_MOST_DOUBT = 0.4  # the largest standard deviation of a curve's error, as a share of it
 _PERIOD = 20  # sweeps, over which the leniency falls and then jumps back
 
 # Its mandatory products need the width `least`, and it rises no further beyond `reach`.
@@ -66,7 +66,7 @@ def doubted(context: Context, curves: Curves) -> Curves:
     """
     if not has_totals(context.table):
         return curves
-    doubt = _MOST_DOUBT * context.rng.random()
+    doubt = _MOST_DOUBT * context.rng.random() ** 2
     factors = np.exp(context.rng.normal(0, doubt, len(curves.profits)))
     return curves._replace(profits=curves.profits * factors[:, None, None])
 

@@ -60,7 +60,7 @@ def anneal_across_blocks(
     context: Context,
     individual: Individual,
     *,
-    steps: Annotated[int, Range(20, 5000, log=True)] = 300,
+    steps: Annotated[int, Range(20, 5000, log=True)] = 150,
 ) -> Individual | None:
     """Anneal the products within their rectangles. None if that gives no valid plan.
 
