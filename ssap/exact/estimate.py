@@ -55,8 +55,11 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     def total(scaled: Floats, softness: float = _SOFTNESS) -> Local:
         """In units of what a facing earns."""
         prices[:] = np.bincount(row, scaled * unit * earning, len(prices))
+        edges = np.append(0, prices[: len(table.lengths)].cumsum())
         means, squares = np.zeros((len(table.products), len(priced))), np.zeros((len(priced),) * 2)
-        earned = _respond(table, prices, places, softness * earning, costs, weights, means, squares)
+        earned = _respond(
+            table, prices, edges, places, softness * earning, costs, weights, means, squares
+        )
         return Local(
             earned / earning + float((scaled * unit) @ limit),
             (limit - means.sum(axis=0)[place]) * unit,
@@ -73,6 +76,7 @@ def estimate_prices(table: Table, clock: Clock) -> Relaxation:
     best, sizes = options[costs == 0], np.abs(scaled * unit * earning)
     _, paid, amount = entries_of(table, best)
     terms = np.abs(best.profit).sum() + sizes @ np.abs(limit)
+    terms += best.length.sum() * prices[: len(table.lengths)].sum()
     terms += np.bincount(row, sizes, len(prices))[paid] @ np.abs(amount)
     bound += 1e-15 * np.sqrt(len(table.products) + len(row)) * terms
     return Relaxation(prices, float(bound) if bound > floor else -np.inf, costs, weights)
@@ -95,6 +99,7 @@ def _limits(table: Table) -> tuple[Ints, Ints, Floats]:
 def _respond(
     table: Table,
     prices: Floats,
+    edges: Floats,
     places: Ints,
     softness: float,
     costs: Floats,
@@ -102,19 +107,20 @@ def _respond(
     means: Floats,
     squares: Floats,
 ) -> float:
-    """What all products earn net. With no softness, weights stay.
+    """What all earn net. ``edges`` sums the shelves' prices. With no softness, weights stay.
 
     Under the weights, ``means[product, place]`` gets the expected amount in the row that has this
     place, and ``squares`` the expected products of the amounts in two rows.
     """
-    earned = 0.0
+    earned, prices_others = 0.0, len(squares) > len(table.lengths)
     for product in table.products:
         optional = table.units[product.unit].optional
         best = 0.0 if optional else -np.inf
         for index in range(product.option_start, product.option_stop):
             option = table.options[index]
-            net = option.profit
-            for at in range(np.uint32(option.entry_start), np.uint32(option.entry_stop)):
+            net = option.profit - option.length * (edges[option.stop] - edges[option.first])
+            beyond_lengths = option.entry_start + option.stop - option.first
+            for at in range(beyond_lengths, option.entry_stop if prices_others else 0):
                 net -= prices[np.uint32(table.entries[at].row)] * table.entries[at].amount
             costs[index], best = net, max(best, net)
         mass = _weight(best, softness) if optional else 0.0

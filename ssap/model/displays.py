@@ -22,7 +22,7 @@ from ssap.model.entities import Shelf
 from ssap.model.geometry import Sizes, extras_room
 from ssap.model.instance import Instance
 from ssap.model.profit import Display, ProfitFunction, items_sold
-from ssap.model.table import Floats, Ints, Records, Table
+from ssap.model.table import Floats, Ints, Records, Table, as_records
 
 _BATCH = 50_000  # displays
 _SECONDS_BETWEEN_LOOKS = 0.01  # at the clock
@@ -82,7 +82,7 @@ def priced_displays(
     if not listed:
         return table
     options = np.concatenate([table.options[parents[0]], *listed], dtype=table.options.dtype)
-    options = options[np.concatenate(parents).argsort(kind="stable")].view(np.recarray)
+    options = as_records(options[np.concatenate(parents).argsort(kind="stable")])
     return table._replace(options=options, extras=np.concatenate(extras, dtype=np.int32))
 
 

@@ -28,6 +28,7 @@ from ssap.model.table import (
     Ints,
     Records,
     Table,
+    as_records,
     record_type,
     records,
 )
@@ -166,7 +167,7 @@ def with_rows(
 
     It writes to the given table's options.
     """
-    rows = np.concatenate([family.rows for family in families], dtype=ROW)[kept].view(np.recarray)
+    rows = as_records(np.concatenate([family.rows for family in families], dtype=ROW)[kept])
     numbers = np.where(kept, np.cumsum(kept) - 1, ABSENT)
     offsets = np.array([family.by_shelf for family in families], np.int64)
     starts, terms = _terms(families)

@@ -37,9 +37,30 @@ def record_type(**fields: str) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
+class _Records(np.recarray):
+    """NumPy's own class runs Python code for every attribute, which adds up in a short run."""
+
+    __getattribute__ = np.ndarray.__getattribute__
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in (self.dtype.names or ()):
+            raise AttributeError(name)
+        return np.asarray(self)[name]
+
+    def __getitem__(self, index: Any) -> Any:
+        if type(index) is np.ndarray and self.ndim == 1 == index.ndim:
+            # These copy whole records, where indexing copies field by field.
+            return self.compress(index) if index.dtype == bool else self.take(index)
+        return super().__getitem__(index)
+
+
+def as_records(array: NDArray[Any]) -> Records:
+    """With its fields as attributes in plain Python too, as records have them in kernels."""
+    return array.view(_Records)
+
+
 def records(count: int, dtype: np.dtype[Any]) -> Records:
-    # A recarray has its fields as attributes in plain Python too, as records have in kernels.
-    return np.zeros(count, dtype).view(np.recarray)
+    return as_records(np.zeros(count, dtype))
 
 
 # `facings` and `length` are on each shelf of the run first..stop, and `extras` is where the counts
