@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ssap.model.entities import Shelf as Shelf
     from ssap.model.generator import generate as generate
     from ssap.model.instance import Instance as Instance
+    from ssap.model.pairs import Pair as Pair
     from ssap.model.plan import Placement as Placement
     from ssap.model.plan import Plan as Plan
     from ssap.model.profit import Display as Display
@@ -95,6 +96,7 @@ _HOMES = {
     "plan_sales": "model.profit",
     "Sales": "model.profit",
     "Total": "model.totals",
+    "Pair": "model.pairs",
     "Sum": "model.sums",
     "plan_totals": "model.profit",
 }

@@ -4,6 +4,10 @@ MAX_PRODUCTS = 100_000
 MAX_SHELVES = 500
 MAX_CATEGORIES = 10_000
 MAX_TOTALS = 1_000
+# A full matrix for 2,236 products.
+MAX_PAIRS = 5_000_000
+# The factor by which cross elasticities could multiply a product's sales.
+MAX_PULL = 1e100
 # Of all totals together, and the size of one in its own unit.
 MAX_SUMS = 200_000
 MAX_SUM = 1e12

@@ -8,6 +8,7 @@ from ssap.io.atomic import write_text
 from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.model.instance import Instance
+from ssap.model.pairs import as_pairs
 from ssap.model.parsing import parse_instance
 
 
@@ -18,7 +19,8 @@ def read_instance_json(path: Path, layout: str | None = None) -> Instance:
 
 
 def write_instance_json(instance: Instance, path: Path) -> None:
-    content = instance.model_dump(mode="json", exclude_defaults=True)
+    content = instance.model_dump(mode="json", exclude={"pairs"}, exclude_defaults=True)
+    content |= {"pairs": list(as_pairs(instance.pairs).records())} if instance.pairs else {}
     head = {"format": tag("instance", instance.format_version), "name": instance.name}
     write_text(path, record_per_line({**head, **content}))
 

@@ -17,6 +17,8 @@ from ssap.model.fields import (
     Text,
 )
 from ssap.model.lengths import micrometres
+from ssap.model.pair_checks import pair_problems
+from ssap.model.pairs import Pairs, as_pairs, pair_label
 from ssap.model.total_checks import Finding, TotalChecks
 from ssap.model.totals import Total
 
@@ -57,6 +59,10 @@ class Instance(Entity):
         max_length=limits.MAX_TOTALS,
         description="Limits, costs and figures that add a quantity up over placements.",
     )
+    pairs: Pairs = Field(
+        default_factory=Pairs,
+        description="How products affect each other. It is given as any sequence of Pair.",
+    )
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
@@ -76,6 +82,7 @@ class Instance(Entity):
             return self
         problems = self._problems_under(self.layout)
         problems += self._located(TotalChecks(self.shelves, self.products).problems(self.totals))
+        problems += self._located(pair_problems(self.shelves, self.products, self.pairs))
         if problems:
             raise ValueError(problems[0])
         if info.mode == "python" and self is not data:  # and not again for each worker's copy
@@ -91,6 +98,8 @@ class Instance(Entity):
         ]
 
     def _place(self, table: str, index: int, field: str | None) -> str:
+        if table == "pairs":
+            return f"pairs[{index}]{pair_label(self.pairs[index])}: {field}"
         return f"{table}[{index}] ({getattr(getattr(self, table)[index], KEYS[table])}): {field}"
 
     @property
@@ -101,7 +110,7 @@ class Instance(Entity):
     @property
     def format_version(self) -> int:
         """The oldest version of the file format that holds this instance: 1, 2 or 3."""
-        if self.totals:
+        if self.pairs or self.totals:
             return 3
         is_new = (
             self.layout != "free"
@@ -140,7 +149,8 @@ class Instance(Entity):
     def content_hash(self) -> str:
         """Return a hash of all but the name, from which experiments derive their seeds."""
         # Defaults are left out, so that a new optional field changes no hash.
-        content = self.model_dump_json(exclude={"name"}, exclude_defaults=True)
+        content = self.model_dump_json(exclude={"name", "pairs"}, exclude_defaults=True)
+        content += as_pairs(self.pairs).digest if self.pairs else ""
         return hashlib.sha256(content.encode()).hexdigest()
 
 

@@ -9,6 +9,8 @@ from ssap import limits
 from ssap.errors import InputError, brief, cause, suggestion
 from ssap.model.entities import Category, Product, Shelf
 from ssap.model.instance import CHECKED, KEYS, Instance, Locate, layout_problems, unknown_layout
+from ssap.model.pair_checks import MOST_FAULTS, pair_problems
+from ssap.model.pairs import Collector, Pair, Pairs, pair_label
 from ssap.model.total_checks import TotalChecks
 from ssap.model.totals import Total
 
@@ -23,14 +25,15 @@ _MOST = {
     "categories": limits.MAX_CATEGORIES,
     "products": limits.MAX_PRODUCTS,
     "totals": limits.MAX_TOTALS,
+    "pairs": limits.MAX_PAIRS,
 }
-_OPTIONAL = "categories", "totals"
+_OPTIONAL = "categories", "totals", "pairs"
 
 
 def parse_instance(data: dict[str, Any], source: object, locate: Locate | None = None) -> Instance:
     """Validate a name, a layout and the ``TABLES``, or raise InputError. It warns of nothing."""
     locate = locate or _by_position(data)
-    known = ["name", "layout", *TABLES]
+    known = ["name", "layout", "pairs", *TABLES]
     problems = [f"'{key}' is unknown{suggestion(key, known)}" for key in data if key not in known]
     name = data.get("name")
     if name is not None and not (isinstance(name, str) and name):
@@ -55,6 +58,7 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
             except ValidationError as error:
                 problems += _record_problems(error, table, index, locate)
         problems += _repeated_ids(data[table], table, locate)
+    pairs = _pairs(data.get("pairs"), problems, locate)
 
     # These rules compare records, so they wait until each record is sound.
     records = tables["shelves"], tables["products"]
@@ -63,16 +67,36 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
         for table, index, field, why in (
             *layout_problems(layout, *records),
             *TotalChecks(*records).problems(tables["totals"]),
+            *pair_problems(*records, pairs),
         )
     ]
     if problems:
         raise InputError(source, *problems)
-    return Instance.model_validate({"name": name, "layout": layout, **tables}, context=CHECKED)
+    fields = {"name": name, "layout": layout, "pairs": pairs or None, **tables}
+    return Instance.model_validate(fields, context=CHECKED)
+
+
+def _pairs(rows: Any, problems: list[str], locate: Locate) -> Pairs:
+    """The sound pairs. The faults of the others are added to ``problems``."""
+    if isinstance(rows, Pairs):
+        return rows
+    collector, faults = Collector(), []
+    if rows is not None and (problem := _table_problem("pairs", rows)):
+        faults.append(problem)
+    for index, row in enumerate(() if faults else rows or ()):
+        try:
+            collector.add(row)
+        except ValidationError as error:
+            faults += _record_problems(error, "pairs", index, locate)
+            if len(faults) >= MOST_FAULTS:
+                break
+    problems += faults
+    return collector.pairs()
 
 
 def _excess(data: dict[str, Any]) -> Iterator[str]:
     for table, most in _MOST.items():
-        if isinstance(rows := data.get(table), list | tuple) and len(rows) > most:
+        if isinstance(rows := data.get(table), list | tuple | Pairs) and len(rows) > most:
             yield f"{len(rows):,} {table} exceed the limit of {most:,}"
 
 
@@ -95,7 +119,7 @@ def _record_problems(
             yield f"{locate(table, index, None)} should be a record of fields, not {record}"
         elif error["type"] != "default_factory_not_called":
             place = locate(table, index, str(error["loc"][0]))
-            yield f"{place} {cause(error, TABLES[table].model_fields)}"
+            yield f"{place} {cause(error, TABLES.get(table, Pair).model_fields)}"
 
 
 def _repeated_ids(rows: list[Any], table: str, locate: Locate) -> Iterator[str]:
@@ -110,8 +134,11 @@ def _repeated_ids(rows: list[Any], table: str, locate: Locate) -> Iterator[str]:
 def _by_position(data: dict[str, Any]) -> Locate:
     def locate(table: str, index: int, field: str | None) -> str:
         row = data[table][index]
-        name = row.get(KEYS[table]) if isinstance(row, dict) else None
-        place = f"{table}[{index}]" + (f" ({name})" if isinstance(name, str) and name else "")
+        if table == "pairs":
+            place = f"pairs[{index}]{pair_label(row)}"
+        else:
+            name = row.get(KEYS[table]) if isinstance(row, dict) else None
+            place = f"{table}[{index}]" + (f" ({name})" if isinstance(name, str) and name else "")
         return f"{place}: {field}" if field else place
 
     return locate

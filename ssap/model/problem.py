@@ -10,6 +10,7 @@ from ssap import limits
 from ssap.clock import Clock
 from ssap.jit import interpreted
 from ssap.model.instance import Instance
+from ssap.model.pair_effects import require_own_profit_fits
 from ssap.model.plan import Orientation, Plan, placement_of
 from ssap.model.profit import ProfitFunction, forbidden_displays, plan_profit
 from ssap.model.rules import Violation, check
@@ -27,6 +28,7 @@ class Problem:
         clock: Clock | None = None,
     ) -> None:
         """Raises PricingTimeout if the clock runs out while the function prices the options."""
+        require_own_profit_fits(instance, profit_function)
         self.instance = instance
         self.profit_function = profit_function
         self.table = build_table(instance, profit_function, clock)

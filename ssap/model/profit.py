@@ -8,6 +8,7 @@ import numpy as np
 
 from ssap.model.entities import Product, Shelf
 from ssap.model.instance import Instance
+from ssap.model.pair_effects import Effects, effects_of, require_own_profit_fits
 from ssap.model.plan import Orientation, Plan
 from ssap.model.rules import Violation, require_readable
 from ssap.model.sums import Sum, costs_of, stock_of, sums_of
@@ -95,7 +96,7 @@ def items_sold(demand: Any, exposure: Any, elasticity: Any, stock: Any) -> Any:
 
 
 def model_profit(product: Product, display: Display) -> float:
-    """Return what a displayed product earns by the model's own formula."""
+    """Return what a displayed product earns by the model's own formula, with no pairs."""
     demand, stock = (1, math.inf) if product.demand is None else (product.demand, display.stock)
     return product.profit * float(items_sold(demand, display.exposure, product.elasticity, stock))
 
@@ -117,16 +118,29 @@ def plan_profit(
     Returns
     -------
     float
-        The sum over all placed products, less the costs of the totals. It is minus infinity if the
-        function forbids a display by returning None.
+        What the placed products earn, plus the affinities of pairs, less the costs of the totals.
+        It is minus infinity if the function forbids a display by returning None.
 
     Raises
     ------
     InputError
-        If the plan names a product or a shelf that the instance lacks.
+        If the plan names a product or a shelf that the instance lacks, or a function is given
+        for an instance whose pairs have a substitution or a cross elasticity.
     """
+    require_own_profit_fits(instance, profit_function)
+    displays = list(_displays(instance, plan))
     earn = profit_function or model_profit
-    earnings = [earn(product, display) for product, display, _ in _displays(instance, plan)]
+    earnings = [earn(product, display) for product, display, _ in displays]
+    if instance.pairs:
+        effects = _effects(instance, displays)
+        if profit_function is None:
+            earnings = [
+                product.profit * min(wanted, math.inf if product.demand is None else stock)
+                for (product, _, stock), wanted in zip(
+                    displays, _wanted(instance, displays, effects), strict=True
+                )
+            ]
+        earnings.append(effects.affinity)
     earnings += [-cost for cost in costs_of(instance, plan).values()]
     return _tidy(math.fsum(-math.inf if amount is None else amount for amount in earnings))
 
@@ -226,6 +240,24 @@ def _displays(instance: Instance, plan: Plan) -> Iterator[tuple[Product, Display
                 None if product.demand is None else stock,
             )
             yield product, display, stock
+
+
+def _effects(instance: Instance, displays: list[tuple[Product, Display, int]]) -> Effects:
+    exposures = {product.id: display.exposure for product, display, _ in displays}
+    shelves = {p.id: [shelf.id for shelf in display.shelves] for p, display, _ in displays}
+    return effects_of(instance, exposures, shelves)
+
+
+def _wanted(
+    instance: Instance, displays: list[tuple[Product, Display, int]], effects: Effects
+) -> Iterator[float]:
+    """What shoppers want of each displayed product, whatever its stock."""
+    position = {product.id: index for index, product in enumerate(instance.products)}
+    for product, display, _ in displays:
+        index = position[product.id]
+        pull = display.exposure**product.elasticity * float(effects.factor[index])
+        demand = 1 if product.demand is None else product.demand
+        yield demand * pull + float(effects.gained[index])
 
 
 def _tidy(amount: float) -> float:

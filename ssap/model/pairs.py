@@ -1,0 +1,257 @@
+"""Pairs of products that affect each other. A full matrix has millions, so arrays hold them."""
+
+import base64
+import hashlib
+import zlib
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import Field, ValidationError
+from pydantic_core import core_schema
+
+from ssap import limits
+from ssap.errors import brief, cause
+from ssap.field_docs import with_field_docs
+from ssap.model.entities import Entity, Product
+from ssap.model.fields import Number, Text
+
+# The least and the most of each effect.
+EFFECTS = {
+    "affinity": (-limits.MAX_PROFIT, limits.MAX_PROFIT),
+    "substitution": (0, 1),
+    "cross_elasticity": (-1, 1),
+}
+_ROW = np.dtype([("product", "<i4"), ("other", "<i4"), *((name, "<f8") for name in EFFECTS)])
+# More than these are dumped as one packed text, for workers and checkpoints.
+_MOST_DUMPED = 20_000
+
+
+@with_field_docs
+class Pair(Entity):
+    """How one product is affected by another."""
+
+    product: Text = Field(description="The id of the product that is affected.")
+    other: Text = Field(description="The id of another product.")
+    affinity: Number = Field(
+        default=0.0,
+        ge=-limits.MAX_PROFIT,
+        le=limits.MAX_PROFIT,
+        description="Added to the profit once if the two share a shelf. It may be negative. If "
+        "both orders are listed, both count.",
+    )
+    substitution: Number = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        description="The share of the other's demand that goes to the product when the other is "
+        "left out. Both need a demand.",
+    )
+    cross_elasticity: Number = Field(
+        default=0.0,
+        ge=-1,
+        le=1,
+        description="The product's sales grow as the other's exposure to this power, while the "
+        "other is placed. It is negative for rivals.",
+    )
+
+
+class PairArrays(NamedTuple):
+    """A row for each listed pair. ``product`` and ``other`` index the instance's products."""
+
+    product: NDArray[np.int32]
+    other: NDArray[np.int32]
+    affinity: NDArray[np.float64]
+    substitution: NDArray[np.float64]
+    cross_elasticity: NDArray[np.float64]
+
+
+class Pairs(Sequence[Pair]):
+    """An immutable sequence of pairs. In ``rows``, ``product`` and ``other`` index ``ids``."""
+
+    def __init__(
+        self,
+        ids: Sequence[str] = (),
+        product: ArrayLike = (),
+        other: ArrayLike = (),
+        **effects: ArrayLike,
+    ) -> None:
+        ends = np.array([product, other], np.int32)
+        # Only the ids in use are kept, sorted, so that equal pairs have equal arrays.
+        used = sorted(np.flatnonzero(np.bincount(ends.ravel())), key=ids.__getitem__)
+        number = np.zeros(len(ids), np.int32)
+        number[used] = range(len(used))
+        self.ids = tuple(ids[index] for index in used)
+        self.rows = np.zeros(ends.shape[1], _ROW)
+        self.rows["product"], self.rows["other"] = number[ends]
+        for name, values in effects.items():
+            self.rows[name] += values  # which also turns -0.0 into 0.0
+        self.rows.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @overload
+    def __getitem__(self, index: int) -> Pair: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Pairs": ...
+    def __getitem__(self, index: int | slice) -> "Pair | Pairs":
+        if isinstance(index, slice):
+            return _from_rows(self.ids, self.rows[index])
+        return Pair(**self._record(self.rows[index].item()))
+
+    def __add__(self, more: Iterable[Pair]) -> tuple[Pair, ...]:
+        return (*self, *more)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Pairs):
+            return self.ids == other.ids and np.array_equal(self.rows, other.rows)
+        return isinstance(other, tuple) and len(self) == len(other) and tuple(self) == other
+
+    def __hash__(self) -> int:
+        return hash(self.digest if self else ())
+
+    def __repr__(self) -> str:
+        return repr(tuple(self)) if len(self) <= 20 else f"<{len(self):,} pairs>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_rows, (self.ids, self.rows)
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content that is the same on every machine."""
+        content = hashlib.sha256(ascii(self.ids).encode())
+        content.update(self.rows.data)
+        return content.hexdigest()
+
+    @cached_property
+    def effects(self) -> tuple[str, ...]:
+        """The names of the effects that some pair has."""
+        return tuple(name for name in EFFECTS if self.rows[name].any())
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        """Each pair as plain data, without the effects that are 0."""
+        for start in range(0, len(self), _MOST_DUMPED):
+            yield from map(self._record, self.rows[start : start + _MOST_DUMPED].tolist())
+
+    def _record(self, row: tuple[Any, ...]) -> dict[str, Any]:
+        record = {"product": self.ids[row[0]], "other": self.ids[row[1]]}
+        return record | {name: value for name, value in zip(EFFECTS, row[2:], strict=True) if value}
+
+    @cached_property
+    def _packed(self) -> dict[str, Any]:
+        text = base64.b64encode(zlib.compress(self.rows.data, 1)).decode()
+        return {"ids": list(self.ids), "packed": text}
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
+        dump = core_schema.plain_serializer_function_ser_schema(_dumped)
+        return core_schema.no_info_before_validator_function(
+            as_pairs, core_schema.any_schema(), serialization=dump
+        )
+
+
+class Collector:
+    """Gathers records into ``Pairs``, many times faster than making a ``Pair`` of each."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+        self._ends, self._effects = array("i"), array("d")
+
+    def __len__(self) -> int:
+        return len(self._ends) // 2
+
+    def add(self, record: Any) -> None:
+        """Raises ValidationError if the record is no sound pair."""
+        if not self.add_if_plain(record):
+            self.add_if_plain(vars(Pair.model_validate(record)))
+
+    def add_if_plain(self, record: Any) -> bool:
+        """Take a dict that is sound as it stands. All else is for ``Pair`` to judge."""
+        if type(record) is not dict:
+            return False
+        product, other = record.get("product"), record.get("other")
+        if not (isinstance(product, str) and isinstance(other, str) and product and other):
+            return False
+        values, known = [], 2
+        for name, (least, most) in EFFECTS.items():
+            value = record.get(name, 0.0)
+            if type(value) not in (float, int) or not least <= value <= most:
+                return False
+            values.append(value)
+            known += name in record
+        if len(record) != known:
+            return False
+        numbers = self._numbers
+        self._ends.append(numbers.setdefault(product, len(numbers)))
+        self._ends.append(numbers.setdefault(other, len(numbers)))
+        self._effects.extend(values)
+        return True
+
+    def pairs(self) -> Pairs:
+        effects = np.array(self._effects).reshape(-1, len(EFFECTS)).T
+        ends = np.array(self._ends).reshape(-1, 2).T
+        return Pairs(list(self._numbers), *ends, **dict(zip(EFFECTS, effects, strict=True)))
+
+
+def as_pairs(given: Any) -> Pairs:
+    """Pairs from any sequence of them or of their records, or from a dump. Raises ValueError."""
+    if isinstance(given, Pairs):
+        return given
+    if isinstance(given, dict) and given.keys() == {"ids", "packed"}:
+        rows = np.frombuffer(zlib.decompress(base64.b64decode(given["packed"])), _ROW)
+        return _from_rows(given["ids"], rows)
+    if isinstance(given, str | dict | Pair) or not isinstance(given, Iterable):
+        raise ValueError(f"should be a list, not {brief(given)}")
+    collector = Collector()
+    for index, record in enumerate(given):
+        if index == limits.MAX_PAIRS:
+            raise ValueError(f"the pairs exceed the limit of {limits.MAX_PAIRS:,}")
+        try:
+            collector.add(record)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            place = ": ".join((f"pairs[{index}]{pair_label(record)}", *map(str, error["loc"])))
+            raise ValueError(f"{place} {cause(error, Pair.model_fields)}") from None
+    return collector.pairs()
+
+
+def pair_label(record: Any) -> str:
+    """The two ids, as they follow a pair's place in a message. Empty if it has none."""
+    fields = vars(record) if isinstance(record, Pair) else record
+    ids = [fields.get(key) for key in ("product", "other")] if isinstance(fields, dict) else [None]
+    return f" ({ids[0]}, {ids[1]})" if all(isinstance(name, str) for name in ids) else ""
+
+
+class _Assortment(Protocol):
+    """An ``Instance``, whose module imports this one."""
+
+    @property
+    def products(self) -> Sequence[Product]: ...
+    @property
+    def pairs(self) -> Sequence[Pair]: ...
+
+
+def pair_arrays(instance: _Assortment) -> PairArrays:
+    """The instance's pairs, in their order."""
+    return indexed(as_pairs(instance.pairs), [product.id for product in instance.products])
+
+
+def indexed(pairs: Pairs, ids: Sequence[str]) -> PairArrays:
+    """The pairs with positions in ``ids``. One that is not there is -1."""
+    position = {name: index for index, name in enumerate(ids)}
+    number = np.array([position.get(name, -1) for name in pairs.ids], np.int32)
+    effects = (pairs.rows[name].copy() for name in EFFECTS)
+    return PairArrays(number[pairs.rows["product"]], number[pairs.rows["other"]], *effects)
+
+
+def _from_rows(ids: Sequence[str], rows: NDArray[Any]) -> Pairs:
+    return Pairs(ids, rows["product"], rows["other"], **{name: rows[name] for name in EFFECTS})
+
+
+def _dumped(given: Any) -> Any:
+    pairs = as_pairs(given)  # model_copy stores whatever it is given
+    return list(pairs.records()) if len(pairs) <= _MOST_DUMPED else pairs._packed
