@@ -56,7 +56,7 @@ def sweep(folder, content, workers):
 
 
 def speed(folder, scale):
-    from ssap.study.experiment import load_experiment
+    from ssap.study.experiment.loading import load_experiment
 
     content = experiment(round(2000 * scale), SHORT)
     design = load_experiment(content).design
@@ -95,19 +95,19 @@ def growth(folder, scale):
 
 def throughput(folder, scale):
     """The coordinator does all its work, but workers answer at once with a whole run's record."""
-    from ssap.study import running
+    from ssap.study.running import batches
 
     runs = round(5000 * scale)
     content = experiment(runs, {"algorithm": "paper"})
-    with running.open_study(content, folder / "replay", workers=2) as study:
+    with batches.open_study(content, folder / "replay", workers=2) as study:
         first, *rest = study.design.runs()
         study.run([first])
-        done = running.Done(json.dumps(next(study.store.records([first]))))
-        perform, running.perform = running.perform, lambda _: done
+        done = batches.Done(json.dumps(next(study.store.records([first]))))
+        perform, batches.perform = batches.perform, lambda _: done
         start = time.perf_counter()
         study.run(rest)
         rate = len(rest) / (time.perf_counter() - start)
-        running.perform = perform
+        batches.perform = perform
     print("\n| Coordinator's throughput | Workers fed, at 0.1 s a run | at 1 s |\n|---|---|---|")
     print(f"| {rate:,.0f} runs a second | {rate * 0.1:,.0f} | {rate:,.0f} |")
 

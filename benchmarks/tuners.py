@@ -29,11 +29,11 @@ from benchmarks.tuning_target import (
 )
 from ssap.io.atomic import write_text
 from ssap.stats.wilcoxon import signed_rank
-from ssap.study.checkpoint import Checkpoint
-from ssap.study.design import Run
-from ssap.study.experiment import load_experiment
-from ssap.study.racing import Race
-from ssap.study.tuning import split_budget
+from ssap.study.experiment.design import Run
+from ssap.study.experiment.loading import load_experiment
+from ssap.study.tuning.checkpoint import Checkpoint
+from ssap.study.tuning.racing import Race
+from ssap.study.tuning.tuner import split_budget
 
 Row = dict[str, Any]
 

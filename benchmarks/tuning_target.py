@@ -17,7 +17,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 import ssap
-from ssap.study.combining import combine
+from ssap.study.experiment.combining import combine
 
 Point = dict[str, Any]
 

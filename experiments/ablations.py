@@ -13,7 +13,7 @@ from experiments import command
 from ssap.analysis import load_gaps, write_report
 from ssap.paper.chords import MUTATIONS
 from ssap.stats.bootstrap import mean_interval
-from ssap.study.results import iter_runs
+from ssap.study.store.results import iter_runs
 
 STUDIES = {
     "stopping": ["ablation.csv", "gaps.csv"],

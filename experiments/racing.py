@@ -8,7 +8,7 @@ import shutil
 from experiments import command
 from experiments.tuning import AXES, run_grid
 from ssap import analysis
-from ssap.study.tuning import tune
+from ssap.study.tuning.tuner import tune
 
 GRID, RACE = "grid winner", "race winner"
 

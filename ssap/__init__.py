@@ -48,11 +48,11 @@ if TYPE_CHECKING:
     from ssap.search.settings import Settings as Settings
     from ssap.search.toolbox import Toolbox as Toolbox
     from ssap.solving import solve as solve
-    from ssap.study.results import load_results as load_results
-    from ssap.study.running import run_experiment as run_experiment
+    from ssap.study.running.batches import run_experiment as run_experiment
+    from ssap.study.store.results import load_results as load_results
     from ssap.study.stored_run import StoredRun as StoredRun
     from ssap.study.stored_run import load_run as load_run
-    from ssap.study.tuning import tune as tune
+    from ssap.study.tuning.tuner import tune as tune
 
 # Names load on first use, so that `ssap --help` imports no numerical library.
 _HOMES = {
@@ -86,11 +86,11 @@ _HOMES = {
     "Settings": "search.settings",
     "Toolbox": "search.toolbox",
     "solve": "solving",
-    "load_results": "study.results",
-    "run_experiment": "study.running",
+    "load_results": "study.store.results",
+    "run_experiment": "study.running.batches",
     "StoredRun": "study.stored_run",
     "load_run": "study.stored_run",
-    "tune": "study.tuning",
+    "tune": "study.tuning.tuner",
     "Range": "parameters",
     "BudgetSpent": "search.scoring",
     "plan_sales": "model.profit",

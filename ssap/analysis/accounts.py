@@ -9,9 +9,9 @@ import pandas as pd
 from ssap.analysis.comparison import Comparison
 from ssap.analysis.gaps import without_plan
 from ssap.errors import InputError
-from ssap.study.design import ADDITIVE, Design, Variant
-from ssap.study.manifest import design_of
-from ssap.study.results import FAILED, Folder, iter_runs, read_manifest
+from ssap.study.experiment.design import ADDITIVE, Design, Variant
+from ssap.study.store.manifest import design_of
+from ssap.study.store.results import FAILED, Folder, iter_runs, read_manifest
 
 COUNTS = ["calls", "valid", "unchanged", "better", "new_best"]
 

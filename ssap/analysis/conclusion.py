@@ -18,7 +18,7 @@ from ssap.analysis.gaps import axes_of, crashed, with_crashes_last
 from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import by_instance, gap_matrix, paired_runs
 from ssap.analysis.wording import count, decimal, listing, p_value, quoted
-from ssap.study.objective import PROFIT
+from ssap.study.experiment.objective import PROFIT
 
 
 class Paragraph(NamedTuple):

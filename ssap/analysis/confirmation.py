@@ -8,9 +8,9 @@ from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_t
 from ssap.analysis.conclusion import all_caveats, score_name
 from ssap.analysis.gaps import add_gaps
 from ssap.analysis.wording import count, decimal, listing, p_value
-from ssap.study.design import DEFAULTS, Design
-from ssap.study.objective import varied_totals
-from ssap.study.tuning import UNTUNED, WINNER
+from ssap.study.experiment.design import DEFAULTS, Design
+from ssap.study.experiment.objective import varied_totals
+from ssap.study.tuning.tuner import UNTUNED, WINNER
 
 _LEVEL = "not distinguishable"
 _TOO_FEW = "too few runs on fresh seeds found a plan to confirm it"

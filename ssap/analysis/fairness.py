@@ -9,7 +9,7 @@ import pandas as pd
 from ssap.analysis.gaps import crashed
 from ssap.analysis.wording import count, listing, quoted
 from ssap.search.code_hashes import code_name
-from ssap.study.provenance import parse_code
+from ssap.study.store.provenance import parse_code
 
 # Effort counts as unequal beyond these ratios. Time has the wider one, since it is noisy.
 UNEQUAL_EVALUATIONS = 1.25

@@ -14,8 +14,8 @@ import pandas as pd
 from ssap.errors import InputError
 from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval, mean_interval
-from ssap.study.objective import PROFIT
-from ssap.study.results import FAILED
+from ssap.study.experiment.objective import PROFIT
+from ssap.study.store.results import FAILED
 
 NO_PLAN_GAP = 100.0
 _NEEDED = ("instance", "variant", "repeat", "status", "profit")

@@ -12,8 +12,8 @@ from ssap.model.plan import Plan
 from ssap.model.profit import plan_profit
 from ssap.search.own_code import resolve
 from ssap.search.total_keys import with_overrides
-from ssap.study.objective import PROFIT, Objective
-from ssap.study.results import Folder, describe, iter_runs, stored_instance, stored_plan
+from ssap.study.experiment.objective import PROFIT, Objective
+from ssap.study.store.results import Folder, describe, iter_runs, stored_instance, stored_plan
 
 COMMON = "the common measure"
 

@@ -18,10 +18,10 @@ from ssap.io.atomic import write_text
 from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.model.bounds import meets, refutation, refutes
-from ssap.study.design import Design
-from ssap.study.manifest import design_of
-from ssap.study.objective import Objective, objective_of, varied_totals
-from ssap.study.proofs import (
+from ssap.study.experiment.design import Design
+from ssap.study.experiment.objective import Objective, objective_of, varied_totals
+from ssap.study.store.manifest import design_of
+from ssap.study.store.proofs import (
     FAULTY_RELEASE,
     ceiling,
     is_unchecked,
@@ -29,8 +29,8 @@ from ssap.study.proofs import (
     unproven,
     warn_once,
 )
-from ssap.study.provenance import own_code_of
-from ssap.study.results import (
+from ssap.study.store.provenance import own_code_of
+from ssap.study.store.results import (
     Folder,
     frame,
     given_settings,

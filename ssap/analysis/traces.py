@@ -13,8 +13,8 @@ from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import BLOCK
 from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval
-from ssap.study.manifest import design_of
-from ssap.study.results import Folder, columns, iter_runs, read_manifest, row
+from ssap.study.store.manifest import design_of
+from ssap.study.store.results import Folder, columns, iter_runs, read_manifest, row
 
 RUN = ["configuration", *BLOCK]
 CLOCKS = ["seconds", "evaluations"]

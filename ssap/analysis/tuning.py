@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ssap.errors import InputError
-from ssap.study.checkpoint import Checkpoint, fingerprint, read_checkpoint
-from ssap.study.design import DEFAULTS, Design
-from ssap.study.evidence import Evidence
-from ssap.study.manifest import design_of
-from ssap.study.results import Folder, grid_cell, read_manifest
-from ssap.study.space import Dimension, Floats, Levels, canonical, is_number
-from ssap.study.surrogate import Surrogate
+from ssap.study.experiment.design import DEFAULTS, Design
+from ssap.study.experiment.space import Dimension, Floats, Levels, canonical, is_number
+from ssap.study.store.manifest import design_of
+from ssap.study.store.results import Folder, grid_cell, read_manifest
+from ssap.study.tuning.checkpoint import Checkpoint, fingerprint, read_checkpoint
+from ssap.study.tuning.evidence import Evidence
+from ssap.study.tuning.surrogate import Surrogate
 
 _MOST_MODELLED = 500  # configurations
 _BACKGROUND, _DRAWS = 1024, 1000  # random configurations, and draws from the model

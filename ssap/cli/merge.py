@@ -17,7 +17,7 @@ def merge(
 
     Example: ssap merge out/part1 out/part2 --out out/merged
     """
-    from ssap.study.merging import merge_folders
+    from ssap.study.store.merging import merge_folders
 
     total, missing, failed, foreign = merge_folders(folders, out)
     print(f"{out / 'results.csv'}: {total - missing} of {total} runs, {failed} failed")

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from types import FrameType
 
-from ssap.study.progress import Pace, Progress, Watcher
+from ssap.study.running.progress import Pace, Progress, Watcher
 
 _FAILURES_SHOWN = 5
 _LINE_SECONDS = 10.0

@@ -46,8 +46,8 @@ def run(
     """
     from ssap.cli.progress import watching
     from ssap.parallel.hosts import choose_hosts
-    from ssap.study.running import open_study
-    from ssap.study.shards import parse_shard
+    from ssap.study.running.batches import open_study
+    from ssap.study.store.shards import parse_shard
 
     if dry_run:
         choose_hosts(workers, hostfile)  # to check the host file
@@ -80,10 +80,10 @@ def run(
 
 
 def _count(experiment_file: Path, out: Path | None, shard: str | None) -> None:
-    from ssap.study.experiment import load_experiment
-    from ssap.study.results import index_folder
-    from ssap.study.shards import parse_shard
-    from ssap.study.store import require_compatible
+    from ssap.study.experiment.loading import load_experiment
+    from ssap.study.store.results import index_folder
+    from ssap.study.store.shards import parse_shard
+    from ssap.study.store.writing import require_compatible
 
     part = parse_shard(shard)
     design = load_experiment(experiment_file).design

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from ssap.study.claim import Writer
-    from ssap.study.status import Status
+    from ssap.study.store.claim import Writer
+    from ssap.study.store.status import Status
 
 
 def status(
@@ -19,8 +19,8 @@ def status(
 
     Example: ssap status out/rates
     """
-    from ssap.study.manifest import MANIFEST
-    from ssap.study.status import read_status
+    from ssap.study.store.manifest import MANIFEST
+    from ssap.study.store.status import read_status
 
     _show(read_status(folder))
     if (folder / "confirmation" / MANIFEST).exists():

@@ -28,12 +28,12 @@ def tune(
     """
     from ssap.analysis.confirmation import changed_problem, confirmation
     from ssap.cli.progress import watching
-    from ssap.study import tuning
-    from ssap.study.manifest import design_of, read_manifest
+    from ssap.study.store.manifest import design_of, read_manifest
+    from ssap.study.tuning import tuner
 
     try:
         with watching() as watcher:
-            found = tuning.tune(
+            found = tuner.tune(
                 experiment_file,
                 out,
                 budget=budget,
@@ -52,7 +52,7 @@ def tune(
         print(f"winner: {found.winner}", *lines, sep="\n")
         if caveat := changed_problem(design_of(read_manifest(out))):
             print(f"note: {caveat}")
-        print(out / tuning.BEST)
+        print(out / tuner.BEST)
     if found.failed:
         print(f"{found.failed} runs failed; see failures.log in {out}", file=sys.stderr)
         raise typer.Exit(Exit.FAILED)

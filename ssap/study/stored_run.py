@@ -19,11 +19,11 @@ from ssap.search.code_hashes import changed_code
 from ssap.search.result import Account, Result
 from ssap.search.settings import Settings, parse_settings
 from ssap.search.total_keys import with_overrides
-from ssap.study.design import Design
-from ssap.study.manifest import design_of, read_manifest
-from ssap.study.objective import PROFIT
-from ssap.study.provenance import code_versions, own_code_of
-from ssap.study.results import (
+from ssap.study.experiment.design import Design
+from ssap.study.experiment.objective import PROFIT
+from ssap.study.store.manifest import design_of, read_manifest
+from ssap.study.store.provenance import code_versions, own_code_of
+from ssap.study.store.results import (
     FAILED,
     Folder,
     columns,

@@ -10,8 +10,8 @@ import ssap
 from ssap import InputError, analysis
 from ssap.analysis.confirmation import confirmation
 from ssap.analysis.report.subject import load_subjects, opening
-from ssap.study.objective import objective_of
-from ssap.study.results import iter_runs, stored_plan
+from ssap.study.experiment.objective import objective_of
+from ssap.study.store.results import iter_runs, stored_plan
 from tests.analysis import own
 
 OWN = "tests.analysis.own"

@@ -10,8 +10,8 @@ import pytest
 
 import ssap
 from ssap import analysis
-from ssap.study.results import iter_runs
-from ssap.study.running import open_study
+from ssap.study.running.batches import open_study
+from ssap.study.store.results import iter_runs
 from tests.builders import instance, product
 
 HOPELESS = {"source": instance([product(height=99)]), "name": "too tall"}

@@ -5,7 +5,7 @@ import pytest
 
 from ssap.analysis.report.tuning import findings, tuning_sections
 from ssap.analysis.tuning import analyse
-from tests.study.test_racing import point, race
+from tests.study.tuning.test_racing import point, race
 
 UNIT = {"low": 0.0, "high": 1.0}
 RANGES = {

@@ -5,7 +5,7 @@ import pytest
 
 from experiments import ablations, command, error_rate, racing, tuning
 from ssap import load_results
-from ssap.study.experiment import load_experiment
+from ssap.study.experiment.loading import load_experiment
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@
 
 import tomli_w
 
-from ssap.study.results import iter_runs
+from ssap.study.store.results import iter_runs
 
 SMALL = {
     "instances": ["paper:p10_l375", "paper:p10_l500"],

@@ -8,8 +8,8 @@ import psutil
 import pytest
 
 import ssap
-from ssap.study import slow_runs
-from ssap.study.experiment import load_experiment
+from ssap.study.experiment.loading import load_experiment
+from ssap.study.running import slow_runs
 from tests.parallel.processes import python, until
 from tests.study.sweeps import write
 
@@ -94,7 +94,7 @@ def test_compiling_does_not_count_towards_the_timeout():
 
 IMPATIENT = """
 import sys, ssap
-from ssap.study import slow_runs
+from ssap.study.running import slow_runs
 slow_runs.LEAST_SECONDS = 0.5
 ssap.run_experiment(*sys.argv[1:])
 """

@@ -149,7 +149,7 @@ def test_a_signal_leaves_no_orphan_and_loses_no_finished_run(cli, tmp_path, numb
 FULL_DISK = """
 import resource, sys
 from ssap.cli.app import main
-from ssap.study import journal
+from ssap.study.store import journal
 
 start = journal.Journal.__init__
 def limited(*arguments):  # from here on, so that workers and their cache are not affected

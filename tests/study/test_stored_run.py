@@ -6,7 +6,7 @@ import pytest
 import ssap
 from ssap import InputError, load_run
 from ssap.search.code_hashes import own_code_hashes
-from ssap.study.results import iter_runs, stored_plan
+from ssap.study.store.results import iter_runs, stored_plan
 from tests.study.sweeps import SMALL, write
 
 FIRST = {"instance": "paper:p10_l375", "mutation_rate": 0.9, "repeat": 2}

@@ -10,9 +10,9 @@ import ssap
 from ssap import InputError, Instance
 from ssap.analysis import load_gaps, write_report
 from ssap.model.totals import Total
-from ssap.study.design import Design
-from ssap.study.experiment import load_experiment
-from ssap.study.results import columns
+from ssap.study.experiment.design import Design
+from ssap.study.experiment.loading import load_experiment
+from ssap.study.store.results import columns
 from tests.builders import product, shelf
 
 # With at most n facings the optimum is 3 n - 1, less the cost.

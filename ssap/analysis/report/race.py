@@ -11,10 +11,10 @@ from ssap.analysis.report.tuning import findings, tuning_sections, winner_sectio
 from ssap.analysis.tuning import analysable_race, analyse
 from ssap.errors import InputError
 from ssap.io.csv_text import plain_text
-from ssap.study.checkpoint import read_checkpoint
-from ssap.study.manifest import MANIFEST, design_of
-from ssap.study.results import iter_runs, load_results, read_manifest
-from ssap.study.tuning import CONFIRMATION, RACE_TABLE
+from ssap.study.store.manifest import MANIFEST, design_of
+from ssap.study.store.results import iter_runs, load_results, read_manifest
+from ssap.study.tuning.checkpoint import read_checkpoint
+from ssap.study.tuning.tuner import CONFIRMATION, RACE_TABLE
 
 _MOST_PRINTED = 15  # configurations
 _UNFINISHED = "The race has no confirmed winner yet; the same `ssap tune` command goes on."

@@ -15,11 +15,11 @@ from ssap.analysis.references import BEST_KNOWN, BOUND, OPTIMUM, load_gaps
 from ssap.analysis.report.sweep import different_problems
 from ssap.analysis.wording import count, decimal, listing, quoted
 from ssap.errors import InputError, suggestion
-from ssap.study.design import Design
-from ssap.study.manifest import design_of
-from ssap.study.proofs import is_unchecked, unchecked_note
-from ssap.study.provenance import parse_code
-from ssap.study.results import read_manifest
+from ssap.study.experiment.design import Design
+from ssap.study.store.manifest import design_of
+from ssap.study.store.proofs import is_unchecked, unchecked_note
+from ssap.study.store.provenance import parse_code
+from ssap.study.store.results import read_manifest
 
 _TO = {OPTIMUM: "the proven optimum", BOUND: "an upper bound", BEST_KNOWN: "the best known plan"}
 

@@ -11,9 +11,9 @@ from ssap.analysis.charts.common import COLOURS, label, tidy
 from ssap.analysis.conclusion import score_name
 from ssap.analysis.report.parts import Chart, Section, Table
 from ssap.analysis.wording import listing
-from ssap.study.design import Design
-from ssap.study.objective import Objective, objective_of, varied_totals
-from ssap.study.space import is_number
+from ssap.study.experiment.design import Design
+from ssap.study.experiment.objective import Objective, objective_of, varied_totals
+from ssap.study.experiment.space import is_number
 
 _MOST_PANELS, _PANELS_ACROSS = 12, 3
 

@@ -10,8 +10,8 @@ from ssap.analysis.charts import tuning as charts
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 from ssap.analysis.tuning import TuningAnalysis, shown
 from ssap.analysis.wording import decimal, listing
-from ssap.study.design import Design
-from ssap.study.space import VARIANT
+from ssap.study.experiment.design import Design
+from ssap.study.experiment.space import VARIANT
 
 _LEAST_EXPLAINED = 0.1  # Races on pure noise stay below this.
 _NAMED_SHARE = 5  # percent

@@ -29,8 +29,8 @@ from ssap.analysis.report.sweep import sweep_section
 from ssap.errors import InputError
 from ssap.io.atomic import replacing, write_text
 from ssap.io.csv_text import write_csv
-from ssap.study.manifest import design_of
-from ssap.study.results import Folder, read_manifest
+from ssap.study.store.manifest import design_of
+from ssap.study.store.results import Folder, read_manifest
 
 _MOST_ROWS = 500
 _CONFIRMED = "What follows is about the winner's runs on seeds that the race never saw."

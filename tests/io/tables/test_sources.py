@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from ssap import from_frames, generate, load, save_instance, solve
-from ssap.study.instances import load_instances
-from ssap.study.schema import parse_experiment
+from ssap.study.experiment.instances import load_instances
+from ssap.study.experiment.schema import parse_experiment
 from tests.io.shop import (
     CATEGORIES,
     PRODUCTS,

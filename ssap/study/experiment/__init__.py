@@ -1,0 +1,1 @@
+"""What to run: an experiment's file, and the runs that it stands for."""

@@ -1,0 +1,1 @@
+"""Doing an experiment's runs, here or on workers."""

@@ -1,0 +1,208 @@
+"""Reading a results folder. It may be unfinished, or still being written."""
+
+import csv
+import logging
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ssap.errors import InputError, suggestion
+from ssap.io.atomic import replacing
+from ssap.io.csv_text import safe_cell
+from ssap.io.instance_json import read_instance_json
+from ssap.model.instance import Instance
+from ssap.model.plan import Placement, Plan
+from ssap.study.experiment.design import Design, Run
+from ssap.study.experiment.objective import budget_of, objective_of
+from ssap.study.store import journal
+from ssap.study.store.manifest import MEASURES, NOTES, design_of, grid_column, instance_file
+from ssap.study.store.manifest import read_manifest as read_manifest
+from ssap.study.store.proofs import ProofCheck
+from ssap.study.store.provenance import code_in_header, code_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+FAILED = "failed"  # the status of a run that raised, or whose workers kept dying
+# The last columns of results.csv. They tell whether two runs can be compared.
+CONDITIONS = ("objective", "budget", "code")
+Folder = str | PathLike[str]
+_noted: set[tuple[journal.Place, int]] = set()  # a report reads its folder many times
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Index:
+    """Where the record of each run lies."""
+
+    design: Design
+    proofs: ProofCheck
+    places: dict[Run, journal.Place] = field(default_factory=dict)
+    failed: set[Run] = field(default_factory=set)
+    foreign: int = 0  # records of runs that the experiment does not have
+    damaged: list[journal.Place] = field(default_factory=list)
+
+    def add(self, run: Run, place: journal.Place, failed: bool, profit: float | None) -> None:
+        """Note a record. It replaces that of a crash, but no other."""
+        self.proofs.note(run, profit)
+        if not self.done(run):
+            self.places[run] = place
+            (self.failed.add if failed else self.failed.discard)(run)
+
+    def done(self, run: Run) -> bool:
+        """Tell whether a run has a record that is not that of a crash."""
+        return run in self.places and run not in self.failed
+
+    def records(self, last_repeat: int | None) -> Iterator[dict[str, Any]]:
+        """Read the records in the order of results.csv, up to a repeat."""
+        runs = (r for r in sorted(self.places) if last_repeat is None or r.repeat <= last_repeat)
+        return self.records_of(list(runs))
+
+    def records_of(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
+        """Read these runs' records, with their instances' present names and checked proofs."""
+        places, writer_of = [self.places[run] for run in runs], cache(journal.writer_of)
+        for run, place, record in zip(runs, places, journal.read(places), strict=True):
+            record["instance"] = self.design.instance_names[run.instance]
+            if "code" not in record:  # it is of ssap 0.1
+                record["code"] = code_in_header(writer_of(place.path), record)
+            yield self.proofs.checked(run, record)
+
+
+def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> Index:
+    """Find the record of each run in a results folder. A process notes any damage once."""
+    index = Index(design, ProofCheck(folder, design))
+    for place, record in journal.scan(folder):
+        if record is None:
+            index.damaged.append(place)
+        elif run := design.find(record):
+            index.add(run, place, record["status"] == FAILED, record.get("profit"))
+        else:
+            index.foreign += 1
+    if damaged := index.damaged:
+        if notes_again or (damaged[0], len(damaged)) not in _noted:
+            log.warning(
+                "%s: skipped a damaged record in line %d%s; `ssap run` or `ssap tune` does any run "
+                "that is missing again",
+                damaged[0].path,
+                journal.line_number(damaged[0]),
+                f", and {len(damaged) - 1:,} more" if damaged[1:] else "",
+            )
+        _noted.add((damaged[0], len(damaged)))
+    return index
+
+
+def iter_runs(folder: Folder) -> Iterator[dict[str, Any]]:
+    """Yield the full record of each run, in the order of results.csv."""
+    manifest = read_manifest(folder)
+    index = index_folder(Path(folder), design_of(manifest))
+    return index.records(None if manifest.get("extra_repeats") else manifest["repeats"])
+
+
+def load_results(folder: Folder) -> "DataFrame":
+    """Read the runs in a results folder, which may be unfinished.
+
+    Parameters
+    ----------
+    folder
+        The ``out`` folder of `run_experiment` or `tune`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each finished run, with the columns of results.csv.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no experiment, or its manifest is damaged.
+    """
+    return frame(design_of(read_manifest(folder)), iter_runs(folder))
+
+
+def stored_instance(folder: Folder, name: str) -> Instance:
+    """Return the folder's copy of an instance."""
+    hashes = design_of(read_manifest(folder)).instances
+    if name not in hashes:
+        raise InputError(folder, f"has no instance '{name}'{suggestion(name, hashes)}")
+    instance = read_instance_json(path := Path(folder, instance_file(hashes[name])))
+    if instance.content_hash() != hashes[name]:
+        raise InputError(
+            path, "is damaged; delete it, and `ssap run` or `ssap tune` writes it again"
+        )
+    return instance.model_copy(update={"name": name})
+
+
+def stored_plan(record: Mapping[str, Any]) -> Plan | None:
+    """Return the plan in a record, or None if the run has none."""
+    rows = record.get("placements")
+    return None if rows is None else Plan(tuple(Placement(*row) for row in rows))
+
+
+def given_settings(design: Design, record: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that the experiment gave a run; its record also has the defaults."""
+    number = design.number(record["variant"], record["grid"])
+    assert number is not None
+    return {**design.configurations[number].settings, "seed": record["seed"]}
+
+
+def columns(design: Design) -> list[str]:
+    """List the columns of results.csv."""
+    grid = map(grid_column, design.axes)
+    measures = *MEASURES, *design.totals
+    return ["instance", "variant", *grid, "repeat", "seed", *measures, *NOTES, *CONDITIONS]
+
+
+def grid_cell(value: Any) -> Any:
+    """Return a grid value as a table holds it: lists and tables of names become text."""
+    if isinstance(value, dict):
+        value = [f"{key}={item}" for key, item in value.items()]
+    return " + ".join(map(str, value)) or "nothing" if isinstance(value, list) else value
+
+
+def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
+    """Return a record's row of results.csv."""
+    grid = (grid_cell(record["grid"].get(key)) for key in design.axes)
+    rest = [record.get(name) for name in ("repeat", "seed", *MEASURES)]
+    rest += [*map(record.get("totals", {}).get, design.totals), *map(record.get, NOTES)]
+    settings = given_settings(design, record)
+    conditions = str(objective_of(settings)), budget_of(settings), code_text(record.get("code", {}))
+    return [record["instance"], record["variant"], *grid, *rest, *conditions]
+
+
+def frame(design: Design, records: Iterable[Mapping[str, Any]]) -> "DataFrame":
+    """Return the rows of these records as a table."""
+    import pandas as pd
+
+    table = pd.DataFrame([row(design, record) for record in records], columns=columns(design))
+    reals = dict.fromkeys(("profit", "bound", "fitness", "seconds", "moves", *design.totals), float)
+    return table.astype({"repeat": "int64", "seed": "int64", **reals})
+
+
+def write_tables(folder: Path, design: Design, records: Iterable[Mapping[str, Any]]) -> None:
+    """Write results.csv and, if runs failed, their tracebacks into failures.log."""
+    failures = []
+    with (
+        replacing(folder / "results.csv") as scratch,
+        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        writer = csv.writer(file)
+        writer.writerow(columns(design))
+        for record in records:
+            writer.writerow(map(safe_cell, row(design, record)))
+            if record["status"] == FAILED:
+                failures.append(f"== {describe(record)}\n{record.get('traceback', '')}\n")
+    if failures:
+        with replacing(folder / "failures.log") as scratch:
+            scratch.write_text("".join(failures), encoding="utf-8", errors="backslashreplace")
+    else:
+        (folder / "failures.log").unlink(missing_ok=True)
+
+
+def describe(labels: Mapping[str, Any]) -> str:
+    """Name a run in words: its instance, variant, grid values and repeat."""
+    grid = "".join(f", {key} = {grid_cell(value)}" for key, value in labels["grid"].items())
+    return f"{labels['instance']}, {labels['variant']}{grid}, repeat {labels['repeat']}"

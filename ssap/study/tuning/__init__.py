@@ -1,0 +1,1 @@
+"""The tuner: a race between an experiment's configurations."""

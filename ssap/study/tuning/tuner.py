@@ -1,0 +1,294 @@
+"""Tuning: a race over an experiment's grid or space, then a check of its winner on fresh seeds."""
+
+import logging
+import math
+from collections import Counter
+from concurrent.futures import Executor
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import tomli_w
+
+from ssap.errors import InputError
+from ssap.io.atomic import write_text
+from ssap.io.formats import tag
+from ssap.search.settings import parse_settings
+from ssap.study.experiment.design import DEFAULTS, Design, Run, Variant, digest
+from ssap.study.experiment.loading import Experiment, ExperimentSource, load_experiment
+from ssap.study.experiment.objective import assignments, objective_of, varied_totals
+from ssap.study.experiment.total_columns import total_columns
+from ssap.study.experiment.usage import default_values
+from ssap.study.running.batches import Study, Watcher, open_study
+from ssap.study.tuning.checkpoint import Checkpoint, fingerprint, read_checkpoint
+from ssap.study.tuning.racing import Heat, Race, cases_per_step, races_whole
+from ssap.study.tuning.standings import RACE_TABLE as RACE_TABLE
+from ssap.study.tuning.standings import label, listed_survivors, standings, write_standings
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+CONFIRMATION, BEST = "confirmation", "best.toml"
+WINNER, RUNNER_UP, UNTUNED = "winner", "runner-up", "untuned"
+_CONFIRMING_SHARE = 0.1
+_LEAST_CONFIRMING_SEEDS = 8  # with fewer, Wilcoxon's test may not reach 5% once corrected
+_LEAST_RUNS_PER_KEY = 4  # of a space: two configurations on two cases
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What `tune` found.
+
+    Attributes
+    ----------
+    winner
+        The winner's variant and values, or "defaults". It is None if no run found a plan, and so
+        are ``settings`` and ``confirmation``.
+    settings
+        The winner's settings for `solve`. best.toml holds them too.
+    tried
+        The number of configurations that ran.
+    runs, failed
+        The runs of the race and of the confirmation, and how many of them raised or crashed.
+    confirmation
+        A row for each run on a fresh seed, with the columns of results.csv.
+    test_instances
+        The names of the instances of those runs, if the race never saw them.
+    """
+
+    winner: str | None
+    settings: dict[str, Any] | None
+    tried: int
+    runs: int
+    failed: int
+    confirmation: "DataFrame | None" = field(repr=False)
+    test_instances: tuple[str, ...] = field(default=(), repr=False)
+
+
+def tune(
+    experiment: ExperimentSource,
+    out: str | PathLike[str],
+    *,
+    budget: int,
+    workers: int | None = None,
+    hostfile: str | PathLike[str] | None = None,
+    progress: Watcher | None = None,
+    executor: Executor | None = None,
+) -> Tuning:
+    """Search an experiment's grid or space for its best configuration, and write best.toml.
+
+    About a tenth of the budget confirms the winner: it meets the untuned settings on fresh seeds,
+    on the ``test_instances`` if the experiment has any. Those runs do not change the winner, so
+    they measure it fairly. The same call resumes, and a larger budget goes on from the runs so far.
+
+    A total's ``min``, ``max`` or ``cost`` changes the problem, and the race favours the value that
+    allows the most. The winner is then confirmed against settings with its own value.
+
+    Parameters
+    ----------
+    experiment
+        A TOML file, or a mapping of the same shape. Its ``repeats`` plays no part.
+    out
+        The results folder.
+    budget
+        The most runs, with those that confirm the winner.
+    workers, hostfile, progress, executor
+        As for `run_experiment`. They do not change the winner.
+
+    Returns
+    -------
+    Tuning
+        The winner, and the runs that confirm it.
+
+    Raises
+    ------
+    InputError
+        Before any run, if the experiment has a mistake, if its configurations do not all optimise
+        the same function, or if the budget is too small.
+    """
+    loaded, folder = load_experiment(experiment, tuning=True), Path(out)
+    design, tests = loaded.design, tuple(loaded.test_instances)
+    _require_tunable(design, experiment if isinstance(experiment, str | PathLike) else design.name)
+    repeats, searching = split_budget(design, len(tests), budget)
+    if keys := varied_totals(one.settings for one in design.samples()):
+        log.warning("the race compares different problems, since it varies %s", ", ".join(keys))
+    opened = partial(
+        open_study, workers=workers, hostfile=hostfile, progress=progress, executor=executor
+    )
+    with opened(loaded, folder) as study:
+        order, saved = _search(study, searching)
+        failed = len(study.store.index.failed.intersection(saved.runs))
+    if all(value is None for value in saved.values):
+        return Tuning(None, None, len(order), len(saved.runs), failed, None)
+
+    with opened(_confirmation(loaded, order, repeats), folder / CONFIRMATION) as study:
+        state = study.run(study.design.runs())
+    settings = _unseeded(loaded.located(design.configurations[order[0]].settings))
+    write_text(folder / BEST, tomli_w.dumps({"format": tag("settings"), **settings}))
+    replace(saved, finished=True).write(folder)
+    counts = len(order), len(saved.runs) + state.total, failed + state.failed
+    return Tuning(label(design, order[0]), settings, *counts, study.results(), tests)
+
+
+def _require_tunable(design: Design, source: object) -> None:
+    if design.points.size < 2 and not design.space:
+        needs = "a [space], a [grid] or two variants"
+        raise InputError(source, f"has one configuration; tuning needs {needs}")
+    samples = [configuration.settings for configuration in design.samples()]
+    if len({settings.get("seed") for settings in samples}) > 1:
+        raise InputError(source, "seed cannot be tuned: a seed is luck; put it under [base]")
+    first, *others = dict.fromkeys(objective_of(one)._replace(totals=()) for one in samples)
+    for other in others:
+        key = next(name for name in first._fields if getattr(first, name) != getattr(other, name))
+        if key == "parameters":
+            key = next(k for k, v in (*other.parameters, *first.parameters) if _differs(k, samples))
+        cause = f"runs that optimise “{first}” and “{other}” would not compare"
+        raise InputError(source, f"{key} cannot be tuned: {cause}; put it under [base]")
+
+
+def _differs(key: str, samples: list[dict[str, Any]]) -> bool:
+    return any(settings.get(key) != samples[0].get(key) for settings in samples)
+
+
+def split_budget(design: Design, test_instances: int, budget: int) -> tuple[int, int]:
+    """Return the repeats of the confirmation, and the runs that are left for the search."""
+    instances = test_instances or len(design.instances)
+    per_repeat = instances * (2 if design.space else 3)
+    least = math.ceil(_LEAST_CONFIRMING_SEEDS / instances)
+    search, aim = 2 * cases_per_step(len(design.instances)), "race two configurations"
+    if design.space:
+        search += _LEAST_RUNS_PER_KEY * (len(design.points.varied) + 1)
+        aim = "learn anything about this space"
+    if budget < (needed := search + per_repeat * least):
+        parts = f"{search} to {aim} and {per_repeat * least} to confirm the winner"
+        raise InputError("budget", f"should be at least {needed} runs, not {budget}: {parts}")
+    repeats = max(least, int(_CONFIRMING_SHARE * budget / per_repeat))
+    return repeats, budget - per_repeat * repeats
+
+
+def _search(study: Study, budget: int) -> tuple[list[int], Checkpoint]:
+    """Finish the race. Return the configurations that it tried, the best first, and its state."""
+    design, folder = study.design, study.store.folder
+    saved = _resumed(study, budget)
+
+    def evaluate(runs: list[Run]) -> list[float]:
+        values = _values(study, runs)
+        saved.runs += runs
+        saved.values += values
+        return [math.nan if value is None else value for value in values]
+
+    @cache
+    def runnable(configuration: int) -> bool:
+        with suppress(InputError):
+            return bool(parse_settings(design.configurations[configuration].settings, design.name))
+        return False
+
+    race = Race(saved.evidence(design), saved.heats, evaluate, design.seed, runnable)
+    saved.write(folder)
+    write_standings(folder, design, race.evidence, race.heats)  # it marks the folder as a race's
+    for _ in race.run(budget):
+        saved.write(folder)
+        write_standings(folder, design, race.evidence, race.heats)
+    return standings(race.evidence, race.heats), saved
+
+
+def _values(study: Study, runs: list[Run]) -> list[float | None]:
+    """What each run optimised, or None if it has no plan. Runs that are not stored are done."""
+    study.run(runs)
+    own = objective_of(study.design.configurations[runs[0].configuration].settings).evaluate
+    return [
+        None if record.get("profit") is None else record["fitness" if own else "profit"]
+        for record in study.store.records(runs)
+    ]
+
+
+def _resumed(study: Study, budget: int) -> Checkpoint:
+    """The state to go on from."""
+    design, folder = study.design, study.store.folder
+    saved = read_checkpoint(folder)
+    if saved is None or saved.design != fingerprint(design):
+        if saved and saved.runs:
+            log.warning("%s: the instances or values have changed, so the race starts anew", folder)
+        adopts = saved is None and (folder / RACE_TABLE).exists()
+        saved = Checkpoint(fingerprint(design), default_values(design, study.experiment.instances))
+        if adopts:
+            _adopt_stored_runs(saved, study, budget)
+    elif saved.runs:
+        # Failed runs are tried again. If one now succeeds, what was decided from it is void.
+        now = _values(study, saved.runs)
+        same = next((i for i, value in enumerate(now) if value != saved.values[i]), len(now))
+        if same < len(now):
+            saved.heats = [heat for heat in saved.heats if heat.spent <= same]
+            kept = saved.heats[-1].spent if saved.heats else 0
+            saved.runs, saved.values = saved.runs[:kept], now[:kept]
+    return replace(saved, test_instances=list(study.experiment.test_instances), finished=False)
+
+
+def _adopt_stored_runs(saved: Checkpoint, study: Study, budget: int) -> None:
+    """Take over a race that has no checkpoint, as those of version 0.1: its runs count as spent."""
+    design, runs = study.design, sorted(study.store.index.places)
+    counts = Counter(run.configuration for run in runs)
+    numbers = {label(design, configuration): configuration for configuration in counts}
+    survivors = [numbers[name] for name in listed_survivors(study.store.folder) if name in numbers]
+    if not survivors and races_whole(design.points, len(design.instances), budget):
+        return  # this race asks for the same runs again
+    saved.runs, saved.values = runs, _values(study, runs) if runs else []
+    if survivors:
+        saved.heats = [Heat(len(runs), len(runs), counts[survivors[0]], survivors)]
+
+
+def _confirmation(experiment: Experiment, order: list[int], repeats: int) -> Experiment:
+    design = experiment.design
+    seed = int(digest([CONFIRMATION, design.seed, design.base.get("seed")])[:12], 16)
+    instances = experiment.test_instances or experiment.instances
+    hashes = {name: instance.content_hash() for name, instance in instances.items()}
+    name, finalists = f"{design.name}: confirmation", _finalists(design, order)
+    confirming = Design(name, seed, repeats, hashes, {}, {}, finalists, starts=design.starts)
+    confirming = replace(confirming, totals=total_columns(instances.values()))
+    return replace(experiment, design=confirming, instances=instances, test_instances={})
+
+
+def _finalists(design: Design, order: list[int]) -> list[Variant]:
+    """They are named by their values, so that another budget's winner can share the folder.
+
+    All get the winner's totals: a lead that comes from a looser limit would confirm nothing.
+    """
+
+    def totals_of(configuration: int) -> tuple[tuple[str, Any], ...]:
+        return objective_of(design.configurations[configuration].settings).totals
+
+    def on_winners_problem(settings: dict[str, Any]) -> dict[str, Any]:
+        own = dict(objective_of(settings).totals)
+        return _unseeded({k: v for k, v in settings.items() if k not in own}) | dict(totals)
+
+    def finalist(role: str, configuration: int) -> Variant:
+        settings = on_winners_problem(design.configurations[configuration].settings)
+        if configuration == design.points.defaults:
+            return Variant(f"{role}: {DEFAULTS}" if role == WINNER else DEFAULTS + under, settings)
+        # The values of a space would make too long a name.
+        name = digest([settings])[:6] if design.space else label(design, configuration)
+        return Variant(f"{role}: {name}", settings)
+
+    totals = totals_of(order[0])
+    under = f" with {assignments(totals)}" if totals else ""
+    if (defaults := design.points.defaults) is not None and order[0] != defaults:
+        order = [order[0], defaults]
+    elif not design.space:  # where a name lists the values
+        order = [one for one in order if totals_of(one) == totals]
+    variants = list(map(finalist, [WINNER, RUNNER_UP], order))
+    base = on_winners_problem(design.configurations.combined())
+    if not design.space and objective_of(base) == objective_of(variants[0].settings):
+        with suppress(InputError):  # the base may name an operator of an algorithm in the grid
+            parse_settings(base, UNTUNED)
+            variants.append(Variant(UNTUNED + under, base))
+    return variants
+
+
+def _unseeded(settings: dict[str, Any]) -> dict[str, Any]:
+    """Without the seed, and without what is unset, for which TOML has no value."""
+    return {key: value for key, value in settings.items() if key != "seed" and value is not None}
