@@ -5,14 +5,15 @@ A product stands on one or two shelves here, so its runs can be numbered: run ``
 ``first..stop`` are then those from ``2 * first`` up to ``2 * stop - 1``.
 
 A block is filled by itself, so it cannot keep a total. Its candidates' profits are net of the
-totals' prices instead, and ``blocks.totals`` then makes those hold.
+totals' prices instead, and ``blocks.totals`` then makes those hold. Nor does it see pairs, but
+for their typical effects.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ssap.hybrid.relaxations import quick_relaxation
+from ssap.hybrid.relaxations import guide, quick_relaxation
 from ssap.hybrid.shelf_prices import net_profits
 from ssap.jit import inner
 from ssap.model.rows import least_lengths
@@ -48,7 +49,7 @@ class Candidates(NamedTuple):
 
 
 def list_candidates(context: Context, _: np.random.Generator) -> Candidates:
-    table, store = context.table, context.once(find_store)
+    table, store = guide(context), context.once(find_store)
     products, shared = _products(table, store)
     options, shelves = np.asarray(table.options), len(store.shelves)
     group = options["product"] * np.int64(2 * shelves) + options["first"] + options["stop"] - 1

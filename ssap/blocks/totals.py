@@ -1,4 +1,4 @@
-"""Totals under a layout, where they tie together blocks that are each filled by themselves.
+"""Totals and pairs under a layout, where they tie together blocks that are each filled by themselves.
 
 With its rectangles fixed, a layout is just rows: a block's length on each shelf is at most its
 width, or 0 outside. So the free layout's repair and annealing can take over.
@@ -44,17 +44,17 @@ def with_totals(
     return Individual(encode(table, state.choice), packed(rectangles))
 
 
-def _has_blocks_and_limits(instance: Instance) -> bool:
-    return has_blocks(instance) and has_limits(instance)
+def _has_tied_blocks(instance: Instance) -> bool:
+    return has_blocks(instance) and (has_limits(instance) or bool(instance.pairs))
 
 
 @operator(
     "local_search",
-    "anneal all blocks' products at once, under the limits of totals",
+    "anneal all blocks' products at once, under pairs or the limits of totals",
     default_in=("hybrid",),
     order=20,
     needs=(quick_relaxation,),
-    when=_has_blocks_and_limits,
+    when=_has_tied_blocks,
 )
 def anneal_across_blocks(
     context: Context,

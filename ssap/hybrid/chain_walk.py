@@ -19,7 +19,7 @@ from ssap.model.table import (
 )
 from ssap.operators.dice import Dice, below, chance
 from ssap.operators.placing import is_alone, random_spot, stays
-from ssap.operators.state import State, add_to_row, breach, room
+from ssap.operators.state import State, add_to_row, breach, choose, room
 from ssap.operators.walk import Walk, begin, keep_if_best, note, undo
 
 _LONGER, _SHORTER = 2, 3  # how many options on either side of a length count as about as long
@@ -258,8 +258,7 @@ def _move(table: Table, state: State, chains: Chains, product: int, option: int)
                 entry = table.entries[place]
                 added = add_to_row(table, state, entry.row, sign * entry.amount)
                 gain -= chains.penalties[np.uint64(entry.row)] * added
-    state.choice[product] = option
-    return gain
+    return gain + choose(table, state, product, option)
 
 
 @inner

@@ -117,7 +117,7 @@ def _pack_group(
     dice: Dice,
 ) -> bool:
     """Pack the shelves in their order, and undo that if it does harm. Returns whether it helped."""
-    violation, profit = state.violation[0], profit_of(table, state.choice)
+    violation, profit = state.violation[0], profit_of(table, state)
     for product in range(len(state.choice)):
         scratch.before[product] = state.choice[product]
     for shelf in shelves:
@@ -132,7 +132,7 @@ def _pack_group(
         _apply(table, state, prices, scratch.changes, chosen)
         group.is_open[shelf] = False
 
-    gain = profit_of(table, state.choice) - profit
+    gain = profit_of(table, state) - profit
     if state.violation[0] > violation or (state.violation[0] == violation and gain < 0):
         adopt(table, state, scratch.before)
         return False

@@ -9,7 +9,7 @@ import numpy as np
 
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, UNLIMITED, Floats, Records, Table, record_type
-from ssap.operators.state import State, breach, entry_range, next_change, option_profit
+from ssap.operators.state import State, breach, entry_range, gain_of, next_change
 
 # `at_high` is the price of 1 in a row that is just full, and `at_low` the reward in one that just
 # has enough. They change by `slope` for each further 1.
@@ -53,7 +53,7 @@ def penalised_gain(
     """The profit that an option would add, less the cost of what it changes in the rows."""
     was = state.choice[product]
     (old, old_stop), (new, new_stop) = entry_range(table, was), entry_range(table, option)
-    gain = option_profit(table, option) - option_profit(table, was)
+    gain = gain_of(table, state, product, option)
     while old < old_stop or new < new_stop:
         index, change, old, new = next_change(table, old, old_stop, new, new_stop)
         row, penalty = table.rows[np.uint64(index)], penalties[np.uint64(index)]

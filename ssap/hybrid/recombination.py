@@ -6,7 +6,7 @@ import numpy as np
 
 from ssap.exact.highs import BARE_SEARCH
 from ssap.exact.solver import solve_among
-from ssap.hybrid.relaxations import prices_of, quick_relaxation
+from ssap.hybrid.relaxations import guide, prices_of, quick_relaxation
 from ssap.model.table import Ints
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
@@ -56,10 +56,10 @@ def recombine(
     """
     table = context.table
     states = [decode(table, parent.genes) for parent in (one, other)]
-    valid = [state.choice for state in states if is_valid(table, state)]
+    valid = [state for state in states if is_valid(table, state)]
     if not valid:
         return ()
-    base = max(valid, key=lambda choice: profit_of(table, choice))
+    base = max(valid, key=lambda state: profit_of(table, state)).choice
     free = _free_products(context, products)
     core = prices_of(context).core
     count = max(int(options_per_product * free.sum()), _LEAST_OPTIONS)
@@ -70,7 +70,7 @@ def recombine(
     options = np.concatenate([promising, *(state.choice[free] for state in states)])
     seed = int(context.rng.integers(2**31))
     found = solve_among(
-        table,
+        guide(context),
         options,
         context.clock,
         seed=seed,

@@ -1,6 +1,7 @@
 """Last resorts, for when no initializer gives a valid plan."""
 
 from ssap.exact.solver import solve_among
+from ssap.hybrid.relaxations import guide
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.lower_bounds import lower_bound_choice
@@ -29,7 +30,7 @@ def lower_bound_search(context: Context) -> Individual | None:
 def first_milp_plan(context: Context) -> Individual | None:
     """The first valid plan that HiGHS finds within a limit on nodes."""
     found = solve_among(
-        context.table,
+        guide(context),
         None,
         context.clock,
         seed=context.seed,

@@ -2,11 +2,8 @@
 
 import math
 
-import numpy as np
-
 from ssap.hybrid.mending import repaired
-from ssap.hybrid.relaxations import Relaxed, lp_relaxation, quick_relaxation
-from ssap.model.table import ABSENT
+from ssap.hybrid.relaxations import Relaxed, drawn_choice, lp_relaxation, quick_relaxation
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
@@ -44,17 +41,8 @@ def _rounded(context: Context, relaxed: Relaxed, *, insist: bool) -> Individual 
     """What repair cannot mend is left to local search. ``insist`` tries lower bounds first."""
     if relaxed.bound == -math.inf:
         return None
-    table, choice = context.table, np.full(len(context.table.products), ABSENT, np.int32)
-    # An exponential race draws each product's option, or its absence, in proportion to weight.
-    owner = table.options.product[relaxed.support]
-    speed = relaxed.weights / context.rng.exponential(size=len(owner))
-    optional = table.units.optional[table.products.unit]
-    absence = optional * (1 - np.bincount(owner, relaxed.weights, len(choice)))
-    absence = absence / context.rng.exponential(size=len(choice))
-    ranked = np.argsort(speed)
-    ranked = ranked[speed[ranked] > absence[owner[ranked]]]
-    choice[owner[ranked]] = relaxed.support[ranked]
-
+    table = context.table
+    choice = drawn_choice(table, relaxed.support, relaxed.weights, context.rng)
     rounded = context.individual(choice)
     mended = repaired(context, decode(table, rounded.genes))
     if mended is None and insist and (least := quick_choice(context)) is not None:

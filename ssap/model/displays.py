@@ -1,8 +1,8 @@
 """Prices the displays of options: each count of extras that their shelves can have.
 
 The most extras need not be the best under a user's profit function, nor under a total that counts
-them. The displays are listed in arrays, a batch at a time, which leaves little but the calls to
-Python.
+them, nor among rivals. The displays are listed in arrays, a batch at a time, which leaves little but
+the calls to Python.
 """
 
 import math
@@ -166,9 +166,9 @@ def _refuse_many_variants(instance: Instance, cells: int, product: int) -> None:
     if cells > limits.MAX_OPTIONS:
         raise InputError(
             instance.name,
-            f"with each count of the items on top that a total needs, the placement options exceed "
-            f"the limit of {limits.MAX_OPTIONS:,} at product {instance.products[product].id}; set "
-            "max_facings or supply",
+            f"with each count of the items on top that a total or a pair needs, the placement "
+            f"options exceed the limit of {limits.MAX_OPTIONS:,} at product "
+            f"{instance.products[product].id}; set max_facings or supply",
         )
 
 

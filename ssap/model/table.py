@@ -11,6 +11,8 @@ That leaves to a solver the clusters, the layout and the *rows*. A row adds up a
 option in a plan, and holds if that sum is within its limits. The first rows are the shelves'
 lengths, in micrometres. ``model.rows`` says what the others are; a solver need not know.
 
+An option's ``profit`` is what it earns with no pairs. Those stand beside it, in a ``PairTable``.
+
 A *choice* is an array that gives each product its option, or ``ABSENT``. Every ``stop`` is
 exclusive.
 """
@@ -92,6 +94,24 @@ ROW = record_type(
     start="i4", stop="i4",
 )  # fmt: skip
 ENTRY = record_type(amount="i8", row="i4")
+# A product's ranges of partners and of effects. It `is_affected` if it is the product of an effect.
+LINKS = record_type(
+    partner_start="i4", partner_stop="i4", effect_start="i4", effect_stop="i4", is_affected="?"
+)
+# The `affinity` is that of both orders of the pair together, and both products list it.
+PARTNER = record_type(affinity="f8", product="i4")
+# On the sales of `product`: that of one's exposure, and the `demand` that one's absence gives it.
+EFFECT = record_type(cross_elasticity="f8", demand="f8", product="i4")
+# With no pairs an option sells what is `wanted`, up to its `stock`, which is infinite for a product
+# with no demand.
+SHOWING = record_type(log_exposure="f8", wanted="f8", stock="f8")
+
+
+class PairTable(NamedTuple):
+    products: Records  # their links
+    partners: Records  # by product and partner
+    effects: Records  # by the product that has them on others
+    options: Records  # their showings
 
 
 class Table(NamedTuple):
@@ -104,6 +124,7 @@ class Table(NamedTuple):
     lengths: Ints  # of the shelves
     rows: Records
     entries: Records  # by option and row
+    pairs: PairTable | None = None
 
 
 def spread(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:

@@ -9,6 +9,7 @@ from ssap.model.displays import priced_displays
 from ssap.model.geometry import Sizes, measure
 from ssap.model.instance import Instance
 from ssap.model.options import list_options, with_options
+from ssap.model.pair_table import needs_all_displays, pair_table
 from ssap.model.profit import ProfitFunction
 from ssap.model.rows import Family, with_rows
 from ssap.model.table import ABSENT, UNLIMITED, Floats, Ints, Records, Table, entries_of
@@ -24,7 +25,7 @@ def build_table(
     table = list_options(instance, sizes)
     table.products.category[:] = rows.numbered_categories(instance)[1]
     totals = _limiting_families(instance, table, sizes)
-    if totals or profit_function is not None:
+    if totals or instance.pairs or profit_function is not None:
         table = _adapted(instance, table, sizes, totals, profit_function, clock or Clock())
 
     families = [rows.length_family(sizes), rows.category_family(instance)]
@@ -32,7 +33,8 @@ def build_table(
     for family in totals:
         families.append(family.restricted(~family.is_alone()))
         kept.append(_is_limited(family.rows) & (_sole_products(family) == ABSENT))
-    return with_rows(instance, table, sizes, families, np.concatenate(kept))
+    table = with_rows(instance, table, sizes, families, np.concatenate(kept))
+    return table._replace(pairs=pair_table(instance, table, sizes))
 
 
 def _limiting_families(instance: Instance, table: Table, sizes: Sizes) -> list[Family]:
@@ -72,6 +74,9 @@ def _adapted(
 ) -> Table:
     """The table with what needs no row: own profits, costs, and sums of one product alone."""
     fewer_help, more_help, matter = _roles_of_extras(instance, totals)
+    if instance.pairs:
+        is_open = needs_all_displays(instance, table, sizes, matter)
+        fewer_help, more_help, matter = fewer_help | is_open, more_help | is_open, matter | is_open
     table = priced_displays(instance, table, sizes, matter, profit_function, clock)
     for family in totals:
         if family.cost or family.is_alone().any():

@@ -111,7 +111,7 @@ def assign_all(state: State, choice: Ints) -> None:
 
 @hot
 def _add_up(state: State) -> None:
-    state.rows.profit[0] = rows.profit_of(state.table, state.rows.choice)
+    state.rows.profit[0] = rows.profit_of(state.table, state.rows)
     state.peak[0] = abs(state.rows.profit[0])
 
 

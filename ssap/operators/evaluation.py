@@ -83,7 +83,7 @@ def _look_up(table: Table, genes: Ints, listed: Ints) -> float:
             known &= genes[shelves + shelf, product] == listed[shelves + shelf, product]
     if not known:
         return np.nan
-    return profit_of(table, state.choice) if is_valid(table, state) else -np.inf
+    return profit_of(table, state) if is_valid(table, state) else -np.inf
 
 
 @inner

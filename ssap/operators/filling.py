@@ -7,8 +7,9 @@ import numpy as np
 from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.dice import Dice, below
+from ssap.operators.pair_state import recount_pairs
 from ssap.operators.placing import lift, members_of, options_beside, put
-from ssap.operators.state import State, assign, attempt, facing_width, fits, is_short, room
+from ssap.operators.state import State, assign, attempt, facing_width, fits, gain_of, is_short, room
 
 PROFIT, WIDTH, RATIO = range(3)
 ONE_BY_ONE, IN_ROUNDS, AT_RANDOM, NOT_AT_ALL = range(4)
@@ -70,6 +71,7 @@ def fill(table: Table, state: State, rule: Rule, start: int, queue: Queue, seed:
     _, manner, counts_items = rule
     if manner == NOT_AT_ALL:
         return
+    recount_pairs(table.pairs, state.pairs, table.options, state.choice)
     order, count = queue.products, _list_growing(table, state, queue)
     if manner == AT_RANDOM:
         _seed_dice(queue.dice, seed, state.choice)
@@ -219,7 +221,11 @@ def _take_next_variant(table: Table, state: State, product: int) -> bool:
                 table.options[best].facings,
                 table.options[best].stock,
             )
-        if is_next and new.profit > old.profit and fits(table, state, product, index):
+        if (
+            is_next
+            and gain_of(table, state, product, index) > 0
+            and fits(table, state, product, index)
+        ):
             best = index
     if best != ABSENT:
         assign(table, state, product, best)
@@ -237,7 +243,7 @@ def _can_widen(table: Table, state: State, product: int) -> bool:
     # Room comes first, since it is what nearly always lacks.
     if not _has_room(table, state, spot) or option.facings == spot.max_facings:
         return False
-    return bool(table.options[index + 1].profit > option.profit)
+    return gain_of(table, state, product, index + 1) > 0
 
 
 @hot
@@ -260,7 +266,7 @@ def _admit(table: Table, state: State, product: int) -> bool:
             assign(table, state, product, state.choice[product] + 1)
         profit = 0.0
         for member in members_of(table, row.unit):
-            profit += table.options[state.choice[member]].profit
+            profit -= gain_of(table, state, member, ABSENT)
         if state.violation[0] == 0 and profit > 0:
             return True
         lift(table, state, row.unit)

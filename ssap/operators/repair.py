@@ -90,7 +90,7 @@ def _repair(
             if refills:
                 fill(table, state, refill_rule(escalations[index]), 0, queue, seed)
             write_genes(table, state.choice, genes[row])
-            profits[row] = profit_of(table, state.choice)
+            profits[row] = profit_of(table, state)
 
 
 @inner

@@ -20,6 +20,7 @@ from ssap.operators.state import (
     State,
     breach,
     entry_range,
+    gain_of,
     next_change,
     option_profit,
     room,
@@ -113,7 +114,7 @@ def _best_option(
                 continue
             tries[0] -= 1
             if moves_alone(table, product, old, option):
-                loss = option_profit(table, old) - option_profit(table, option)
+                loss = -gain_of(table, state, product, option)
                 relief = _relief(table, state, weights, product, option)
             else:
                 begin(walk)
@@ -149,7 +150,7 @@ def _move_unit(
             if member != product and option != ABSENT:
                 run = table.options[option]
                 new = least_option(table, member, run.first, run.stop)
-            loss += option_profit(table, state.choice[member]) - option_profit(table, new)
+            loss -= gain_of(table, state, member, new)
             relief += _relief(table, state, weights, member, new)
             step(table, state, walk, member, new)
     return loss, relief

@@ -1,7 +1,7 @@
-"""The state of a plan inside kernels: a choice of options, and the sum of each row.
+"""The state of a plan inside kernels: a choice of options, each row's sum, and the pairs' sums.
 
 Every compiled search and repair changes a plan through this module, so none needs to know what a
-row stands for. A change takes time in proportion to the rows that it touches.
+row stands for. A change takes time in proportion to the rows and pairs that it touches.
 
 A row's *breach* is how far its sum is from holding, as a length: see ``weight`` in the table. The
 *violation* adds the breaches up, and is 0 exactly when all rows hold.
@@ -13,6 +13,13 @@ import numpy as np
 
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+from ssap.operators.pair_state import (
+    PairState,
+    empty_pair_state,
+    move_pairs,
+    pair_gain,
+    recount_pairs,
+)
 
 _WORST_BREACH = 2.0**42  # so that the violation cannot overflow
 _NO_ROW = 2**31
@@ -25,12 +32,17 @@ class State(NamedTuple):
     sums: Ints  # by row
     violation: Ints  # one number
     profit: Floats  # one number. Rounding errors gather in it; `profit_of` has none
+    pairs: PairState | None
 
 
 @kernel
 def empty_state(table: Table) -> State:
     choice = np.full(len(table.products), ABSENT, np.int32)
-    state = State(choice, np.zeros(len(table.rows), np.int64), np.zeros(1, np.int64), np.zeros(1))
+    sums, pairs = (
+        np.zeros(len(table.rows), np.int64),
+        empty_pair_state(table.pairs, table.products, len(table.lengths)),
+    )
+    state = State(choice, sums, np.zeros(1, np.int64), np.zeros(1), pairs)
     for row in table.rows:
         state.violation[0] += breach(row, 0)
     return state
@@ -68,7 +80,14 @@ def assign_inline(table: Table, state: State, product: int, option: int) -> None
             for place in range(np.uint32(own.entry_start), np.uint32(own.entry_stop)):
                 entry = table.entries[place]
                 add_to_row(table, state, entry.row, sign * entry.amount)
-    state.choice[product] = option
+    choose(table, state, product, option)
+
+
+@hot
+def choose(table: Table, state: State, product: int, option: int) -> float:
+    """The rest of ``assign``, after the rows and the own profit. Returns the pairs' gain."""
+    old, state.choice[product] = state.choice[product], option
+    return move_pairs(table.pairs, state.pairs, table.options, product, old, option, state.profit)
 
 
 @hot
@@ -121,7 +140,15 @@ def delta(table: Table, state: State, product: int, option: int) -> tuple[float,
         row, change, old, new = next_change(table, old, old_stop, new, new_stop)
         limits, before = table.rows[np.uint64(row)], state.sums[np.uint64(row)]
         added += breach(limits, before + change) - breach(limits, before)
-    return option_profit(table, option) - option_profit(table, state.choice[product]), added
+    return gain_of(table, state, product, option), added
+
+
+@hot
+def gain_of(table: Table, state: State, product: int, option: int) -> float:
+    """The profit that ``assign`` would add."""
+    old = state.choice[product]
+    own = option_profit(table, option) - option_profit(table, old)
+    return own + pair_gain(table.pairs, state.pairs, table.options, product, old, option)
 
 
 @inner
@@ -187,9 +214,10 @@ def facing_width(table: Table, state: State, product: int) -> int:
 
 
 @inner
-def profit_of(table: Table, choice: Ints) -> float:
-    profit = 0.0
-    for option in choice:
+def profit_of(table: Table, state: State) -> float:
+    """Added up anew, as the pairs' sums are. So it depends on the choice alone."""
+    profit = recount_pairs(table.pairs, state.pairs, table.options, state.choice)
+    for option in state.choice:
         if option != ABSENT:
             profit += table.options[option].profit
     return profit

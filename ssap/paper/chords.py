@@ -127,7 +127,7 @@ def _play_one_of(table: Table, state: State, chords: Ints, pick_best: bool, dice
     picked, best_profit = below(dice, len(chords)), -np.inf
     for chord in range(len(chords) if pick_best else 0):
         _play(table, state, chords[chord], base)
-        profit = profit_of(table, state.choice)
+        profit = profit_of(table, state)
         if profit > best_profit:
             picked, best_profit = chord, profit
         adopt(table, state, before)
