@@ -1,4 +1,4 @@
-"""Totals and pairs under a layout, where they tie together blocks that are each filled by themselves.
+"""Totals and pairs under a layout, which tie together blocks that are filled one by one.
 
 With its rectangles fixed, a layout is just rows: a block's length on each shelf is at most its
 width, or 0 outside. So the free layout's repair and annealing can take over.

@@ -1,8 +1,8 @@
 """Prices the displays of options: each count of extras that their shelves can have.
 
 The most extras need not be the best under a user's profit function, nor under a total that counts
-them, nor among rivals. The displays are listed in arrays, a batch at a time, which leaves little but
-the calls to Python.
+them, nor among rivals. The displays are listed in arrays, a batch at a time, which leaves little
+but the calls to Python.
 """
 
 import math
