@@ -7,7 +7,6 @@ matched first, as in the crossover of Galinier and Hao (1999) for colouring grap
 from typing import Annotated
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ssap.model.instance import Instance
 from ssap.model.table import Ints
@@ -56,6 +55,8 @@ def by_shelf(
 
 def matched_shelves(context: Context, placed: Ints, others: Ints) -> Ints:
     """For each shelf of one plan a like shelf of the other, so that most products are on both."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
     kinds = context.once(_kinds_of_shelves)
     if kinds.max() + 1 == len(kinds):
         return np.arange(len(kinds))
