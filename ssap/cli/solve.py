@@ -147,8 +147,8 @@ class _Files:
 
 def _settings(config: Path | None, assignments: list[str], flags: dict[str, Any]) -> "Settings":
     """Flags outweigh --set, which outweighs the file."""
-    from ssap.io.settings_file import parse_assignments, read_settings
     from ssap.search.settings import parse_settings
+    from ssap.search.settings_file import parse_assignments, read_settings
 
     filed = read_settings(config) if config else {}
     typed = parse_assignments(assignments) | {k: v for k, v in flags.items() if v is not None}

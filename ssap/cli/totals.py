@@ -20,7 +20,7 @@ _MOST_LINES = 12
 def with_assignments(instance: "Instance", assignments: list[str] | None) -> "Instance":
     if not assignments:
         return instance
-    from ssap.io.settings_file import parse_assignments
+    from ssap.search.settings_file import parse_assignments
     from ssap.search.total_keys import is_total_key, with_overrides
 
     values = parse_assignments(assignments)

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import ssap
-from ssap.io.settings_file import parse_assignments
 from ssap.search.catalog import ENTRIES
 from ssap.search.description import members_in_use
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
+from ssap.search.settings_file import parse_assignments
 
 
 @pytest.mark.parametrize(
