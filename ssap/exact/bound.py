@@ -10,6 +10,7 @@ from ssap.exact.rectangles import layout_rules
 from ssap.exact.relaxation import relax_layout
 from ssap.exact.solver import solve_among
 from ssap.model.bounds import round_up
+from ssap.model.changes import with_base
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
@@ -55,6 +56,6 @@ def problem_bound(problem: Problem) -> float | None:
         if root.interrupted:
             raise KeyboardInterrupt
         if root.status in ("optimal", "infeasible"):
-            return root.bound
+            return None if root.bound is None else with_base(table, root.bound)
         bound = bound if root.bound is None else min(bound, root.bound)
-    return None if bound == -math.inf else round_down(bound, table.options.profit)
+    return None if bound == -math.inf else with_base(table, round_down(bound, table.options.profit))

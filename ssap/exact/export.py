@@ -79,6 +79,9 @@ def export_model(
     if not tighten:  # widths and edges can be whole, as all lengths are, and CBC is then quicker
         program = program._replace(whole=np.ones_like(program.whole))
     columns, rows = model_names(instance, model)
+    if base := model.table.base_profit:
+        program = _with_constant(program, -base if minimize else base)
+        columns, rows = [*columns, "constant"], [*rows, "constant_is_1"]
     if not (program.matrix.count_nonzero(axis=1).all() and gain.any()):
         program, columns = _without_empty_rows(program), [*columns, "nothing"]
         program.gain[-1] = 1  # nor can the objective be empty
@@ -114,6 +117,18 @@ def _portable_mps(lines: Iterable[str]) -> Iterator[str]:
         if line == "OBJSENSE\n":
             yield from (f"* {advice}\n" for advice in MPS_ADVICE)
         yield line
+
+
+def _with_constant(program: Program, gain: float) -> Program:
+    """Solvers disagree on how a file states one, so it is the gain of a column that is always 1."""
+    return program._replace(
+        gain=np.append(program.gain, gain),
+        most=np.append(program.most, 1),
+        whole=np.append(program.whole, 1).astype(np.int32),
+        lower=np.append(program.lower, 1),
+        upper=np.append(program.upper, 1),
+        matrix=sparse.block_diag([program.matrix, sparse.eye_array(1)], format="csc"),
+    )
 
 
 def _without_empty_rows(program: Program) -> Program:

@@ -73,7 +73,9 @@ def _changing_together(instance: Instance, level: int, field: str) -> range:
 
 def _with(instance: Instance, shelf: Shelf, change: Change) -> Level:
     shelf = shelf.model_copy(update={change.field: change.new})
-    alone = instance.model_copy(update={"shelves": (shelf,), "products": instance.products[:1]})
+    alone = instance.model_copy(
+        update={"shelves": (shelf,), "products": instance.products[:1], "current": None}
+    )
     return shelf, measure(alone).shelves[0]
 
 

@@ -16,6 +16,7 @@ from ssap.exact.reductions import without_profit
 from ssap.exact.relaxation import relax_layout
 from ssap.model.arrangement import positioned
 from ssap.model.bounds import round_up
+from ssap.model.changes import with_base
 from ssap.model.dominance import dominated
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
@@ -39,7 +40,7 @@ class ExactResult(NamedTuple):
 
 
 class ExactOutcome(NamedTuple):
-    """A result in terms of the option table."""
+    """A result in terms of the option table. Its bound is without the table's base profit."""
 
     status: Status
     solution: Solution | None
@@ -70,7 +71,8 @@ def solve_exactly(
 
     def note(choice: Ints) -> None:
         if on_profit is not None:
-            on_profit(float(f"{math.fsum(table.options.profit[choice[choice != ABSENT]]):.12g}"))
+            earned = table.options.profit[choice[choice != ABSENT]]
+            on_profit(float(f"{math.fsum([table.base_profit, *earned]):.12g}"))
 
     best, settings = Best(table, note, layout), _seeded(seed)
     first = None if start is None else solution_of(problem, start)
@@ -78,7 +80,8 @@ def solve_exactly(
     plan = None if found.solution is None else plan_of(problem, found.solution)
     if plan is not None:
         require_valid(problem.instance, plan)
-    bound = problem.profit(plan) if plan is not None and found.status == "optimal" else found.bound
+    bound = None if found.bound is None else round_up(with_base(table, found.bound))
+    bound = problem.profit(plan) if plan is not None and found.status == "optimal" else bound
     return ExactResult(found.status, plan, bound, found.interrupted)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ValidationError
 
 from ssap import limits
 from ssap.errors import InputError, brief, cause
@@ -12,24 +12,11 @@ from ssap.io.csv_text import write_csv
 from ssap.io.formats import untagged
 from ssap.io.text import read_json
 from ssap.model.arrangement import arrange
-from ssap.model.fields import Count, Number, Text
+from ssap.model.current import PlacementRecord
 from ssap.model.instance import Instance
-from ssap.model.plan import Orientation, Placement, Plan
+from ssap.model.plan import Placement, Plan
 from ssap.model.profit import Sales, plan_sales
 from ssap.model.rules import require_readable
-
-
-class _Row(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    product: Text
-    shelf: Text
-    orientation: Orientation = "front"
-    facings: Count
-    caps: Count = 0
-    nests: Count = 0
-    stacked: Count = 0
-    x: Number | None = None
 
 
 def read_plan_json(path: Path, instance: Instance) -> Plan:
@@ -61,12 +48,14 @@ def parse_plan(
     ignored = {"x"} if instance.layout == "free" else set()
     for index, row in enumerate(rows):
         try:
-            placements[index] = Placement(**_Row.model_validate(row).model_dump(exclude=ignored))
+            placements[index] = Placement(
+                **PlacementRecord.model_validate(row).model_dump(exclude=ignored)
+            )
         except ValidationError as failure:
             for error in failure.errors():
                 field = str(error["loc"][0]) if error["loc"] else None
                 why = (
-                    cause(error, _Row.model_fields)
+                    cause(error, PlacementRecord.model_fields)
                     if field
                     else f"should be a record of fields, not {brief(row)}"
                 )
@@ -88,7 +77,11 @@ def parse_plan(
 
 def _columns(instance: Instance) -> list[str]:
     # The plan of a version 1 instance stays readable to a program that knows no stacks.
-    return [name for name in _Row.model_fields if name != "stacked" or instance.format_version > 1]
+    return [
+        name
+        for name in PlacementRecord.model_fields
+        if name != "stacked" or instance.format_version > 1
+    ]
 
 
 def placement_rows(instance: Instance, plan: Plan) -> list[dict[str, Any]]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ssap import limits
 from ssap.jit import inner
+from ssap.model.changes import today_of
 from ssap.model.instance import Instance
 from ssap.model.lengths import PER_CM, micrometres
 from ssap.model.table import UNIT, Ints, Records, record_type, records
@@ -36,6 +37,7 @@ class Sizes(NamedTuple):
     shelves: Records
     units: Records
     members: Ints
+    today: Records  # by product
 
 
 def measure(instance: Instance) -> Sizes:
@@ -70,7 +72,9 @@ def measure(instance: Instance) -> Sizes:
     units.optional[:] = np.bincount(unit_of, [p.min_facings for p in instance.products]) == 0
     members = np.argsort(unit_of, kind="stable").astype(np.int32)
     as_records: Callable[[Sequence[Any], Any], Records] = np.rec.array
-    return Sizes(as_records(goods, _GOODS), as_records(shelves, _SHELF), units, members)
+    return Sizes(
+        as_records(goods, _GOODS), as_records(shelves, _SHELF), units, members, today_of(instance)
+    )
 
 
 def _or_no_limit(most: int | None) -> int:

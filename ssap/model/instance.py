@@ -7,11 +7,20 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import Any, Literal, Self, get_args
 
-from pydantic import Field, ModelWrapValidatorHandler, ValidationInfo, model_validator
+from pydantic import (
+    Field,
+    ModelWrapValidatorHandler,
+    PrivateAttr,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    model_serializer,
+    model_validator,
+)
 
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
 from ssap.field_docs import with_field_docs
+from ssap.model.current import CHANGES, Placements, as_record, current_problems
 from ssap.model.entities import Category, Entity, Product, Shelf
 from ssap.model.fields import (
     Text,
@@ -19,6 +28,7 @@ from ssap.model.fields import (
 from ssap.model.lengths import micrometres
 from ssap.model.pair_checks import pair_problems
 from ssap.model.pairs import Pairs, as_pairs, pair_label
+from ssap.model.plan import Placement
 from ssap.model.total_checks import Finding, TotalChecks
 from ssap.model.totals import Total
 
@@ -63,6 +73,13 @@ class Instance(Entity):
         default_factory=Pairs,
         description="How products affect each other. It is given as any sequence of Pair.",
     )
+    current: Placements | None = Field(
+        default=None,
+        max_length=limits.MAX_PLACEMENTS,
+        description="Today's plan, as placements or a Plan. It need not be valid. It brings a "
+        "total named changes, unless one has that name.",
+    )
+    _delisted: tuple[Placement, ...] = PrivateAttr(default=())
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
@@ -79,15 +96,37 @@ class Instance(Entity):
     ) -> Self:
         self = validate(data)
         if info.context == CHECKED:
-            return self
+            return self._completed()
         problems = self._problems_under(self.layout)
         problems += self._located(TotalChecks(self.shelves, self.products).problems(self.totals))
         problems += self._located(pair_problems(self.shelves, self.products, self.pairs))
+        problems += self._located(current_problems(self.current, self.shelves, self.totals))
         if problems:
             raise ValueError(problems[0])
+        self._completed()
         if info.mode == "python" and self is not data:  # and not again for each worker's copy
             warn_of_doubts(self, self.name)
         return self
+
+    def _completed(self) -> Self:
+        """While it is being made: add the total of changes, and set delisted products aside."""
+        if self.current is not None:
+            listed = {product.id for product in self.products}
+            self._delisted += tuple(one for one in self.current if one.product not in listed)
+            vars(self)["current"] = tuple(one for one in self.current if one.product in listed)
+            if all(total.name != CHANGES.name for total in self.totals):
+                vars(self)["totals"] = (*self.totals, CHANGES)
+        return self
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        fields = dump(self)
+        if fields.get("current") is not None:
+            fields["current"] += type(fields["current"])(map(as_record, self._delisted))
+            if "totals" in fields and self.totals[-1:] == (CHANGES,):
+                *declared, _ = totals = fields.pop("totals")
+                fields |= {"totals": type(totals)(declared)} if declared else {}
+        return fields
 
     def _problems_under(self, layout: str) -> list[str]:
         return self._located(layout_problems(layout, self.shelves, self.products))
@@ -100,7 +139,13 @@ class Instance(Entity):
     def _place(self, table: str, index: int, field: str | None) -> str:
         if table == "pairs":
             return f"pairs[{index}]{pair_label(self.pairs[index])}: {field}"
-        return f"{table}[{index}] ({getattr(getattr(self, table)[index], KEYS[table])}): {field}"
+        name = getattr(getattr(self, table)[index], KEYS.get(table, "product"))
+        return f"{table}[{index}] ({name}): {field}"
+
+    @property
+    def delisted(self) -> tuple[Placement, ...]:
+        """Today's placements of products that it lacks. They count only in the work list."""
+        return self._delisted
 
     @property
     def bays(self) -> tuple[range, ...]:
@@ -157,7 +202,13 @@ class Instance(Entity):
 def warn_of_doubts(
     instance: Instance, source: object, locate: Locate | None = None, before: Instance | None = None
 ) -> None:
-    """Log what is doubtful about the totals, unless it was so in the instance from ``before``."""
+    """Log what is doubtful or dropped, unless it was so in the instance from ``before``."""
+    log = logging.getLogger("ssap.tables")
+    if instance.delisted and not (before and before.delisted == instance.delisted):
+        names = list(dict.fromkeys(one.product for one in instance.delisted))
+        some = ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
+        why = "today's plan has products that the instance lacks, which are dropped as delisted"
+        log.warning("note: %s: %s: %s", source, why, some)
 
     def doubts(one: Instance) -> Iterator[Finding]:
         return islice(TotalChecks(one.shelves, one.products).doubts(one.totals), _MOST_WARNINGS)
@@ -165,7 +216,7 @@ def warn_of_doubts(
     told = set(doubts(before)) if before else set()
     for table, index, field, why in (each for each in doubts(instance) if each not in told):
         place = (locate or instance._place)(table, index, field)
-        logging.getLogger("ssap.tables").warning("warning: %s: %s %s", source, place, why)
+        log.warning("warning: %s: %s %s", source, place, why)
 
 
 def _runs_of_one_bay(shelves: Sequence[Shelf]) -> tuple[range, ...]:

@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from ssap import limits
 from ssap.errors import InputError, brief, cause, suggestion
+from ssap.model.current import PlacementRecord, as_placement, current_problems
 from ssap.model.entities import Category, Product, Shelf
 from ssap.model.instance import CHECKED, KEYS, Instance, Locate, layout_problems, unknown_layout
 from ssap.model.pair_checks import MOST_FAULTS, pair_problems
@@ -19,6 +20,7 @@ TABLES: dict[str, type[BaseModel]] = {
     "categories": Category,
     "products": Product,
     "totals": Total,
+    "current": PlacementRecord,
 }
 _MOST = {
     "shelves": limits.MAX_SHELVES,
@@ -26,8 +28,9 @@ _MOST = {
     "products": limits.MAX_PRODUCTS,
     "totals": limits.MAX_TOTALS,
     "pairs": limits.MAX_PAIRS,
+    "current": limits.MAX_PLACEMENTS,
 }
-_OPTIONAL = "categories", "totals", "pairs"
+_OPTIONAL = "categories", "totals", "pairs", "current"
 
 
 def parse_instance(data: dict[str, Any], source: object, locate: Locate | None = None) -> Instance:
@@ -54,10 +57,13 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
             continue
         for index, row in enumerate(data[table]):
             try:
-                tables[table].append(model.model_validate(row))
+                read = as_placement if table == "current" else model.model_validate
+                tables[table].append(read(row))
             except ValidationError as error:
                 problems += _record_problems(error, table, index, locate)
-        problems += _repeated_ids(data[table], table, locate)
+        problems += _repeated_ids(data[table], table, locate) if table in KEYS else ()
+    if data.get("current") is None:  # whereas an empty one says that today's shelves are empty
+        del tables["current"]
     pairs = _pairs(data.get("pairs"), problems, locate)
 
     # These rules compare records, so they wait until each record is sound.
@@ -68,6 +74,7 @@ def parse_instance(data: dict[str, Any], source: object, locate: Locate | None =
             *layout_problems(layout, *records),
             *TotalChecks(*records).problems(tables["totals"]),
             *pair_problems(*records, pairs),
+            *current_problems(tables.get("current"), tables["shelves"], tables["totals"]),
         )
     ]
     if problems:
@@ -137,7 +144,7 @@ def _by_position(data: dict[str, Any]) -> Locate:
         if table == "pairs":
             place = f"pairs[{index}]{pair_label(row)}"
         else:
-            name = row.get(KEYS[table]) if isinstance(row, dict) else None
+            name = row.get(KEYS.get(table, "product")) if isinstance(row, dict) else None
             place = f"{table}[{index}]" + (f" ({name})" if isinstance(name, str) and name else "")
         return f"{place}: {field}" if field else place
 

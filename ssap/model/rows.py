@@ -13,6 +13,7 @@ import numpy as np
 from ssap import limits
 from ssap.errors import InputError
 from ssap.jit import inner
+from ssap.model.changes import change_in
 from ssap.model.geometry import Sizes
 from ssap.model.grouping import Grouping
 from ssap.model.instance import Instance
@@ -35,7 +36,7 @@ from ssap.model.table import (
 from ssap.model.totals import TOLERANCE, Quantity
 
 _QUANTITIES = get_args(Quantity)
-FACINGS, ITEMS, STOCK, LENGTH, PRODUCTS = range(len(_QUANTITIES))
+FACINGS, ITEMS, STOCK, LENGTH, PRODUCTS, CHANGES = range(len(_QUANTITIES))
 _MOST_DIGITS = 15
 # A product's part in one family: on a shelf it adds to row `first_row` plus the shelf's offset.
 _TERM = record_type(factor="f8", family="i4", quantity="i4", first_row="i4")
@@ -111,7 +112,7 @@ def least_lengths(table: Table) -> Ints:
     return least
 
 
-def total_family(instance: Instance, number: int, most: Floats) -> Family:
+def total_family(instance: Instance, number: int, most: Floats, today: Records) -> Family:
     """The sums of a total. ``most[quantity, product]`` bounds what a product can add."""
     total = instance.totals[number]
     grouping = Grouping(total, instance.shelves, instance.products)
@@ -134,19 +135,23 @@ def total_family(instance: Instance, number: int, most: Floats) -> Family:
     # A limit beyond what any plan can reach is cut to just beyond that, so that nothing overflows.
     least = -2 * math.ceil(reach * scale) - len(factors) if (factors < 0).any() else 0
     highest = 2 * math.ceil(reach * scale) + len(factors) if (factors > 0).any() else 0
+    # A row counts from what its sum is on empty shelves: see ``model.changes``.
+    empty = np.zeros(grouping.count, np.int64)
+    if quantity == CHANGES:
+        dropped = np.flatnonzero(today.is_placed & (by_product != ABSENT))
+        np.add.at(empty, by_product[dropped], np.rint(factors[dropped] * scale).astype(np.int64))
     for index, (low, high) in enumerate(map(grouping.limits, range(grouping.count))):
         if low is not None and (whole := math.ceil((as_written(low) - slack) * scale)) > least:
-            rows["low"][index] = min(whole, highest + 1)
+            rows["low"][index] = min(whole, highest + 1) - empty[index]
         if high is not None and (whole := math.floor((as_written(high) + slack) * scale)) < highest:
-            rows["high"][index] = max(whole, least - 1)
+            rows["high"][index] = max(whole, least - 1) - empty[index]
     rows.total[:], rows.number[:] = number, np.arange(len(rows))
     offsets, shelves, counts = np.unique(by_shelf, return_index=True, return_counts=True)
     for offset, shelf, count in zip(offsets, shelves, counts, strict=True):
         if offset != ABSENT:  # the rows of later places follow, and are written later
             rows.shelf[offset:] = shelf if count == 1 else ABSENT
-    return Family(
-        quantity, rows, by_shelf, by_product, factors * (scale / per_unit), total.cost / scale
-    )
+    cost = 0.0 if quantity == CHANGES else total.cost / scale
+    return Family(quantity, rows, by_shelf, by_product, factors * (scale / per_unit), cost)
 
 
 def _decimal_scale(factors: Floats, per_unit: int, reach: float) -> int:
@@ -208,11 +213,15 @@ def _write_entries(
             for shelf in range(option.first, option.stop):
                 offset = offsets[term.family, shelf]
                 row = ABSENT if offset == ABSENT else numbers[term.first_row + offset]
-                if row == ABSENT or (row == last and term.quantity == PRODUCTS):
+                if row == ABSENT or (row == last and term.quantity in (PRODUCTS, CHANGES)):
                     continue
                 quantity = 1.0 if term.quantity == PRODUCTS else float(option.facings)
                 if term.quantity == LENGTH:
                     quantity = option.length
+                elif term.quantity == CHANGES:
+                    quantity = change_in(
+                        sizes.today[option.product], option, table.spots[option.spot]
+                    )
                 elif term.quantity == ITEMS or term.quantity == STOCK:
                     quantity += table.extras[option.extras + shelf - option.first]
                 if term.quantity == STOCK:
@@ -249,7 +258,7 @@ def _survey(table: Table, last: Ints, lengths: Floats, amounts: Floats, pairs: I
     for option in table.options:
         for index in range(option.entry_start, option.entry_stop):
             entry = table.entries[index]
-            lengths[entry.row] += option.length
+            lengths[entry.row] += option.length if entry.amount else 0
             amounts[entry.row] += abs(entry.amount)
             if last[entry.row] != option.product:
                 last[entry.row] = pairs[count, 1] = option.product

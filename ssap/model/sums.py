@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from ssap.model.current import changed_products
 from ssap.model.entities import Product, Shelf
 from ssap.model.grouping import Grouping, Records
 from ssap.model.instance import Instance
@@ -75,6 +76,11 @@ def _values(instance: Instance, plan: Plan, grouping: Grouping) -> list[Fraction
     level = {instance.shelves[index].id: index for index in grouping.place_of}
     position = {instance.products[index].id: index for index in grouping.group_of}
     values, counted = [Fraction()] * grouping.count, set()
+    if grouping.total.sum == "changes":
+        for name in changed_products(instance.current or (), plan.placements) & position.keys():
+            factor = grouping.factor(instance.products[position[name]])
+            values[grouping.group_of[position[name]]] += as_written(factor)
+        return values
     for one in plan.placements:
         if one.shelf not in level or one.product not in position:
             continue
@@ -101,5 +107,5 @@ def _quantity(kind: Quantity, product: Product, shelf: Shelf, one: Placement) ->
             return stock_of(product, shelf, one)
         case "length":
             return Fraction(one.facings * footprint(product, one.orientation)[0], PER_CM)
-        case "products":
+        case "products" | "changes":
             return 1

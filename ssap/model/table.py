@@ -125,6 +125,7 @@ class Table(NamedTuple):
     rows: Records
     entries: Records  # by option and row
     pairs: PairTable | None = None
+    base_profit: float = 0.0  # of any plan, beside that of its options: see ``model.changes``
 
 
 def spread(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:

@@ -5,6 +5,7 @@ import numpy as np
 from ssap.clock import Clock
 from ssap.jit import inner
 from ssap.model import rows
+from ssap.model.changes import charged_for_changes, pin
 from ssap.model.displays import priced_displays
 from ssap.model.geometry import Sizes, measure
 from ssap.model.instance import Instance
@@ -45,12 +46,13 @@ def _limiting_families(instance: Instance, table: Table, sizes: Sizes) -> list[F
         if total.cost or total.min is not None or total.max is not None
     ]
     most = _most_quantities(table, sizes) if numbers else np.zeros(0)
-    return [rows.total_family(instance, number, most) for number in numbers]
+    return [rows.total_family(instance, number, most, sizes.today) for number in numbers]
 
 
 def _most_quantities(table: Table, sizes: Sizes) -> Floats:
     """[quantity, product]: no option adds more to all sums of a total together."""
-    options, goods, most = table.options, sizes.goods, np.zeros((5, len(sizes.goods)))
+    options, goods, most = table.options, sizes.goods, np.ones((6, len(sizes.goods)))
+    most[: rows.CHANGES] = 0
     span = (options.stop - options.first).astype(float)
     np.maximum.at(most[rows.FACINGS], options.product, span * options.facings)
     np.maximum.at(most[rows.LENGTH], options.product, span * options.length)
@@ -81,6 +83,9 @@ def _adapted(
     for family in totals:
         if family.cost or family.is_alone().any():
             table = _charged(instance, table, sizes, family)
+    if any(family.quantity == rows.CHANGES for family in totals):
+        pin(instance, table, sizes.today)
+        table = charged_for_changes(instance, table, sizes.today)
     # Which of an option's displays to keep: 0 for the best, and for a variant its pattern above 0.
     patterns = np.full(len(table.options), ABSENT)
     if matter.any():

@@ -14,7 +14,7 @@ from ssap.field_docs import with_field_docs
 from ssap.model.entities import Entity
 from ssap.model.fields import Number, ReadOnlyDict, Text, plain
 
-Quantity = Literal["facings", "items", "stock", "length", "products"]
+Quantity = Literal["facings", "items", "stock", "length", "products", "changes"]
 TOLERANCE = 1e-6  # by which a sum may pass its limits
 SETTABLE = "min", "max", "cost"  # as the settings NAME.min and so on
 # A total's name leads its settings and heads its column of results.csv. Settings that are added
@@ -81,7 +81,8 @@ class Total(Entity):
     sum: Quantity = Field(
         description="What a placement adds: its facings, its items (with all on top), its stock "
         "(with all behind), or its length in cm. With products, a product adds 1 to each sum in "
-        "which it has a placement."
+        "which it has a placement. With changes, it adds 1 if its shelves, orientation or facings "
+        "differ from today's plan."
     )
     times: NumberOrName = Field(
         default=1.0,
@@ -131,6 +132,15 @@ class Total(Entity):
     @classmethod
     def _read_only(cls, wanted: dict[str, Any]) -> dict[str, Any]:
         return ReadOnlyDict(wanted)
+
+    @field_validator("shelves", "per")
+    @classmethod
+    def _changes_have_no_place(cls, names: Any, info: ValidationInfo) -> Any:
+        places = [name for name in names if info.field_name != "per" or name in ("shelf", "bay")]
+        if places and info.data.get("sum") == "changes":
+            why = "a change belongs to a product, not to a shelf or bay"
+            raise ValueError(f"cannot name {brief(places[0])} in a total of changes: {why}")
+        return names
 
     @field_validator("per")
     @classmethod

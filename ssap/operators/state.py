@@ -42,7 +42,7 @@ def empty_state(table: Table) -> State:
         np.zeros(len(table.rows), np.int64),
         empty_pair_state(table.pairs, table.products, len(table.lengths)),
     )
-    state = State(choice, sums, np.zeros(1, np.int64), np.zeros(1), pairs)
+    state = State(choice, sums, np.zeros(1, np.int64), np.full(1, table.base_profit), pairs)
     for row in table.rows:
         state.violation[0] += breach(row, 0)
     return state
@@ -216,7 +216,9 @@ def facing_width(table: Table, state: State, product: int) -> int:
 @inner
 def profit_of(table: Table, state: State) -> float:
     """Added up anew, as the pairs' sums are. So it depends on the choice alone."""
-    profit = recount_pairs(table.pairs, state.pairs, table.options, state.choice)
+    profit = table.base_profit + recount_pairs(
+        table.pairs, state.pairs, table.options, state.choice
+    )
     for option in state.choice:
         if option != ABSENT:
             profit += table.options[option].profit

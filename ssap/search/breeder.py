@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ssap.model.changes import with_base
 from ssap.operators.context import UNLIMITED
 from ssap.operators.dice import dice_from, split
 from ssap.operators.individual import Individual, fitness_of
@@ -75,7 +76,9 @@ class Breeder:
         for need in dict.fromkeys(needs):
             bound = getattr(self.shop.context.once(need), "bound", math.inf)
             if self.shop.own_evaluate is None or bound == -math.inf:
-                self.record.bound = min(self.record.bound, bound)
+                self.record.bound = min(
+                    self.record.bound, with_base(self.shop.context.table, bound)
+                )
 
     def breed(self, *batches: Batch) -> list[Individual]:
         """Make and record the children that the budget allows, and return them."""

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from ssap.algorithms import ALGORITHMS
 from ssap.errors import InputError, brief, cause, suggestion
+from ssap.model.current import CHANGES, NEEDS_CURRENT
 from ssap.model.instance import Instance
 from ssap.model.total_checks import TotalChecks
 from ssap.model.totals import SETTABLE, Total, is_number
@@ -75,6 +76,8 @@ def _changed(total: Total, changes: dict[str, Any]) -> Total:
 
 
 def _no_total(name: str, instance: Instance) -> str:
+    if name == CHANGES.name:
+        return f"the total 'changes' {NEEDS_CURRENT}"
     names = [total.name for total in instance.totals]
     listed = ", ".join(names[:8]) + ", ..." * (len(names) > 8)
     hint = suggestion(name, names) or (f"; it has {listed}" if names else "")

@@ -47,7 +47,7 @@ def optimum(case):
             parts = [(way.sums[at],) * 2 for way in taken] + [
                 own[at] for own in ranges[len(taken) :]
             ]
-            least, most = map(math.fsum, zip(*parts, strict=True))
+            least, most = map(math.fsum, zip(*parts, (limit.value,) * 2, strict=True))
             slack = 1e-5 + 1e-12 * sum(abs(end) for part in parts for end in part)
             if limit.max is not None and least > limit.max + slack:
                 return False
@@ -81,7 +81,9 @@ def limited_sums(case, plan):
 def with_totals(case, way):
     plan = Plan(way.placements)
     profit = way.profit - math.fsum(costs_of(case, plan).values())
-    return way._replace(profit=profit, sums=tuple(each.value for each in limited_sums(case, plan)))
+    # Empty shelves have sums too: they differ from today's.
+    pairs = zip(limited_sums(case, plan), limited_sums(case, Plan()), strict=True)
+    return way._replace(profit=profit, sums=tuple(own.value - empty.value for own, empty in pairs))
 
 
 def stake(ways):

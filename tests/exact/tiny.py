@@ -204,3 +204,26 @@ def total(name, data, dice):
         {"cost": dice.pick(0.1, 0.7, -0.3)},
         {loose: far, "cost": dice.pick(0.2, -0.4)},
     )
+
+
+@feature(0.35)
+def today(data, dice):
+    """Today's plan may break any rule. Changes are limited, charged for or rewarded."""
+    data["current"], shelves = [], data["shelves"]
+    for name in [item["id"] for item in data["products"]] + ["delisted"]:
+        first, facings = dice.pick(*range(len(shelves))), dice.pick(1, 1, 2, 3)
+        for shelf in shelves[first :: dice.pick(1, 1, 1, 2)][: dice.pick(0, 1, 1, 1, 2)]:
+            stance = {"orientation": dice.pick(*["front"] * 9, "side"), "facings": facings}
+            data["current"].append({"product": name, "shelf": shelf["id"], **stance})
+    changes = {"name": "changes", "sum": "changes"} | dice.pick(
+        *({"max": most} for most in (1, 2, 2, 3)),
+        {"min": 2, "max": 3},
+        {"cost": dice.pick(0.7, 4, -0.3)},
+        {"max": 2, "cost": dice.pick(0.3, 5)},
+        {"max": 25, "times": "width", "cost": 0.1},
+        {"max": 1, "per": ["category"]},
+        {"max": -1, "times": -0.5},
+    )
+    pinned = {"id": dice.pick(["P0"], ["P1", "P2"])}
+    pins = {"name": "pins", "sum": "changes", "products": pinned, "max": 0}
+    data["totals"] = [*data.get("totals", ()), changes, *[pins] * dice.pick(0, 0, 1)]

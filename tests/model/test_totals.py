@@ -143,7 +143,7 @@ def converted(cli, tmp_path):
     ("keys", "cause"),
     [
         ({"maxx": 3}, "maxx is unknown; did you mean 'max'?"),
-        ({"sum": "weight"}, "sum should be 'facings', 'items', 'stock', 'length' or 'products'"),
+        ({"sum": "weight"}, "sum should be 'facings', 'items', 'stock', 'length', 'products' or"),
         ({"times": "wieght"}, "no field or attribute of a product; did you mean 'weight'?"),
         ({"products": {"barnd": "own"}}, "did you mean 'brand'?"),
         ({"shelves": {"brand": "own"}}, "'brand', which is no field or attribute of a shelf"),
