@@ -18,6 +18,7 @@ from ssap.parameters import SUPPLIED, arguments_of, parameters_of
 from ssap.search.algorithm import Algorithm, Request
 from ssap.search.binding import Bound, require_signature
 from ssap.search.global_random import globals_restored, seed_globals
+from ssap.search.noise import recommended
 from ssap.search.parameter_keys import keys_of
 from ssap.search.record import Record
 from ssap.search.result import Interrupted, Result
@@ -123,12 +124,12 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
 
     context.enter(settings.seed, request.clock, Findings())
     context.seed_rng(hash((settings.seed, 0)) % 2**64)
-    context.evaluations_left = meter.budget
+    context.evaluations_left, shop.work.draws = meter.budget, record.draws
     context.run.generation, context.run.progress, context.run.state = 0, 0.0, run.state
     context.fitness, counter = meter, context.fitness
     # A baseline hands on only what the toolbox gave it, so any fault is an own operator's.
     suspect = " or ".join(shop.own_names()) if settings.algorithm in ALGORITHMS else name
-    interrupted = False
+    interrupted, returned = False, None
     try:
         with (
             stopping_on_ctrl_c(request.clock),
@@ -144,7 +145,7 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
             toolbox.map = partial(_map_but_evaluate, toolbox, toolbox.map)
             if request.start is not None:
                 _start_from(toolbox.encode(request.start), meter)
-            algorithm(toolbox)
+            returned = algorithm(toolbox)
     except KeyboardInterrupt:
         interrupted = True
     finally:
@@ -153,10 +154,12 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
             record.accounts[name].moves += context.moves
         context.enter(settings.seed, Clock(), Findings())
 
-    if not record.evaluations and not interrupted and record.accounts.keys() <= {name}:
+    chosen = recommended(shop, name, returned)
+    is_idle = not record.evaluations and record.accounts.keys() <= {name}
+    if is_idle and chosen is None and not interrupted:
         raise InputError(name, "ended without calling toolbox.evaluate, which finds its result")
     record.add_row()
-    result = record.result(shop, settings)
+    result = record.result(shop, settings, chosen)
     if interrupted:
         raise Interrupted(replace(result, interrupted=True))
     warn_of_unused_code(shop, record)

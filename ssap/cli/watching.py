@@ -59,13 +59,21 @@ def summary(result: Result, out: Path, why: str) -> str:
         "instance": result.instance.name,
         "status": result.status + (", interrupted" if result.interrupted else ""),
         "profit": "no plan" if result.profit is None else f"{result.profit:.10g}{_gap(result)}",
-        "fitness": f"{result.fitness:.10g}" if result.fitness != result.profit else "",
+        "fitness": _fitness(result),
         "totals": "" if result.plan is None else totals_text(result.instance, result.plan),
         "run": ", ".join(effort),
         "plan": out / "plan.json",
         "planogram": out / PICTURES[0] if (out / PICTURES[0]).exists() else "",
     }
     return "\n".join([*(f"{key:<10}{row}" for key, row in rows.items() if row), why]).rstrip()
+
+
+def _fitness(result: Result) -> str:
+    if result.fitness == result.profit:
+        return ""
+    draws = result.settings.final_evaluations
+    origin = f", the mean of {draws:,} fresh evaluations" if draws else ", the luckiest draw"
+    return f"{result.fitness:.10g}{origin if result.noisy and not result.interrupted else ''}"
 
 
 def _gap(result: Result) -> str:

@@ -92,6 +92,7 @@ class Breeder:
             for child, operators, spent in litter.children:
                 record.evaluations = before + spent
                 record.offer(child, fitness_of(child), operators)
+                record.draws.note(self.shop, child, fitness_of(child))  # from a worker too
                 children.append(child)
             record.evaluations = before + litter.evaluations
         return children

@@ -9,6 +9,7 @@ from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.model.plan import Plan
 from ssap.operators.individual import Individual
+from ssap.operators.own_rules import widened
 from ssap.search.binding import require_signature
 from ssap.search.global_random import globals_restored, seed_globals
 from ssap.search.loop import Loop
@@ -94,7 +95,7 @@ class Evolution:
     @property
     def best(self) -> float:
         """The best fitness so far; minus infinity while no plan obeys every rule."""
-        return self._loop.record.best
+        return widened(self._loop.record.best)
 
     @property
     def evaluations(self) -> int:

@@ -116,7 +116,7 @@ class Loop:
         if (limit := self.shop.settings.time_limit) != self._time_limit:
             self._time_limit, record.clock.limit = limit, limit or math.inf
         context.enter(self.settings.seed, record.clock, self.findings)
-        context.run.state = state
+        context.run.state, self.shop.work.draws = state, record.draws
         with self.shop.work.writing_to(record.accounts, record.fruitful):
             try:
                 yield

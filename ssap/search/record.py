@@ -14,7 +14,9 @@ from ssap.errors import InputError, brief
 from ssap.model.rules import require_valid
 from ssap.operators.chromosome import count_differing
 from ssap.operators.individual import Individual, fitness_of
-from ssap.operators.own_rules import RULE_BREAKER
+from ssap.operators.own_rules import RULE_BREAKER, widened
+from ssap.search.draws import Draws
+from ssap.search.noise import with_fresh_fitness
 from ssap.search.result import Account, Result, bounded
 from ssap.search.settings import Settings
 from ssap.search.workshop import Workshop
@@ -37,6 +39,7 @@ class Record:
         self.best = -math.inf  # of the plans that obey every rule
         self.leading = -math.inf  # of all plans; below `best` only while none obeys own rules
         self.bound = math.inf
+        self.draws = Draws()
 
     def offer(self, individual: Individual, fitness: float, operators: Iterable[str] = ()) -> None:
         """Keep an individual if it is the best so far."""
@@ -53,12 +56,12 @@ class Record:
 
     def add_row(self) -> None:
         progress = {"generation": self.generation, "evaluations": self.evaluations}
-        self.history.append({"seconds": self.clock.seconds, "best": self.best, **progress})
+        self.history.append({"seconds": self.clock.seconds, "best": widened(self.best), **progress})
 
     def close_generation(self, population: Sequence[Individual]) -> None:
         self.add_row()
         valid = [value for value in map(fitness_of, population) if value > RULE_BREAKER]
-        mean, worst = (math.fsum(valid) / len(valid), min(valid)) if valid else (math.nan,) * 2
+        mean, worst = _mean_and_worst(valid)
         self.history[-1] |= {"mean": mean} if valid else {}
         self.history[-1]["diversity"] = diversity(population)
         self.logbook.append(self.history[-1] | {"mean": mean, "worst": worst})
@@ -77,11 +80,16 @@ class Record:
                 rows[-1].update(numbers)
         self.logbook.header = tuple(dict.fromkeys((*self.logbook.header, *numbers)))
 
-    def result(self, shop: Workshop, settings: Settings) -> Result:
+    def result(
+        self, shop: Workshop, settings: Settings, chosen: Individual | None = None
+    ) -> Result:
+        """``chosen`` takes the place of the best individual."""
         problem, own = shop.context.problem, shop.own_evaluate
+        if chosen is None and self.hall_of_fame:
+            chosen = self.hall_of_fame[0]
         plan = None
-        if self.hall_of_fame:
-            plan = require_valid(problem.instance, shop.toolbox.plan(self.hall_of_fame[0]))
+        if chosen is not None:
+            plan = require_valid(problem.instance, shop.toolbox.plan(chosen))
         profit = None if plan is None else problem.profit(plan)
         result = Result(
             instance=problem.instance,
@@ -90,14 +98,24 @@ class Record:
             plan=plan,
             profit=profit,
             seconds=self.clock.seconds,
-            fitness=profit if plan is None or own is None else self.best,
+            fitness=profit if plan is None or own is None else widened(self.best),
             generations=self.generation,
             evaluations=self.evaluations,
             history=list(map(dict, self.history)),
             accounts={name: copy(one) for name, one in sorted(self.accounts.items())},
             objective="profit" if own is None else settings.operators.get("evaluate", "evaluate"),
+            noisy=self.draws.differ,
         )
-        return bounded(result, self.bound)
+        result = bounded(result, self.bound)
+        return result if chosen is None else with_fresh_fitness(result, shop, chosen)
+
+
+def _mean_and_worst(fitnesses: list[float]) -> tuple[float, float]:
+    if not fitnesses:
+        return math.nan, math.nan
+    if (worst := min(fitnesses)) == widened(worst):
+        return math.fsum(fitnesses) / len(fitnesses), worst
+    return sum(widened(one) / len(fitnesses) for one in fitnesses), widened(worst)
 
 
 def diversity(population: Sequence[Individual]) -> float:

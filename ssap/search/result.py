@@ -58,6 +58,9 @@ class Result:
         No valid plan earns more. None if no bound is known.
     fitness, objective
         The value that was optimised, and its name: ``"profit"``, or that of an own ``evaluate``.
+        With the setting ``final_evaluations``, it is the mean of so many fresh evaluations.
+    noisy
+        Whether an own ``evaluate`` was seen to give one plan two fitnesses.
     seconds, generations, evaluations
         What the run spent.
     history
@@ -83,6 +86,7 @@ class Result:
     accounts: dict[str, Account] = field(default_factory=dict, repr=False)
     interrupted: bool = False
     objective: str = "profit"
+    noisy: bool = False
 
     @property
     def moves(self) -> int:

@@ -12,7 +12,7 @@ from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate as model_profit
 from ssap.operators.evaluation import plan_of
 from ssap.operators.individual import Individual, fitness_of, key_of, note_origin, origin_of
-from ssap.operators.own_rules import RULE_BREAKER, violation
+from ssap.operators.own_rules import RULE_BREAKER, narrowed, violation
 from ssap.search.binding import require_signature
 from ssap.search.validation import Validator
 from ssap.search.workshop import Workshop
@@ -44,6 +44,8 @@ def score(shop: Workshop, individual: Individual) -> float:
     (fitness,) = evaluate(shop.context, individual)
     if shop.own_evaluate is not None and fitness > RULE_BREAKER:
         fitness = _own_fitness(shop.own_evaluate, individual)
+        if shop.work.draws:
+            shop.work.draws.note(shop, individual, fitness)
     return rounded(fitness)
 
 
@@ -63,8 +65,7 @@ def _own_fitness(function: Callable[..., Any], individual: Individual) -> float:
     value = values[0] if isinstance(values, tuple | list) and len(values) == 1 else values
     if not isinstance(value, Real) or math.isnan(value) or value == math.inf:
         raise NotOneNumber("evaluate", f"should return one number, not {brief(values)}")
-    # Below this lie the plans that break own rules.
-    return float(value) if value == -math.inf else max(float(value), RULE_BREAKER / 2)
+    return narrowed(float(value))
 
 
 def counted(shop: Workshop, individual: Individual) -> float:

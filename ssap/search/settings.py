@@ -87,6 +87,9 @@ class Settings(BaseModel):
     time_limit: Seconds | None = _setting("The most seconds.")
     generations: Count | None = _setting("The most generations; 0 gives the first population.")
     evaluations: Positive | None = _setting("The most individuals evaluated, valid or not.")
+    final_evaluations: Positive | None = _setting(
+        "Under noise, the result's fitness is the mean of so many more, outside the budget."
+    )
     stall_generations: Count | None = _setting(
         "Stop after so many generations without a gain; 0 never does."
     )

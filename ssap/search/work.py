@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from ssap.operators.individual import Individual
+from ssap.search.draws import Draws
 from ssap.search.result import Account
 
 
@@ -29,6 +30,7 @@ class Work:
         self.is_varying = False  # a batch is in its first step, and will repair what it is given
         self.makers: list[str] = []
         self.polishers: list[str] = []
+        self.draws: Draws | None = None  # those of the latest run
         self.to_beat = -float("inf")
         # During a child's local search: the fitness of each plan evaluated, and the best of them.
         self.known: dict[int, float] | None = None

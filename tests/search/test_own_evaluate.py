@@ -71,7 +71,7 @@ def test_paper_refills_and_says_that_this_works_against_the_objective():
 def test_paper_is_silent_without_evidence_against_the_refill(evaluate, refill):
     settings = {"generations": 1, "two_phase.refill": refill, "operators": {"evaluate": evaluate}}
     with warnings.catch_warnings(action="error"):
-        assert ssap.solve(cannibals(), settings, algorithm="paper").plan
+        assert ssap.solve(cannibals(), settings, algorithm="paper", final_evaluations=1).plan
 
 
 @pytest.mark.parametrize("name", ["paper:p20_l500", "store:breakfast"])
