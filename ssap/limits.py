@@ -4,8 +4,9 @@ MAX_PRODUCTS = 100_000
 MAX_SHELVES = 500
 MAX_CATEGORIES = 10_000
 MAX_TOTALS = 1_000
-# A full matrix for 2,236 products.
 MAX_PAIRS = 5_000_000
+# The products along a side of a matrix, which then holds no more than so many pairs.
+MAX_MATRIX = 2_236
 # The factor by which cross elasticities could multiply a product's sales.
 MAX_PULL = 1e100
 # Of all totals together, and the size of one in its own unit.
@@ -27,6 +28,8 @@ MAX_PROFIT = 1e12
 MAX_RUNS = 1_000_000
 
 MAX_FILE_BYTES = 64_000_000
+# Of a JSON or CSV file that holds pairs.
+MAX_PAIR_BYTES = 1_000_000_000
 # TOML is written by hand, and its parser is slow.
 MAX_TOML_BYTES = 1_000_000
 MAX_UNPACKED_BYTES = 256_000_000

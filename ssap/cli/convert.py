@@ -44,7 +44,7 @@ def _files_read(source: InstanceSource) -> list[Path]:
 
 
 def _overwrites(target: Path, path: Path) -> bool:
-    from ssap.io.tables.fields import ALL_TABLES, TOTALS
+    from ssap.io.tables.fields import ALL_TABLES, ON_REQUEST
 
-    written = [target, *(target / f"{name}.csv" for name in (*ALL_TABLES, TOTALS.name))]
+    written = [target, *(target / f"{name}.csv" for name in (*ALL_TABLES, *ON_REQUEST))]
     return any(file.exists() and file.samefile(path) for file in written)

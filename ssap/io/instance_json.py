@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ssap.io.atomic import write_text
+from ssap.io.atomic import replacing
 from ssap.io.formats import tag, untagged
-from ssap.io.text import read_json
+from ssap.io.pair_json import pair_lines, read_json_with_pairs
 from ssap.model.instance import Instance
 from ssap.model.pairs import as_pairs
 from ssap.model.parsing import parse_instance
@@ -14,15 +14,20 @@ from ssap.model.parsing import parse_instance
 
 def read_instance_json(path: Path, layout: str | None = None) -> Instance:
     """The instance in a file. With a ``layout``, the demands of the file's own need not be met."""
-    data = {"name": path.stem, **untagged(read_json(path), "instance", path)}
+    data = {"name": path.stem, **untagged(read_json_with_pairs(path), "instance", path)}
     return parse_instance(data | {"layout": "free"} if layout else data, path)
 
 
 def write_instance_json(instance: Instance, path: Path) -> None:
     content = instance.model_dump(mode="json", exclude={"pairs"}, exclude_defaults=True)
-    content |= {"pairs": list(as_pairs(instance.pairs).records())} if instance.pairs else {}
     head = {"format": tag("instance", instance.format_version), "name": instance.name}
-    write_text(path, record_per_line({**head, **content}))
+    text = record_per_line({**head, **content})
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        if instance.pairs:
+            file.write(text.removesuffix("\n}\n") + ',\n "pairs": [\n')
+            file.writelines(pair_lines(as_pairs(instance.pairs)))
+            text = "\n ]\n}\n"
+        file.write(text)
 
 
 def record_per_line(content: dict[str, Any]) -> str:

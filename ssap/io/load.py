@@ -7,11 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ssap.errors import InputError
+from ssap.errors import InputError, brief
 from ssap.io.instance_json import read_instance_json
 from ssap.io.plan_files import read_plan_json
 from ssap.io.tables.constants import overridden
 from ssap.io.tables.csv_sheet import SUFFIXES
+from ssap.io.tables.fields import ON_REQUEST, PAIR_TABLES
 from ssap.io.tables.instance import read_instance
 from ssap.io.tables.options import parse_options
 from ssap.io.tables.plan import read_plan_table
@@ -54,8 +55,9 @@ def load(
     constants
         One value of a field for all rows, as in ``{"products.max_facings": 4}``.
     tables
-        The file or sheet of a table, as in ``{"shelves": "racks.csv"}``. One of ``totals``
-        can be given with any source, and replaces its own.
+        The file or sheet of a table, as in ``{"shelves": "racks.csv"}``. One of ``totals`` or
+        ``pairs`` can be given with any source, and replaces its own. So do matrices of pairs, as
+        ``affinity``, ``substitution`` and ``cross_elasticity``.
     shelves
         So many equal shelves in place of a table. ``constants`` gives their size.
     store_columns
@@ -93,14 +95,17 @@ def load(
     else:
         _require_json(path, f"an instance is {_INSTANCE_FORMS}")
         instance = read_instance_json(path, options.layout)
-    if options.tables.keys() - {"totals"} or options.shelves is not None:
+    if options.tables.keys() - ON_REQUEST.keys() or options.shelves is not None:
         raise InputError(
             source,
-            "is a whole instance, so no table or shelves can be added to it, other than totals",
+            "is a whole instance, so no table or shelves can be added to it, other than totals "
+            "and pairs",
         )
     if "totals" not in options.tables:
         warn_of_doubts(instance, source)
-    if options.columns or (options.unit not in (None, "cm") and not options.constants):
+    if options.columns.keys() - options.tables.keys() or (
+        options.unit not in (None, "cm") and not options.constants
+    ):
         log.warning("warning: %s: holds no tables, so the unit and mapping do not apply", source)
     return overridden(instance, options, source)
 
@@ -119,6 +124,7 @@ def from_frames(
     categories: Any = None,
     *,
     totals: Any = None,
+    pairs: Any = None,
     name: str = "instance",
     unit: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -136,6 +142,9 @@ def from_frames(
     totals
         A row for each total, with a column such as ``products.brand`` for each key of a filter.
         A cell may hold a list.
+    pairs
+        A row for each pair. Or a dict with a matrix for each effect, as in ``{"affinity": frame}``,
+        whose index is the ``product`` and whose columns are the ``other``.
     name
         The instance's name.
     unit, columns, constants, store_columns, layout
@@ -166,7 +175,11 @@ def from_frames(
     openers: dict[str, Opener] = {"products": partial(read_frame, products)}
     if count is None:
         openers["shelves"] = partial(read_frame, shelves)
-    for table, frame in ("categories", categories), ("totals", totals):
+    paired = pairs if isinstance(pairs, Mapping) else {"pairs": pairs}
+    if unknown := [key for key in paired if key not in PAIR_TABLES]:
+        effects = ", ".join(PAIR_TABLES[1:])
+        raise InputError(SOURCE, f"pairs: {brief(unknown[0])} is no effect; there are {effects}")
+    for table, frame in ("categories", categories), ("totals", totals), *paired.items():
         if frame is not None:
             openers[table] = partial(read_frame, frame)
     return read_instance(Sources(openers), options, SOURCE, name)

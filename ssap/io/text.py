@@ -2,10 +2,12 @@
 
 import codecs
 import json
+import os
 import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -31,13 +33,19 @@ _DEEP_KEY = re.compile(rf"""(?:^|[{{,])\[*+(?:[\w"' \t-]++\.){{{limits.MAX_NESTI
 def read_bytes(path: Path, most: int = limits.MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
+            if os.fstat(file.fileno()).st_size > most:
+                raise _too_large(path, most)
             content = file.read(most + 1)  # a pipe has no size to ask for
     except OSError as error:
         cause = "is a folder, not a file" if path.is_dir() else error.strerror or str(error)
         raise InputError(path, cause) from None
     if len(content) > most:
-        raise InputError(path, f"the file exceeds the limit of {most // 10**6} MB")
+        raise _too_large(path, most)
     return content
+
+
+def _too_large(path: Path, most: int) -> InputError:
+    return InputError(path, f"the file exceeds the limit of {most // 10**6:,} MB")
 
 
 def marked_encoding(content: bytes) -> str | None:
@@ -65,7 +73,7 @@ def decode(content: bytes, encoding: str, path: Path) -> str:
 def read_text(path: Path, most: int = limits.MAX_FILE_BYTES) -> str:
     content = read_bytes(path, most)
     text = decode(content, marked_encoding(content) or "utf-8", path)
-    return re.sub("\r+\n?", "\n", text)
+    return re.sub("\r+\n?", "\n", text) if "\r" in text else text
 
 
 def starts_like_json(path: Path) -> bool:
@@ -76,13 +84,29 @@ def starts_like_json(path: Path) -> bool:
 
 
 def read_json(path: Path) -> Any:
-    text = read_text(path)
+    return parse_json(read_text(path), path)
+
+
+def has_few_values(text: str) -> bool:
+    return sum(map(text.count, ",[{")) <= limits.MAX_CELLS
+
+
+def parse_json(text: str, path: Path) -> Any:
+    if len(text) > limits.MAX_FILE_BYTES:
+        raise _too_large(path, limits.MAX_FILE_BYTES)
     if not text.strip():
         raise InputError(path, "the file is empty")
-    if sum(map(text.count, ",[{")) > limits.MAX_CELLS:
+    if not has_few_values(text):
         raise InputError(path, f"the values exceed the limit of {limits.MAX_CELLS:,}")
+    with json_faults(text, path):
+        return _sound(RECORDS.decode(text), path)
+
+
+@contextmanager
+def json_faults(text: str, path: Path) -> Iterator[None]:
+    """Turns the parser's errors into an InputError."""
     try:
-        return _sound(json.loads(text, object_pairs_hook=_record), path)
+        yield
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         cause = _json_slip(text[: error.pos], text[error.pos :]) or error.msg
@@ -147,6 +171,9 @@ def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         record = _Repeating(record)
         record.repeated = [key for key, uses in Counter(k for k, _ in pairs).items() if uses > 1]
     return record
+
+
+RECORDS = json.JSONDecoder(object_pairs_hook=_record)
 
 
 def _sound(data: Any, path: Path) -> Any:

@@ -4,13 +4,13 @@ import base64
 import hashlib
 import zlib
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import Field, ValidationError
+from pydantic import Field, SerializationInfo, ValidationError
 from pydantic_core import core_schema
 
 from ssap import limits
@@ -26,7 +26,7 @@ EFFECTS = {
     "cross_elasticity": (-1, 1),
 }
 _ROW = np.dtype([("product", "<i4"), ("other", "<i4"), *((name, "<f8") for name in EFFECTS)])
-# More than these are dumped as one packed text, for workers and checkpoints.
+# More than these are dumped as they are or, for JSON, as one packed text.
 _MOST_DUMPED = 20_000
 
 
@@ -132,11 +132,6 @@ class Pairs(Sequence[Pair]):
         """The names of the effects that some pair has."""
         return tuple(name for name in EFFECTS if self.rows[name].any())
 
-    def records(self) -> Iterator[dict[str, Any]]:
-        """Each pair as plain data, without the effects that are 0."""
-        for start in range(0, len(self), _MOST_DUMPED):
-            yield from map(self._record, self.rows[start : start + _MOST_DUMPED].tolist())
-
     def _record(self, row: tuple[Any, ...]) -> dict[str, Any]:
         record = {"product": self.ids[row[0]], "other": self.ids[row[1]]}
         return record | {name: value for name, value in zip(EFFECTS, row[2:], strict=True) if value}
@@ -148,7 +143,7 @@ class Pairs(Sequence[Pair]):
 
     @classmethod
     def __get_pydantic_core_schema__(cls, *_: Any) -> core_schema.CoreSchema:
-        dump = core_schema.plain_serializer_function_ser_schema(_dumped)
+        dump = core_schema.plain_serializer_function_ser_schema(_dumped, info_arg=True)
         return core_schema.no_info_before_validator_function(
             as_pairs, core_schema.any_schema(), serialization=dump
         )
@@ -213,10 +208,15 @@ def as_pairs(given: Any) -> Pairs:
         try:
             collector.add(record)
         except ValidationError as failure:
-            error = failure.errors()[0]
-            place = ": ".join((f"pairs[{index}]{pair_label(record)}", *map(str, error["loc"])))
-            raise ValueError(f"{place} {cause(error, Pair.model_fields)}") from None
+            raise ValueError(pair_fault(index, record, failure)) from None
     return collector.pairs()
+
+
+def pair_fault(index: int, record: Any, failure: ValidationError) -> str:
+    """The place and cause of a record's first fault."""
+    error = failure.errors()[0]
+    place = ": ".join((f"pairs[{index}]{pair_label(record)}", *map(str, error["loc"])))
+    return f"{place} {cause(error, Pair.model_fields)}"
 
 
 def pair_label(record: Any) -> str:
@@ -252,6 +252,8 @@ def _from_rows(ids: Sequence[str], rows: NDArray[Any]) -> Pairs:
     return Pairs(ids, rows["product"], rows["other"], **{name: rows[name] for name in EFFECTS})
 
 
-def _dumped(given: Any) -> Any:
+def _dumped(given: Any, info: SerializationInfo) -> Any:
     pairs = as_pairs(given)  # model_copy stores whatever it is given
-    return list(pairs.records()) if len(pairs) <= _MOST_DUMPED else pairs._packed
+    if len(pairs) <= _MOST_DUMPED:
+        return [pairs._record(row) for row in pairs.rows.tolist()]
+    return pairs._packed if info.mode_is_json() else pairs

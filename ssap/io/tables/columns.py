@@ -65,7 +65,7 @@ def find_table(sheet: Sheet, schema: Schema, chosen: Mapping[str, str]) -> Table
     start = list(islice(sheet.rows, HEADER_ROWS))
     if not start:
         raise sheet.refusal("the table is empty; it needs a header row")
-    if problem := size_problem(0, max(len(row.cells) for row in start)):
+    if problem := size_problem(schema, 0, max(len(row.cells) for row in start)):
         raise sheet.refusal(problem)
     scores = [(fields_named(row.cells, schema, chosen), len(row.cells)) for row in start]
     best = max(scores)[0]

@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from ssap.errors import InputError, brief
-from ssap.io.tables.fields import ATTRIBUTE
+from ssap.io.tables.fields import ATTRIBUTE, PAIR_TABLES
 from ssap.io.tables.options import Options
+from ssap.io.tables.pairs import read_pairs
 from ssap.io.tables.repeats import without_repeats
 from ssap.io.tables.sources import named_source
 from ssap.io.tables.totals import read_totals
 from ssap.model.instance import KEYS, Instance, warn_of_doubts
+from ssap.model.pairs import pair_label
 from ssap.model.parsing import parse_instance
 
 
@@ -45,7 +47,7 @@ def _nested(record: Mapping[str, Any], constants: Mapping[str, Any]) -> dict[str
 
 
 def overridden(instance: Instance, options: Options, source: object) -> Instance:
-    """An instance that was not read from tables, with the user's constants, layout and totals."""
+    """An instance that was not read from tables, with the user's constants, layout and tables."""
     if not (options.constants or options.tables) and options.layout in (None, instance.layout):
         return instance
     data = with_constants(instance.model_dump(exclude_unset=True), options.constants)
@@ -54,10 +56,17 @@ def overridden(instance: Instance, options: Options, source: object) -> Instance
         totals = read_totals(named_source("totals", name, Path(str(source))))
     if "totals" in options.tables:
         data["totals"] = totals.records if totals else []
+    names = {table: options.tables[table] for table in PAIR_TABLES if table in options.tables}
+    files = {key: named_source(key, name, Path(str(source))) for key, name in names.items() if name}
+    pairs = read_pairs(files, options.chosen("pairs"))
+    data["pairs"] = pairs.pairs if pairs else () if names else instance.pairs
 
     def locate(table: str, index: int, field: str | None) -> str:
         if totals and table == "totals":
             return totals.place(index, field, with_source=True)
+        if table == "pairs":
+            own = f"pairs[{index}]{pair_label(data['pairs'][index])}: {field}"
+            return pairs.place(index, field, with_source=True) if pairs else own
         place = f"{table}: row {index + 1} ({brief(data[table][index][KEYS[table]])})"
         kind = "the constant " if field in options.constants.get(table, {}) else ""
         return f"{place}, {kind}{field}" if field else place

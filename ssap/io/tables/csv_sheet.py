@@ -35,7 +35,7 @@ def read_csv_sheet(
     """``source`` is what the user named: the file itself, or the folder with its ``siblings``."""
     sheet = Sheet(str(source), schema.name if source == path else path.name, iter(()))
     try:
-        text, page = _read_text(path, sheet, siblings if schema.name == "categories" else ())
+        text, page = _read_text(path, sheet, schema, siblings)
     except InputError as error:
         raise sheet.refusal(*error.problems) from None
     sheet = sheet._replace(code_page=page)
@@ -45,16 +45,18 @@ def read_csv_sheet(
         separator = max(_SEPARATORS, key=lambda each: _fit(text[:_SAMPLE], each, schema, chosen))
     text = text.rstrip(f"{separator}\r\n")  # Excel may save a million empty rows
     lines = max(map(text.count, "\r\n"))
-    if problem := size_problem(text.count(separator) + lines):
+    if problem := size_problem(schema, text.count(separator) + lines):
         raise sheet.refusal(problem)
     if lines > schema.most_rows:  # counting rows is far quicker than reading them
         sheet = sheet._replace(row_count=sum(1 for _ in _loose_rows(text, separator)))
     return sheet._replace(rows=filled_rows(_rows(text, separator, sheet)), separator=separator)
 
 
-def _read_text(path: Path, sheet: Sheet, siblings: Sequence[Path]) -> tuple[str, str | None]:
+def _read_text(
+    path: Path, sheet: Sheet, schema: Schema, siblings: Sequence[Path]
+) -> tuple[str, str | None]:
     """The text, and its code page if that had to be guessed."""
-    content = read_bytes(path)
+    content = read_bytes(path, schema.most_bytes)
     if content.startswith(_WORKBOOK_STARTS):
         raise InputError(path, "this is a workbook under another name; save it as CSV")
     try:
@@ -63,6 +65,7 @@ def _read_text(path: Path, sheet: Sheet, siblings: Sequence[Path]) -> tuple[str,
         # Some UTF-8 in a file that is not all UTF-8 means that it is damaged or pieced together.
         if marked_encoding(content) or _is_mostly_utf8(content):
             raise
+    siblings = siblings if schema.name == "categories" else ()
     page = code_page(
         content, (read_bytes(file) for file in siblings if file != path and file.is_file())
     )
@@ -85,10 +88,11 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return text.count("\ufffd") <= special / 3
 
 
-def _fit(sample: str, separator: str, schema: Schema, chosen: Mapping[str, str]) -> tuple[int, int]:
+def _fit(sample: str, separator: str, schema: Schema, chosen: Mapping[str, str]) -> tuple[int, ...]:
     """The right separator lays bare the most fields of a header, or else the most cells."""
-    rows = islice(_loose_rows(sample, separator), HEADER_ROWS)
-    return max(((fields_named(row, schema, chosen), len(row)) for row in rows), default=(0, 0))
+    rows = list(islice(_loose_rows(sample, separator), HEADER_ROWS))
+    best = max(((fields_named(row, schema, chosen), len(row)) for row in rows), default=(0, 0))
+    return *best, sum(map(len, rows))  # in a matrix, decimal commas are as many as semicolons
 
 
 def _loose_rows(text: str, separator: str) -> Iterator[list[str]]:

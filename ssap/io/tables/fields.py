@@ -47,6 +47,9 @@ class Schema(NamedTuple):
     has_attributes: bool = False
     store_columns: bool = True
     named: frozenset[str] = frozenset()  # fields and attributes that totals name, and so ask for
+    most_bytes: int = limits.MAX_FILE_BYTES
+    most_cells: int = limits.MAX_CELLS
+    most_columns: int = limits.MAX_COLUMNS
 
     def limited(self, store_columns: bool, asked_for: Iterable[str] = ()) -> "Schema":
         """The schema with only those store fields and attributes that are to be read."""
@@ -137,6 +140,23 @@ TOTALS = Schema(
         "cost": Field(Kind.MONEY),
     },
 )
+PAIRS = Schema(
+    "pairs",
+    "",
+    limits.MAX_PAIRS,
+    {
+        "product": Field(Kind.TEXT, "product_id sku product_a product_1", required=True),
+        "other": Field(Kind.TEXT, "other_id other_product product_b product_2", required=True),
+        "affinity": Field(Kind.MONEY, "affinities"),
+        "substitution": Field(Kind.RATIO, "substitutions substitution_rate"),
+        "cross_elasticity": Field(Kind.RATIO, "cross_elasticities cross_space_elasticity"),
+    },
+    most_bytes=limits.MAX_PAIR_BYTES,
+    most_cells=6 * limits.MAX_PAIRS,
+    most_columns=16_384,
+)
+# Each effect can also have a table of its own, as it must if it is a matrix.
+PAIR_TABLES = "pairs", "affinity", "substitution", "cross_elasticity"
 # One row about the instance as a whole, so that converting loses nothing.
 ABOUT = Schema(
     "instance",
@@ -164,6 +184,8 @@ MODEL_TABLES = {schema.name: schema for schema in (PRODUCTS, SHELVES, CATEGORIES
 ALL_TABLES = {**MODEL_TABLES, ABOUT.name: ABOUT}
 # Sources have long had files and sheets of these names for other uses, so one is read only if an
 # option names it or the format is of this version at least. None stands for a reserved name.
-ON_REQUEST: dict[str, Schema | None] = {TOTALS.name: TOTALS, "pairs": None, "current": None}
+ON_REQUEST: dict[str, Schema | None] = {TOTALS.name: TOTALS, "current": None}
+ON_REQUEST |= dict.fromkeys(PAIR_TABLES, PAIRS)
 REQUESTING_VERSION = 3
 SCHEMAS = {schema.name: schema for schema in (*ALL_TABLES.values(), TOTALS, CURRENT, PLACEMENTS)}
+SCHEMAS |= dict.fromkeys(PAIR_TABLES, PAIRS)

@@ -1,6 +1,7 @@
 """Reads a pandas DataFrame."""
 
 import json
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
@@ -12,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ssap.errors import brief
-from ssap.io.tables.fields import TOTALS, Schema
+from ssap.io.tables.columns import fields_named
+from ssap.io.tables.fields import PAIR_TABLES, TOTALS, Schema
 from ssap.io.tables.sheet import Cell, Row, Sheet, Unreadable, filled_rows, size_problem, trimmed
 from ssap.model.fields import plain
 
@@ -24,8 +26,10 @@ def read_frame(frame: Any, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
     sheet = Sheet(SOURCE, schema.name, iter(()))
     if not isinstance(frame, pd.DataFrame):
         raise sheet.refusal(f"should be a DataFrame, not {type(frame).__name__}")
-    if problem := size_problem(frame.size, frame.shape[1]):
+    if problem := size_problem(schema, frame.size, frame.shape[1]):
         raise sheet.refusal(problem)
+    if schema.name in PAIR_TABLES and not fields_named(frame.columns, schema, chosen):  # a matrix
+        frame = frame.rename_axis(frame.index.name or frame.columns.name or " ")
     if levels := [name for name in frame.index.names if name and name not in frame.columns]:
         frame = frame.reset_index(levels)
     columns = [_values(frame.iloc[:, column]) for column in range(frame.shape[1])]
@@ -39,6 +43,8 @@ def read_frame(frame: Any, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
 
 
 def _values(column: Any) -> Any:
+    if column.dtype == np.float64:
+        return column.tolist()
     # Iterating over a Series would widen a float32 of 0.1 to 0.10000000149.
     return column.array if column.dtype.kind == "f" else column
 
@@ -53,6 +59,8 @@ def _cell_or_list(value: Any) -> Cell:
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return trimmed(value) or None
+    if type(value) is float:
+        return None if math.isnan(value) else value
     if pd.isna(value) is True:
         return None
     if isinstance(value, bool | np.bool_):

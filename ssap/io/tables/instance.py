@@ -13,6 +13,7 @@ from ssap.io.tables.fields import ABOUT, MODEL_TABLES, REQUESTING_VERSION, ROW_N
 from ssap.io.tables.groups import check_groups
 from ssap.io.tables.marks import Marks
 from ssap.io.tables.options import ID_LETTERS, Options
+from ssap.io.tables.pairs import PairTable, read_pairs
 from ssap.io.tables.records import Records, cell_problems, read_records
 from ssap.io.tables.repeats import without_repeats
 from ssap.io.tables.rivals import check_rivals
@@ -42,7 +43,11 @@ def read_instance(sources: Sources, options: Options, source: object, name: str)
 
     openers = requested(sources, options, version >= REQUESTING_VERSION, source)
     totals = read_totals(openers["totals"]) if "totals" in openers else None
-    tables = _find_tables(openers, options, source, totals.named if totals else {})
+    pairs = read_pairs(openers, options.chosen("pairs"))
+    named = dict(totals.named) if totals else {}
+    if pairs and "substitution" in pairs.pairs.effects:
+        named["products"] = named.get("products", frozenset()) | {"demand"}
+    tables = _find_tables(openers, options, source, named)
     marks = Marks(list(tables.values()))
     read = {key: read_records(table, options.unit, marks) for key, table in tables.items()}
     for key in ID_LETTERS:
@@ -52,7 +57,8 @@ def read_instance(sources: Sources, options: Options, source: object, name: str)
     )
 
     data["totals"] = totals.records if totals else []
-    locate = partial(_locate, read, totals, options)
+    data["pairs"] = pairs.pairs if pairs else []
+    locate = partial(_locate, read, totals, pairs, options)
 
     unchecked, problems = fill_dimensions(read, data)
     for each in read.values():
@@ -154,6 +160,7 @@ def _number_rows(records: Records) -> None:
 def _locate(
     read: dict[str, Records],
     totals: Totals | None,
+    pairs: PairTable | None,
     options: Options,
     key: str,
     index: int,
@@ -161,6 +168,8 @@ def _locate(
 ) -> str:
     if totals and key == "totals":
         return totals.place(index, field)
+    if pairs and key == "pairs":
+        return pairs.place(index, field)
     if key not in read or index >= len(read[key].values):  # a category that a constant has added
         return f"the constant {key}.{field}"
     table, _, problems = read[key]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
 from ssap.io.tables.cells import constant_of
-from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ON_REQUEST, ROW_NUMBER, Schema
+from ssap.io.tables.fields import ATTRIBUTE, MODEL_TABLES, ON_REQUEST, PAIRS, ROW_NUMBER, Schema
 from ssap.io.tables.units import CM_PER_UNIT, length_unit
 from ssap.model.fields import plain
 from ssap.model.instance import unknown_layout
@@ -93,7 +93,9 @@ def _field(target: str, action: str) -> tuple[str, str]:
 
 
 def _add_column(options: Options, target: str, header: Any) -> None:
-    table, field = _field(target, "map")
+    table, _, field = target.casefold().partition(".")
+    if table != PAIRS.name or field not in PAIRS.fields:
+        table, field = _field(target, "map")
     if not isinstance(header, str):
         raise ValueError(f"{target} should be mapped to a column's header, not {brief(header)}")
     if header.strip() == ROW_NUMBER and (field != "id" or table not in ID_LETTERS):

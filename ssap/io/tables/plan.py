@@ -38,4 +38,4 @@ def _sheet(path: Path) -> Sheet:
 
     book = Workbook(path)
     named = [title for title in book.titles if title.strip().casefold() in ("plan", "placements")]
-    return book.sheet([*named, *book.titles][0])
+    return book.sheet([*named, *book.titles][0], PLACEMENTS)

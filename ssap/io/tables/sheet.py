@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
-from ssap import limits
 from ssap.errors import InputError
 from ssap.io.csv_text import INVISIBLE
+from ssap.io.tables.fields import Schema
 
 log = logging.getLogger("ssap.tables")
 
@@ -79,9 +79,9 @@ def filled_rows(rows: Iterable[tuple[int, list[Cell]]]) -> Iterator[Row]:
             yield Row(number, cells)
 
 
-def size_problem(cells: int, columns: int = 0) -> str | None:
-    if columns > limits.MAX_COLUMNS:
-        return f"{columns:,} columns exceed the limit of {limits.MAX_COLUMNS:,}"
-    if cells > limits.MAX_CELLS:
-        return f"{cells:,} cells exceed the limit of {limits.MAX_CELLS:,}"
+def size_problem(schema: Schema, cells: int, columns: int = 0) -> str | None:
+    if columns > schema.most_columns:
+        return f"{columns:,} columns exceed the limit of {schema.most_columns:,}"
+    if cells > schema.most_cells:
+        return f"{cells:,} cells exceed the limit of {schema.most_cells:,}"
     return None

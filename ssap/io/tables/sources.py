@@ -20,6 +20,7 @@ Opener = Callable[[Schema, Mapping[str, str]], Sheet]
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _SINGULARS = {"product": "products", "shelf": "shelves", "category": "categories"}
+_SINGULARS |= {"crosselasticity": "cross_elasticity"}
 _SHELF_OPTIONS = "--shelves N --shelf-size LENGTHxHEIGHTxDEPTH"
 
 
@@ -87,12 +88,10 @@ def requested(
             remedy = f"; to read it, give --table {brief(f'{table}={member.name}')}"
             ignored = brief(member.name) + remedy * bool(ON_REQUEST[table])
             log.warning("note: %s: ignored %s", path, ignored)
-    for table in wanted:
-        if table not in found:
-            remedy = f"name their file or sheet with --table {table}=NAME"
-            log.warning(
-                "warning: %s: the format asks for %s, but none are found; %s", path, table, remedy
-            )
+    if is_asked and not found and ON_REQUEST.keys().isdisjoint(options.tables):
+        asked = "the format asks for totals or pairs, but none are found"
+        remedy = "name their file or sheet with --table totals=NAME or --table pairs=NAME"
+        log.warning("warning: %s: %s; %s", path, asked, remedy)
     return sources.openers | {table: member.opener for table, member in found.items()}
 
 
@@ -117,7 +116,7 @@ def _members(path: Path) -> list[_Member]:
     book = Workbook(path)
 
     def open_sheet(title: str, schema: Schema, chosen: Mapping[str, str]) -> Sheet:
-        return book.sheet(title)
+        return book.sheet(title, schema)
 
     return [_Member(title, title, partial(open_sheet, title)) for title in book.titles]
 

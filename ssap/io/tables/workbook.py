@@ -24,6 +24,7 @@ from ssap.io.tables.archive import (
     survey_archive,
     without_strict_namespaces,
 )
+from ssap.io.tables.fields import Schema
 from ssap.io.tables.headers import key
 from ssap.io.tables.number_formats import as_shown
 from ssap.io.tables.repeats import row_list
@@ -57,12 +58,14 @@ class Workbook:
         self._sheets = {sheet.title: sheet for sheet in book.worksheets}
         self.titles: list[str] = list(self._sheets)
 
-    def sheet(self, title: str) -> Sheet:
+    def sheet(self, title: str, schema: Schema) -> Sheet:
         # openpyxl has no public way from a sheet to its part of the archive.
         survey = self._surveys.get(self._sheets[title]._worksheet_path, Survey())
         rows = filled_rows(self._rows(title, survey))
         sheet = Sheet(str(self._path), f"sheet '{title}'", rows, row_count=survey.rows)
-        if problem := size_problem(survey.last_row * survey.last_column, survey.last_column):
+        if problem := size_problem(
+            schema, survey.last_row * survey.last_column, survey.last_column
+        ):
             raise sheet.refusal(problem)
         if hidden := [row for row in survey.hidden_rows if row <= survey.last_row]:
             sheet.note(f"hidden rows are read too: {row_list(hidden)}")

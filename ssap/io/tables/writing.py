@@ -11,12 +11,24 @@ from ssap.io.atomic import replacing
 from ssap.io.csv_text import csv_text, keep_padding
 from ssap.io.formats import tag
 from ssap.io.tables.cells import attribute_cell
-from ssap.io.tables.fields import ABOUT, ATTRIBUTE, MODEL_TABLES, Kind, Schema
+from ssap.io.tables.fields import (
+    ABOUT,
+    ATTRIBUTE,
+    MODEL_TABLES,
+    ON_REQUEST,
+    REQUESTING_VERSION,
+    Kind,
+    Schema,
+)
+from ssap.io.tables.pairs import pair_tables
 from ssap.io.tables.totals import totals_table
+from ssap.model.entities import Entity
 from ssap.model.instance import Instance
+from ssap.model.pairs import Pair
 from ssap.model.parsing import TABLES
 
 _LONGEST_TEXT = 32_767  # that a spreadsheet's cell holds
+_MOST_CELLS = 4_500_000  # with more, it could unpack to more than ssap reads
 # XML cannot carry these characters, so workbooks spell them as _x0001_.
 _NEEDS_ESCAPE = re.compile(r"[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 _UNIT_SUFFIXES = {Kind.LENGTH: "_cm", Kind.MASS: "_kg"}
@@ -31,6 +43,8 @@ def _tables(instance: Instance, store_columns: bool) -> dict[str, list[list[Any]
     }
     if instance.totals:
         tables["totals"] = totals_table(instance.totals)
+    if instance.pairs:
+        tables.update(pair_tables(instance))
     about = {"format": tag("instance", version), "name": instance.name, "layout": instance.layout}
     header = list(ABOUT.limited(version > 1).fields)
     return {**tables, ABOUT.name: [header, [about[field] for field in header]]}
@@ -58,7 +72,7 @@ def _value(record: Any, field: str) -> Any:
 
 
 def _description(table: str, title: str) -> str | None:
-    fields = (TABLES.get(table) or Instance).model_fields
+    fields = {**TABLES, "pairs": Pair, ABOUT.name: Instance}.get(table, Entity).model_fields
     field = fields.get(title.removesuffix("_cm").removesuffix("_kg"))
     if table == "totals" and "." in title:
         return "Only those with this value count, or with one of several between commas."
@@ -66,9 +80,14 @@ def _description(table: str, title: str) -> str | None:
 
 
 def write_folder(instance: Instance, folder: Path, store_columns: bool) -> None:
+    tables = _tables(instance, store_columns)
+    unused = ON_REQUEST.keys() - tables if instance.format_version >= REQUESTING_VERSION else ()
+    if stale := sorted(name for name in unused if (folder / f"{name}.csv").exists()):
+        cause = f"its {stale[0]}.csv would be read as a part of this instance"
+        raise InputError(folder, f"{cause}; remove that file, or name another folder")
     # No file takes its place before all are written.
     with ExitStack() as files:
-        for name, (header, *rows) in _tables(instance, store_columns).items():
+        for name, (header, *rows) in tables.items():
             text = csv_text(header, ([_csv_cell(value) for value in row] for row in rows))
             # Without the mark, Excel takes UTF-8 for a code page.
             encoding = "utf-8" if text.isascii() else "utf-8-sig"
@@ -97,9 +116,13 @@ def write_workbook(instance: Instance, path: Path, store_columns: bool) -> None:
             made.number_format = "@"  # stays text when someone edits it
         return made
 
+    plain = _tables(instance, store_columns)
+    if sum(len(rows) * len(rows[0]) for rows in plain.values()) > _MOST_CELLS:
+        remedy = "write a folder of CSV files or a JSON file"
+        raise InputError(path, f"a workbook of over {_MOST_CELLS:,} cells is too large; {remedy}")
     tables = {
         name: [[_escaped(value, path) for value in row] for row in rows]
-        for name, rows in _tables(instance, store_columns).items()
+        for name, rows in plain.items()
     }
     with replacing(path) as scratch, scratch.open("wb") as file:
         book = Workbook(write_only=True)

@@ -9,6 +9,7 @@ from pathlib import Path
 from ssap.errors import InputError
 from ssap.io.load import holds_tables, load
 from ssap.io.tables.constants import overridden
+from ssap.io.tables.fields import ON_REQUEST
 from ssap.io.tables.options import parse_options
 from ssap.io.tables.sources import split_sheet
 from ssap.model import suite
@@ -61,17 +62,17 @@ def _load(
     # An entry's column replaces the file's constant, and its table the file's number of shelves.
     constants = {key: value for key, value in file.constants.items() if key not in entry.map}
     constants, layout = constants | entry.constants, entry.layout or file.layout
-    # Only the constants, the layout and the totals are also meant for JSON and built-in instances.
-    totals = {k: v for k, v in (file.tables | entry.tables).items() if k.casefold() == "totals"}
+    # Only the constants, the layout and tables on request are also meant for other instances.
+    added = {k: v for k, v in (file.tables | entry.tables).items() if k.casefold() in ON_REQUEST}
     if isinstance(path, Instance):
-        unit, totals = entry.unit or file.unit, _located(totals, Path(path.name), folder)
+        unit, added = entry.unit or file.unit, _located(added, Path(path.name), folder)
         options = parse_options(
-            path.name, unit=unit, constants=constants, tables=totals, layout=layout
+            path.name, unit=unit, constants=constants, tables=added, layout=layout
         )
         return overridden(path, options, path.name)
     shared = file if holds_tables(path) else ReadingKeys(unit=file.unit if constants else None)
     columns = {key: header for key, header in shared.map.items() if key not in entry.constants}
-    tables = {**shared.tables, **entry.tables, **totals}
+    tables = {**shared.tables, **entry.tables, **added}
     if entry.shelves is not None and "shelves" not in entry.tables:
         tables.pop("shelves", None)
     shelves = shared.shelves if "shelves" not in entry.tables else None

@@ -62,7 +62,7 @@ def test_a_table_that_nothing_asks_for_only_gets_a_note(tmp_path, caplog, save, 
 
 def test_a_format_that_finds_no_totals_warns(tmp_path, caplog):
     assert load(folder(tmp_path, instance=[["format"], ["ssap-instance/3"]])) == SHOP
-    assert "the format asks for totals, but none are found" in caplog.text
+    assert "the format asks for totals or pairs, but none are found" in caplog.text
 
 
 def test_totals_with_semicolons_and_decimal_commas(tmp_path):
