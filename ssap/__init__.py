@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ssap.exact.diagnosis import Diagnosis as Diagnosis
     from ssap.exact.diagnosis import diagnose as diagnose
     from ssap.exact.export import export_model as export_model
+    from ssap.fronts.front import Front as Front
+    from ssap.fronts.front import Point as Point
     from ssap.io.load import from_frames as from_frames
     from ssap.io.load import load as load
     from ssap.io.load import load_plan as load_plan
@@ -95,6 +97,8 @@ _HOMES = {
     "BudgetSpent": "search.scoring",
     "plan_sales": "model.profit",
     "Sales": "model.profit",
+    "Front": "fronts.front",
+    "Point": "fronts.front",
     "Total": "model.totals",
     "Pair": "model.pairs",
     "Sum": "model.sums",

@@ -19,7 +19,7 @@ from ssap.model.profit import ProfitFunction
 from ssap.search.algorithm import Request
 from ssap.search.assembly import Source, as_instance, assemble, make_problem
 from ssap.search.catalog import ENTRIES, GROUPS
-from ssap.search.description import check_own_code, members_in_use
+from ssap.search.description import check_objectives, check_own_code, members_in_use
 from ssap.search.evolution import Callback
 from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings, as_given, flattened, overridden
@@ -116,6 +116,8 @@ def solve(
         plan = start_plan(instance, settings.start if start is None else start)
         if toolbox is None:
             check_own_code(settings)
+        if toolbox is None or toolbox.is_builtin("evaluate"):
+            check_objectives(settings, instance)
 
         if _in_sweep and toolbox is None and settings.profit_function:
             # Before the clock starts, so that a worker's first run gets as much time as the rest.

@@ -36,6 +36,7 @@ def _refuse_own_code(settings: Settings) -> None:
         verb = "optimise an own evaluate" if key == "evaluate" else f"use the own operator '{key}'"
         if key.rpartition(".")[2] not in settings.without:
             problems.append(f"cannot {verb} ({reference})")
+    problems += ["cannot yet prove a front"] * bool(settings.objectives)
     if problems:
         raise InputError("settings", *(f"the exact solver {problem}" for problem in problems))
 

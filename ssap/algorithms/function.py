@@ -12,7 +12,8 @@ from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.model.instance import Instance
 from ssap.operators.context import UNLIMITED, Findings
-from ssap.operators.individual import Individual, origin_of
+from ssap.operators.individual import Individual, fitness_of, origin_of
+from ssap.operators.objectives import Scores
 from ssap.paper.defaults import operator_defaults
 from ssap.parameters import SUPPLIED, arguments_of, parameters_of
 from ssap.search.algorithm import Algorithm, Request
@@ -22,7 +23,7 @@ from ssap.search.noise import recommended
 from ssap.search.parameter_keys import keys_of
 from ssap.search.record import Record
 from ssap.search.result import Interrupted, Result
-from ssap.search.scoring import BudgetSpent, counted, metered, score
+from ssap.search.scoring import BudgetSpent, counted_scores, metered, scores_of, set_fitness
 from ssap.search.settings import Settings
 from ssap.search.stopping import progress
 from ssap.search.toolbox import Toolbox, workshop_of
@@ -97,24 +98,46 @@ class _Meter:
         self.shop, self.record = shop, record
         self.budget = shop.settings.evaluations or UNLIMITED
         self.objective = shop.own_evaluate
+        self._operators: tuple[str, ...] = ()  # that made the individual under evaluation
 
     def __call__(self, individual: Individual) -> float:
+        return self._scores(individual)[0]
+
+    def _scores(self, individual: Individual) -> Scores:
         record, context, origin = self.record, self.shop.context, origin_of(individual)
         if record.evaluations and not record.clock.remaining:
             raise BudgetSpent
-        fitness = counted(self.shop, individual)
+        self._operators = origin.makers + origin.polishers if origin else ()
+        fitness, *_ = scores = counted_scores(self.shop, individual)
         record.evaluations = self.budget - context.evaluations_left
-        record.offer(individual, fitness, origin.makers + origin.polishers if origin else ())
+        record.offer(individual, fitness, self._operators)
+        self._operators = ()
         context.run.progress = progress(self.shop.settings, record)
-        return fitness
+        return scores
 
-    def by_first_objective(self, individual: Individual) -> float:
+    def keep(self, individual: Individual, scores: Scores) -> None:
+        self.record.evaluations = self.budget - self.shop.context.evaluations_left
+        self.record.keep(individual, scores, self._operators)
+
+    def by_first_objective(self, individual: Individual) -> Scores:
         """An algorithm may decorate ``evaluate`` to guide itself, but is judged by the original."""
         self.shop.own_evaluate = self.objective
-        return self(individual)
+        return self._scores(individual)
 
 
 def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
+    """Without the setting ``objectives``, the function's own kind of fitness may state several."""
+    assert request.toolbox is not None
+    shop = workshop_of(request.toolbox)
+    named = shop.context.objectives
+    shop.work.objectives_are_open = named is None
+    try:
+        return _metered_run(name, function, request)
+    finally:
+        shop.context.objectives, shop.work.objectives_are_open = named, False
+
+
+def _metered_run(name: str, function: Callable[..., Any], request: Request) -> Result:
     toolbox, settings = request.toolbox, request.settings
     assert toolbox is not None
     shop, record = workshop_of(toolbox), Record(request.clock)
@@ -135,7 +158,7 @@ def _run(name: str, function: Callable[..., Any], request: Request) -> Result:
             stopping_on_ctrl_c(request.clock),
             globals_restored(),
             shop.restored(),  # what the algorithm registers must not reach the toolbox's next run
-            shop.work.writing_to(record.accounts, record.fruitful),
+            shop.work.writing_to(record.accounts, record.fruitful, meter.keep),
             shop.validator.calling(suspect),
             metered(shop, meter.by_first_objective),
             suppress(BudgetSpent),
@@ -176,8 +199,8 @@ def _start_from(start: Individual, meter: _Meter) -> None:
     """The result is never below the start, and the first individual asked for is the start."""
     toolbox = meter.shop.toolbox
     if toolbox.is_builtin("evaluate"):  # the profit of a given plan is known beforehand
-        start.fitness.values = (score(meter.shop, start),)
-        meter.record.offer(start, start.fitness.values[0])
+        set_fitness(meter.shop.context, start, scores_of(meter.shop, start))
+        meter.record.offer(start, fitness_of(start))
     else:
         meter(start)
     waiting, usual = [start.clone()], toolbox.individual

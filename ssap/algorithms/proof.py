@@ -41,6 +41,8 @@ def before_proof(settings: Settings, instance: Instance) -> Settings:
 
 
 def require_provable(settings: Settings, toolbox: Toolbox | None) -> None:
+    if settings.objectives:
+        raise InputError("prove", "is for one objective; the algorithm 'exact' proves a front")
     has_own_evaluate = toolbox is not None and not toolbox.is_builtin("evaluate")
     if settings.rules or "evaluate" in settings.operators or has_own_evaluate:
         raise InputError("prove", "the exact solver knows neither own rules nor an own evaluate")

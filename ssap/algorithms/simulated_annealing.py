@@ -26,17 +26,22 @@ def simulated_annealing(
     current = toolbox.individual()
     if current is None:  # the instance may have no plan
         return
-    (fitness,) = toolbox.evaluate(current)
+    fitness = _fitness(toolbox, current)
     while True:
         if rng.random() < relocation_rate:
             neighbour = _relocated(toolbox, current, rng)
         else:
             (neighbour,) = toolbox.mutate(current.clone())  # it may work in place
-        (new_fitness,) = toolbox.evaluate(neighbour)
+        new_fitness = _fitness(toolbox, neighbour)
         scale = abs(run.best) / len(current) if math.isfinite(run.best) else 0.0
         temperature = first_temperature * (last_temperature / first_temperature) ** run.progress
         if new_fitness >= fitness - scale * temperature * rng.exponential():
             current, fitness = neighbour, new_fitness
+
+
+def _fitness(toolbox: ssap.Toolbox, individual: ssap.Individual) -> float:
+    """Of several objectives, it follows the first."""
+    return float(toolbox.evaluate(individual)[0] * individual.fitness.weights[0])
 
 
 def _relocated(

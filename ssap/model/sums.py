@@ -62,6 +62,11 @@ def costs_of(instance: Instance, plan: Plan) -> dict[str, float]:
     }
 
 
+def total_value(instance: Instance, plan: Plan, total: Total) -> float:
+    """All sums of a total together."""
+    return float(sum(_values(instance, plan, Grouping(total, instance.shelves, instance.products))))
+
+
 def stock_of(product: Product, shelf: Shelf, one: Placement) -> int:
     """The items of a placement with those that stand behind them."""
     return one.items * (micrometres(shelf.depth) // footprint(product, one.orientation)[1])

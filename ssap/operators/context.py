@@ -13,6 +13,7 @@ from ssap.model.table import Ints, Table
 from ssap.operators.chromosome import encode
 from ssap.operators.dice import Dice, dice_from
 from ssap.operators.individual import Individual
+from ssap.operators.objectives import Objectives
 from ssap.operators.own_rules import OwnRule
 
 Finding = TypeVar("Finding")
@@ -38,6 +39,7 @@ class Context:
     def __init__(self, problem: Problem, seed: int, rules: tuple[OwnRule, ...] = ()) -> None:
         self.problem = problem
         self.rules = rules
+        self.objectives: Objectives | None = None  # if there are several
         # Own operators hold on to these two objects, so they are changed and never replaced.
         self.rng = np.random.Generator(np.random.PCG64(seed))
         self.run = RunView()

@@ -30,6 +30,16 @@ class Fitness(base.Fitness):  # type: ignore[misc]
             self.values = values
 
 
+class Fitnesses(base.Fitness):  # type: ignore[misc]
+    """A DEAP fitness with the weights of a run's several objectives."""
+
+    def __init__(self, weights: tuple[float, ...], wvalues: tuple[float, ...] = ()) -> None:
+        self.weights, self.wvalues = weights, wvalues
+
+    def __deepcopy__(self, memo: Any) -> "Fitnesses":
+        return Fitnesses(self.weights, self.wvalues)
+
+
 class Gene:
     """A copy of one product's column of the genes: its facings, its extras and its side."""
 
@@ -70,8 +80,8 @@ class Individual:
     Attributes
     ----------
     fitness
-        A DEAP fitness with one value, to be maximised. Under DEAP's own loops you may assign
-        any other, such as one with two objectives.
+        A DEAP fitness with one value, to be maximised, or with one for each of the setting
+        ``objectives``. Under DEAP's own loops you may assign any other.
     arrangement
         Where the categories stand under the layouts ``columns`` and ``blocks``, or None.
     """

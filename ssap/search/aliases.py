@@ -114,7 +114,7 @@ def polish(shop: Workshop, individual: Individual) -> Individual:
     if not members:
         return individual
     # Under DEAP's loops the fitness may be of any kind, and then only profits can be compared.
-    if individual.fitness.weights == (1.0,):
+    if individual.fitness.weights == (1.0,) or shop.context.objectives:
         with suppress(NotOneNumber):
             return _searched(shop, individual, members, follows_profit=False)
     return _searched(shop, individual, members, follows_profit=True)

@@ -15,6 +15,7 @@ from ssap.model.problem import Problem, priced
 from ssap.model.profit import ProfitFunction
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
+from ssap.operators.objectives import Objectives
 from ssap.operators.registry import Declaration
 from ssap.paper.dealing import move
 from ssap.search import aliases
@@ -24,8 +25,9 @@ from ssap.search.catalog import ENTRIES
 from ssap.search.description import check_own_code, members_in_use
 from ssap.search.groups import ALIASES
 from ssap.search.in_place import Drops, Variation
+from ssap.search.objective_keys import own_objectives
 from ssap.search.own_code import resolve
-from ssap.search.scoring import counted, evaluate
+from ssap.search.scoring import counted, objective_values
 from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox, workshop_of
 from ssap.search.total_keys import with_overrides
@@ -107,6 +109,11 @@ def assemble(
 ) -> Toolbox:
     """Return a toolbox with the operators that the settings ask for. ``find`` gives own ones."""
     context = Context(problem, settings.seed, tuple(map(find, settings.rules)))
+    if settings.objectives:
+        own_functions = {
+            name: find(name) for name in own_objectives(settings.objectives, settings.operators)
+        }
+        context.objectives = Objectives(settings.objectives, problem.instance, own_functions)
     toolbox = Toolbox(context, settings, partial(_completed, problem.instance))
     shop = workshop_of(toolbox)
     shop.stages = algorithm.stages
@@ -114,7 +121,7 @@ def assemble(
     context.fitness = partial(counted, shop)
 
     shop.install(Bound("clone", Individual.clone))
-    shop.install(Bound("evaluate", evaluate, context))
+    shop.install(Bound("evaluate", objective_values, context))
     drops = Drops()
     for alias in (*ALIASES.values(), "population"):
         function = move if alias == "move" else getattr(aliases, alias)

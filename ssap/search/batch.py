@@ -7,10 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from ssap.fronts.archive import Archive
 from ssap.model.table import Ints
 from ssap.operators.chromosome import stacked
 from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual, inherit
+from ssap.operators.objectives import Scores
 
 # What a row has in place of a profit.
 EMPTY = math.inf  # it holds no child
@@ -47,7 +49,9 @@ class Batch:
         self.profits = np.full(rows, UNKNOWN)
         self.repairers: Makers = ()  # that have worked on the whole stack
         self.polishers: dict[int, Makers] = {}  # the local searches that improved it
-        self.rated: dict[int, dict[int, float]] = {}  # what these have evaluated, by plan
+        self.rated: dict[int, dict[int, Scores]] = {}  # what these have evaluated, by plan
+        self.scores: dict[int, Scores] = {}  # of the rows that were evaluated one by one
+        self.finds: dict[int, Archive] = {}  # the best that was evaluated on the way to a row
         self.rng_states: dict[int, Any] = {}  # of the families that have had a turn
         self.drawing: int | None = None  # the family whose state is in the generator
 
@@ -104,6 +108,9 @@ class Batch:
     def makers_of(self, row: int) -> Makers:
         return self.makers[row] + self.repairers
 
+    def operators_of(self, row: int) -> Makers:
+        return self.makers_of(row) + self.polishers.get(row, ())
+
     def parents_of(self, row: int) -> tuple[Individual, ...]:
         first = row - row % self.width
         return tuple(self.parents[first : first + self.width])
@@ -125,6 +132,9 @@ class Batch:
     def put(self, row: int, child: Individual) -> None:
         self.genes[row] = child.genes  # type: ignore[index]
         self.sources[row], self.profits[row] = child, UNKNOWN
+
+    def keep(self, row: int, individual: Individual, scores: Scores) -> None:
+        self.finds.setdefault(row, Archive()).admit(individual, scores)
 
     def slices(self, size: int) -> Iterator["Batch"]:
         """The families that have an allowance, ``size`` at a time. It is for an unbegun batch."""

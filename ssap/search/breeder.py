@@ -75,7 +75,8 @@ class Breeder:
         needs = [need for name in operators if name in ENTRIES for need in ENTRIES[name].needs]
         for need in dict.fromkeys(needs):
             bound = getattr(self.shop.context.once(need), "bound", math.inf)
-            if self.shop.own_evaluate is None or bound == -math.inf:
+            is_profit = self.shop.own_evaluate is None and not self.shop.context.objectives
+            if is_profit or bound == -math.inf:
                 self.record.bound = min(
                     self.record.bound, with_base(self.shop.context.table, bound)
                 )
@@ -89,6 +90,9 @@ class Breeder:
             record.fruitful |= litter.fruitful or set()
             for name, account in (litter.accounts or {}).items():
                 record.accounts[name].add(account)
+            for individual, scores, operators, spent in litter.finds:
+                record.evaluations = before + spent
+                record.keep(individual, scores, operators)
             for child, operators, spent in litter.children:
                 record.evaluations = before + spent
                 record.offer(child, fitness_of(child), operators)

@@ -7,16 +7,18 @@ from ssap.algorithms import ALGORITHMS
 from ssap.algorithms.table import find_algorithm
 from ssap.errors import InputError
 from ssap.model.instance import Instance
+from ssap.operators.objectives import require_known
 from ssap.parameters import SUPPLIED, Parameter, arguments_of, described, parameters_of
 from ssap.search.binding import Bound, require_signature
 from ssap.search.catalog import ENTRIES, FOR_SOME_SIZES, GROUPS, chosen_for_size, group_of
 from ssap.search.groups import ALIASES, GROUP_OF
+from ssap.search.objective_keys import own_objectives
 from ssap.search.own_code import resolve
 from ssap.search.parameter_keys import builtin_parameters, keys_of, parameter_problems
 from ssap.search.settings import Settings
 from ssap.search.total_keys import own_names, total_parameters
 
-_OF_ANY_RUN = ("algorithm", "seed", "time_limit", "profit_function", "start")
+_OF_ANY_RUN = ("algorithm", "seed", "time_limit", "profit_function", "objectives", "start")
 _OF_GENERATIONS = ("generations", "stall_generations", "elite", "callback")
 
 
@@ -62,7 +64,7 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
 def members_at_work(settings: Settings, instance: Instance | None = None) -> dict[str, list[str]]:
     """As ``members_in_use``, less the built-in operators that the run holds but does not call."""
     own = {key.rpartition(".")[2] for key in settings.operators}
-    has_own = bool(settings.rules) or "evaluate" in own
+    has_own = bool(settings.rules or settings.objectives) or "evaluate" in own
 
     def works(name: str) -> bool:
         return name in own or not ENTRIES[name].is_unused(settings, has_own_objective=has_own)
@@ -124,11 +126,20 @@ def _parameters(settings: Settings) -> dict[str, Parameter]:
     return keys
 
 
+def check_objectives(settings: Settings, instance: Instance) -> None:
+    """Raise InputError if an objective is no total of the instance, nor anything else."""
+    if settings.objectives and "evaluate" not in settings.operators:
+        require_known(instance, [name for name in settings.objectives if ":" not in name])
+
+
 def check_own_code(settings: Settings) -> None:
     """Raise InputError if own code cannot be imported or called, or if the run would ignore it."""
     algorithm = find_algorithm(settings.algorithm)
     if algorithm.check:
         algorithm.check(settings)
+    if settings.objectives and settings.final_evaluations:
+        cause = "it gives one plan a mean fitness, and a front has many plans"
+        raise InputError("settings", f"final_evaluations does not go with objectives: {cause}")
     if not settings.own_code():
         return
     if settings.callback and not algorithm.stages:
@@ -148,7 +159,7 @@ def check_own_code(settings: Settings) -> None:
         if group and "." in key and ALIASES[group] in settings.operators:
             cause = f"'{ALIASES[group]}' replaces its whole group"
             raise InputError("settings", f"the own operator '{name}' would be ignored: {cause}")
-    for reference in settings.rules:
+    for reference in *settings.rules, *own_objectives(settings.objectives, settings.operators):
         require_signature(reference, resolve(reference), ["instance", "plan"])
     if settings.callback:
         require_signature(settings.callback, resolve(settings.callback), ["run"])

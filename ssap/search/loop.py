@@ -14,7 +14,7 @@ from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search.breeder import Breeder
 from ssap.search.record import Record
 from ssap.search.refilling import warn_if_refill_hurts
-from ssap.search.scoring import BudgetSpent, evaluate, score
+from ssap.search.scoring import BudgetSpent, evaluate, scores_of, set_fitness
 from ssap.search.stages import first_population, survivors
 from ssap.search.stopping import progress, should_stop
 from ssap.search.workshop import Workshop
@@ -51,14 +51,14 @@ class Loop:
             return False
         view.progress = progress(settings, record)
         view.generation = record.generation = record.generation + 1
-        leading, evaluations = record.leading, record.evaluations
+        standing, evaluations = (record.leading, len(record.entries)), record.evaluations
 
         children: list[Individual] = []
         for stage in self.shop.stages:  # in the paper: crossover, mutation and improvement
             with suppress(BudgetSpent):
                 children += stage(breeder, breeder.population + children)
 
-        breeder.stall = 0 if record.leading > leading else breeder.stall + 1
+        breeder.stall = 0 if (record.leading, len(record.entries)) > standing else breeder.stall + 1
         self.idle = 0 if record.evaluations > evaluations else self.idle + 1
         self._survive(children)
         return True
@@ -76,7 +76,7 @@ class Loop:
         with self.breeder.counting(seed) if self.shop.has_own_code else nullcontext():
             # The profit of a given plan is known beforehand, but an own fitness is not.
             self.record.evaluations += self.shop.own_evaluate is not None
-            individual.fitness.values = (score(self.shop, individual),)
+            set_fitness(self.shop.context, individual, scores_of(self.shop, individual))
         self.record.offer(individual, fitness_of(individual))
         return [individual]
 
@@ -99,14 +99,16 @@ class Loop:
             if self.breeder.evaluations_left <= 0:
                 return False
             self.record.evaluations += 1
-            fitness = score(shop, one)
-        elif shop.own_evaluate is None:
-            fitness = score(shop, one)
+            scores = scores_of(shop, one)
+        elif shop.own_evaluate is None or evaluate(shop.context, one)[0] <= RULE_BREAKER:
+            scores = scores_of(shop, one)
         else:
-            (fitness,) = evaluate(shop.context, one)
-            fitness = fitness_of(one) if fitness > RULE_BREAKER else fitness
-        one.fitness.values = (fitness,)
-        self.record.offer(one, fitness)
+            scores = one.fitness.wvalues
+            if objectives := shop.context.objectives:
+                objectives.checked(one.fitness.values)
+                self.record.keep(one, scores)
+        set_fitness(shop.context, one, scores)
+        self.record.offer(one, scores[0])
         return True
 
     @contextmanager
@@ -117,7 +119,7 @@ class Loop:
             self._time_limit, record.clock.limit = limit, limit or math.inf
         context.enter(self.settings.seed, record.clock, self.findings)
         context.run.state, self.shop.work.draws = state, record.draws
-        with self.shop.work.writing_to(record.accounts, record.fruitful):
+        with self.shop.work.writing_to(record.accounts, record.fruitful, record.keep):
             try:
                 yield
             finally:  # operators that are called afterwards have time again

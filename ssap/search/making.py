@@ -18,7 +18,7 @@ from ssap.search.batch import EMPTY, LOST, UNKNOWN, Batch
 from ssap.search.groups import ALIASES
 from ssap.search.rating import Litter, evaluate, parents_fitness
 from ssap.search.refilling import may_refill
-from ssap.search.scoring import BudgetSpent
+from ssap.search.scoring import BudgetSpent, suit_fitness
 from ssap.search.turns import POLISH, REPAIR, VARY, call, call_alias, in_turn, row_by_row
 from ssap.search.work import STAND_IN, Origin
 from ssap.search.workshop import Member, Workshop
@@ -52,6 +52,7 @@ def finished(
     for row, profit in enumerate(batch.profits.tolist()):
         if profit != LOST:
             children.append(child := batch.individual(row))
+            suit_fitness(shop.context, child)
             polishers = batch.polishers.get(row, ())
             note_origin(child, Origin(batch.makers_of(row), polishers, to_beat, child in parents))
             if profit > LOST:

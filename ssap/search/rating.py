@@ -11,10 +11,11 @@ import numpy as np
 from ssap.jit import inner
 from ssap.model.table import Floats, Ints
 from ssap.operators.individual import Individual
+from ssap.operators.objectives import Scores
 from ssap.operators.own_rules import RULE_BREAKER
 from ssap.search.batch import EMPTY, LOST, Batch, Makers
 from ssap.search.result import Account
-from ssap.search.scoring import counted, rounded
+from ssap.search.scoring import counted_scores, rounded
 from ssap.search.turns import EVALUATE, row_by_row
 from ssap.search.workshop import Workshop
 
@@ -29,6 +30,8 @@ class Litter:
 
     # Each child with the operators that had a hand in it, and the batch's evaluations up to it.
     children: list[tuple[Individual, Makers, int]] = field(default_factory=list)
+    # Under several objectives, the same for each candidate for the front, with its scores.
+    finds: list[tuple[Individual, Scores, Makers, int]] = field(default_factory=list)
     evaluations: int = 0
     # From another process only. Here, operators write to the run's own accounts.
     accounts: defaultdict[str, Account] | None = None
@@ -46,9 +49,14 @@ def evaluate(shop: Workshop, batch: Batch, allowances: Ints) -> Litter:
     litter, kept = Litter(evaluations=spent[-1]), _BETTER if batch.only_gains else _RATED
     for row in [row for row, fate in enumerate(by_row) if fate & kept]:
         child = batch.individual(row)
-        child.fitness.wvalues = (rounded(batch.profits.item(row)) * child.fitness.weights[0],)
-        operators = batch.makers_of(row) + batch.polishers.get(row, ())
-        litter.children.append((child, operators, spent[row // batch.width]))
+        if shop.context.objectives:
+            child.fitness = shop.context.objectives.fitness(batch.scores[row])
+        else:
+            child.fitness.wvalues = (rounded(batch.profits.item(row)) * child.fitness.weights[0],)
+        litter.children.append((child, batch.operators_of(row), spent[row // batch.width]))
+    for row, archive in sorted(batch.finds.items()):
+        origin = batch.operators_of(row), spent[row // batch.width]
+        litter.finds += [(*find, *origin) for find in archive.items()]
     return litter
 
 
@@ -74,7 +82,8 @@ def _rate_row_by_row(shop: Workshop, batch: Batch) -> Ints:
 
     def rate(row: int) -> None:
         shop.work.polished = batch.rated.get(row, {})
-        batch.profits[row], is_paid[row] = counted(shop, batch.individual(row)), True
+        batch.scores[row] = counted_scores(shop, batch.individual(row))
+        batch.profits[row], is_paid[row] = batch.scores[row][0], True
 
     row_by_row(shop, batch, EVALUATE, rows.nonzero()[0].tolist(), rate)
     shop.work.polished = {}

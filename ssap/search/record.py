@@ -11,13 +11,16 @@ from deap import tools
 
 from ssap.clock import Clock
 from ssap.errors import InputError, brief
+from ssap.fronts.archive import Archive
+from ssap.fronts.front import Front, Point, front_of
 from ssap.model.rules import require_valid
 from ssap.operators.chromosome import count_differing
 from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.objectives import Scores
 from ssap.operators.own_rules import RULE_BREAKER, widened
 from ssap.search.draws import Draws
 from ssap.search.noise import with_fresh_fitness
-from ssap.search.result import Account, Result, bounded
+from ssap.search.result import Account, Result, bounded, with_front
 from ssap.search.settings import Settings
 from ssap.search.workshop import Workshop
 
@@ -40,6 +43,9 @@ class Record:
         self.leading = -math.inf  # of all plans; below `best` only while none obeys own rules
         self.bound = math.inf
         self.draws = Draws()
+        # Under several objectives: the front, and each entry's scores, evaluations and seconds.
+        self.archive = Archive()
+        self.entries: list[tuple[Scores, int, float]] = []
 
     def offer(self, individual: Individual, fitness: float, operators: Iterable[str] = ()) -> None:
         """Keep an individual if it is the best so far."""
@@ -51,8 +57,18 @@ class Record:
             self.hall_of_fame.clear()
             self.hall_of_fame.insert(individual)
             self.add_row()
-            for name in dict.fromkeys(operators):
-                self.accounts[name].new_best += 1
+            self._credit(() if self.entries else operators)
+
+    def keep(self, individual: Individual, scores: Scores, operators: Iterable[str] = ()) -> None:
+        """Add a valid individual to the front, unless a point is as good in every objective."""
+        if self.archive.admit(individual, scores):
+            self.entries.append((scores, self.evaluations, self.clock.seconds))
+            self.offer(individual, scores[0])
+            self._credit(operators)
+
+    def _credit(self, operators: Iterable[str]) -> None:
+        for name in dict.fromkeys(operators):
+            self.accounts[name].new_best += 1
 
     def add_row(self) -> None:
         progress = {"generation": self.generation, "evaluations": self.evaluations}
@@ -107,7 +123,22 @@ class Record:
             noisy=self.draws.differ,
         )
         result = bounded(result, self.bound)
+        if shop.context.objectives:
+            return with_front(result, self._front(shop))
         return result if chosen is None else with_fresh_fitness(result, shop, chosen)
+
+    def _front(self, shop: Workshop) -> Front:
+        problem, objectives, points = shop.context.problem, shop.context.objectives, []
+        assert objectives is not None
+        for individual, scores in self.archive.items():
+            plan = require_valid(problem.instance, shop.toolbox.plan(individual))
+            values = dict(zip(objectives.directions, objectives.weighted(scores), strict=True))
+            profit = problem.profit(plan)
+            if shop.own_evaluate is None:  # else the keys are only names
+                values |= objectives.by_plain_code(plan, profit)
+            points.append(Point(values, plan, profit))
+        entries = [(objectives.weighted(scores), *spent) for scores, *spent in self.entries]
+        return front_of(objectives.directions, points, entries)
 
 
 def _mean_and_worst(fitnesses: list[float]) -> tuple[float, float]:

@@ -30,6 +30,8 @@ def warn_if_refill_hurts(shop: Workshop, record: Record) -> None:
     budget = shop.settings.evaluations
     if budget is not None and budget - record.evaluations < _LEAST_BUDGET:
         return
+    if shop.context.objectives:  # a facing less may well be another point of the front
+        return
     if shop.own_evaluate is None or not may_refill(shop) or not record.hall_of_fame:
         return
     best = record.hall_of_fame[0]

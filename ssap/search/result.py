@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from ssap.fronts.front import Front
 from ssap.model.bounds import checked, round_up
 from ssap.model.bounds import meets as meets
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
+from ssap.operators.objectives import weights_of
 from ssap.search.settings import Settings
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -70,6 +72,10 @@ class Result:
         ``unchanged`` and ``new_best`` children.
     interrupted
         Whether Ctrl-C ended the run.
+    front
+        With several objectives, the plans that no other dominates; else None. ``plan`` is then its
+        first point, ``fitness`` that one's first objective, negated if it is minimised, and
+        ``"optimal"`` says that the whole front is proven.
     """
 
     instance: Instance = field(repr=False)
@@ -87,6 +93,7 @@ class Result:
     interrupted: bool = False
     objective: str = "profit"
     noisy: bool = False
+    front: Front | None = field(default=None, repr=False)
 
     @property
     def moves(self) -> int:
@@ -111,6 +118,18 @@ def bounded(result: Result, bound: float) -> Result:
     if meets(result.profit, bound):
         return replace(result, status="optimal", bound=result.profit)
     return replace(result, status="feasible", bound=round_up(bound) if bound < math.inf else None)
+
+
+def with_front(result: Result, front: Front) -> Result:
+    """The result of a run on several objectives. No bound on the profit speaks for a front."""
+    settings = result.settings.model_copy(update={"objectives": front.objectives})
+    objective = ", ".join(f"{direction} {name}" for name, direction in front.objectives.items())
+    result = replace(result, settings=settings, objective=objective, front=front, bound=None)
+    if not front:
+        return result
+    first, status = front[0], "optimal" if front.complete else "feasible"
+    fitness = float(front.values[0, 0] * weights_of(front.objectives)[0]) + 0.0
+    return replace(result, status=status, plan=first.plan, profit=first.profit, fitness=fitness)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -22,6 +22,7 @@ from ssap.errors import InputError, brief, cause, suggestion
 from ssap.field_docs import with_field_docs
 from ssap.model.fields import plain
 from ssap.parameters import Range
+from ssap.search.objective_keys import Directions, own_objectives
 from ssap.search.own_code import reference_to
 from ssap.search.total_keys import is_total_key, own_names
 
@@ -147,6 +148,9 @@ class Settings(BaseModel):
         "Whether toolbox.mate and toolbox.mutate change their arguments, as DEAP's own do.",
         default=False,
     )
+    objectives: Directions = _setting(
+        "Several objectives, each max or min: profit, a total's name or module:function."
+    )
     profit_function: Code | None = _setting("An own profit for each product's display.")
     rules: Annotated[tuple[Code, ...], BeforeValidator(_listed)] = _setting(
         "Own rules that every result must obey.", default=()
@@ -168,7 +172,8 @@ class Settings(BaseModel):
         """Return the ``module:function`` of each own function that these settings name."""
         algorithm = None if self.algorithm in ALGORITHMS else self.algorithm
         named = algorithm, *self.operators.values(), self.profit_function, *self.rules
-        return list(dict.fromkeys(filter(None, (*named, self.callback))))
+        objectives = own_objectives(self.objectives, self.operators)
+        return list(dict.fromkeys(filter(None, (*named, *objectives, self.callback))))
 
     @model_validator(mode="before")
     @classmethod
@@ -245,12 +250,14 @@ def flattened(values: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in values.items():
         name, dot, rest = str(key).partition(".")
-        if dot and name == "operators":
+        if dot and name in ("operators", "objectives") and not is_total_key(key):
             key, value = name, {rest: value}
         if not isinstance(value, Mapping):
             flat[key] = value
         elif key == "operators":
             flat[key] = flat.get(key, {}) | dict(_dotted(value))
+        elif key == "objectives":
+            flat[key] = (flat[key] if isinstance(flat.get(key), dict) else {}) | dict(value)
         elif key == "parameters":
             flat |= flattened(value)
         elif dot or key in Settings.model_fields or not value:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 from ssap.clock import now
@@ -36,12 +37,15 @@ def row_by_row(
                 batch.profits[row] = EMPTY
                 continue
             _begin_turn(shop, batch, family)
+            keep, shop.work.keep = shop.work.keep, partial(batch.keep, row)
             if shop.has_own_code:
                 seed_globals(batch.seeds[family] + step * batch.width + place)
             try:
                 act(row)
             except BudgetSpent:
                 batch.profits[row] = EMPTY
+            finally:
+                shop.work.keep = keep
             batch.dice[family] = context.dice()[0]
             batch.allowances[family] = context.evaluations_left
 

@@ -1,11 +1,12 @@
 """The operators' accounts, and what is noted about the child that is being made."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ssap.operators.individual import Individual
+from ssap.operators.objectives import Scores
 from ssap.search.draws import Draws
 from ssap.search.result import Account
 
@@ -23,6 +24,9 @@ class Origin(NamedTuple):
 STAND_IN = Origin((), (), 0.0, True)
 
 
+Keep = Callable[[Individual, Scores], None]
+
+
 class Work:
     def __init__(self) -> None:
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
@@ -33,9 +37,13 @@ class Work:
         self.draws: Draws | None = None  # those of the latest run
         self.to_beat = -float("inf")
         # During a child's local search: the fitness of each plan evaluated, and the best of them.
-        self.known: dict[int, float] | None = None
+        self.known: dict[int, Scores] | None = None
         self.best: Individual | None = None
-        self.polished: dict[int, float] = {}  # the same, until the child itself is evaluated
+        self.polished: dict[int, Scores] = {}  # the same, until the child itself is evaluated
+        # During a run: it is shown each valid plan that is evaluated on several objectives.
+        self.keep: Keep | None = None
+        # Until an own algorithm's first evaluation, which may show that it has several objectives.
+        self.objectives_are_open = False
 
     def note_calls(self, name: str, calls: int, seconds: float, moves: int = 0) -> None:
         account = self.accounts[name]
@@ -61,10 +69,15 @@ class Work:
                 account.unchanged += count
 
     @contextmanager
-    def writing_to(self, accounts: defaultdict[str, Account], fruitful: set[str]) -> Iterator[None]:
+    def writing_to(
+        self, accounts: defaultdict[str, Account], fruitful: set[str], keep: Keep | None = None
+    ) -> Iterator[None]:
         """Keep a run's accounts, which calls of the toolbox outside that run must not enter."""
-        self.accounts, self.fruitful = accounts, fruitful
+        self.accounts, self.fruitful, self.keep = accounts, fruitful, keep
         try:
             yield
         finally:
-            self.accounts, self.fruitful = defaultdict(Account), set()
+            self.accounts, self.fruitful, self.keep = defaultdict(Account), set(), None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "keep": None}  # a worker's finds come back with its children

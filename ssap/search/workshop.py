@@ -26,7 +26,10 @@ from ssap.search.validation import Validator
 from ssap.search.work import Work
 
 # These decide what a toolbox holds, so they cannot change once it is made.
-_FIXED = ("algorithm", "also", "without", "for_size", "operators", "profit_function", "rules")
+_FIXED = (
+    *("algorithm", "also", "without", "for_size", "operators"),
+    *("profit_function", "rules", "objectives"),
+)
 
 
 class Member(NamedTuple):
@@ -132,11 +135,12 @@ class Workshop:
 
     @property
     def has_own_objective(self) -> bool:
-        return bool(self.context.rules) or self.own_evaluate is not None
+        return bool(self.context.rules or self.context.objectives) or self.own_evaluate is not None
 
     @cached_property
     def has_own_code(self) -> bool:
-        return bool(self.context.rules or self.own_names())
+        objectives = self.context.objectives
+        return bool(self.context.rules or (objectives and objectives.functions) or self.own_names())
 
     def own_names(self) -> list[str]:
         """All that a user has registered or decorated."""

@@ -17,7 +17,7 @@ from ssap import __version__
 from ssap.errors import InputError
 from ssap.io.formats import tag, untagged, version_of
 from ssap.model.plan import Plan, placement_values
-from ssap.operators.individual import Fitness, Individual
+from ssap.operators.individual import Fitness, Fitnesses, Individual
 from ssap.search.leaving_out import Pickler
 
 _OWN = "$own"
@@ -113,12 +113,13 @@ def decoded(line: bytes, own: list[Any] | None) -> Any:
 
 def _individual_data(one: Individual) -> dict[str, Any]:
     """Most genes are 0, so only the others are listed, by their place in the flattened array."""
-    places = np.flatnonzero(one.genes)
+    places, kind = np.flatnonzero(one.genes), type(one.fitness)
+    is_plain = kind is Fitness or kind is Fitnesses  # whose weights follow from the settings
     return {
         "places": places,
         "genes": one.genes.ravel()[places],
         "arrangement": one.arrangement,
-        "fitness": one.fitness.wvalues if type(one.fitness) is Fitness else Own(one.fitness),
+        "fitness": one.fitness.wvalues if is_plain else Own(one.fitness),
         "attributes": Own(vars(one)) if vars(one) else {},
     }
 

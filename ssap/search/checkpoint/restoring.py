@@ -26,7 +26,7 @@ from ssap.search.groups import ALIASES
 from ssap.search.leaving_out import Unpickler
 from ssap.search.record import Record
 from ssap.search.result import Account
-from ssap.search.scoring import evaluate
+from ssap.search.scoring import evaluate, score, suit_fitness
 from ssap.search.settings import Settings, parse_settings
 from ssap.search.workshop import Workshop
 
@@ -53,6 +53,7 @@ def restored(body: bytes, *, is_foreign: bool) -> tuple[Evolution, Callable[[obj
 
     data, listed = (decoded(line, own) for line in lines)
     for individual, fields in zip(individuals, listed, strict=True):
+        suit_fitness(shop.context, individual)
         complete(individual, fields)
     _change(shop, data["toolbox"])
     shop.adopt(_settings(data["given"], data))
@@ -69,6 +70,11 @@ def restored(body: bytes, *, is_foreign: bool) -> tuple[Evolution, Callable[[obj
     context.run.generation, context.run.progress = data["generation"], data["progress"]
     context.run.state = run.state
     _enter(loop.record, data, [individuals[place] for place in data["hall_of_fame"]])
+    if context.objectives:
+        context.objectives.functions = data["front"]["functions"]
+        loop.record.entries = [tuple(entry) for entry in data["front"]["entries"]]
+        for place, scores in data["front"]["members"]:
+            loop.record.archive.admit(individuals[place], tuple(scores))
     return run, partial(_take_up, run, data, is_foreign)
 
 
@@ -164,10 +170,12 @@ def _take_up(run: Evolution, data: Data, is_foreign: bool, source: object) -> No
 
 def _require_same_best(run: Evolution, source: object) -> None:
     """An own ``evaluate`` may be noisy, so under one only the rules are checked."""
+    shop = loop_of(run).shop
     for best in run.hall_of_fame:
-        (fitness,) = evaluate(loop_of(run).shop.context, best)
-        if fitness <= RULE_BREAKER:
+        if evaluate(shop.context, best)[0] <= RULE_BREAKER:
             raise InputError(source, "holds a best plan that now breaks a rule: one has changed")
-        if run.toolbox.is_builtin("evaluate") and not math.isclose(fitness, run.best):
+        if run.toolbox.is_builtin("evaluate") and not math.isclose(
+            fitness := score(shop, best), run.best
+        ):
             cause = f"earned {run.best:.12g}, and now earns {fitness:.12g}"
             raise InputError(source, f"holds a best plan that {cause}: the profit has changed")

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ssap.io.formats import tag
+from ssap.operators.objectives import Objectives
 from ssap.search.catalog import ENTRIES
 from ssap.search.checkpoint.layout import Own, cells, encoded, settings_data
 from ssap.search.checkpoint.own_state import OwnPickler, toolbox_parts
@@ -38,6 +39,7 @@ def body_of(run: Evolution) -> bytes:
         "progress": context.run.progress,
         "generators": [one.bit_generator.state for one in (breeder.rng, context.rng)],
         **_books(loop.record),
+        **(_front(loop.record, context.objectives) if context.objectives else {}),
         # Only the release that wrote these two reads them.
         "memory": breeder.memory,
         "prepared": [name for name, one in ENTRIES.items() if known >= set(one.needs) != set()],
@@ -80,6 +82,11 @@ def _changes_to(shop: Workshop) -> dict[str, Any]:
         "with_parameters": Own({k: one for k, one in shop.bound.items() if not one.leading}),
         "rules": Own(shop.context.rules),
     }
+
+
+def _front(record: Record, objectives: Objectives) -> dict[str, Any]:
+    front = {"members": record.archive.items(), "entries": record.entries}
+    return {"front": front | {"functions": Own(objectives.functions)}}
 
 
 def _books(record: Record) -> dict[str, Any]:

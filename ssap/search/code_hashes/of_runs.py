@@ -20,6 +20,8 @@ def toolbox_hashes(
     context, named = shop.context, toolbox.settings.callback
     roles: dict[str, Any] = {f"#rule {n}": rule for n, rule in enumerate(context.rules, start=1)}
     roles["#profit_function"] = context.problem.profit_function
+    functions = context.objectives.functions.values() if context.objectives else ()
+    roles |= {f"#objective {n}": function for n, function in enumerate(functions, start=1)}
     for name in shop.own_names():
         roles[f"#{name}"] = shop.behind_alias.get(name) or getattr(toolbox, name)
     # What a callback reads, such as the time at which the script began, differs for good reasons.

@@ -1,0 +1,1 @@
+"""Several objectives: their values, the plans that no other dominates, and the ways to them."""
