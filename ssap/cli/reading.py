@@ -29,6 +29,7 @@ _PATH = typer.Argument(
     help="A JSON file, an .xlsx workbook, a folder of CSV files, or e.g. paper:p30_l500.",
 )
 _LAYOUT = _option("--layout", "free|columns|blocks", "In place of the instance's own layout.")
+_CURRENT = _option("--current", "PLAN", "Today's plan, as JSON or a table, to re-plan from.")
 _UNIT = _option("--unit", "mm|cm|m|in", "Of lengths in tables that state no unit. Default: cm.")
 _MAP = _option(
     "--map",
@@ -54,6 +55,7 @@ class InstanceSource:
 
     path: Annotated[str, _PATH]
     layout: Annotated[str | None, _LAYOUT] = None
+    current: Annotated[str | None, _CURRENT] = None
     unit: Annotated[str | None, _UNIT] = None
     mapping: Annotated[list[str] | None, _MAP] = None
     constants: Annotated[list[str] | None, _CONSTANT] = None
@@ -80,7 +82,8 @@ class InstanceSource:
             )
 
     def named_tables(self) -> dict[str, str]:
-        return _pairs("--table", self.tables)
+        today = [] if self.current is None else [f"current={self.current}"]
+        return _pairs("--table", [*(self.tables or ()), *today])
 
 
 def reads_instance(command: Callable[..., None]) -> Callable[..., None]:

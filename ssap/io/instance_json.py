@@ -12,9 +12,12 @@ from ssap.model.pairs import as_pairs
 from ssap.model.parsing import parse_instance
 
 
-def read_instance_json(path: Path, layout: str | None = None) -> Instance:
-    """The instance in a file. With a ``layout``, the demands of the file's own need not be met."""
+def read_instance_json(
+    path: Path, layout: str | None = None, gets_current: bool = False
+) -> Instance:
+    """The instance in a file. A layout or a plan that the caller will replace need not be sound."""
     data = {"name": path.stem, **untagged(read_json_with_pairs(path), "instance", path)}
+    data |= {"current": []} if gets_current else {}
     return parse_instance(data | {"layout": "free"} if layout else data, path)
 
 

@@ -39,6 +39,7 @@ def load(
     shelves: int | None = None,
     store_columns: bool = False,
     layout: str | None = None,
+    current: str | PathLike[str] | None = None,
 ) -> Instance:
     """Read an instance. The logger ``ssap.tables`` tells what was mapped, ignored or doubtful.
 
@@ -64,6 +65,8 @@ def load(
         Also read the columns of the store model, such as ``bay``, ``weight`` and ``demand``.
     layout
         ``"free"``, ``"columns"`` or ``"blocks"``, in place of the instance's own.
+    current
+        Today's plan, in place of the instance's own: a plan's JSON, or a table of placements.
 
     Returns
     -------
@@ -80,7 +83,7 @@ def load(
         unit=unit,
         columns=columns,
         constants=constants,
-        tables=tables,
+        tables={**(tables or {}), **({} if current is None else {"current": current})},
         shelves=shelves,
         store_columns=store_columns,
         layout=layout,
@@ -94,12 +97,12 @@ def load(
         instance = suite.builtin(str(source))
     else:
         _require_json(path, f"an instance is {_INSTANCE_FORMS}")
-        instance = read_instance_json(path, options.layout)
+        instance = read_instance_json(path, options.layout, bool(options.tables.get("current")))
     if options.tables.keys() - ON_REQUEST.keys() or options.shelves is not None:
         raise InputError(
             source,
-            "is a whole instance, so no table or shelves can be added to it, other than totals "
-            "and pairs",
+            "is a whole instance, so no table or shelves can be added to it, other than totals, "
+            "pairs and today's plan",
         )
     if "totals" not in options.tables:
         warn_of_doubts(instance, source)
@@ -125,6 +128,7 @@ def from_frames(
     *,
     totals: Any = None,
     pairs: Any = None,
+    current: Any = None,
     name: str = "instance",
     unit: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -145,6 +149,8 @@ def from_frames(
     pairs
         A row for each pair. Or a dict with a matrix for each effect, as in ``{"affinity": frame}``,
         whose index is the ``product`` and whose columns are the ``other``.
+    current
+        A row for each placement of today's plan.
     name
         The instance's name.
     unit, columns, constants, store_columns, layout
@@ -179,7 +185,8 @@ def from_frames(
     if unknown := [key for key in paired if key not in PAIR_TABLES]:
         effects = ", ".join(PAIR_TABLES[1:])
         raise InputError(SOURCE, f"pairs: {brief(unknown[0])} is no effect; there are {effects}")
-    for table, frame in ("categories", categories), ("totals", totals), *paired.items():
+    frames = {"categories": categories, "totals": totals, "current": current, **paired}
+    for table, frame in frames.items():
         if frame is not None:
             openers[table] = partial(read_frame, frame)
     return read_instance(Sources(openers), options, SOURCE, name)

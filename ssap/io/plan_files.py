@@ -20,6 +20,10 @@ from ssap.model.rules import require_readable
 
 
 def read_plan_json(path: Path, instance: Instance) -> Plan:
+    return parse_plan(json_placements(path), instance, path, json_place, {})
+
+
+def json_placements(path: Path) -> list[Any]:
     rows = untagged(read_json(path), "plan", path).get("placements")
     if rows is None:
         raise InputError(path, "placements is missing")
@@ -27,10 +31,10 @@ def read_plan_json(path: Path, instance: Instance) -> Plan:
         raise InputError(path, f"placements should be a list, not {brief(rows)}")
     if len(rows) > limits.MAX_PLACEMENTS:
         raise InputError(path, f"the placements exceed the limit of {limits.MAX_PLACEMENTS:,}")
-    return parse_plan(rows, instance, path, _by_position, {})
+    return rows
 
 
-def _by_position(index: int, field: str | None) -> str:
+def json_place(index: int, field: str | None) -> str:
     return f"placements[{index}]" + (f": {field}" if field else "")
 
 
@@ -66,7 +70,7 @@ def parse_plan(
         require_readable(instance, plan, source, positions=True)
     except InputError as error:
         # The checker counts the placements that it was given, and knows no rows.
-        indices = {_by_position(at, None): index for at, index in enumerate(placements)}
+        indices = {json_place(at, None): index for at, index in enumerate(placements)}
         for place, _, why in (problem.partition(": ") for problem in error.problems):
             if not (why.startswith("x ") and (indices[place], "x") in unreadable):
                 problems.append((indices[place], f"{locate(indices[place], None)}: {why}"))

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import Any, Literal, Self, get_args
 
@@ -12,6 +12,7 @@ from pydantic import (
     ModelWrapValidatorHandler,
     PrivateAttr,
     SerializerFunctionWrapHandler,
+    ValidationError,
     ValidationInfo,
     model_serializer,
     model_validator,
@@ -20,7 +21,14 @@ from pydantic import (
 from ssap import limits
 from ssap.errors import InputError, brief, suggestion
 from ssap.field_docs import with_field_docs
-from ssap.model.current import CHANGES, Placements, as_record, current_problems
+from ssap.model.current import (
+    CHANGES,
+    Placements,
+    as_record,
+    current_doubts,
+    current_problems,
+    problem_of,
+)
 from ssap.model.entities import Category, Entity, Product, Shelf
 from ssap.model.fields import (
     Text,
@@ -28,7 +36,7 @@ from ssap.model.fields import (
 from ssap.model.lengths import micrometres
 from ssap.model.pair_checks import pair_problems
 from ssap.model.pairs import Pairs, as_pairs, pair_label
-from ssap.model.plan import Placement
+from ssap.model.plan import Placement, Plan
 from ssap.model.total_checks import Finding, TotalChecks
 from ssap.model.totals import Total
 
@@ -191,6 +199,31 @@ class Instance(Entity):
             raise InputError(source or self.name, *problems)
         return self.model_copy(update={"layout": layout})
 
+    def with_current(self, plan: Plan | Iterable[Placement] | None) -> "Instance":
+        """Return the same instance with another plan as today's.
+
+        Parameters
+        ----------
+        plan
+            It need not be valid, and may have products that the instance lacks. None removes
+            today's plan.
+
+        Returns
+        -------
+        Instance
+            A copy that differs in its ``current``, and in the total that this brings.
+
+        Raises
+        ------
+        InputError
+            If the plan names an unknown shelf, or has a product twice on one.
+        """
+        totals = self.totals[: -1 if self.totals[-1:] == (CHANGES,) else None]
+        try:
+            return Instance.model_validate(dict(self) | {"totals": totals, "current": plan})
+        except ValidationError as failure:
+            raise InputError(self.name, *map(problem_of, failure.errors())) from None
+
     def content_hash(self) -> str:
         """Return a hash of all but the name, from which experiments derive their seeds."""
         # Defaults are left out, so that a new optional field changes no hash.
@@ -204,11 +237,11 @@ def warn_of_doubts(
 ) -> None:
     """Log what is doubtful or dropped, unless it was so in the instance from ``before``."""
     log = logging.getLogger("ssap.tables")
-    if instance.delisted and not (before and before.delisted == instance.delisted):
-        names = list(dict.fromkeys(one.product for one in instance.delisted))
-        some = ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
-        why = "today's plan has products that the instance lacks, which are dropped as delisted"
-        log.warning("note: %s: %s: %s", source, why, some)
+    if not (before and (before.current, before.delisted) == (instance.current, instance.delisted)):
+        for kind, why in current_doubts(
+            instance.current or (), instance.delisted, instance.shelves
+        ):
+            log.warning("%s: %s: today's plan %s", kind, source, why)
 
     def doubts(one: Instance) -> Iterator[Finding]:
         return islice(TotalChecks(one.shelves, one.products).doubts(one.totals), _MOST_WARNINGS)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ssap.errors import InputError, brief
+from ssap.io.tables.current import read_current
 from ssap.io.tables.fields import ATTRIBUTE, PAIR_TABLES
 from ssap.io.tables.options import Options
 from ssap.io.tables.pairs import read_pairs
@@ -60,10 +61,15 @@ def overridden(instance: Instance, options: Options, source: object) -> Instance
     files = {key: named_source(key, name, Path(str(source))) for key, name in names.items() if name}
     pairs = read_pairs(files, options.chosen("pairs"))
     data["pairs"] = pairs.pairs if pairs else () if names else instance.pairs
+    today = read_current(options, source)
+    if "current" in options.tables:
+        data["current"] = today.records if today else None
 
     def locate(table: str, index: int, field: str | None) -> str:
         if totals and table == "totals":
             return totals.place(index, field, with_source=True)
+        if today and table == "current":
+            return today.place(index, field)
         if table == "pairs":
             own = f"pairs[{index}]{pair_label(data['pairs'][index])}: {field}"
             return pairs.place(index, field, with_source=True) if pairs else own

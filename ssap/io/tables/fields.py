@@ -183,8 +183,8 @@ CURRENT = PLACEMENTS._replace(name="current")
 MODEL_TABLES = {schema.name: schema for schema in (PRODUCTS, SHELVES, CATEGORIES)}
 ALL_TABLES = {**MODEL_TABLES, ABOUT.name: ABOUT}
 # Sources have long had files and sheets of these names for other uses, so one is read only if an
-# option names it or the format is of this version at least. None stands for a reserved name.
-ON_REQUEST: dict[str, Schema | None] = {TOTALS.name: TOTALS, "current": None}
+# option names it or the format is of this version at least.
+ON_REQUEST: dict[str, Schema] = {TOTALS.name: TOTALS, CURRENT.name: CURRENT}
 ON_REQUEST |= dict.fromkeys(PAIR_TABLES, PAIRS)
 REQUESTING_VERSION = 3
 SCHEMAS = {schema.name: schema for schema in (*ALL_TABLES.values(), TOTALS, CURRENT, PLACEMENTS)}

@@ -8,6 +8,7 @@ from ssap.errors import InputError
 from ssap.io.formats import tag, untagged, version_of
 from ssap.io.tables.columns import Table, find_table, report_columns
 from ssap.io.tables.constants import with_constants
+from ssap.io.tables.current import Today, read_current
 from ssap.io.tables.dimensions import fill_dimensions
 from ssap.io.tables.fields import ABOUT, MODEL_TABLES, REQUESTING_VERSION, ROW_NUMBER, Schema
 from ssap.io.tables.groups import check_groups
@@ -58,7 +59,9 @@ def read_instance(sources: Sources, options: Options, source: object, name: str)
 
     data["totals"] = totals.records if totals else []
     data["pairs"] = pairs.pairs if pairs else []
-    locate = partial(_locate, read, totals, pairs, options)
+    today = read_current(options, source, openers.get("current"))
+    data["current"] = today.records if today else None
+    locate = partial(_locate, read, {"totals": totals, "pairs": pairs, "current": today}, options)
 
     unchecked, problems = fill_dimensions(read, data)
     for each in read.values():
@@ -75,7 +78,7 @@ def read_instance(sources: Sources, options: Options, source: object, name: str)
     check_stacking(read["shelves"].table, instance.shelves)
     if totals:
         check_length_unit(totals, read["shelves"].table, options.unit)
-        warn_of_doubts(instance, source, locate)
+    warn_of_doubts(instance, source, locate)
     return instance
 
 
@@ -159,17 +162,14 @@ def _number_rows(records: Records) -> None:
 
 def _locate(
     read: dict[str, Records],
-    totals: Totals | None,
-    pairs: PairTable | None,
+    others: Mapping[str, Totals | PairTable | Today | None],
     options: Options,
     key: str,
     index: int,
     field: str | None,
 ) -> str:
-    if totals and key == "totals":
-        return totals.place(index, field)
-    if pairs and key == "pairs":
-        return pairs.place(index, field)
+    if other := others.get(key):
+        return other.place(index, field)
     if key not in read or index >= len(read[key].values):  # a category that a constant has added
         return f"the constant {key}.{field}"
     table, _, problems = read[key]

@@ -119,7 +119,7 @@ def _add_constant(options: Options, target: str, value: Any) -> None:
 
 
 def _add_table(options: Options, table: str, name: Any) -> None:
-    known = [*MODEL_TABLES, *filter(ON_REQUEST.get, ON_REQUEST)]
+    known = [*MODEL_TABLES, *ON_REQUEST]
     if table.casefold() not in known:
         raise ValueError(f"{brief(table)} is no table; there are {', '.join(known)}")
     if not isinstance(name, str | PathLike) or (name == "" and table.casefold() in ID_LETTERS):

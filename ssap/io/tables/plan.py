@@ -4,9 +4,9 @@ from pathlib import Path
 
 from ssap.errors import InputError
 from ssap.io.plan_files import parse_plan
-from ssap.io.tables.columns import find_table, report_columns
+from ssap.io.tables.columns import Table, find_table, report_columns
 from ssap.io.tables.csv_sheet import read_csv_sheet
-from ssap.io.tables.fields import PLACEMENTS
+from ssap.io.tables.fields import PLACEMENTS, Schema
 from ssap.io.tables.marks import Marks
 from ssap.io.tables.records import read_records
 from ssap.io.tables.repeats import without_repeats
@@ -20,15 +20,20 @@ from ssap.model.plan import Plan
 
 def read_plan_table(path: Path, instance: Instance) -> Plan:
     try:
-        table = data_rows(find_table(_sheet(path), PLACEMENTS, {}))
-        check_rivals(table, {})
-        report_columns(table)
+        table = placement_table(_sheet(path), PLACEMENTS)
         if instance.layout == "free":
             table.columns.pop("x", None)  # follows from the rest, and is stale after an edit
         records = read_records(table, None, Marks([table]))
         return parse_plan(records.values, instance, path, table.place, records.problems)
     except InputError as error:
         raise InputError(error.source, *without_repeats(error.problems)) from None
+
+
+def placement_table(sheet: Sheet, schema: Schema) -> Table:
+    table = data_rows(find_table(sheet, schema, {}))
+    check_rivals(table, {})
+    report_columns(table)
+    return table
 
 
 def _sheet(path: Path) -> Sheet:

@@ -81,16 +81,15 @@ def requested(
 ) -> dict[str, Opener]:
     """All tables to read, now that it is known whether the format asks for those on request."""
     open_tables = [table for table in ON_REQUEST if table not in options.tables]
-    wanted = [table for table in open_tables if is_asked and ON_REQUEST[table]]
+    wanted = open_tables if is_asked else []
     found = _by_own_name(sources.others, wanted, path)
     for member in sources.others:
         if (table := _table_named(member)) in open_tables and table not in wanted:
             remedy = f"; to read it, give --table {brief(f'{table}={member.name}')}"
-            ignored = brief(member.name) + remedy * bool(ON_REQUEST[table])
-            log.warning("note: %s: ignored %s", path, ignored)
+            log.warning("note: %s: ignored %s%s", path, brief(member.name), remedy)
     if is_asked and not found and ON_REQUEST.keys().isdisjoint(options.tables):
-        asked = "the format asks for totals or pairs, but none are found"
-        remedy = "name their file or sheet with --table totals=NAME or --table pairs=NAME"
+        asked = "the format asks for totals, pairs or a current plan, but none are found"
+        remedy = "name their file or sheet with --table totals=NAME, pairs=NAME or current=NAME"
         log.warning("warning: %s: %s; %s", path, asked, remedy)
     return sources.openers | {table: member.opener for table, member in found.items()}
 
@@ -153,12 +152,12 @@ def _named_member(table: str, name: str, members: list[_Member], source: Path) -
         fitting = [each for each in members if len(members) == 1 or _table_named(each) == table]
         if member := _member_called(sheet, members) if sheet else next(iter(fitting), None):
             return member
-    names = [member.name for member in members]
+    names, held = [member.name for member in members], table + " placements" * (table == "current")
     if not name:
         remedy = f"name it with --table {table}={file}:SHEET"
-        raise InputError(source, f"the {table} could be on any sheet of {listed(names)}; {remedy}")
+        raise InputError(source, f"the {held} could be on any sheet of {listed(names)}; {remedy}")
     hint = suggestion(name, names) or (f"; there is {listed(names)}" if names else "")
-    raise InputError(source, f"the {table} are to be in {brief(name)}, no file or sheet{hint}")
+    raise InputError(source, f"the {held} are to be in {brief(name)}, no file or sheet{hint}")
 
 
 def table_file(name: str, source: Path) -> Path | None:

@@ -14,6 +14,7 @@ from ssap.io.tables.cells import attribute_cell
 from ssap.io.tables.fields import (
     ABOUT,
     ATTRIBUTE,
+    CURRENT,
     MODEL_TABLES,
     ON_REQUEST,
     REQUESTING_VERSION,
@@ -22,6 +23,7 @@ from ssap.io.tables.fields import (
 )
 from ssap.io.tables.pairs import pair_tables
 from ssap.io.tables.totals import totals_table
+from ssap.model.current import CHANGES
 from ssap.model.entities import Entity
 from ssap.model.instance import Instance
 from ssap.model.pairs import Pair
@@ -41,8 +43,10 @@ def _tables(instance: Instance, store_columns: bool) -> dict[str, list[list[Any]
         name: _table(getattr(instance, name), schema.limited(version > 1))
         for name, schema in MODEL_TABLES.items()
     }
-    if instance.totals:
+    if instance.totals not in ((), (CHANGES,) * (instance.current is not None)):
         tables["totals"] = totals_table(instance.totals)
+    if instance.current is not None:
+        tables[CURRENT.name] = _table((*instance.current, *instance.delisted), CURRENT)
     if instance.pairs:
         tables.update(pair_tables(instance))
     about = {"format": tag("instance", version), "name": instance.name, "layout": instance.layout}

@@ -64,6 +64,9 @@ def _load(
     constants, layout = constants | entry.constants, entry.layout or file.layout
     # Only the constants, the layout and tables on request are also meant for other instances.
     added = {k: v for k, v in (file.tables | entry.tables).items() if k.casefold() in ON_REQUEST}
+    if today := entry.current or file.current:
+        stem = path.name if isinstance(path, Instance) else Path(path).stem
+        added["current"] = today.replace("{instance}", stem)
     if isinstance(path, Instance):
         unit, added = entry.unit or file.unit, _located(added, Path(path.name), folder)
         options = parse_options(

@@ -33,3 +33,4 @@ class ReadingKeys(BaseModel):
     shelves: int | None = Field(default=None, strict=True)
     store_columns: bool | None = Field(default=None, strict=True)
     layout: LayoutName | None = None
+    current: str | None = None  # {instance} stands for the name of the source, less its suffix

@@ -57,12 +57,12 @@ def test_a_table_that_nothing_asks_for_only_gets_a_note(tmp_path, caplog, save, 
     about = [["format"], [f"ssap-instance/{version}"]]
     assert load(save(tmp_path, instance=about, **{name: TOTALS})) == SHOP
     assert f"ignored '{name}" in caplog.text
-    assert ("--table 'totals=" in caplog.text) == (name == "totals")
+    assert f"--table '{name}=" in caplog.text
 
 
 def test_a_format_that_finds_no_totals_warns(tmp_path, caplog):
     assert load(folder(tmp_path, instance=[["format"], ["ssap-instance/3"]])) == SHOP
-    assert "the format asks for totals or pairs, but none are found" in caplog.text
+    assert "the format asks for totals, pairs or a current plan, but none are found" in caplog.text
 
 
 def test_totals_with_semicolons_and_decimal_commas(tmp_path):
