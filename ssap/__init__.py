@@ -50,6 +50,9 @@ if TYPE_CHECKING:
     from ssap.search.settings import Settings as Settings
     from ssap.search.toolbox import Toolbox as Toolbox
     from ssap.solving import solve as solve
+    from ssap.study.archive.packing import write_archive as write_archive
+    from ssap.study.archive.rerunning import rerun as rerun
+    from ssap.study.archive.unpacking import unpack_archive as unpack_archive
     from ssap.study.running.batches import run_experiment as run_experiment
     from ssap.study.store.results import load_results as load_results
     from ssap.study.stored_run import StoredRun as StoredRun
@@ -93,6 +96,9 @@ _HOMES = {
     "StoredRun": "study.stored_run",
     "load_run": "study.stored_run",
     "tune": "study.tuning.tuner",
+    "write_archive": "study.archive.packing",
+    "unpack_archive": "study.archive.unpacking",
+    "rerun": "study.archive.rerunning",
     "Range": "parameters",
     "BudgetSpent": "search.scoring",
     "plan_sales": "model.profit",

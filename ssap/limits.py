@@ -26,6 +26,9 @@ MAX_LENGTH_CM = 1_000_000
 MAX_COUNT = 1_000_000_000
 MAX_PROFIT = 1e12
 MAX_RUNS = 1_000_000
+# Of an experiment's archive, once it is unpacked.
+MAX_ARCHIVE_BYTES = 50_000_000_000
+MAX_ARCHIVE_FILES = 200_000
 
 MAX_FILE_BYTES = 64_000_000
 # Of a JSON or CSV file that holds pairs.

@@ -29,7 +29,6 @@ from ssap.study.store.proofs import (
     unproven,
     warn_once,
 )
-from ssap.study.store.provenance import own_code_of
 from ssap.study.store.results import (
     Folder,
     frame,
@@ -38,6 +37,7 @@ from ssap.study.store.results import (
     read_manifest,
     stored_instance,
 )
+from ssap.study.store.sources import own_code_of
 
 OPTIMUM, BOUND, BEST_KNOWN = "optimum", "bound", "best known"
 INFEASIBLE, UNKNOWN = "no plan exists", "no plan known"
@@ -93,7 +93,7 @@ def load_gaps(
     # Under a common measure, no one optimum holds for runs that had different limits.
     varied = varied_totals(one.settings() for one in objectives.values())
     mixed = measure is not None and not all(key.endswith(".cost") for key in varied)
-    with own_code_of(Path(folder)):
+    with own_code_of(Path(folder), measure):
         if measure is not None:
             common = common_objective(measure, objectives.values())
             name = f"{COMMON} {measure}"

@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from ssap import __version__
+from ssap.cli.archive import archive, rerun, unpack
 from ssap.cli.check import check
 from ssap.cli.common import Exit
 from ssap.cli.convert import convert
@@ -51,6 +52,9 @@ for _command in (
     tune,
     report,
     replay,
+    archive,
+    unpack,
+    rerun,
 ):
     _help = inspect.getdoc(_command) or ""
     # Unasked, Typer would cut the summary short. "\b" keeps it from wrapping the example.

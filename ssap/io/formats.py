@@ -14,6 +14,7 @@ VERSIONS = {
     "references": 1,
     "tuning": 1,
     "checkpoint": 2,
+    "archive": 1,
 }
 
 

@@ -1,8 +1,9 @@
 """Finds the functions that settings name as ``module:function``."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from importlib import import_module
 from typing import Any
 
@@ -10,9 +11,22 @@ from ssap.errors import InputError, suggestion
 
 # Functions that no import finds, such as lambdas. Only this process can resolve their names.
 _LOCAL: dict[str, Callable[..., Any]] = {}
+_REFUSAL: ContextVar[tuple[str, str | None] | None] = ContextVar("refusal", default=None)
+
+
+@contextmanager
+def refusing_own_code(why: str, *, but: str | None = None) -> Iterator[None]:
+    """Within it, `resolve` imports nothing, and raises InputError."""
+    token = _REFUSAL.set((why, but))
+    try:
+        yield
+    finally:
+        _REFUSAL.reset(token)
 
 
 def resolve(reference: str) -> Callable[..., Any]:
+    if (refusal := _REFUSAL.get()) and reference != refusal[1]:
+        raise InputError(reference, refusal[0])
     found: Callable[..., Any] = lookup(reference)
     if not callable(found):
         raise InputError(reference, f"'{reference.partition(':')[2]}' is not a function")

@@ -20,9 +20,10 @@ from ssap.search.result import Account, Result
 from ssap.search.settings import Settings, parse_settings
 from ssap.search.total_keys import with_overrides
 from ssap.study.experiment.design import Design
+from ssap.study.experiment.loading import INSTANCE
 from ssap.study.experiment.objective import PROFIT
 from ssap.study.store.manifest import design_of, read_manifest
-from ssap.study.store.provenance import code_versions, own_code_of
+from ssap.study.store.provenance import code_versions
 from ssap.study.store.results import (
     FAILED,
     Folder,
@@ -34,6 +35,7 @@ from ssap.study.store.results import (
     stored_instance,
     stored_plan,
 )
+from ssap.study.store.sources import SOURCE, archive_of, running_code_of, start_copy
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,7 @@ class StoredRun:
             for name in ("plan.json", "plan.csv", "history.csv", *PICTURES):
                 (folder / name).unlink(missing_ok=True)  # another run's would pass for this one's
             return
-        with own_code_of(self._folder):
-            save(self.result, folder, planogram=planogram)
+        save(self.result, folder, planogram=planogram)
 
     def replay(self, **changes: Any) -> Result:
         """Do the run again, with today's code. The results folder is not changed.
@@ -117,7 +118,7 @@ class StoredRun:
         """
         from ssap.solving import solve
 
-        with own_code_of(self._folder):
+        with running_code_of(self._folder):
             return solve(self.instance, self._given, **changes)
 
     def _reasons_to_differ(self) -> list[str]:
@@ -159,13 +160,25 @@ def load_run(
     wanted = {**({} if where is None else dict(where)), **values}
     record = _select(Path(folder), design, wanted, best)
     instance = stored_instance(folder, record["instance"])
-    with own_code_of(Path(folder)):
-        settings = parse_settings(record["settings"], folder)
+    # The run has checked its parameters. To do so again would import their own code.
+    settings = parse_settings(record["settings"] | {"parameters": {}}, folder)
+    settings = settings.model_copy(update={"parameters": record["settings"].get("parameters", {})})
     instance = with_overrides(instance, settings.flat())
     result = None if record["status"] == FAILED else _result(record, instance, settings)
     given = given_settings(design, record)
+    if given.get("start"):
+        given["start"] = str(start_file(Path(folder), design, record).absolute())
     facts = record.get("traceback"), record["code"], Path(folder).absolute(), given
     return StoredRun(describe(record), instance, settings, result, *facts)
+
+
+def start_file(folder: Path, design: Design, record: Mapping[str, Any]) -> Path:
+    """Return where a run's start plan is now. Folders of ssap 0.2 have no copy of it."""
+    name = given_settings(design, record)["start"].replace(INSTANCE, record["instance"])
+    if archive := archive_of(folder):
+        return archive / SOURCE / name
+    copy = start_copy(folder, design.starts.get(name, ""))
+    return copy if copy.exists() else Path(record["settings"].get("start") or name)
 
 
 def _select(folder: Path, design: Design, wanted: dict[str, Any], best: bool) -> dict[str, Any]:

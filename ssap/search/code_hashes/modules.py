@@ -86,6 +86,17 @@ def module_hashes(names: Iterable[str]) -> dict[str, str]:
     return hashes
 
 
+def module_files(names: Iterable[str]) -> dict[str, bytes]:
+    """The own ones of these modules, of their packages and of their helpers, by relative path."""
+    packages = (one for name in names for one in accumulate(name.split("."), "{}.{}".format))
+    files = {}
+    for source in _with_helpers(packages):
+        if is_own((spec := source.spec).name) and str(spec.origin).endswith(".py"):
+            end = ".py" if spec.submodule_search_locations is None else "/__init__.py"
+            files[spec.name.replace(".", "/") + end] = source.content
+    return files
+
+
 def stale_modules(names: Iterable[str]) -> list[str]:
     """Those of these modules and their helpers that a new process would load otherwise."""
     stale = []

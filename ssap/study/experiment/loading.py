@@ -15,6 +15,7 @@ from ssap import limits
 from ssap.errors import InputError, brief
 from ssap.io.text import read_toml
 from ssap.model.instance import Instance
+from ssap.model.plan import Plan
 from ssap.search.description import check_own_code
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
@@ -31,7 +32,7 @@ from ssap.study.experiment.total_columns import total_columns
 from ssap.study.experiment.usage import known_parameters, unused_keys
 from ssap.study.experiment.variants import with_ablations, written_variants
 
-_INSTANCE = "{instance}"  # in the path of a start plan
+INSTANCE = "{instance}"  # in the path of a start plan
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,17 @@ class Experiment:
     folder: Path  # paths start here, and own modules are found here
     test_instances: dict[str, Instance] = field(default_factory=dict)
     run_timeout: float | None = None  # seconds
+    start_plans: dict[str, Plan] = field(default_factory=dict)  # by their paths as written
 
     def settings(self, run: Run) -> dict[str, Any]:
         """Return what `solve` is given for a run."""
         return self.located(self.design.settings(run), self.design.instance_names[run.instance])
 
-    def located(self, settings: dict[str, Any], instance: str = _INSTANCE) -> dict[str, Any]:
+    def located(self, settings: dict[str, Any], instance: str = INSTANCE) -> dict[str, Any]:
         """Return the settings with a path of the start plan that holds from any folder."""
         if not (start := settings.get("start")):
             return settings
-        path = self.folder / Path(start.replace(_INSTANCE, instance)).expanduser()
+        path = self.folder / Path(start.replace(INSTANCE, instance)).expanduser()
         return settings | {"start": str(path)}
 
 
@@ -106,7 +108,13 @@ def load_experiment(experiment: ExperimentSource, *, tuning: bool = False) -> Ex
         if problems := list(unused_keys(design, instances.values())):
             raise InputError(source, *problems)
     loaded = Experiment(design, instances, folder, tests, file.run_timeout)
-    return replace(loaded, design=replace(design, starts=_start_plans(loaded, source)))
+    plans = _start_plans(loaded, source)
+    starts = {path: plan_hash(plan) for path, plan in plans.items()}
+    return replace(loaded, design=replace(design, starts=starts), start_plans=plans)
+
+
+def plan_hash(plan: Plan) -> str:
+    return digest(map(list, plan.placements))[:16]
 
 
 @contextmanager
@@ -201,9 +209,9 @@ def _test_instances(
     return tests
 
 
-def _start_plans(experiment: Experiment, source: object) -> dict[str, str]:
-    """Check each start plan on its instances, and return a hash of each under its path."""
-    hashes = {}
+def _start_plans(experiment: Experiment, source: object) -> dict[str, Plan]:
+    """Check each start plan on its instances, and return each under its path."""
+    plans = {}
     started = (one.settings for one in experiment.design.samples() if one.settings.get("start"))
     for start, totals in dict.fromkeys((one["start"], objective_of(one).totals) for one in started):
         for name, instance in (*experiment.instances.items(), *experiment.test_instances.items()):
@@ -213,5 +221,5 @@ def _start_plans(experiment: Experiment, source: object) -> dict[str, str]:
             except InputError as error:
                 raise InputError(source, f"start, for the instance '{name}': {error}") from None
             assert plan is not None
-            hashes[start.replace(_INSTANCE, name)] = digest(map(list, plan.placements))[:16]
-    return hashes
+            plans[start.replace(INSTANCE, name)] = plan
+    return plans

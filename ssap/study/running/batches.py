@@ -227,7 +227,7 @@ def _scripted(design: Design) -> dict[str, Any]:
     """What "__main__:name" stands for. Workers cannot import that, so it travels with each job."""
     references = (name.partition(":") for name in own_functions(design))
     names = [path.partition(".")[0] for module, _, path in references if module == "__main__"]
-    return {name: getattr(sys.modules["__main__"], name) for name in names}
+    return {name: one for name, one in vars(sys.modules["__main__"]).items() if name in names}
 
 
 def run_experiment(

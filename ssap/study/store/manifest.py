@@ -39,6 +39,8 @@ def instance_file(content_hash: str) -> str:
 def read_manifest(folder: str | PathLike[str]) -> dict[str, Any]:
     """The experiment that a folder holds; docs/experiments.md lists the fields."""
     path = Path(folder, MANIFEST)
+    if Path(folder).suffix == ".zip" and Path(folder).is_file():
+        raise InputError(folder, "is no results folder; open an archive with `ssap unpack`")
     if not path.is_file():
         raise InputError(folder, f"is no results folder: it has no {MANIFEST}")
     content = untagged(read_json(path), "results", path)

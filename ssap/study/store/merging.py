@@ -20,6 +20,7 @@ from ssap.study.store.manifest import (
 )
 from ssap.study.store.results import index_folder, write_tables
 from ssap.study.store.shards import WHOLE
+from ssap.study.store.sources import COPIES
 from ssap.study.store.writing import require_compatible
 
 
@@ -49,6 +50,8 @@ def merge_folders(folders: Sequence[Path], out: Path) -> Merged:
             _copy(widest / name, out / name)
         for path in (path for folder in folders for path in journals(folder)):
             _copy(path, out / "runs" / path.name)
+        for path in (path for folder in folders for path in folder.glob(f"{COPIES}/[!.]*")):
+            _copy(path, out / COPIES / path.name)
         write_manifest(out, design, extra_repeats=extra)
         index = index_folder(out, design)
         write_tables(out, design, index.records(None if extra else design.repeats))

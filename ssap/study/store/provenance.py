@@ -3,8 +3,8 @@
 import logging
 import platform
 import sys
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
@@ -15,20 +15,25 @@ from ssap import __version__
 from ssap.search.code_hashes import changed_code, own_code_hashes
 from ssap.search.code_hashes.modules import SCRIPT, stale_modules
 from ssap.study.experiment.design import Design
-from ssap.study.experiment.loading import modules_from, own_functions
+from ssap.study.experiment.loading import own_functions
 from ssap.study.store import journal
 
-_PACKAGES = ("deap", "highspy", "numba", "numpy", "scoop")
+_PACKAGES = ("deap", "highspy", "moocore", "numba", "numpy", "scipy", "scoop")
 
 log = logging.getLogger(__name__)
 
 
-def provenance(design: Design) -> dict[str, Any]:
-    """Return the first line of a journal: the host, the time, the versions and the own code."""
-    versions = {"ssap": __version__, "python": platform.python_version()}
+def versions() -> dict[str, str]:
+    """Return the versions of ssap, of Python and of the libraries that a result may depend on."""
+    found = {"ssap": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
+            found[package] = metadata.version(package)
+    return found
+
+
+def provenance(design: Design) -> dict[str, Any]:
+    """Return the first line of a journal: the host, the time, the versions and the own code."""
     functions = own_functions(design)
     modules = (sys.modules.get(name.partition(":")[0]) for name in functions)
     roots = (_import_root(m) for m in modules if m and m.__name__ != SCRIPT)
@@ -36,7 +41,7 @@ def provenance(design: Design) -> dict[str, Any]:
         "host": platform.node(),
         "platform": f"{platform.system()} {platform.machine()}",
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
-        "versions": versions,
+        "versions": versions(),
         "own_code": own_code_hashes(functions),
         "own_code_folders": sorted({str(root) for root in roots if root}),
     }
@@ -75,16 +80,6 @@ def parse_code(text: str) -> dict[str, str]:
     """Undo `code_text`."""
     parts = (part.partition(" ") for part in text.split("; ") if part)
     return {name: version for name, _, version in parts}
-
-
-@contextmanager
-def own_code_of(folder: Path) -> Iterator[None]:
-    """Make the own modules of a results folder importable, where they were or where we work."""
-    names = (name for then in journal.writers(folder) for name in then.get("own_code_folders", ()))
-    with ExitStack() as stack:
-        for path in [*map(Path, dict.fromkeys(names)), Path.cwd()]:
-            stack.enter_context(modules_from(path))
-        yield
 
 
 def warn_of_other_code(folder: Path, now: dict[str, Any]) -> None:

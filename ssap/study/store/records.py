@@ -64,6 +64,7 @@ class _Header(TypedDict, total=False):
     versions: dict[str, str]
     own_code: dict[str, str]
     own_code_folders: list[str]
+    copies: dict[str, Annotated[str, Field(pattern="^[0-9a-f]{16}$")]]
 
 
 def _consistent(record: _Finished) -> _Finished:

@@ -57,19 +57,26 @@ class Index:
         """Tell whether a run has a record that is not that of a crash."""
         return run in self.places and run not in self.failed
 
+    def listed(self, last_repeat: int | None) -> list[Run]:
+        """Return the stored runs in the order of results.csv, up to a repeat."""
+        return [r for r in sorted(self.places) if last_repeat is None or r.repeat <= last_repeat]
+
     def records(self, last_repeat: int | None) -> Iterator[dict[str, Any]]:
-        """Read the records in the order of results.csv, up to a repeat."""
-        runs = (r for r in sorted(self.places) if last_repeat is None or r.repeat <= last_repeat)
-        return self.records_of(list(runs))
+        """Read the records of the listed runs."""
+        return self.records_of(self.listed(last_repeat))
 
     def records_of(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
-        """Read these runs' records, with their instances' present names and checked proofs."""
+        """Read these runs' records, with checked proofs."""
+        return map(self.proofs.checked, runs, self.stored(runs))
+
+    def stored(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
+        """Read these runs' records, with their instances' present names."""
         places, writer_of = [self.places[run] for run in runs], cache(journal.writer_of)
         for run, place, record in zip(runs, places, journal.read(places), strict=True):
             record["instance"] = self.design.instance_names[run.instance]
             if "code" not in record:  # it is of ssap 0.1
                 record["code"] = code_in_header(writer_of(place.path), record)
-            yield self.proofs.checked(run, record)
+            yield record
 
 
 def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> Index:

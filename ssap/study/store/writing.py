@@ -24,6 +24,7 @@ from ssap.study.store.manifest import (
 from ssap.study.store.provenance import provenance, warn_of_other_code
 from ssap.study.store.results import index_folder, write_tables
 from ssap.study.store.shards import WHOLE, Shard
+from ssap.study.store.sources import keep_sources
 
 log = logging.getLogger(__name__)
 
@@ -38,14 +39,16 @@ class Store:
     """Adds runs to a folder. `ssap status` shows what is put into ``announced``."""
 
     def __init__(
-        self, folder: Path, design: Design, shard: Shard, announced: dict[str, Any]
+        self, folder: Path, experiment: Experiment, shard: Shard, announced: dict[str, Any]
     ) -> None:
+        design = experiment.design
         self.folder = folder
         self.announced = announced
         self.index = index_folder(folder, design, notes_again=True)
         self._design = design
         self._shard = shard
         self._header = provenance(design)
+        self._header["copies"] = keep_sources(folder, experiment, self._header["own_code"])
         self._journal: journal.Journal | None = None
         self._last_repeat: int | None = design.repeats
         warn_of_other_code(folder, self._header)
@@ -94,7 +97,7 @@ def open_store(folder: Path, experiment: Experiment, shard: Shard) -> Iterator[S
             if not (path := folder / instance_file(design.instances[name])).exists():
                 write_instance_json(instance, path)
         write_manifest(folder, design)
-        store = Store(folder, design, shard, announced)
+        store = Store(folder, experiment, shard, announced)
         try:
             yield store
         except BaseException:

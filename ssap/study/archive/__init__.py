@@ -1,0 +1,1 @@
+"""A results folder as one file that can be handed on, and doing its runs again."""
