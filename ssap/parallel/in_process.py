@@ -20,7 +20,10 @@ class InProcess:
         self._has_started = False
 
     def close(self) -> None:
-        pass
+        if self._has_started:  # by the next experiment, a profit function may have changed
+            from ssap.model.problem import forget_prices
+
+            forget_prices()
 
     def outcomes(
         self, function: Callable[[Any], Any], items: Iterable[Any], timeout: float | None = None
