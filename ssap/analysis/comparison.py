@@ -21,6 +21,8 @@ from ssap.analysis.gaps import (
     require_one_objective,
     with_crashes_last,
 )
+from ssap.analysis.interactions import TEST as INTERACTION
+from ssap.analysis.interactions import interaction_tests
 from ssap.analysis.pairing import (
     BLOCK,
     by_instance,
@@ -58,7 +60,8 @@ class Comparison:
     runs
         The paired runs that the tests used.
     tests
-        The tests of whether anything differs.
+        The tests of whether anything differs: all configurations, and in a full grid each axis and
+        each interaction of two, whose subject is written as "a x b".
     ranks
         Mean Friedman ranks, with a column for paired seeds and one for instances.
     pairs
@@ -150,7 +153,7 @@ def compare(runs: pd.DataFrame, *, baseline: str | None = None, alpha: float = 0
     losses = None if baseline is None else _losses(paired, baseline, alpha)
 
     tests = pd.DataFrame(_first_tests(paired, gaps, pairs, losses))
-    tests["p"] = holm(tests["p_raw"])
+    tests["p"] = _adjusted(tests)
     gate = float(tests["p"].min())
     ranks = {SEEDS: block_ranks(gaps.to_numpy()).mean(axis=0)}
     if len(means := by_instance(gaps)) > 1:
@@ -177,9 +180,21 @@ def _first_tests(
     # Averaged over the other axes, a small effect shows that is lost among hundreds of columns.
     if len(axes := axes_of(paired)) > 1 and is_full_grid(paired):
         tests += [_friedman(axis, gap_matrix(paired, axis), SEEDS) for axis in axes]
+        tests += [test | {"unit": SEEDS, "units": len(gaps)} for test in interaction_tests(paired)]
     if losses is not None:
         tests.append(wilcoxon("variants against the baseline", losses))
     return tests
+
+
+def _adjusted(tests: pd.DataFrame) -> pd.Series:
+    """The interactions, which may be many, count as one test of the family and form their own."""
+    raw, is_interaction = tests["p_raw"], tests["test"] == INTERACTION
+    within = holm(raw[is_interaction])
+    family = holm([*raw[~is_interaction], *np.sort(within)[:1]])
+    adjusted = raw.copy()
+    adjusted[~is_interaction] = family[: (~is_interaction).sum()]
+    adjusted[is_interaction] = within.clip(min=family.min())
+    return adjusted
 
 
 def _friedman(subject: str, gaps: pd.DataFrame, unit: str) -> dict[str, Any]:

@@ -6,7 +6,8 @@ import pandas as pd
 
 from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_test, usable_baseline
 from ssap.analysis.conclusion import all_caveats, score_name
-from ssap.analysis.gaps import add_gaps
+from ssap.analysis.gaps import PENALTY_GAP, add_gaps
+from ssap.analysis.outliers import against_the_means
 from ssap.analysis.wording import count, decimal, listing, p_value
 from ssap.study.experiment.design import DEFAULTS, Design
 from ssap.study.experiment.objective import varied_totals
@@ -25,9 +26,8 @@ def confirmation(results: pd.DataFrame, *, on_test_instances: bool = False) -> l
     seeds, score = found.tests["units"][0], score_name(found.runs)
     lines = [f"on {seeds} fresh seeds{where}, its lead in percent of {score}:"]
     for row in found.losses.itertuples():
-        lines.append(
-            f"  over “{row.variant}”: {decimal(row.loss)} ({_doubt(row)}): {_outcome(row, found)}"
-        )
+        lead = _tally(row) if _is_penalised(found) else f"{decimal(row.loss)} ({_doubt(row)})"
+        lines.append(f"  over “{row.variant}”: {lead}: {_outcome(row, found)}")
     return [*lines, *(f"note: {caveat.text}" for caveat in all_caveats(found))]
 
 
@@ -49,10 +49,15 @@ def headline(results: pd.DataFrame, alpha: float, *, on_test_instances: bool) ->
     )
     outcome = _outcome(row, found)
     relation = f"{outcome} {'from' if outcome == _LEVEL else 'than'} {other}"
+    lead = f"Its lead is {decimal(row.loss)}% of the {score_name(found.runs)} ({_doubt(row)})"
+    if _is_penalised(found):
+        lead = f"Huge penalties decide the mean lead. It {_tally(row)}"
     text = (
-        f"On {where}, {winner} is {relation}. Its lead is {decimal(row.loss)}% of the "
-        f"{score_name(found.runs)} ({_doubt(row)}), over {found.tests['units'][0]} paired seeds."
+        f"On {where}, {winner} is {relation}. {lead}, over {found.tests['units'][0]} paired seeds."
     )
+    if row.p_seeds < alpha and row.effect * row.loss <= 0:
+        pair = (found.baseline, row.variant) if row.effect > 0 else (row.variant, found.baseline)
+        text += f" {against_the_means(found.runs, 'variant', *pair, row.p_seeds)}"
     if unfair := [caveat.kind for caveat in all_caveats(found)]:
         text += f" The comparison is not like for like, because of {listing(unfair)}."
     if not on_test_instances:
@@ -88,8 +93,16 @@ def _doubt(row: Any) -> str:
     return interval + p_value(row.p_seeds)
 
 
+def _is_penalised(found: Comparison) -> bool:
+    return bool(found.runs["gap"].max() > PENALTY_GAP)
+
+
+def _tally(row: Any) -> str:
+    return f"wins {row.lost} and loses {row.won} ({p_value(row.p_seeds)})"
+
+
 def _outcome(row: Any, found: Comparison) -> str:
-    """The winner is better or worse only if its mean and its ranks agree on that."""
-    if row.p_seeds >= found.alpha or row.effect * row.loss <= 0:
+    """The winner is plainly better or worse only if its mean and its ranks agree on that."""
+    if row.p_seeds >= found.alpha:
         return _LEVEL
-    return "better" if row.loss > 0 else "worse"
+    return ("better" if row.effect > 0 else "worse") + " by ranks" * int(row.effect * row.loss <= 0)

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pandas as pd
 
-from ssap.analysis.gaps import axes_of, over_seeds, require_one_objective
+from ssap.analysis.gaps import axes_of, axis_levels, axis_values, over_seeds, require_one_objective
 from ssap.analysis.pairing import (
     BLOCK,
     by_instance,
@@ -51,12 +51,10 @@ def effect_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
     paired = _grid_runs(runs)
     tables = []
     for axis in axes_of(paired):
-        gaps = gap_matrix(paired, axis)
-        if pd.api.types.is_numeric_dtype(gaps.columns):
-            gaps = gaps.sort_index(axis=1)
+        gaps = gap_matrix(paired, axis)[axis_levels(paired, axis)]
         centred = gaps.sub(gaps.mean(axis=1), axis=0).to_numpy()
         effect, low, high = over_seeds(centred, instances_of(gaps), alpha)
-        values = {"axis": axis, "value": [str(value) for value in gaps.columns]}
+        values = {"axis": axis, "value": list(gaps.columns)}
         means = {"mean_gap": by_instance(gaps).mean().to_numpy(), "effect": effect}
         tables.append(pd.DataFrame(values | means | {"low": low, "high": high}))
     return pd.concat(tables, ignore_index=True)
@@ -85,11 +83,13 @@ def variance_table(runs: pd.DataFrame) -> pd.DataFrame:
     axes = axes_of(paired)
     gap = paired["gap"] - paired.groupby("instance")["gap"].transform("mean")
 
+    codes = {key: pd.factorize(axis_values(paired, key))[0] for key in (*BLOCK, *axes)}
+
     def between(*keys: str) -> float:
-        means = gap.groupby([paired[key] for key in keys], dropna=False).transform("mean")
+        means = gap.groupby([codes[key] for key in keys]).transform("mean")
         return float((means**2).sum())
 
-    sizes = {axis: paired[axis].nunique(dropna=False) for axis in axes}
+    sizes = {axis: int(codes[axis].max()) + 1 for axis in axes}
     cells, instances = math.prod(sizes.values()), paired["instance"].nunique()
     seeds = len(paired) // cells
     sources = {axis: (between(axis), sizes[axis] - 1) for axis in axes}

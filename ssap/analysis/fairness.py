@@ -28,8 +28,9 @@ def caveats(runs: pd.DataFrame) -> list[Caveat]:
     """List what is unfair about ranking these runs. Crashes are left to the conclusion."""
     ended = runs[~crashed(runs)]
     if ended["configuration"].nunique() < 2:
-        return list(_different_code(ended))
+        return [*_luckiest_draws(ended), *_different_code(ended)]
     checks = (
+        _luckiest_draws,
         _unequal_effort,
         _unequal_moves,
         _different_code,
@@ -55,6 +56,17 @@ def effort_table(runs: pd.DataFrame) -> pd.DataFrame:
     spent["evaluations"] = spent["evaluations"].where(spent["evaluations"] > 0)
     budgets = ended.groupby("configuration", sort=False)["budget"].first().to_frame()
     return budgets.join(spent).reset_index()
+
+
+def _luckiest_draws(runs: pd.DataFrame) -> Iterator[Caveat]:
+    if "final_draws" in runs and len(lucky := runs[runs["final_draws"] == 0]):
+        yield Caveat(
+            "a noisy objective",
+            "The objective is noisy: a run saw one plan get two fitnesses. The fitness of "
+            f"{quoted(lucky['configuration'].unique())} is each run's luckiest draw. That is too "
+            "high, and favours whatever evaluates good plans most often. Set final_evaluations "
+            "under [base], and run the experiment again into a new folder.",
+        )
 
 
 def _unequal_effort(runs: pd.DataFrame) -> Iterator[Caveat]:

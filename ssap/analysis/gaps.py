@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ssap.analysis.wording import is_numeric
 from ssap.errors import InputError
 from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval, mean_interval
@@ -18,6 +19,8 @@ from ssap.study.experiment.objective import PROFIT
 from ssap.study.store.results import FAILED
 
 NO_PLAN_GAP = 100.0
+PENALTY_GAP = 1e6  # beyond it, a mean tells only which runs were penalised
+LARGEST_GAP = 1e100  # so that its square is still a number
 _NEEDED = ("instance", "variant", "repeat", "status", "profit")
 
 log = logging.getLogger(__name__)
@@ -32,7 +35,24 @@ def axes_of(runs: pd.DataFrame) -> list[str]:
     """List the axes that vary. They are the columns from variant up to repeat."""
     columns = list(runs.columns)
     named = columns[columns.index("variant") : columns.index("repeat")]
-    return [axis for axis in named if runs[axis].nunique(dropna=False) > 1]
+    return [axis for axis in named if len(axis_levels(runs, axis)) > 1]
+
+
+def axis_values(runs: pd.DataFrame, axis: str) -> pd.Series:
+    """Return an axis as text, since pandas takes True for 1 or for a mask, and drops None."""
+    codes, texts = _coded(runs[axis])
+    return pd.Series(np.array(texts, dtype=object)[codes], runs.index, name=axis)
+
+
+def axis_levels(runs: pd.DataFrame, axis: str) -> list[str]:
+    """List the values of an axis as text: numbers in their order, and others as they come."""
+    return _coded(runs[axis])[1]
+
+
+def _coded(column: pd.Series) -> tuple[Any, list[str]]:
+    values = column.map(_text) if column.dtype == object else column
+    codes, levels = pd.factorize(values, sort=is_numeric(column), use_na_sentinel=False)
+    return codes, list(map(_text, levels))
 
 
 def add_gaps(
@@ -82,7 +102,7 @@ def add_gaps(
         given = runs["instance"].map(references or {}).where(is_profit | one_objective)
     runs["reference"] = given.astype(float).fillna(_highest(runs, runs["score"]))
     gap = 100 * (runs["reference"] - runs["score"]) / gap_scale(runs)
-    runs["gap"] = gap.round(9) + 0.0  # never minus zero
+    runs["gap"] = gap.clip(-LARGEST_GAP, LARGEST_GAP).round(9) + 0.0  # never minus zero
     for name in runs.loc[runs["gap"] < 0, "instance"].unique():
         log.warning("%s: a run scores more than the reference, so its gap is negative", name)
     return _ranked_last(runs, ~crashed(runs))
@@ -112,7 +132,7 @@ def gap_scale(runs: pd.DataFrame) -> pd.Series:
 def _ranked_last(runs: pd.DataFrame, which: pd.Series) -> pd.DataFrame:
     """Give those of these runs that have no gap one that is worse than that of any plan."""
     worst = _highest(runs, runs["gap"].where(runs["score"].notna()))
-    last = (worst + 1).where(worst >= NO_PLAN_GAP, NO_PLAN_GAP)
+    last = (worst + np.fmax(1, worst / 1e6)).where(worst >= NO_PLAN_GAP, NO_PLAN_GAP)
     return runs.assign(gap=runs["gap"].fillna(last.where(which & runs["reference"].notna())))
 
 
@@ -144,11 +164,8 @@ def require_one_objective(runs: pd.DataFrame) -> None:
 
 def _labels(runs: pd.DataFrame) -> list[str]:
     axes = axes_of(runs) or ["variant"]
-    parts = [
-        [str(value) if axis == "variant" else f"{axis}={_text(value)}" for value in runs[axis]]
-        for axis in axes
-    ]
-    return [", ".join(words) for words in zip(*parts, strict=True)]
+    parts = [("" if axis == "variant" else f"{axis}=") + axis_values(runs, axis) for axis in axes]
+    return [", ".join(words) for words in zip(*map(list, parts), strict=True)]
 
 
 def _text(value: object) -> str:

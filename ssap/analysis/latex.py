@@ -1,6 +1,7 @@
 """Tables for a paper, made to fit the page of LaTeX's default article."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -25,6 +26,7 @@ _LETTER_WIDTHS = {
     **dict.fromkeys("ABCDEFGHIJKLNOPQRSTUVXYZmw=+<>%#&", 0.84),
 }
 _WIDEST_LETTER = 1.05
+_SIGNS = {"†": r"\dagger", "‡": r"\ddagger"}
 
 
 def to_latex(table: pd.DataFrame) -> str:
@@ -164,9 +166,9 @@ def _text(text: str, width: float, anchor: str, to_right: bool = False) -> str:
 def _number(text: str) -> str:
     if not text:
         return ""
-    formula = text.replace("inf", r"\infty")
+    formula = re.sub(r"e\+(\d+)", r"\\mathrm{e}{+}\1", text.replace("inf", r"\infty"))
     if isinstance(text, Marked) and text.bold:
         formula = rf"\mathbf{{{formula}}}"
     if isinstance(text, Marked) and text.sign:  # in front, so that the digits stay in line
-        formula = "{}^{" + text.sign.replace("†", r"\dagger") + "}" + formula
+        formula = "{}^{" + _SIGNS.get(text.sign, text.sign) + "}" + formula
     return f"${formula}$"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ssap.analysis.gaps import axes_of
+from ssap.analysis.gaps import axes_of, axis_levels, axis_values
 
 BLOCK = ["instance", "repeat"]
 
@@ -33,8 +33,8 @@ def paired_runs(runs: pd.DataFrame) -> pd.DataFrame:
 
 def gap_matrix(runs: pd.DataFrame, by: str = "configuration") -> pd.DataFrame:
     """Mean gaps, with a row for each instance and repeat and a column for each value of ``by``."""
-    means = runs.groupby([*BLOCK, by], dropna=False)["gap"].mean().unstack(by)
-    return means[runs[by].unique()].round(9)
+    means = runs.groupby([*BLOCK, values := axis_values(runs, by)])["gap"].mean().unstack(by)
+    return means[values.unique()].round(9)
 
 
 def instances_of(matrix: pd.DataFrame) -> pd.Index:
@@ -49,5 +49,5 @@ def by_instance(matrix: pd.DataFrame) -> pd.DataFrame:
 
 def is_full_grid(runs: pd.DataFrame) -> bool:
     """Whether every combination of values is there, so that no axis is mistaken for another."""
-    sizes = [runs[axis].nunique(dropna=False) for axis in axes_of(runs)]
+    sizes = [len(axis_levels(runs, axis)) for axis in axes_of(runs)]
     return bool(runs["configuration"].nunique() == math.prod(sizes))

@@ -70,6 +70,8 @@ def load_gaps(
     pandas.DataFrame
         The runs as `add_gaps` returns them, with the column ``reference_kind``. With a
         ``measure``, ``fitness`` holds its values and ``optimised`` each run's own objective.
+        Under a noisy ``evaluate``, ``final_draws`` has the number of fresh evaluations behind
+        each fitness, which is 0 for a run's luckiest draw.
 
     Raises
     ------
@@ -81,8 +83,12 @@ def load_gaps(
     design = design_of(read_manifest(folder))
     objectives: dict[str, Objective] = {}
 
+    noisy, draws = set(), []
+
     def noting_objective(record: dict[str, Any]) -> dict[str, Any]:
-        objective = objective_of(given_settings(design, record))
+        objective = objective_of(settings := given_settings(design, record))
+        draws.append(settings.get("final_evaluations") or 0)
+        noisy.update([str(objective)] if record.get("noisy") else [])
         objectives[str(objective)] = objective
         return record
 
@@ -90,6 +96,8 @@ def load_gaps(
     if results.empty:
         raise InputError(folder, "has no finished run yet")
     optimised = results["objective"]
+    if noisy and measure is None:
+        results["final_draws"] = pd.Series(draws).where(optimised.isin(noisy))
     # Under a common measure, no one optimum holds for runs that had different limits.
     varied = varied_totals(one.settings() for one in objectives.values())
     mixed = measure is not None and not all(key.endswith(".cost") for key in varied)

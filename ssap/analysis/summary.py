@@ -9,11 +9,12 @@ import pandas as pd
 from ssap.analysis.comparison import Comparison
 from ssap.analysis.gaps import crashed, require_one_objective, without_plan
 from ssap.analysis.pairing import gap_matrix
-from ssap.analysis.wording import Grid, Marked, printable
+from ssap.analysis.wording import Grid, Marked, fixed, printable
 from ssap.stats.wilcoxon import holm, signed_rank
 
 BEST, TIE, TOO_FEW, WORSE = "best", "tie", "too few runs", "worse"
-SIGNS = {TIE: "†", TOO_FEW: "?"}
+BY_RANKS = "better by ranks"
+SIGNS = {TIE: "†", TOO_FEW: "?", BY_RANKS: "‡"}
 _ROWS = {"best": "best", "mean": "mean", "std": "SD", "seconds": "seconds"}
 _COUNTS = {"no_plan": "no plan", "crashed": "crashed"}
 
@@ -33,8 +34,8 @@ def summary_table(runs: pd.DataFrame, comparison: Comparison | None = None) -> p
     pandas.DataFrame
         A row for each instance and configuration. ``best``, ``mean`` and ``std`` (of the sample)
         are of the scores of the runs with a plan, and ``seconds`` is the mean time. ``standing``
-        is "best" for the lowest mean gap on the instance. The others are "worse" or a "tie" by
-        Wilcoxon's test against that one, or have "too few runs" for the test to show anything.
+        is "best" for the lowest mean gap on the instance. By Wilcoxon's test against that one, the
+        others are "worse", a "tie" or "better by ranks", or have "too few runs" to show anything.
         ``p`` is the test's p-value, with Holm's correction for all pairs on the instance.
         `to_latex` prints this table with the instances down and the configurations across.
 
@@ -81,8 +82,8 @@ def _against(
     corrected = holm([test.p for test in tests], comb(gaps.shape[1], 2)).clip(min=comparison.p)
     needed = seeds_needed(gaps.shape[1], comparison.alpha)
     for name, test, p in zip(behind, tests, corrected, strict=True):
-        if p < comparison.alpha and test.effect > 0:
-            yield name, p, WORSE
+        if p < comparison.alpha:
+            yield name, p, WORSE if test.effect > 0 else BY_RANKS
         else:
             yield name, p, TIE if len(behind[name]) >= needed else TOO_FEW
 
@@ -118,9 +119,9 @@ def _cells(own: pd.DataFrame, column: str) -> list[str]:
     """Format one statistic of all configurations on one instance."""
     values = own[column]
     decimals = 0 if column in _COUNTS else _decimals(values if column == "seconds" else own["best"])
-    texts = ["" if pd.isna(value) else f"{value:z.{decimals}f}" for value in values]
+    texts = ["" if pd.isna(value) else fixed(value, decimals) for value in values]
     if column == "best":
-        highest = values.round(9) == values.round(9).max()
+        highest = values >= values.max() - 1e-9
         return [Marked(text, bold=bold) for text, bold in zip(texts, highest, strict=True)]
     if column == "mean":
         return [

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ CLOCKS = ["seconds", "evaluations"]
 DIVERSITY = "diversity"
 _COUNTERS = [*CLOCKS, "generation"]
 _POINTS = 120  # of a curve, for each way of spacing them
+_HIDDEN = 0.2  # the share of a typical run for which a curve may wait for late runs
 
 
 def load_traces(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
@@ -97,13 +98,15 @@ def _records(folder: Folder, runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any
     design = design_of(read_manifest(folder))
     names = columns(design)
     keys = names[: names.index("repeat") + 1]
-    wanted = {
-        tuple(None if pd.isna(run[key]) else run[key] for key in keys): run
-        for run in runs[~crashed(runs)].to_dict("records")
-    }
+    wanted = {_key(map(run.get, keys)): run for run in runs[~crashed(runs)].to_dict("records")}
     for record in iter_runs(folder):
-        if run := wanted.get(tuple(row(design, record)[: len(keys)])):
+        if run := wanted.get(_key(row(design, record)[: len(keys)])):
             yield run, record
+
+
+def _key(labels: Iterable[Any]) -> tuple[Any, ...]:
+    """True is not 1 here, and None is NaN."""
+    return tuple(None if pd.isna(one) else (one, isinstance(one, bool)) for one in labels)
 
 
 def _improvements(trace: dict[str, list[float | None]]) -> list[tuple[Any, Any, float]]:
@@ -127,24 +130,35 @@ def _traces_score(run: dict[str, Any], last: float) -> bool:
 def mean_curves(traces: pd.DataFrame, clock: str, alpha: float, value: str = "gap") -> pd.DataFrame:
     """Give each configuration's mean of a value over time, with its interval over the seeds.
 
-    A curve starts once each of its runs has a value, and ends with its last run. A run that ends
-    earlier keeps its last value, and a row with no time holds throughout.
+    A curve starts once each of its runs has a value, and ends with its last run. If that would
+    hide much, it starts once half of them have one, and has no interval until all do. A run that
+    ends earlier keeps its last value, and a row with no time holds throughout. ``begun`` counts
+    the ``runs`` that have reached a row with a time.
     """
     tables = []
     for label, own in traces.groupby("configuration", sort=False):
         runs = own.groupby(BLOCK, sort=False)
-        start = runs[clock].min().max()
-        if np.isnan(start):
+        firsts = runs[clock].min().to_numpy()
+        if np.isnan(firsts).all():
             continue
-        times = _sample_times(np.unique(own.loc[own[clock] >= start, clock]))
-        values = [
-            run[value].to_numpy()[np.searchsorted(run[clock].fillna(0), times, side="right") - 1]
-            for _, run in runs
-        ]
-        interval = over_seeds(np.array(values), [instance for (instance, _), _ in runs], alpha)
-        tables.append(pd.DataFrame({"configuration": label, clock: times, **interval._asdict()}))
+        start, half = np.nanquantile(firsts, [1, 0.5], method="lower")
+        if start - half > _HIDDEN * runs[clock].max().median():
+            start = half
+        late = firsts[firsts > start]
+        times = np.union1d(_sample_times(np.unique(own.loc[own[clock] >= start, clock])), late)
+        when, what = own[clock].fillna(0).to_numpy(), own[value].to_numpy(dtype=float)
+        rows = list(runs.indices.values())
+        values = np.array(
+            [np.append(np.nan, what[one])[when[one].searchsorted(times, "right")] for one in rows]
+        )
+        instances = own["instance"].to_numpy()[[one[0] for one in rows]]
+        curve = pd.DataFrame(over_seeds(values, instances, alpha)._asdict())
+        if len(late):
+            curve["mean"] = pd.DataFrame(values).groupby(instances).mean().mean()
+        counts = {"begun": np.sort(firsts).searchsorted(times, "right"), "runs": len(rows)}
+        tables.append(curve.assign(configuration=label, **{clock: times}, **counts))
     if not tables:
-        return pd.DataFrame(columns=["configuration", clock, *Interval._fields])
+        return pd.DataFrame(columns=[*Interval._fields, "configuration", clock, "begun", "runs"])
     return pd.concat(tables)
 
 

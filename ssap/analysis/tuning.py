@@ -155,7 +155,8 @@ class _View:
             mixed = first.copy()
             mixed[:, index] = second[:, index]
             changes = np.mean((self._gaps(mixed) - gaps) ** 2) / 2
-            shares[space.dimensions[index].key] = 100 * changes / max(gaps.var(), 1e-12)
+            # No true index is above 1, but an estimate can be.
+            shares[space.dimensions[index].key] = 100 * min(changes / max(gaps.var(), 1e-12), 1)
         table = pd.DataFrame(shares.items(), columns=["parameter", "share"])
         return table.sort_values("share", ascending=False, kind="stable", ignore_index=True)
 

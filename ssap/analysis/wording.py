@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import pandas as pd
 
 _MOST_NAMED = 6
+_READABLE = 1e10
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 
 
@@ -30,7 +31,12 @@ def decimal(value: float) -> str:
     """Two decimals, or five for what these would blur: gaps near the optimum are tiny."""
     if abs(value) < 5e-6:
         return "0.00"
-    return f"{value:.2f}" if abs(value) >= 0.01 else f"{value:.5f}".rstrip("0")
+    return fixed(value, 2) if abs(value) >= 0.01 else f"{value:.5f}".rstrip("0")
+
+
+def fixed(value: float, decimals: int) -> str:
+    """So many decimals, or an exponent for what nobody could read so, such as a penalty."""
+    return f"{value:z.{decimals}f}" if abs(value) < _READABLE else f"{value:.2e}"
 
 
 def listing(items: Iterable[str]) -> str:
@@ -76,7 +82,7 @@ def _cell(column: str, value: object, decimals: int) -> str:
         return printable(value)
     if column == "p" or column.startswith("p_"):
         return "<0.001" if value < 0.001 else f"{value:.3f}"
-    return f"{value:z.{decimals}f}"
+    return fixed(value, decimals)
 
 
 class Marked(str):

@@ -1,6 +1,7 @@
 """Friedman's rank test and what follows it. A row of costs is a block; lower is better."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,14 +30,24 @@ def friedman_p(ranks: Floats, rng: np.random.Generator) -> float:
     """The p-value by shuffling each block, which holds its level with few blocks and many ties.
 
     The chi-squared approximation does not: five wins in five blocks get 0.025, not 0.0625.
-    Shuffling stops once the p-value is plainly large (Besag and Clifford, 1991).
     """
-    observed = (ranks.sum(axis=0) ** 2).sum()  # exact, since ranks are multiples of a half
-    copies = np.broadcast_to(ranks, (_BATCH, *ranks.shape))
+
+    def shuffled(count: int) -> Floats:
+        sums = rng.permuted(np.broadcast_to(ranks, (count, *ranks.shape)), axis=2).sum(axis=1)
+        return np.asarray((sums**2).sum(axis=1))
+
+    # The sums are exact, since ranks are multiples of a half.
+    return permutation_p((ranks.sum(axis=0) ** 2).sum(), shuffled)
+
+
+def permutation_p(observed: float, draw: Callable[[int], Floats]) -> float:
+    """The share of drawn statistics that reach the observed one.
+
+    Drawing stops once the p-value is plainly large (Besag and Clifford, 1991).
+    """
     hits = draws = 0
     while draws < _MOST_PERMUTATIONS and hits < _ENOUGH_HITS:
-        sums = rng.permuted(copies, axis=2).sum(axis=1)
-        hits += int(((sums**2).sum(axis=1) >= observed).sum())
+        hits += int((draw(_BATCH) >= observed).sum())
         draws += _BATCH
     return (hits + 1) / (draws + 1)
 

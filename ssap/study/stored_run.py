@@ -258,6 +258,7 @@ def _result(record: Mapping[str, Any], instance: Instance, settings: Settings) -
         plan=plan and require_valid(instance, plan),
         history=history,
         objective=settings.operators.get("evaluate", PROFIT),
+        noisy=record.get("noisy", False),
         accounts={name: Account(**account) for name, account in record["accounts"].items()},
         **{name: record[name] for name in measures},
     )

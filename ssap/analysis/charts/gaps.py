@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.cbook import boxplot_stats
 
 from ssap.analysis.charts.common import MAIN, axes, draw_intervals, label, name_rows, sample
-from ssap.analysis.gaps import require_one_objective
-from ssap.analysis.wording import is_numeric
+from ssap.analysis.gaps import axis_levels, axis_values, require_one_objective
 
 GAP = "mean gap (%)"
 _MOST_ANNOTATED = 12
+_MOST_WRITTEN_OUT = 1e4
 _BOX = "#b8d8ee"
 
 
@@ -122,8 +122,10 @@ def plot_heatmap(
     ax = axes(ax)
     means = mean_gaps(runs, [y, x]).unstack(x)
     # Named values keep the experiment's order.
-    means = means.loc[_values(runs[y])[::-1], _values(runs[x])]
+    means = means.loc[axis_levels(runs, y)[::-1], axis_levels(runs, x)]
     low, high = limits or (None, None)
+    largest = means.abs().max(axis=None)
+    decimals = ".2f" if largest < 10 or max(means.shape) <= 6 else ".1f"
     sns.heatmap(
         means,
         ax=ax,
@@ -131,7 +133,7 @@ def plot_heatmap(
         vmax=high,
         cmap="viridis_r",
         annot=max(means.shape) <= _MOST_ANNOTATED,
-        fmt=".2f" if means.max(axis=None) < 10 or max(means.shape) <= 6 else ".1f",
+        fmt=decimals if largest < _MOST_WRITTEN_OUT else ".2g",
         annot_kws={"fontsize": 7},
         cbar=colour_bar,
         cbar_kws={"label": GAP},
@@ -146,11 +148,8 @@ def plot_heatmap(
 
 def mean_gaps(runs: pd.DataFrame, keys: list[str]) -> pd.Series:
     """Return the mean gap for each combination of the keys, with instances weighing the same."""
-    return runs.groupby([*keys, "instance"])["gap"].mean().groupby(level=keys).mean()
-
-
-def _values(column: pd.Series) -> list[object]:
-    return sorted(column.unique()) if is_numeric(column) else list(column.unique())
+    values = [axis_values(runs, key) for key in keys]
+    return runs.groupby([*values, "instance"])["gap"].mean().groupby(level=keys).mean()
 
 
 def plot_effects(table: pd.DataFrame, axis: str, ax: Axes | None = None) -> Axes:

@@ -11,7 +11,7 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
 from ssap.analysis.charts.common import COLOURS, axes, label, log_beyond, tidy
-from ssap.analysis.traces import DIVERSITY, mean_curves, time_to_target
+from ssap.analysis.traces import DIVERSITY, RUN, mean_curves, time_to_target
 from ssap.errors import InputError, suggestion
 
 Styles = dict[str, dict[str, Any]]
@@ -21,7 +21,7 @@ _MARKERS = "os^vDXP*<"
 _DASHES = ["-", "--", "-.", ":", (0, (5, 1.5, 1, 1.5, 1, 1.5))]
 _DARK_COLOURS = [COLOURS[index] for index in (0, 3, 2, 4, 1, 5, 9)] + ["0.25"]
 _MARKER_SPACING = 0.16  # of the diagonal of the axes
-# If the longest run is so many times the shortest, a linear clock would hide the short ones.
+# If the longest run is so many times a usual one, a linear clock would hide the short ones.
 _WIDE_CLOCK = 8
 
 
@@ -30,7 +30,8 @@ def plot_convergence(
 ) -> Axes:
     """Draw each configuration's mean gap over time, in a band that is its bootstrap interval.
 
-    A curve starts once each of its runs has its first plan, and ends with its last run.
+    A curve starts once each of its runs has its first plan, and ends with its last run. If some
+    are late, it starts with the mean of the others, and a strip above shows how many have a plan.
 
     Parameters
     ----------
@@ -53,6 +54,7 @@ def plot_convergence(
     styles = curve_styles(traces["configuration"])
     _draw_curves(ax, curves, clock, styles)
     _finish(ax, traces, clock, "mean gap (%)", styles)
+    _draw_counts(ax, curves, clock, styles, "a plan")
     if len(curves):
         typical = curves.groupby("configuration")["mean"].last().quantile(0.25)
         if linear := log_beyond(typical, curves["mean"].max()):
@@ -104,8 +106,10 @@ def plot_history(
     # Styles follow all of the history, so a configuration looks the same for each value.
     styles = curve_styles(history["configuration"])
     styles = {key: styles[key] for key in own["configuration"].unique()}
-    _draw_curves(ax, mean_curves(own, clock, alpha, "value"), clock, styles)
-    return _finish(ax, own, clock, label(name, 40), styles)
+    _draw_curves(ax, curves := mean_curves(own, clock, alpha, "value"), clock, styles)
+    _finish(ax, own, clock, label(name, 40), styles)
+    _draw_counts(ax, curves, clock, styles, "a value")
+    return ax
 
 
 def plot_time_to_target(
@@ -177,6 +181,28 @@ def _draw_curves(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles) -> 
         )
 
 
+def _draw_counts(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles, what: str) -> None:
+    """If a curve is not of all its runs, show in a strip above it how many have begun."""
+    lacking = curves[curves["begun"] < curves["runs"]]
+    if lacking.empty:
+        return
+    strip = ax.inset_axes((0, 1.06, 1, 0.16), sharex=ax)
+    for name, curve in curves.groupby("configuration", sort=False):
+        shares = 100 * curve["begun"] / curve["runs"]
+        strip.plot(curve[clock], shares, drawstyle="steps-post", **styles[name] | {"marker": ""})
+    strip.set(ylim=(-10, 115), yticks=[0, 100])
+    strip.tick_params(labelbottom=False)
+    tidy(strip, "both")
+    # The note is about the curve that is longest without all its runs.
+    last = lacking.iloc[np.argmax(lacking[clock])]
+    own = curves[curves["configuration"] == last["configuration"]]
+    whole = own.loc[own["begun"] == own["runs"], clock]
+    until = f"until {whole.min():.3g}" if len(whole) else "at the end"
+    which = ", in one curve" if len(styles) > 1 else ""
+    note = f"% with {what}: {last.begun} of {last.runs} runs {until}{which}"
+    ax.text(0, 1.25, note, transform=ax.transAxes, fontsize=7)
+
+
 def _mark_end(ax: Axes, time: float, value: float, style: dict[str, Any]) -> None:
     """Mark the end of a curve, which may be its only point."""
     ax.plot(time, value, **_every_point_marked(style))
@@ -190,16 +216,17 @@ def _finish(ax: Axes, rows: pd.DataFrame, clock: str, measure: str, styles: Styl
     tidy(ax, "both")
     ax.set(xlabel=clock, ylabel=measure)
     ends = rows.groupby("configuration")[clock].max()
-    if ends.max() > _WIDE_CLOCK * ends.min() > 0:
+    usual = rows.groupby(RUN)[clock].max().median()
+    if ends.max() > _WIDE_CLOCK * min(ends.min(), usual) > 0:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
     add_legend(ax.legend, styles)
     return ax
 
 
-def add_legend(make: Callable[..., Legend], styles: Styles) -> None:
+def add_legend(make: Callable[..., Legend], styles: Styles, width: int = 90) -> None:
     """Make a legend of these styles with ``make``, the legend method of an axes or a figure."""
     lines = [Line2D([], [], **_every_point_marked(style)) for style in styles.values()]
     legend = make(lines, ["name"] * len(lines), frameon=False, fontsize=8, handlelength=4)
     for text, name in zip(legend.get_texts(), styles, strict=True):
-        text.set_text(label(name, 90))  # only now: a legend drops names that start with "_"
+        text.set_text(label(name, width))  # only now: a legend drops names that start with "_"

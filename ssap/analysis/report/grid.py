@@ -9,9 +9,12 @@ from matplotlib.figure import Figure
 
 from ssap.analysis.charts.common import label
 from ssap.analysis.charts.gaps import GAP, mean_gaps, plot_effects, plot_heatmap, plot_variance
+from ssap.analysis.charts.interactions import plot_interaction
 from ssap.analysis.comparison import Comparison
 from ssap.analysis.effects import effect_table, variance_table
-from ssap.analysis.gaps import axes_of
+from ssap.analysis.findings import MOST_TOLD
+from ssap.analysis.gaps import axes_of, axis_levels, axis_values
+from ssap.analysis.interactions import Crossing, interacting
 from ssap.analysis.pairing import is_full_grid
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 
@@ -32,6 +35,8 @@ def grid_section(comparison: Comparison) -> Iterator[Section]:
         "effect gets some share, from its degrees of freedom; “by chance” says how much."
     )
     items: list[Table | Chart] = [_heatmaps(runs, axes)] if len(axes) > 1 else []
+    if pairs := list(interacting(runs, comparison.tests, comparison.alpha)):
+        items.append(_interactions(runs, pairs))
     longest = effects["axis"].value_counts().max()
     height = math.ceil(len(axes) / 3) * (0.3 + rows_high(longest))
     caption = "Effects with bootstrap intervals; left is better."
@@ -47,13 +52,13 @@ def grid_section(comparison: Comparison) -> Iterator[Section]:
 
 def _heatmaps(runs: pd.DataFrame, axes: list[str]) -> Chart:
     """Put the two rates, or else the two longest axes, on the sides, and a third into panels."""
-    sizes = {axis: runs[axis].nunique() for axis in axes}
+    sizes = {axis: len(axis_levels(runs, axis)) for axis in axes}
     ordered = sorted(axes, key=lambda axis: -sizes[axis])
     if set(_USUAL[:2]) <= set(axes):
         ordered = list(dict.fromkeys([*(axis for axis in _USUAL if axis in axes), *ordered]))
     y, x, *rest = ordered
     panel = next((axis for axis in rest if sizes[axis] <= _MOST_PANELS), None)
-    panels = list(runs.groupby(panel, sort=False)) if panel else [(None, runs)]
+    panels = list(runs.groupby(axis_values(runs, panel), sort=False)) if panel else [(None, runs)]
     means = mean_gaps(runs, [y, x, *filter(None, [panel])])
     columns = min(len(panels), 2 if sizes[x] > 5 else 3)
     rows = math.ceil(len(panels) / columns)
@@ -69,6 +74,21 @@ def _heatmaps(runs: pd.DataFrame, axes: list[str]) -> Chart:
     caption = "Mean gaps" + (f", averaged over {', '.join(averaged)}" if averaged else "")
     caption += ". The colours span whatever range there is, even if it is only noise."
     return Chart("heatmaps", caption, rows * max(2.2, 1 + 0.25 * sizes[y]), draw)
+
+
+def _interactions(runs: pd.DataFrame, pairs: list[tuple[str, str]]) -> Chart:
+    shown = [Crossing(runs, *pair) for pair in pairs[:MOST_TOLD]]
+    caption = "Settings that interact. Without an interaction, the lines would be parallel."
+    if len(shown) < len(pairs):
+        caption += f" These are the surest {len(shown)} of {len(pairs)}."
+
+    def draw(figure: Figure) -> None:
+        for crossing, ax in zip(
+            shown, figure.subplots(len(shown), squeeze=False)[:, 0], strict=True
+        ):
+            plot_interaction(crossing, ax)
+
+    return Chart("interactions", caption, 2.6 * len(shown), draw)
 
 
 def _draw_effects(effects: pd.DataFrame, axes: list[str], figure: Figure) -> None:

@@ -60,7 +60,9 @@ def _convergence(traces: pd.DataFrame, alpha: float, target: float | None, note:
         text += f" No evaluations are counted for {quoted(counted.index[counted == 0])}."
     curves = (
         "The mean gap of the best plan so far, with a bootstrap band. A curve starts once all its "
-        "runs have a plan, and ends with its last run. A run that ends earlier keeps its gap."
+        "runs have a plan, and ends with its last run. A run that ends earlier keeps its gap. If "
+        "some runs are late, the curve starts with the mean of the others and no band, and a strip "
+        "above shows how many have a plan."
     )
     goal = "the median final gap of these runs on its instance"
     reach = (

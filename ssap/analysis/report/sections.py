@@ -16,11 +16,12 @@ from ssap.analysis.comparison import MOST_FOR_ALL_PAIRS, Comparison
 from ssap.analysis.conclusion import score_name
 from ssap.analysis.fairness import effort_table
 from ssap.analysis.gaps import instance_table
+from ssap.analysis.interactions import TEST as INTERACTION
 from ssap.analysis.report.grid import grid_section
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 from ssap.analysis.report.progress import progress_sections
 from ssap.analysis.report.subject import Subject
-from ssap.analysis.summary import SIGNS, TIE, TOO_FEW, seeds_needed, summary_table
+from ssap.analysis.summary import BY_RANKS, SIGNS, TIE, TOO_FEW, seeds_needed, summary_table
 
 # Up to so many configurations are all drawn. Of more, a sample says as much.
 _MOST_WHOLE, _SAMPLED_GAPS, _SAMPLED_RANKS = 30, 24, 14
@@ -92,6 +93,8 @@ def _ties(table: pd.DataFrame, alpha: float) -> str:
         f" {SIGNS[TIE]} marks a tie: Wilcoxon's test at the {100 * alpha:g}% level does not show "
         "it to be worse than that one (with Holm's correction for all pairs on the instance)."
     )
+    if (table["standing"] == BY_RANKS).any():
+        text += f" {SIGNS[BY_RANKS]} marks one that this test shows to be better, despite its mean."
     if (table["standing"] == TOO_FEW).any():
         needed = seeds_needed(table["configuration"].nunique(), alpha)
         text += f" {SIGNS[TOO_FEW]} marks too few runs for that test, which needs {needed} repeats."
@@ -165,6 +168,11 @@ def _tests(comparison: Comparison) -> Section:
         f"different is at most {100 * comparison.alpha:g}%. Friedman's p-values come from "
         "permutations."
     )
+    if (comparison.tests["test"] == INTERACTION).any():
+        text += (
+            " “A x b” tests whether the effect of a depends on the value of b. These interactions "
+            "count as one test of the table, and are corrected among themselves."
+        )
     size = len(comparison.ranks)
     most = size if size <= _MOST_WHOLE else _SAMPLED_RANKS
     items: list[Table | Chart] = [Table("tests", "Does anything differ?", comparison.tests)]

@@ -131,8 +131,6 @@ def _basis(subject: Subject) -> Iterator[str]:
         yield "A run with no plan ranks last, and counts as a gap of at least 100%."
     if len(hopeless := runs.loc[planless & runs["gap"].isna(), "instance"].unique()):
         yield f"No plan is known for {quoted(hopeless)}, so these runs have no gap."
-    if subject.comparison and len(subject.comparison.runs) < runs["gap"].count():
-        yield f"The tests use the {len(subject.comparison.runs):,} runs that are paired."
     kinds = runs.groupby("reference_kind")["instance"].nunique()
     if to := [
         f"to {_TO[kind]} on {count(kinds[kind], 'instance')}" for kind in _TO if kind in kinds

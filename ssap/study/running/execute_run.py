@@ -64,6 +64,7 @@ def _outcome(result: Result, code: dict[str, str]) -> dict[str, Any]:
         "profit": result.profit,
         "bound": result.bound,
         "fitness": _cell("fitness", result.fitness),
+        **({"noisy": True} if result.noisy else {}),
         "generations": result.generations,
         "evaluations": result.evaluations,
         "moves": result.moves,

@@ -15,6 +15,8 @@ from ssap.study.experiment.space import Floats, Levels, Space
 from ssap.study.tuning.surrogate import Observations
 
 _NO_PLAN = 100.0  # percent behind
+_MOST_BEHIND = 200.0  # percent; no two other values are further apart
+_PENALTY = 1000  # a loss of so many times the best value
 
 
 class Evidence:
@@ -97,7 +99,11 @@ class Evidence:
 def shortfall(values: Floats) -> Floats:
     """The percentage by which each value is below the best of its row. No plan is worst."""
     best = np.fmax.reduce(values, axis=1, keepdims=True)
+    # A huge penalty must not set the scale, or all other values would tie.
+    is_penalty = (values / _PENALTY < -np.abs(best)) & (best != 0)
+    values = np.where(is_penalty, best, values)
     size = np.fmax.reduce(np.abs(values), axis=1, keepdims=True)
-    behind = (100 * (best - values) / np.where(size > 0, size, 1)).round(9)
+    size = np.where(size > 0, size, 1)
+    behind = np.where(is_penalty, _MOST_BEHIND, (100 * (best / size - values / size)).round(9))
     worst = np.fmax.reduce(behind, axis=1, keepdims=True)
     return np.where(np.isnan(behind), np.fmax(_NO_PLAN, worst + 1), behind)

@@ -187,7 +187,16 @@ class Race:
         if cases < last.cases:
             return Heat(limit, self.spent, last.cases, last.survivors[:1])
         order = np.argsort(rate(alive, cases).round(9), kind="stable") if cases else [0]
-        return Heat(limit, self.spent, cases, [alive[index] for index in order])
+        survivors = [alive[index] for index in order]
+        return Heat(limit, self.spent, cases, self._ties_broken(survivors, cases))
+
+    def _ties_broken(self, survivors: list[int], cases: int) -> list[int]:
+        """Of those that tie with the first on every case, the one that changes least leads."""
+        gaps = shortfall(self.evidence.matrix(survivors, range(cases)))
+        tied = [one for one, own in zip(survivors, gaps.T, strict=True) if all(own == gaps[:, 0])]
+        changes = (self.evidence.levels(tied) != self.evidence.anchor).sum(axis=1)
+        leader = self._space.defaults if self._space.defaults in tied else tied[changes.argmin()]
+        return [leader, *(one for one in survivors if one != leader)]
 
     def _mean_gaps(self, alive: list[int], cases: int) -> Floats:
         return np.asarray(shortfall(self.evidence.matrix(alive, range(cases))).mean(axis=0))

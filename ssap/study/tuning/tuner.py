@@ -142,6 +142,9 @@ def _require_tunable(design: Design, source: object) -> None:
     samples = [configuration.settings for configuration in design.samples()]
     if len({settings.get("seed") for settings in samples}) > 1:
         raise InputError(source, "seed cannot be tuned: a seed is luck; put it under [base]")
+    if len({settings.get("final_evaluations") for settings in samples}) > 1:
+        cause = "it changes how a result is measured, and not the search"
+        raise InputError(source, f"final_evaluations cannot be tuned: {cause}; put it under [base]")
     first, *others = dict.fromkeys(objective_of(one)._replace(totals=()) for one in samples)
     for other in others:
         key = next(name for name in first._fields if getattr(first, name) != getattr(other, name))
