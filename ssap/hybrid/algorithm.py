@@ -3,13 +3,13 @@
 from typing import Any
 
 from ssap.algorithms.genetic import evolve
+from ssap.hybrid.along_front import along_front
 from ssap.model.instance import Instance
 from ssap.operators.store import has_blocks, has_limits
 from ssap.paper.defaults import operator_defaults
 from ssap.paper.stages import improvement
 from ssap.search.algorithm import Algorithm
 from ssap.search.settings import Settings
-from ssap.search.stages import crossover_and_mutation
 
 
 def _defaults(settings: Settings, instance: Instance) -> dict[str, Any]:
@@ -31,5 +31,5 @@ HYBRID = Algorithm(
     evolve,
     _defaults,
     operators_of="hybrid",
-    stages=(crossover_and_mutation, improvement),  # improvement has no operator on by default
+    stages=(along_front, improvement),  # improvement has no operator on by default
 )

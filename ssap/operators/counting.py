@@ -20,6 +20,7 @@ class TotalCounter:
         self.factors = np.zeros(len(products))  # 0 for a product that does not count
         for index in grouping.group_of:
             self.factors[index] = grouping.factor(products[index])
+        self.is_whole = total.sum != "length" and not (self.factors % 1).any()
         self._shelves = grouping.shelves
         places = np.array(list(grouping.place_of.values()))
         self._is_in_place = np.unique(places)[:, None] == places

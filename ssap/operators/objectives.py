@@ -88,6 +88,13 @@ def weights_of(objectives: Mapping[str, Direction]) -> tuple[float, ...]:
     return tuple(1.0 if direction == "max" else -1.0 for direction in objectives.values())
 
 
+def need_climbing(directions: Mapping[str, Direction] | None) -> bool:
+    """Whether there is more to them than the most profit under limits on totals."""
+    if not directions:
+        return False
+    return directions.get(PROFIT) != "max" or any(":" in name for name in directions)
+
+
 def implied(weights: Sequence[float], returned: Any, instance: Instance) -> Objectives | None:
     """DEAP's way to state several: ``evaluate`` returns a value for each weight of a fitness."""
     if not isinstance(returned, tuple | list | np.ndarray) or not 1 < len(weights) == np.size(

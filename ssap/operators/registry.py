@@ -9,7 +9,7 @@ from ssap.model.instance import Instance
 from ssap.parameters import Parameter, parameters_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Condition = Literal["own_rules", "own_objective", "model_objective", "name"]
+Condition = Literal["own_rules", "own_objective", "model_objective", "objectives", "name"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class Declaration:
         if self.only_with == "name":
             owners = {key.partition(".")[0] for key in settings.parameters}
             return self.group not in settings.also and self.name not in owners
+        if self.only_with == "objectives":
+            return not settings.objectives
         return has_own_objective == (self.only_with == "model_objective")
 
 
@@ -93,8 +95,9 @@ def operator(
         Its parameters' defaults when ``also`` names it. They lift its own limits on size.
     only_with
         It is a default only with ``"own_rules"``, with an ``"own_objective"``, which may be own
-        rules or an own ``evaluate``, or with the ``"model_objective"``. With ``"name"`` a toolbox
-        holds it, but a run calls it only if the settings name it or one of its parameters.
+        rules or an own ``evaluate``, with the ``"model_objective"``, or with several
+        ``"objectives"``. With ``"name"`` a toolbox holds it, but a run calls it only if the
+        settings name it or one of its parameters.
     stacked
         The same operator for a stack of genes, which it changes in place. After the ``Context``,
         a crossover or mutation takes the stack, the families to vary and each family's dice, and

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ssap.clock import Clock
+from ssap.fronts.limits import as_searched
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
@@ -46,6 +47,7 @@ class Algorithm:
 
     def completed(self, instance: Instance, settings: Settings) -> Settings:
         """The settings with every default filled in."""
+        instance = as_searched(instance, settings.objectives)
         defaults = self.defaults(settings, instance) if self.defaults else {}
         filled = {key: value for key, value in defaults.items() if getattr(settings, key) is None}
         if self.stages and settings.elite is None:

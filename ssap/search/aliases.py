@@ -124,7 +124,7 @@ def _searched(
     shop: Workshop, individual: Individual, members: list[Member], *, follows_profit: bool
 ) -> Individual:
     work = shop.work
-    counts = shop.own_evaluate is not None and not follows_profit
+    counts = shop.has_own_fitness and not follows_profit
     # Built-in searches climb the profit, so under another objective a step may have to be undone.
     may_mislead = counts or bool(shop.context.rules)
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from itertools import chain, groupby
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
@@ -21,6 +22,11 @@ UNKNOWN = math.nan  # no kernel has worked it out
 Makers = tuple[str, ...]
 
 
+class Aim(Protocol):
+    def pursued(self, shop: Any) -> AbstractContextManager[bool]:
+        """Have the operators work towards it. Yields False if they need not try."""
+
+
 class Batch:
     """A row for each child. A *family* is ``width`` neighbouring rows, with as many parents.
 
@@ -32,6 +38,7 @@ class Batch:
     parents: Sequence[Individual] = ()  # first individuals have none
     numbers: Sequence[int] = ()  # of first individuals
     choices: Ints | None = None  # of candidates, which a move has made already
+    aim: Aim | None = None  # a place on a front
     # By family. A batch that own code has asked for has no seeds, and draws on the caller's.
     seeds: list[int] | None = None
     escalations: Sequence[int] = ()  # see Context
@@ -147,7 +154,7 @@ class Batch:
             families = slice(first, min(first + size, funded))
             rows = slice(families.start * self.width, families.stop * self.width)
             part = Batch(self.group, rows.stop - rows.start, self.width)
-            part.only_gains, part.makers = self.only_gains, self.makers[rows]
+            part.only_gains, part.makers, part.aim = self.only_gains, self.makers[rows], self.aim
             part.parents, part.sources = self.parents[rows], self.sources[rows]
             part.numbers = self.numbers[rows]
             part.choices = None if self.choices is None else self.choices[rows]

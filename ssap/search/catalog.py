@@ -10,9 +10,19 @@ from ssap.model.instance import Instance
 from ssap.operators.registry import DECLARED, Declaration
 from ssap.search.groups import ALIASES
 
-_PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks")
+_PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks", "ssap.fronts")
 # These modules build on the search, and declare no operator.
-_NOT_OPERATORS = ("algorithm", "dealing", "defaults", "stages")
+_NOT_OPERATORS = (
+    "algorithm",
+    "dealing",
+    "defaults",
+    "stages",
+    "along_front",
+    "aims",
+    "proof",
+    "picture",
+    "files",
+)
 
 
 def _gather() -> dict[str, Declaration]:

@@ -6,8 +6,9 @@ from typing import Any
 from ssap.algorithms import ALGORITHMS
 from ssap.algorithms.table import find_algorithm
 from ssap.errors import InputError
+from ssap.fronts.limits import as_searched
 from ssap.model.instance import Instance
-from ssap.operators.objectives import require_known
+from ssap.operators.objectives import need_climbing, require_known
 from ssap.parameters import SUPPLIED, Parameter, arguments_of, described, parameters_of
 from ssap.search.binding import Bound, require_signature
 from ssap.search.catalog import ENTRIES, FOR_SOME_SIZES, GROUPS, chosen_for_size, group_of
@@ -34,7 +35,7 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
         key.partition(".")[2]: key.partition(".")[0] for key in settings.operators if "." in key
     }
 
-    for_size = settings.for_size
+    instance, for_size = instance and as_searched(instance, settings.objectives), settings.for_size
     if for_size is None:
         for_size = chosen_for_size(instance, family, settings.also) if instance else FOR_SOME_SIZES
 
@@ -44,11 +45,11 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
             return False
         if name in settings.operators:
             return True
-        if (instance and not entry.suits(instance)) or (
-            entry.only_with == "own_rules" and not settings.rules
-        ):
+        is_needless = {"own_rules": not settings.rules, "objectives": not settings.objectives}
+        if (instance and not entry.suits(instance)) or is_needless.get(entry.only_with or ""):
             return False
-        by_group = family in entry.default_in or entry.group in settings.also
+        by_group = bool({family, settings.algorithm} & {*entry.default_in})
+        by_group |= entry.group in settings.also
         by_group &= not entry.for_size or name in for_size
         return name in settings.also or (by_group and entry.group not in settings.without)
 
@@ -64,7 +65,7 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
 def members_at_work(settings: Settings, instance: Instance | None = None) -> dict[str, list[str]]:
     """As ``members_in_use``, less the built-in operators that the run holds but does not call."""
     own = {key.rpartition(".")[2] for key in settings.operators}
-    has_own = bool(settings.rules or settings.objectives) or "evaluate" in own
+    has_own = bool(settings.rules) or "evaluate" in own or need_climbing(settings.objectives)
 
     def works(name: str) -> bool:
         return name in own or not ENTRIES[name].is_unused(settings, has_own_objective=has_own)

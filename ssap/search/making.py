@@ -30,6 +30,13 @@ def make_children(shop: Workshop, batch: Batch) -> Litter:
     is_first = batch.group == "initializers" and batch.numbers[0] == 0
     if not shop.context.clock.remaining and not is_first:
         return Litter()
+    if batch.aim is None:
+        return _made(shop, batch)
+    with batch.aim.pursued(shop) as has_hope:
+        return _made(shop, batch) if has_hope else Litter()
+
+
+def _made(shop: Workshop, batch: Batch) -> Litter:
     batch.dice, allowances = np.array(batch.seeds, np.uint64), batch.allowances.copy()
     vary(shop, batch)
     repair(shop, batch)

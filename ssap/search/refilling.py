@@ -17,7 +17,7 @@ _LEAST_BUDGET = 25 * _PROBES  # of a smaller one, the probes would take too much
 
 def may_refill(shop: Workshop) -> bool:
     """Not where a local search follows an own ``evaluate``: that fills what is worth filling."""
-    if shop.own_evaluate is None:
+    if not shop.has_own_fitness:
         return True
     return not any(one.evaluates for one in shop.lineup("local_search").members)
 

@@ -131,7 +131,8 @@ def _only(values: Any) -> float:
 
 def counted(shop: Workshop, individual: Individual) -> float:
     """As ``counted_scores``, for a search that follows one number."""
-    return counted_scores(shop, individual)[0]
+    scores = counted_scores(shop, individual)
+    return shop.work.merit(scores) if shop.work.merit else scores[0]
 
 
 def counted_scores(shop: Workshop, individual: Individual) -> Scores:

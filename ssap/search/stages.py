@@ -35,25 +35,35 @@ def first_population(breeder: Breeder, given: list[Individual]) -> list[Individu
 
 def crossover_and_mutation(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """Both at once, which keeps more workers busy. The new children are not mutated."""
-    mating, rng = couples(breeder), breeder.rng
-    # Each has the same chance, but their number is steady: an odd one would leave a worker idle.
-    count = int(breeder.settings.mutation_rate * len(pool) + rng.random())
-    return breeder.breed(mating, mutants(breeder, pool, rng.permutation(len(pool))[:count]))
+    mating, count = couples(breeder), mutant_count(breeder, pool)
+    return breeder.breed(mating, mutants(breeder, pool, breeder.rng.permutation(len(pool))[:count]))
 
 
 def couples(breeder: Breeder) -> Batch:
     """A share of the population, in which neighbours mate."""
-    population, share = breeder.population, breeder.settings.crossover_rate
-    if not breeder.shop.uses("crossover") or share == 0 or len(population) < 2:
+    if not (count := couple_count(breeder)):
         return Batch("crossover", 0)
-    count = 2 * max(1, int(share * len(population) / 2 + 0.5))
+    return Batch.of_parents("crossover", selected(breeder, breeder.population, 2 * count), width=2)
+
+
+def couple_count(breeder: Breeder) -> int:
+    size, share = len(breeder.population), breeder.settings.crossover_rate
+    if not breeder.shop.uses("crossover") or share == 0 or size < 2:
+        return 0
+    return max(1, int(share * size / 2 + 0.5))
+
+
+def selected(breeder: Breeder, population: list[Individual], count: int) -> list[Individual]:
     select = breeder.shop.lineup("selection").alias
     with breeder.here("selection"):
         if select is None:
-            parents = at_random(breeder.shop.context, population, count)
-        else:
-            parents = select.function(population, count)
-    return Batch.of_parents("crossover", list(parents), width=2)
+            return at_random(breeder.shop.context, population, count)
+        return list(select.function(population, count))
+
+
+def mutant_count(breeder: Breeder, pool: list[Individual]) -> int:
+    # Each has the same chance, but their number is steady: an odd one would leave a worker idle.
+    return int(breeder.settings.mutation_rate * len(pool) + breeder.rng.random())
 
 
 def mutants(breeder: Breeder, pool: list[Individual], hit: Ints) -> Batch:

@@ -23,6 +23,8 @@ def warn_of_unused_names(shop: Workshop) -> None:
         entry = ENTRIES[name]
         if name in settings.without:
             cause = "is in `without` too"
+        elif entry.only_with == "objectives" and not settings.objectives:
+            cause = "needs the setting `objectives`"
         elif name not in shop.groups[entry.group] and not entry.suits(shop.toolbox.instance):
             cause = "does not suit this instance"
         elif entry.only_with == "own_rules" and not settings.rules:

@@ -42,6 +42,8 @@ class Work:
         self.polished: dict[int, Scores] = {}  # the same, until the child itself is evaluated
         # During a run: it is shown each valid plan that is evaluated on several objectives.
         self.keep: Keep | None = None
+        # While a place on a front is aimed at: the one number that hill climbing follows.
+        self.merit: Callable[[Scores], float] | None = None
         # Until an own algorithm's first evaluation, which may show that it has several objectives.
         self.objectives_are_open = False
 

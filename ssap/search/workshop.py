@@ -14,6 +14,7 @@ from ssap.errors import InputError
 from ssap.model.table import Floats
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
+from ssap.operators.objectives import need_climbing
 from ssap.parameters import Parameter
 from ssap.search.binding import Bound
 from ssap.search.catalog import ENTRIES, group_of
@@ -123,7 +124,8 @@ class Workshop:
             return False
         if ENTRIES[name].only_with == "name" and name in self.replaced:
             return False
-        return ENTRIES[name].is_unused(self.settings, has_own_objective=self.has_own_objective)
+        has_own = bool(self.context.rules) or self.has_own_fitness
+        return ENTRIES[name].is_unused(self.settings, has_own_objective=has_own)
 
     def builtin(self, name: str) -> Member:
         """A built-in operator or alias with today's parameters, whatever has taken its place."""
@@ -132,6 +134,11 @@ class Workshop:
             return Member(name, operator.direct())
         stacked = entry.stacked and operator.direct(entry.stacked)
         return Member(name, operator.direct(), False, stacked, entry.only_with == "own_objective")
+
+    @property
+    def has_own_fitness(self) -> bool:
+        """Whether the built-in local searches, which climb the profit, may lead away from it."""
+        return self.own_evaluate is not None or need_climbing(self.settings.objectives)
 
     @property
     def has_own_objective(self) -> bool:

@@ -1,0 +1,73 @@
+"""The hybrid's generation under several objectives: each family aims at a place on the front."""
+
+import math
+
+import numpy as np
+
+from ssap.hybrid.aims import Aim, kept_problems
+from ssap.hybrid.schedule import log_uniform
+from ssap.model.table import Floats
+from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.own_rules import RULE_BREAKER
+from ssap.search.batch import Batch
+from ssap.search.breeder import Breeder
+from ssap.search.stages import couple_count, crossover_and_mutation, mutant_count, selected
+
+_NEIGHBOURS = 4  # nearest to an aim, among which a mate is selected
+_END = 0.15  # each end's chance of an aim beyond it, where a gap has its share of 1
+_LEAST_LEAP = 0.02  # beyond an end, as a share of the front's span
+
+
+def along_front(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
+    """With one objective, or while no plan obeys own rules, it is crossover and mutation."""
+    front = breeder.record.archive
+    if not front.members:
+        return crossover_and_mutation(breeder, pool)
+    breeder.shop.context.once(kept_problems)  # now, or workers would be sent the instance again
+    known = {one.fitness.wvalues for one in front.members}
+    others = [
+        one for one in pool if fitness_of(one) > RULE_BREAKER and one.fitness.wvalues not in known
+    ]
+    candidates = front.members + others
+    scores = np.array([one.fitness.wvalues for one in candidates])
+
+    groups = ["crossover"] * couple_count(breeder)
+    groups += ["mutation"] * mutant_count(breeder, pool) * breeder.shop.uses("mutation")
+    batches = []
+    for group in groups:
+        aim = _drawn_aim(breeder, front.scores)
+        ranking = np.argsort(-aim.merits(scores), kind="stable")[: 1 + _NEIGHBOURS]
+        best, *near = (candidates[place] for place in ranking.tolist())
+        parents = [best, *selected(breeder, near or [best], 1)] if group == "crossover" else [best]
+        batches.append(Batch.of_parents(group, parents, width=len(parents)))
+        batches[-1].aim = aim
+    return breeder.breed(*batches)
+
+
+def _drawn_aim(breeder: Breeder, front: Floats) -> Aim:
+    """Between two points that are neighbours in some objective, or beyond one of its ends."""
+    rng, shop = breeder.rng, breeder.shop
+    spans = np.ptp(front, axis=0)
+    spans = np.where(spans > 0, spans, np.maximum(np.abs(front[0]), 1))
+    axis = int(rng.integers(len(spans)))
+    ordered = front[np.argsort(front[:, axis], kind="stable")]
+    # Wide gaps hide the most, and every point deserves a second look.
+    gaps = np.linalg.norm(np.diff(ordered, axis=0) / spans, axis=1)
+    chances = np.append(gaps / (gaps.sum() or 1) + 1 / len(ordered), 2 * 2 * _END)
+    gap = int(rng.choice(len(chances), p=chances / chances.sum()))
+    if is_end := gap == len(gaps):
+        # All else may be given up for a gain in this one.
+        target = ordered[-1] - spans
+        target[axis] = ordered[-1, axis] + spans[axis] * log_uniform(rng, _LEAST_LEAP, 1)
+    else:
+        target = ordered[gap] + rng.random() * (ordered[gap + 1] - ordered[gap])
+
+    objectives, limits = shop.context.objectives, []
+    assert objectives is not None
+    counters = objectives.counters if shop.own_evaluate is None else {}
+    for place, name in enumerate(objectives.directions):
+        if name in counters and (place == axis or not is_end):
+            if counters[name].is_whole:
+                target[place] = math.ceil(target[place]) if is_end else round(target[place])
+            limits.append((name, float(target[place])))
+    return Aim(tuple(target.tolist()), tuple(spans.tolist()), tuple(limits))
