@@ -1,12 +1,14 @@
 """Writes the files of a result."""
 
 import math
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from itertools import chain
 from os import PathLike
 from pathlib import Path
 
 from ssap import __version__
+from ssap.fronts.front import Front
 from ssap.io.atomic import write_text
 from ssap.io.csv_text import write_csv
 from ssap.io.formats import tag
@@ -19,12 +21,14 @@ from ssap.model.sums import costs_of, sums_of
 from ssap.search.result import Result, bounded
 
 PICTURES = ("planogram.svg", "planogram.png")
+FRONT_PICTURES = ("front.svg", "front.png")
 
 
 def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True) -> None:
     """Write a result into a folder: plan.json, plan.csv, history.csv and the planogram.
 
-    Where products have a demand, sales.csv gives their stock, sales and unmet demand.
+    Where products have a demand, sales.csv gives their stock, sales and unmet demand. With
+    several objectives, front.csv lists the front, and the folder ``front`` has its plans.
 
     Parameters
     ----------
@@ -33,7 +37,7 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
     folder
         Made if it does not exist. Each file is written whole or not at all.
     planogram
-        Whether to draw the planogram, as SVG and PNG.
+        Whether to draw the planogram and any front, as SVG and PNG.
 
     Raises
     ------
@@ -56,19 +60,11 @@ def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) ->
         and refutes(result.profit, result.bound)
     ):
         result = bounded(result, math.inf)  # the caller has put in a better plan
-    content = {
-        "format": tag("plan"),
-        "instance": instance.name,
-        "status": result.status,
-        "profit": result.profit,
-        "bound": result.bound,
-        "placements": placement_rows(instance, plan),
-        "products": [] if result.plan is None else sales_rows(instance, plan),
-        **(_totals(result) if instance.totals else {}),
-        "run": _run(result),
-    }
-    write_text(folder / "plan.json", record_per_line(content))
-    for name in () if keep_pictures else PICTURES:  # an earlier run's would pass for this one's
+    front = {} if result.front is None else _front(result.front)
+    _write_plan_json(result, folder / "plan.json", **front, run=_run(result))
+    _write_front(result, folder)
+    # An earlier run's would pass for this one's.
+    for name in () if keep_pictures else (*PICTURES, *FRONT_PICTURES):
         (folder / name).unlink(missing_ok=True)
     write_plan_csv(instance, plan, folder / "plan.csv")
     columns = list(dict.fromkeys(["seconds", "best", *chain.from_iterable(result.history)]))
@@ -81,12 +77,58 @@ def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) ->
 
 
 def save_pictures(result: Result, folder: Path) -> None:
-    """Draw the planogram, if there is a plan."""
+    """Draw the planogram if there is a plan, and the front if there is one."""
     if result.plan is not None:
         from ssap.plotting import save_planogram
 
         paths = (folder / name for name in PICTURES)
         save_planogram(result.instance, result.plan, *paths, profit=result.profit)
+    if result.front:
+        from ssap.fronts.picture import save_front
+
+        save_front(result.front, result.instance.name, [folder / one for one in FRONT_PICTURES])
+
+
+def _write_plan_json(result: Result, path: Path, **more: object) -> None:
+    instance, plan = result.instance, result.plan or Plan()
+    content = {
+        "format": tag("plan"),
+        "instance": instance.name,
+        "status": result.status,
+        "profit": result.profit,
+        "bound": result.bound,
+        "placements": placement_rows(instance, plan),
+        "products": [] if result.plan is None else sales_rows(instance, plan),
+        **(_totals(result) if instance.totals else {}),
+        **more,
+    }
+    write_text(path, record_per_line(content))
+
+
+def _write_front(result: Result, folder: Path) -> None:
+    """front.csv and a plan file for each of its rows, in place of any from an earlier run."""
+    (folder / "front.csv").unlink(missing_ok=True)
+    for path in (folder / "front").glob("point_*.json"):
+        if path.stem.removeprefix("point_").isdecimal():
+            path.unlink()
+    if (front := result.front) is None:
+        with suppress(OSError):  # it may hold a user's files
+            (folder / "front").rmdir()
+        return
+    rows = []
+    for number, point in enumerate(front, start=1):
+        name = f"front/point_{number:0{len(str(len(front)))}}.json"
+        plan = require_valid(result.instance, point.plan)
+        alone = replace(result, status="feasible", plan=plan, profit=point.profit)
+        _write_plan_json(alone, folder / name, objectives=point.values)
+        cells = [int(one) if one.is_integer() else one for one in point.values.values()]
+        rows.append([*cells, name])
+    write_csv(folder / "front.csv", [*front.objectives, "plan"], rows)
+
+
+def _front(front: Front) -> dict[str, object]:
+    summary = {"objectives": front.objectives, "points": len(front), "complete": front.complete}
+    return {"objectives": front[0].values if front else None, "front": summary}
 
 
 def _totals(result: Result) -> dict[str, object]:

@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.text import Text
 
 from ssap.cli.totals import totals_text
+from ssap.fronts.front import Front
 from ssap.jit.cache import observing_compilation
 from ssap.model.bounds import round_up
 from ssap.saving import PICTURES
@@ -62,6 +63,7 @@ def summary(result: Result, out: Path, why: str) -> str:
         "fitness": _fitness(result),
         "totals": "" if result.plan is None else totals_text(result.instance, result.plan),
         "run": ", ".join(effort),
+        "front": _front_text(result.front, out) if result.front else "",
         "plan": out / "plan.json",
         "planogram": out / PICTURES[0] if (out / PICTURES[0]).exists() else "",
     }
@@ -69,11 +71,19 @@ def summary(result: Result, out: Path, why: str) -> str:
 
 
 def _fitness(result: Result) -> str:
-    if result.fitness == result.profit:
+    if result.fitness == result.profit or result.front is not None:
         return ""
     draws = result.settings.final_evaluations
     origin = f", the mean of {draws:,} fresh evaluations" if draws else ", the luckiest draw"
     return f"{result.fitness:.10g}{origin if result.noisy and not result.interrupted else ''}"
+
+
+def _front_text(front: Front, out: Path) -> str:
+    claim = "proven complete" if front.complete else "not proven complete"
+    lines = [f"{out / 'front.csv'}: {len(front):,} plan{'s' * (len(front) != 1)}, {claim}"]
+    for (name, direction), values in zip(front.objectives.items(), front.values.T, strict=True):
+        lines.append(f"{name} ({direction}) from {values.min():.10g} to {values.max():.10g}")
+    return f"\n{'':10}".join(lines)
 
 
 def _gap(result: Result) -> str:

@@ -70,13 +70,11 @@ class FrontProof:
 
     def _settle(self, stretch: _Stretch) -> list[_Stretch]:
         """Solve under one of its limits, and return what is left open."""
-        attempts, _, low, high, _, ceiling = stretch
+        attempts, high, ceiling = stretch.attempts, stretch.high, stretch.ceiling
         limit = self._limit_in(stretch)
         found = self._solved(limit, self._clock.limit * _FIRST_SHARE * 2**attempts)
         self.interrupted = found.interrupted
-        below = stretch._replace(
-            high=self._next(limit, -1), is_flat=stretch.is_flat and limit > low
-        )
+        below = stretch._replace(high=self._next(limit, -1), is_flat=False)
         if found.status == "infeasible":
             return self._ranked(below)
         if found.plan is None:

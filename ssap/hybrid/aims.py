@@ -72,9 +72,8 @@ def _enter(context: Context, limits: Limits) -> bool:
         problem, findings = kept[limits] = kept.pop(limits, None) or _built(context, limits)
     except PricingTimeout:
         return False
-    while len(kept) > max(
-        1, min(_MOST_KEPT, _MOST_KEPT_OPTIONS // (len(problem.table.options) + 1))
-    ):
+    room = min(_MOST_KEPT, 1 + _MOST_KEPT_OPTIONS // (len(problem.table.options) + 1))
+    while len(kept) > room:
         del kept[next(iter(kept))]
     context.problem, context.findings = problem, findings
     return context.once(quick_relaxation).bound > -math.inf

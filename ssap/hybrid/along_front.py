@@ -25,10 +25,8 @@ def along_front(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
         return crossover_and_mutation(breeder, pool)
     breeder.shop.context.once(kept_problems)  # now, or workers would be sent the instance again
     known = {one.fitness.wvalues for one in front.members}
-    others = [
-        one for one in pool if fitness_of(one) > RULE_BREAKER and one.fitness.wvalues not in known
-    ]
-    candidates = front.members + others
+    valid = [one for one in pool if fitness_of(one) > RULE_BREAKER]
+    candidates = front.members + [one for one in valid if one.fitness.wvalues not in known]
     scores = np.array([one.fitness.wvalues for one in candidates])
 
     groups = ["crossover"] * couple_count(breeder)

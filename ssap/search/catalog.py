@@ -10,19 +10,9 @@ from ssap.model.instance import Instance
 from ssap.operators.registry import DECLARED, Declaration
 from ssap.search.groups import ALIASES
 
-_PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks", "ssap.fronts")
+_PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks")
 # These modules build on the search, and declare no operator.
-_NOT_OPERATORS = (
-    "algorithm",
-    "dealing",
-    "defaults",
-    "stages",
-    "along_front",
-    "aims",
-    "proof",
-    "picture",
-    "files",
-)
+_NOT_OPERATORS = ("aims", "algorithm", "along_front", "dealing", "defaults", "stages")
 
 
 def _gather() -> dict[str, Declaration]:

@@ -15,7 +15,7 @@ _GROUP = 4  # DEAP holds its tournaments four at a time
 @operator(
     "selection",
     "of two, the one that dominates, or else the less crowded",
-    default_in=("nsga2",),
+    default_in=("paper", "hybrid"),
 )
 def crowded_tournament(
     context: Context, population: Sequence[Individual], k: int
