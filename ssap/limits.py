@@ -22,6 +22,8 @@ MAX_GENES = 2_000_000
 MAX_PROFIT_CALLS = 20_000_000
 # Categories times rectangles, or times their shelves, in the exact model of a layout.
 MAX_LAYOUT_SIZE = 5_000_000
+# Affinities times shelves, plus substitutions, in the exact model.
+MAX_PAIR_TERMS = 1_000_000
 MAX_LENGTH_CM = 1_000_000
 MAX_COUNT = 1_000_000_000
 MAX_PROFIT = 1e12

@@ -106,7 +106,7 @@ def solve(
             settings, instance = shop.given, toolbox.instance
         algorithm = find_algorithm(settings.algorithm)
         if prove:
-            proof.require_provable(settings, toolbox)
+            proof.require_provable(instance, settings, toolbox)
             settings = settings if toolbox else proof.before_proof(settings, instance)
         if checkpoint is not None and not algorithm.stages:
             raise InputError("checkpoint", f"'{settings.algorithm}' has no generations to save")

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.model.instance import Instance
+from ssap.model.pairs import as_pairs
 from ssap.model.problem import Problem
 from ssap.search.result import Account, Interrupted, Result, bounded
 from ssap.search.settings import Settings, overridden
@@ -15,7 +16,7 @@ from ssap.search.total_keys import total_overrides
 _NODES = 5000  # a limit on work, so that a seed fixes the result
 _MOST_SECONDS = 20.0  # for the rare model whose few nodes are slow
 # On more products HiGHS takes longer than the search did, and seldom proves anything.
-_MOST_PRODUCTS, _MOST_PRODUCTS_IN_BLOCKS = 60, 20
+_MOST_PRODUCTS, _MOST_PRODUCTS_IN_BLOCKS = 60, 20  # the second also holds with affinities
 _STALL_BEFORE_PROOF = 3
 # These say what is to be solved, and not how.
 _NEUTRAL = ("seed", "start", "profit_function")
@@ -28,7 +29,10 @@ def is_plain_request(settings: Settings, instance: Instance) -> bool:
     """
     defaults = Settings().flat()
     changed = {key for key, value in settings.flat().items() if value != defaults.get(key)}
-    most = _MOST_PRODUCTS if instance.layout == "free" else _MOST_PRODUCTS_IN_BLOCKS
+    effects = as_pairs(instance.pairs).effects
+    is_easy = instance.layout == "free" and "affinity" not in effects
+    most = _MOST_PRODUCTS if is_easy else _MOST_PRODUCTS_IN_BLOCKS
+    most = 0 if "cross_elasticity" in effects else most
     changed -= total_overrides(settings.flat()).keys()  # these change the problem alone
     return changed.issubset(_NEUTRAL) and len(instance.products) <= most
 
@@ -40,7 +44,10 @@ def before_proof(settings: Settings, instance: Instance) -> Settings:
     return settings
 
 
-def require_provable(settings: Settings, toolbox: Toolbox | None) -> None:
+def require_provable(instance: Instance, settings: Settings, toolbox: Toolbox | None) -> None:
+    from ssap.exact.pair_terms import require_linear
+
+    require_linear(instance)
     if settings.objectives:
         raise InputError("prove", "is for one objective; the algorithm 'exact' proves a front")
     has_own_evaluate = toolbox is not None and not toolbox.is_builtin("evaluate")

@@ -9,10 +9,11 @@ import numpy as np
 from ssap.clock import Clock
 from ssap.exact import highs
 from ssap.exact.formulation import Formulation, Solution, formulate
+from ssap.exact.pair_terms import choice_profit, pair_stakes
 from ssap.exact.rectangles import LayoutRules, rectangles_fit
 from ssap.exact.reductions import narrowed
 from ssap.model.bounds import LAST_DIGIT, checked, refutes
-from ssap.model.table import ABSENT, Floats, Ints, Table, broken_rows, entries_of
+from ssap.model.table import Floats, Ints, Table, broken_rows, entries_of
 
 OnPlan = Callable[[Ints], None]
 
@@ -36,13 +37,13 @@ class Best:
 
     @cached_property
     def negligible(self) -> float:
-        """A difference in profit that is far below what any one option earns or loses."""
-        stakes = np.abs(self._table.options.profit)
+        """A difference in profit that is far below what any one option or pair earns or loses."""
+        stakes = np.abs(np.append(self._table.options.profit, pair_stakes(self._table)))
         return 1e-6 * float(stakes.min(initial=math.inf, where=stakes > 0))
 
     def offer(self, solution: Solution) -> None:
         choice = solution.choice
-        profit = math.fsum(self._table.options.profit[choice[choice != ABSENT]])
+        profit = choice_profit(self._table, choice)
         # Plans of equal profit may differ in the last bits of the sum.
         better = profit - 1e-14 * abs(profit) > self.profit
         if better and is_valid(self._table, self._layout, solution):
@@ -128,12 +129,18 @@ def _cut_and_branch(
             if state != highs.State.kOptimal:
                 break
             # A column that is only nearly whole overstates its plan, and may hide a better one.
-            if model.program.gain @ (values - values.round()) <= model.resolution * model.scale:
+            if _overstatement(model, values, found.choice) <= model.resolution:
                 bound = max(reported(), best.profit) if is_best_cut_off else reported()
                 return bound, not refutes(best.profit, max(bound, outside))
             is_best_cut_off = True
         _forbid(solver, model, values)
     return math.inf, False
+
+
+def _overstatement(model: Formulation, values: Floats, choice: Ints) -> float:
+    if model.table.pairs is None:
+        return float(model.program.gain @ (values - values.round())) / model.scale
+    return math.fsum(model.program.gain * values) / model.scale - choice_profit(model.table, choice)
 
 
 def is_valid(table: Table, layout: LayoutRules | None, solution: Solution) -> bool:
@@ -147,7 +154,9 @@ def is_valid(table: Table, layout: LayoutRules | None, solution: Solution) -> bo
 def _forbid(solver: highs.Highs, model: Formulation, values: Floats) -> None:
     """Cut off what stands in a row, or else the whole plan, that only a tolerance let pass."""
     columns = np.flatnonzero(model.program.whole).astype(np.int32)
-    if len(broken := broken_rows(model.table, model.solution(values).choice)):
+    if is_valid(model.table, model.layout, found := model.solution(values)):
+        columns = columns[: len(model.options)]  # it was overstated, in whatever order it stands
+    elif len(broken := broken_rows(model.table, found.choice)):
         column, row, _ = entries_of(model.table, model.table.options[model.options])
         columns = column[row == broken[0]].astype(np.int32)
     signs = np.where(values[columns] > 0.5, 1.0, -1.0)

@@ -13,6 +13,8 @@ from ssap.errors import InputError
 from ssap.exact import highs
 from ssap.exact.formulation import formulate
 from ssap.exact.model_names import labels, model_names
+from ssap.exact.pair_rows import FRACTIONAL_COLUMNS
+from ssap.exact.pair_terms import require_linear
 from ssap.exact.program import Program
 from ssap.exact.rectangles import layout_rules
 from ssap.io.atomic import replacing
@@ -66,18 +68,21 @@ def export_model(
     Raises
     ------
     InputError
-        If the file has another suffix, or cannot be written.
+        If the file has another suffix or cannot be written, or a pair has a cross elasticity.
     """
     path = Path(path)
     if path.suffix.lower() not in (".mps", ".lp"):
         raise InputError(path, "the name of a model file should end in .mps or .lp")
     rules = layout_rules(instance)
     rules = rules._replace(with_tangents=tighten) if rules else None
+    require_linear(instance)
     model = formulate(Problem(instance, profit_function).table, None, rules)
     gain = model.program.gain / model.scale
     program = model.program._replace(gain=-gain if minimize else gain)
     if not tighten:  # widths and edges can be whole, as all lengths are, and CBC is then quicker
         program = program._replace(whole=np.ones_like(program.whole))
+        for kind in program.columns.keys() & FRACTIONAL_COLUMNS:
+            program.whole[program.columns[kind].span] = 0
     columns, rows = model_names(instance, model)
     if base := model.table.base_profit:
         program = _with_constant(program, -base if minimize else base)

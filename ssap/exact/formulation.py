@@ -16,7 +16,7 @@
 | ``total`` | the table's row | a sum is within its limits |
 
 A key is its parts as the digits of one number to the base ``radix(table)``. A layout other than
-``free`` adds the columns and rows of ``rectangles``.
+``free`` adds the columns and rows of ``rectangles``, and pairs add those of ``pair_rows``.
 """
 
 import math
@@ -24,6 +24,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.exact import pair_rows
+from ssap.exact.pair_terms import pair_stakes
 from ssap.exact.program import Builder, Program
 from ssap.exact.rectangles import LayoutRules, add_rectangles, layout_values
 from ssap.exact.total_rows import add_totals
@@ -82,7 +84,7 @@ class Formulation(NamedTuple):
 
     def magnified(self) -> "Formulation":
         """The same model with the largest gains that HiGHS can take, for the finest resolution."""
-        scale = profit_scale(self.table.options.profit[self.options], _LARGEST_EXPONENT)
+        scale = profit_scale(self.program.gain / self.scale, _LARGEST_EXPONENT)
         program = self.program._replace(gain=self.program.gain * (scale / self.scale))
         return self._replace(program=program, scale=scale)
 
@@ -98,7 +100,10 @@ class Formulation(NamedTuple):
         return Solution(choice, np.argsort(edges, kind="stable"))
 
     def values(self, solution: Solution) -> Floats:
-        """The binary columns' values for a valid solution among the model's options."""
+        """The binary columns' values for a valid solution among the model's options.
+
+        Those of pairs are NaN, for the solver to work out.
+        """
         choice, order = solution
         values = np.zeros(len(self.program.gain))
         values[np.searchsorted(self.options, choice[choice != ABSENT])] = 1
@@ -109,6 +114,8 @@ class Formulation(NamedTuple):
             columns = self.program.columns
             for span, part in layout_values(self.table, self.layout, columns, choice, order):
                 values[span] = part
+        for kind in self.program.columns.keys() & pair_rows.COLUMNS:
+            values[self.program.columns[kind].span] = np.nan
         return values
 
 
@@ -121,10 +128,11 @@ def formulate(
     else:
         options = np.flatnonzero(np.bincount(options[options != ABSENT]))
         picked = table.options[options]
-    scale = profit_scale(picked.profit)
+    scale = profit_scale(np.append(picked.profit, pair_stakes(table)))
     builder = Builder()
     builder.columns("option", options, gain=picked.profit * scale)
     units = add_rules(builder, table, picked)
+    pair_rows.add_pairs(builder, table, options, scale)
     if layout is not None and len(options):
         add_rectangles(builder, table, picked, layout, int(units[0]), picked.profit)
     return Formulation(table, options, builder.program(), units, scale, layout)

@@ -52,8 +52,9 @@ def configure(highs: Highs, **options: object) -> None:
 
 
 def suggest(highs: Highs, values: Floats) -> None:
-    """Give the next run a solution to start from."""
-    highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+    """Give the next run a solution to start from. It works out the values that are NaN."""
+    known = np.flatnonzero(~np.isnan(values)).astype(np.int32)
+    highs.setSolution(len(known), known, values[known])
 
 
 def run(

@@ -74,7 +74,12 @@ def _changing_together(instance: Instance, level: int, field: str) -> range:
 def _with(instance: Instance, shelf: Shelf, change: Change) -> Level:
     shelf = shelf.model_copy(update={change.field: change.new})
     alone = instance.model_copy(
-        update={"shelves": (shelf,), "products": instance.products[:1], "current": None}
+        update={
+            "shelves": (shelf,),
+            "products": instance.products[:1],
+            "current": None,
+            "pairs": (),
+        }
     )
     return shelf, measure(alone).shelves[0]
 

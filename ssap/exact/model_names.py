@@ -78,12 +78,14 @@ def _spellers(instance: Instance, model: Formulation) -> dict[str, Speller]:
         return ".".join([totals[index], *plain]) + f"#{number + 1}" * (not is_plain)
 
     digits = {
-        "product": [products],
+        "product placed is_placed spare burden sold_out all_comers all_stock": [products],
+        "clash meets_once served serves is_missing": [products, products],
+        "together meets clashes": [products, products, shelf],
         "length widths": [shelf],
         "run": [clusters, shelf, top],
         "cluster": [products, shelf, top],
         "open share": [categories, shelf],
-        "presence covered in_bay": [products, shelf],
+        "presence covered in_bay on is_on beside": [products, shelf],
         "x inside one_rectangle earns": [blocks],
         "covers covering holds": [blocks, shelf],
         "rectangle width earned widest narrowest": [blocks, shelf, top],

@@ -10,7 +10,8 @@ import math
 import numpy as np
 
 from ssap.exact.formulation import Formulation, radix
-from ssap.model.table import Floats, Ints
+from ssap.exact.pair_terms import pair_stakes
+from ssap.model.table import Floats, Ints, Table
 
 
 class Pricing:
@@ -58,6 +59,13 @@ class Pricing:
             costs = np.where(self._run == self._run[best][self._owner], 1e300, costs)
             chosen.append(best)
         return np.unique(np.concatenate(chosen))
+
+
+def round_down_for(table: Table, bound: float) -> float:
+    """As ``round_down``, for a table that may have pairs."""
+    if table.pairs is not None and len(table.pairs.effects):
+        return bound
+    return round_down(bound, np.append(table.options.profit, pair_stakes(table)))
 
 
 def round_down(bound: float, profits: Floats) -> float:

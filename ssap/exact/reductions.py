@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ssap.exact.pair_terms import pair_stakes
 from ssap.model.dominance import dominated
 from ssap.model.rows import least_lengths
 from ssap.model.table import ABSENT, Floats, Ints, Table, has_totals
@@ -14,12 +15,21 @@ def with_milder_losses(table: Table) -> Table:
     options = table.options
     best = np.where(table.units.optional[table.products.unit], 0, -np.inf)
     np.maximum.at(best, options.product, options.profit)
-    least = best[options.product] - 100 * np.abs(best[np.isfinite(best)]).sum()
+    drowning = 100 * (np.abs(best[np.isfinite(best)]).sum() + pair_stakes(table).clip(0).sum())
+    table, least = _with_least_affinity(table, -drowning), best[options.product] - drowning
     if (options.profit >= least).all():
         return table
     options = options.copy()
     options.profit[:] = np.maximum(options.profit, least)
     return table._replace(options=options)
+
+
+def _with_least_affinity(table: Table, least: float) -> Table:
+    if table.pairs is None:
+        return table
+    partners = table.pairs.partners.copy()
+    partners.affinity[:] = partners.affinity.clip(least)
+    return table._replace(pairs=table.pairs._replace(partners=partners))
 
 
 def narrowed(
@@ -31,7 +41,9 @@ def narrowed(
     the most that each product earns which such a plan must have.
     """
     units, rows = table.units.copy(), table.options.copy()
-    least, most = least - offset, most - offset
+    # The options' own profits make up the rest of whatever pairs add.
+    stakes = pair_stakes(table) * (1 + 1e-12)
+    least, most = least - offset - stakes.clip(0).sum(), most - offset - stakes.clip(max=0).sum()
     while True:
         product, profit = rows.product[options], rows.profit[options]
         optional = units.optional[table.products.unit]
@@ -46,6 +58,8 @@ def narrowed(
             break
         options = options[kept]
         units.optional[table.products.unit[needed]] = False
+    # No such plan bears a greater loss than it can lose, so its size does not matter.
+    table = _with_least_affinity(table, -2 * max(can_lose, abs(least), abs(offset)) or -math.inf)
     certain = np.where(optional, 0, high)
     rows.profit[:] -= certain[rows.product]
     return table._replace(options=rows, units=units), options, math.fsum([offset, *certain])
@@ -91,7 +105,7 @@ def without_profit(table: Table) -> tuple[Table, Ints]:
 def _unpaid(table: Table) -> Table:
     options = table.options.copy()
     options.profit[:] = 0
-    return table._replace(options=options)
+    return table._replace(options=options, pairs=None)
 
 
 def _counts_in_totals(table: Table) -> Ints:

@@ -9,6 +9,7 @@ from ssap.clock import Clock
 from ssap.exact import highs
 from ssap.exact.estimate import Relaxation, estimate_prices
 from ssap.exact.formulation import Formulation, formulate
+from ssap.exact.pair_terms import term_count, with_best_cross_effects, with_best_pair_effects
 from ssap.exact.pricing import Pricing
 from ssap.exact.rectangles import LayoutRules, layout_rows
 from ssap.exact.reductions import with_milder_losses
@@ -21,6 +22,7 @@ _MOST_ROUNDS = 100
 _MOST_WORK = 20_000_000_000
 # With more, the simplex method takes seconds to minutes to lower the bound by a percent or two.
 _MOST_LAYOUT_ROWS = 6000
+_MOST_PAIR_TERMS = 20_000  # likewise
 _PRIMAL_SIMPLEX = 4
 
 
@@ -76,14 +78,18 @@ def relax_layout(
     gap: float = 1e-6,
     work: int = _MOST_WORK,
 ) -> Relaxation:
-    """The relaxation over all options, with the layout's rectangles unless they are too many."""
-    table = with_milder_losses(table)
-    free = relax(formulate(table), clock, gap, work=work)
-    if layout is None or free.bound == -math.inf or not clock.remaining:
+    """The relaxation over all options, with the rectangles and pairs unless they are too many."""
+    table = with_milder_losses(with_best_cross_effects(table))
+    plain = with_best_pair_effects(table)
+    free = relax(formulate(plain), clock, gap, work=work)
+    if layout is not None and layout_rows(table, layout) > _MOST_LAYOUT_ROWS:
+        layout = None
+    table = plain if term_count(table) > _MOST_PAIR_TERMS else table
+    if (layout is None and table.pairs is None) or free.bound == -math.inf or not clock.remaining:
         return free
-    if layout_rows(table, layout) > _MOST_LAYOUT_ROWS:
-        return free
-    model = formulate(table, None, layout._replace(with_positions=False))
+    if table.pairs is not None:  # its iterations are slow, and lower the bound little
+        clock, work = Clock(clock.remaining / 3), work // 10
+    model = formulate(table, None, layout and layout._replace(with_positions=False))
     return min(relax(model, clock, gap, free.prices, work), free, key=lambda each: each.bound)
 
 

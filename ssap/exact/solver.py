@@ -10,7 +10,8 @@ from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.exact.branching import Best, OnPlan, branch
 from ssap.exact.formulation import Solution, formulate
-from ssap.exact.pricing import round_down
+from ssap.exact.pair_terms import choice_profit, require_linear
+from ssap.exact.pricing import round_down_for
 from ssap.exact.rectangles import LayoutRules, layout_rules
 from ssap.exact.reductions import without_profit
 from ssap.exact.relaxation import relax_layout
@@ -21,7 +22,7 @@ from ssap.model.dominance import dominated
 from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.model.rules import require_valid
-from ssap.model.table import ABSENT, Ints, Table
+from ssap.model.table import Ints, Table
 
 _FIRST_CORE = 4  # options for each product
 _GROWTH = 3
@@ -67,12 +68,12 @@ def solve_exactly(
     ``nodes`` limits the effort in a way that repeats exactly, whatever the clock: no search takes
     more branch-and-bound nodes, and none is begun on more than a few thousand options.
     """
+    require_linear(problem.instance)
     table, layout = problem.table, layout_rules(problem.instance)
 
     def note(choice: Ints) -> None:
         if on_profit is not None:
-            earned = table.options.profit[choice[choice != ABSENT]]
-            on_profit(float(f"{math.fsum([table.base_profit, *earned]):.12g}"))
+            on_profit(float(f"{table.base_profit + choice_profit(table, choice):.12g}"))
 
     best, settings = Best(table, note, layout), _seeded(seed)
     first = None if start is None else solution_of(problem, start)
@@ -180,7 +181,7 @@ def _grow_cores(
     if not clock.remaining:
         return
     _, bound, cost, weights = relax_layout(table, layout, clock)
-    best.limit(round_down(bound, table.options.profit))
+    best.limit(round_down_for(table, bound))
     if not clock.remaining:
         return
     cost[dominated(table)] = math.inf

@@ -30,7 +30,9 @@ def false_claims(case, statuses):
     best, claims = optimum(case), []
     with warnings.catch_warnings(record=True, action="always") as warned:
         bound = ssap.upper_bound(case)
-        results = {name: ssap.solve(case, **settings) for name, settings in SOLVERS.items()}
+        is_linear = "cross_elasticity" not in case.pairs.effects
+        solvers = SOLVERS if is_linear else {"hybrid": SHORT | {"bound": True}}
+        results = {name: ssap.solve(case, **settings) for name, settings in solvers.items()}
     claims += [str(each.message) for each in warned if "discarded" in str(each.message)]
     if best is not None and (bound is None or is_below(bound, best)):
         claims.append(f"upper_bound gives {bound}")
@@ -54,10 +56,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, help="the number of instances")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--always", nargs="+", default=(), help="features that all get, e.g. pairs")
     logging.disable(logging.WARNING)  # many of these totals match nothing, and say so
     given, statuses, layouts, wrong = parser.parse_args(), Counter(), Counter(), 0
     for seed in range(given.first, given.first + given.count):
-        layouts[(case := tiny_instance(seed)).layout] += 1
+        layouts[(case := tiny_instance(seed, always=given.always)).layout] += 1
         for claim in false_claims(case, statuses):
             wrong += 1
             print(claim, flush=True)

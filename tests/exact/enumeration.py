@@ -13,6 +13,7 @@ from ssap import Instance, Placement, Plan, check, plan_profit
 from ssap.model.profit import model_profit
 from ssap.model.sums import costs_of, sums_of
 from tests.builders import can_be_positioned
+from tests.exact.pair_sums import added_by_pairs, most_from_others
 
 
 class Way(NamedTuple):
@@ -22,16 +23,20 @@ class Way(NamedTuple):
     levels: range = range(0)
     length: int = 0  # on each of its shelves, in micrometres
     sums: tuple = ()  # what it adds to each sum that has a limit
+    showing: tuple = ()  # its exposure and its stock, where pairs make sales depend on them
+    bonus: float = 0.0  # the most that others can add to what its sales earn
 
 
 def what_others_see(way):
     """Of the ways that are alike in this, only the most profitable is tried."""
-    return way.levels, way.length, way.sums
+    return way.levels, way.length, way.sums, way.showing
 
 
 def optimum(case):
     """The profit of the best valid plan, or None if there is none."""
-    ways = sorted((best_ways(case, item) for item in case.products), key=stake, reverse=True)
+    found = with_bonuses(case, {item.id: best_ways(case, item) for item in case.products})
+    ids = sorted(found, key=lambda name: stake(found[name]), reverse=True)
+    ways, pairs = [found[name] for name in ids], list(case.pairs)
     free, best = case.with_layout("free"), None
 
     limits = limited_sums(case, Plan())
@@ -55,23 +60,43 @@ def optimum(case):
                 return False
         return True
 
+    def hoped(taken):
+        """Amounts whose sum no plan with these ways exceeds. For a whole plan it is the profit."""
+        chosen = [*taken, *(rest[0] for rest in ways[len(taken) :])]
+        amounts = [way.profit for way in chosen]
+        amounts += [way.bonus for way in chosen if len(taken) < len(ways)]
+        return amounts + added_by_pairs(case, pairs, dict(zip(ids, taken, strict=False)))
+
     def extend(taken):
         nonlocal best
         if len(taken) == len(ways):
             plan = Plan(one for way in taken for one in way.placements)
             if not check(free, plan) and (case.layout == "free" or can_be_positioned(case, plan)):
-                best = taken, plan
+                best = hoped(taken), plan
             return
-        hoped = [way.profit for way in (*taken, *(rest[0] for rest in ways[len(taken) + 1 :]))]
         for way in ways[len(taken)]:
-            if best and math.fsum([*hoped, way.profit, *(-each.profit for each in best[0])]) <= 0:
-                return
-            if totals_may_hold([*taken, way]) and has_room(case, [*taken, way]):
+            if best and math.fsum([*hoped([*taken, way]), *(-each for each in best[0])]) <= 0:
+                if not pairs:  # the later ways earn no more
+                    return
+            elif totals_may_hold([*taken, way]) and has_room(case, [*taken, way]):
                 extend([*taken, way])
 
     if all(ways):
         extend([])
     return best and plan_profit(case, best[1])
+
+
+def with_bonuses(case, ways):
+    """Each product's ways, those with the most to hope for first."""
+    if not all(ways.values()):
+        return ways
+    return {
+        item.id: sorted(
+            (way._replace(bonus=most_from_others(case, item, way, ways)) for way in ways[item.id]),
+            key=lambda way: -way.profit - way.bonus,
+        )
+        for item in case.products
+    }
 
 
 def limited_sums(case, plan):
@@ -105,6 +130,7 @@ def all_ways(case, item):
     alone = Instance(shelves=case.shelves, products=[item])
     if not check(alone, Plan()):
         yield Way(0.0)
+    is_paired = any(pair.substitution or pair.cross_elasticity for pair in case.pairs)
     kind = "caps" if item.max_caps else "nests" if item.max_nests else "stacked"
     for first, stop in combinations(range(len(case.shelves) + 1), 2):
         shelves = case.shelves[first:stop]
@@ -120,13 +146,15 @@ def all_ways(case, item):
                     )
                     if not check(alone, plan):
                         place = item.category, range(first, stop), facings * round(width * 10_000)
-                        yield Way(unrounded_profit(alone, plan), plan.placements, *place)
+                        shown = display_of(alone, plan)
+                        showing = (shown.exposure, shown.stock) if is_paired else ()
+                        yield Way(model_profit(item, shown), plan.placements, *place, (), showing)
 
 
-def unrounded_profit(alone, plan):
-    earned = []
-    plan_profit(alone, plan, lambda *display: earned.append(model_profit(*display)))
-    return earned[0]
+def display_of(alone, plan):
+    seen = []
+    plan_profit(alone, plan, lambda _, display: seen.append(display))
+    return seen[0]
 
 
 def has_room(case, ways):

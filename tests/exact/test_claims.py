@@ -33,8 +33,8 @@ def stored(name):
 
 def test_enumeration_refutes_no_claim():
     statuses = Counter()
-    cases = [tiny_instance(seed) for seed in range(48)]
-    cases += [tiny_instance(seed, without=["totals"]) for seed in HARD_SEEDS]
+    cases = [tiny_instance(seed, without=["pairs"]) for seed in range(48)]
+    cases += [tiny_instance(seed, without=["totals", "pairs"]) for seed in HARD_SEEDS]
     assert [claim for case in cases for claim in false_claims(case, statuses)] == []
     # Claiming nothing would pass the above.
     assert statuses["exact", "optimal"] + statuses["exact", "infeasible"] == len(cases)

@@ -5,6 +5,7 @@ that changes the instance's data. Each has its own random numbers, so the others
 """
 
 import zlib
+from itertools import permutations
 
 import numpy as np
 
@@ -28,11 +29,11 @@ class Dice:
         return [record for record in records if self.rng.random() < 0.5]
 
 
-def tiny_instance(seed, without=()):
+def tiny_instance(seed, without=(), always=()):
     data = plain(Dice(seed, "plain"), LAYOUTS[seed % len(LAYOUTS)])
     for chance, add in FEATURES:
         dice = Dice(seed, add.__name__)
-        if dice.rng.random() < chance and add.__name__ not in without:
+        if (dice.rng.random() < chance or add.__name__ in always) and add.__name__ not in without:
             add(data, dice)
     return Instance(name=f"tiny {seed}", **data)
 
@@ -227,3 +228,31 @@ def today(data, dice):
     pinned = {"id": dice.pick(["P0"], ["P1", "P2"])}
     pins = {"name": "pins", "sum": "changes", "products": pinned, "max": 0}
     data["totals"] = [*data.get("totals", ()), changes, *[pins] * dice.pick(0, 0, 1)]
+
+
+@feature(0.4)
+def pairs(data, dice):
+    """Every effect has both signs, or products of both, and a few affinities are huge."""
+    effects = dice.pick(
+        *[["affinity"], ["substitution"], ["affinity", "substitution"]] * 2,
+        ["cross_elasticity"],
+        ["affinity", "substitution", "cross_elasticity"],
+    )
+    for item in data["products"]:
+        # Any count of facings can be the best, and there would be too many to enumerate.
+        item["max_facings"] = item["max_facings"] or 3
+        if "substitution" in effects:
+            item.setdefault("demand", dice.pick(1, 2.5, 6))
+            item["min_facings"] = dice.pick(0, 0, item.get("min_facings", 1))
+            item["profit"] *= dice.pick(1, 1, 1, 1, -0.3)
+    huge = dice.pick(*[4] * 6, 1e6, 1e12)
+    draw = {
+        "affinity": lambda: dice.pick(0, 3, dice.between(-9, 15, 2), dice.pick(-huge, -huge, huge)),
+        "substitution": lambda: dice.pick(0, 1 / 3, dice.between(0, 0.33, 2)),
+        "cross_elasticity": lambda: dice.pick(0, -1, -0.3, dice.between(-0.6, 0.6, 2)),
+    }
+    data["pairs"] = [
+        {"product": one["id"], "other": other["id"], **{name: draw[name]() for name in effects}}
+        for one, other in permutations(data["products"], 2)
+        if dice.pick(True, True, False)
+    ]

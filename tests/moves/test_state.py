@@ -16,7 +16,8 @@ def wander(case, seed, steps=60):
     if start.arrangement is not None:
         start.arrangement = rng.permutation(start.arrangement)
     state, valid = toolbox.state(start), []
-    rounding = 1e-10 * abs(toolbox.options.profit).max(initial=0)
+    stakes = [*toolbox.options.profit, *(pair.affinity for pair in case.pairs), 0]
+    rounding = 1e-10 * max(map(abs, stakes))
     for _ in range(steps):
         item = rng.integers(len(case.products))
         # Of several draws the least violating, so that the walk keeps crossing the border.
