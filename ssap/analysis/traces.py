@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ssap.analysis.gaps import crashed, gap_scale, over_seeds
+from ssap.analysis.gaps import LARGEST_GAP, crashed, gap_scale, over_seeds
 from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import BLOCK
 from ssap.stats import Floats
@@ -56,7 +56,7 @@ def load_traces(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
         if end != steps[-1][:2]:
             steps.append((*end, last))
         for seconds, evaluations, best in steps:
-            gap = run["gap"] + 100 * (last - best) / run["scale"]
+            gap = min(run["gap"] + 100 * (last - best) / run["scale"], LARGEST_GAP)
             rows.append([*label, seconds, evaluations if end[1] else None, gap])
     return pd.DataFrame(rows, columns=[*RUN, *CLOCKS, "gap"]).astype(dict.fromkeys(CLOCKS, float))
 

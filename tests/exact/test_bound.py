@@ -32,14 +32,15 @@ def test_pricing_reaches_the_optimum_of_the_whole_relaxation():
 
 def test_any_prices_and_any_stop_give_a_bound():
     rng = np.random.default_rng(1)
-    for seed in range(30):
-        case = random_instance(seed)
-        if (best := brute_force(case)) is not None:
-            model = formulate(Problem(case).table)
-            assert relax(model, Clock(0)).bound >= best - 1e-9
-            assert relax(model, Clock()).bound >= best - 1e-9
-            for prices in rng.normal(0, 0.05, (20, len(model.program.upper))):
-                assert Pricing(model).evaluate(prices)[0] / model.scale >= best - 1e-9
+    cases = map(random_instance, range(30))
+    solvable = [(case, best) for case in cases if (best := brute_force(case)) is not None]
+    assert len(solvable) >= 10
+    for case, best in solvable:
+        model = formulate(Problem(case).table)
+        assert relax(model, Clock(0)).bound >= best - 1e-9
+        assert best - 1e-9 <= relax(model, Clock()).bound < np.inf
+        for prices in rng.normal(0, 0.05, (20, len(model.program.upper))):
+            assert best - 1e-9 <= Pricing(model).evaluate(prices)[0] / model.scale < np.inf
 
 
 def test_the_bound_repeats_exactly():

@@ -80,6 +80,7 @@ def small_cases():
 
 
 def test_the_optimum_of_brute_force_in_every_layout(optimum):
+    assert len({case.layout for case, best in small_cases() if best is not None}) == 3
     for case, best in small_cases():
         assert optimum(case) == pytest.approx(best)
 

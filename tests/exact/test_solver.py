@@ -180,12 +180,29 @@ def test_without_time_the_start_is_kept_and_nothing_is_claimed(problem, poor):
     assert (outcome.status, outcome.plan, outcome.bound) == ("feasible", poor, None)
 
 
+class RunningOut(Clock):
+    """It has time for so many readings. The next leaves HiGHS a moment, and then there is none."""
+
+    def __init__(self, readings):
+        super().__init__()
+        self.readings = readings
+
+    @property
+    def remaining(self):
+        self.readings -= 1
+        return 60.0 if self.readings >= 0 else 1e-4 if self.readings == -1 else 0.0
+
+
 def test_a_bound_holds_wherever_the_time_runs_out(problem):
-    best = solve_exactly(problem, Clock()).bound
-    for seconds in 0.002, 0.005, 0.01, 0.03, 0.1:
-        outcome = solve_exactly(problem, Clock(seconds))
-        assert outcome.status != "infeasible"
-        assert outcome.bound is None or outcome.bound >= best
+    whole = RunningOut(10**6)
+    best = problem.profit(solve_exactly(problem, whole).plan)
+    cuts = np.unique(np.linspace(0, 10**6 - whole.readings, 24).astype(int))
+    outcomes = [solve_exactly(problem, RunningOut(readings)) for readings in cuts]
+    unproven = [one.bound for one in outcomes if one.status != "optimal" and one.bound is not None]
+    assert len(set(unproven)) >= 3
+    assert min(unproven) >= best
+    assert {one.bound for one in outcomes if one.status == "optimal"} == {best}
+    assert "infeasible" not in {one.status for one in outcomes}
 
 
 def test_ctrl_c_returns_the_best_so_far(problem):

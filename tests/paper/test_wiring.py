@@ -121,7 +121,9 @@ def test_a_shelf_that_gave_no_gain_is_avoided_once(generations):
 
 def test_no_individual_is_improved_twice_in_a_generation():
     # With every individual mutated, the pool holds many copies of the best.
-    for _, calls in improvements(generations=6, mutation_rate=1, improved=5):
+    generations = improvements(generations=6, mutation_rate=1, improved=5)
+    assert len(generations) == 6
+    for _, calls in generations:
         assert len({parent.genes.tobytes() for parent, _, _ in calls}) == 5
         profits = [parent.fitness.values for parent, _, _ in calls]
         assert profits == sorted(profits, reverse=True)

@@ -78,4 +78,4 @@ def test_a_job_submitted_from_a_step_uses_all_its_cpus(workers_of):
 
 
 def test_workers_do_not_inherit_the_submitters_binding(workers_of):
-    assert all(cpus >= 2 for _, cpus in workers_of("inherited0"))
+    assert min(cpus for _, cpus in workers_of("inherited0")) >= 2

@@ -159,6 +159,7 @@ def test_long_text_stays_on_the_sheet():
     goods = [named(f"{n}{long}", long, category=f"{n}{long}", min_facings=0) for n in range(4)]
     case = instance(goods, [shelf(long)])
     sheet = compose(case, Plan(Placement(g.id, long, "front", 1) for g in goods[1:]), title=long)
+    assert any("Very long words" in text.text for text in sheet.texts)
     for text in sheet.texts:
         length = 0 if text.turned else width(text.text, text.size, text.bold)
         left = text.x - length * {"left": 0, "center": 0.5, "right": 1}[text.align]
