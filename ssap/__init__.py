@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from ssap.io.load import load as load
     from ssap.io.load import load_plan as load_plan
     from ssap.io.save_instance import save_instance as save_instance
+    from ssap.model.breakdown import MovedDemand as MovedDemand
+    from ssap.model.breakdown import ProfitParts as ProfitParts
+    from ssap.model.breakdown import plan_moved_demand as plan_moved_demand
+    from ssap.model.breakdown import plan_profit_parts as plan_profit_parts
     from ssap.model.entities import Category as Category
     from ssap.model.entities import Product as Product
     from ssap.model.entities import Shelf as Shelf
@@ -107,6 +111,10 @@ _HOMES = {
     "Point": "fronts.front",
     "Total": "model.totals",
     "Pair": "model.pairs",
+    "MovedDemand": "model.breakdown",
+    "ProfitParts": "model.breakdown",
+    "plan_moved_demand": "model.breakdown",
+    "plan_profit_parts": "model.breakdown",
     "Sum": "model.sums",
     "plan_totals": "model.profit",
 }

@@ -15,9 +15,12 @@ from ssap.io.formats import tag
 from ssap.io.instance_json import record_per_line
 from ssap.io.plan_files import placement_rows, sales_rows, write_plan_csv, write_sales_csv
 from ssap.model.bounds import refutes
+from ssap.model.breakdown import MovedDemand, parts_of, plan_moved_demand
+from ssap.model.instance import Instance
+from ssap.model.pairs import as_pairs
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
-from ssap.model.sums import costs_of, sums_of
+from ssap.model.sums import sums_of
 from ssap.search.result import Result, bounded
 
 PICTURES = ("planogram.svg", "planogram.png")
@@ -27,8 +30,9 @@ FRONT_PICTURES = ("front.svg", "front.png")
 def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True) -> None:
     """Write a result into a folder: plan.json, plan.csv, history.csv and the planogram.
 
-    Where products have a demand, sales.csv gives their stock, sales and unmet demand. With
-    several objectives, front.csv lists the front, and the folder ``front`` has its plans.
+    Where products have a demand, sales.csv gives their stock, sales and unmet demand, and
+    under substitution moved_demand.csv says whose demand went where. With several
+    objectives, front.csv lists the front, and the folder ``front`` has its plans.
 
     Parameters
     ----------
@@ -74,6 +78,10 @@ def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) ->
         write_sales_csv(instance, plan, folder / "sales.csv")
     else:
         (folder / "sales.csv").unlink(missing_ok=True)
+    (folder / "moved_demand.csv").unlink(missing_ok=True)
+    if result.plan is not None and _has_substitution(instance):
+        moved = plan_moved_demand(instance, plan)
+        write_csv(folder / "moved_demand.csv", MovedDemand._fields, moved)
 
 
 def save_pictures(result: Result, folder: Path) -> None:
@@ -99,7 +107,7 @@ def _write_plan_json(result: Result, path: Path, **more: object) -> None:
         "bound": result.bound,
         "placements": placement_rows(instance, plan),
         "products": [] if result.plan is None else sales_rows(instance, plan),
-        **(_totals(result) if instance.totals else {}),
+        **_couplings(result),
         **more,
     }
     write_text(path, record_per_line(content))
@@ -131,16 +139,24 @@ def _front(front: Front) -> dict[str, object]:
     return {"objectives": front[0].values if front else None, "front": summary}
 
 
-def _totals(result: Result) -> dict[str, object]:
-    if result.plan is None or result.profit is None:
-        return {"profit_parts": None, "totals": []}
-    costs = costs_of(result.instance, result.plan)
-    # From the result's profit, since an own profit function may no longer be at hand.
-    earned = float(f"{math.fsum([result.profit, *costs.values()]):.12g}")
-    return {
-        "profit_parts": {"products": earned, "costs": costs},
-        "totals": [one._asdict() for one in sums_of(result.instance, result.plan)],
-    }
+def _couplings(result: Result) -> dict[str, object]:
+    """What the totals and pairs come to. An instance with neither gets no such keys."""
+    instance, plan, profit = result.instance, result.plan, result.profit
+    keys = ["totals"] * bool(instance.totals) + ["moved_demand"] * _has_substitution(instance)
+    if not (instance.totals or instance.pairs):
+        return {}
+    if plan is None or profit is None:
+        return {"profit_parts": None, **{key: [] for key in keys}}
+    parts = parts_of(instance, plan, profit)._asdict()
+    if not instance.pairs:
+        del parts["affinity"]
+    rows = {"totals": sums_of, "moved_demand": plan_moved_demand}
+    lists = {key: [one._asdict() for one in rows[key](instance, plan)] for key in keys}
+    return {"profit_parts": parts, **lists}
+
+
+def _has_substitution(instance: Instance) -> bool:
+    return "substitution" in as_pairs(instance.pairs).effects
 
 
 def _run(result: Result) -> dict[str, object]:

@@ -2,6 +2,7 @@ import re
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ssap
@@ -60,3 +61,17 @@ def test_the_front_trades_profit_for_changes(run):
     assert all(
         ssap.check(names["instance"], names["toolbox"].plan(one)) == [] for one in names["front"]
     )
+
+
+def test_the_perishables_are_planned_with_a_proof_and_earn_what_a_simulation_says(run):
+    names, _ = run("perishables.py")
+    best, rng = names["best"], np.random.default_rng(1)
+    assert best.status == "optimal"
+    assert best.profit > names["earned"] + 1
+
+    def simulated(product, display):
+        demand = rng.poisson(product.demand * display.exposure**product.elasticity, 50_000)
+        sold = np.minimum(demand, display.stock).mean()
+        return product.profit * sold - product.attributes["cost"] * (display.stock - sold)
+
+    assert ssap.plan_profit(best.instance, best.plan, simulated) == pytest.approx(best.profit, 0.01)

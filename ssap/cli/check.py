@@ -20,6 +20,7 @@ def check(
 
     Example: ssap check paper:p30_l500 out/plan.json
     """
+    from ssap.cli.pairs import pair_rows
     from ssap.model import rules
     from ssap.model.profit import plan_profit
 
@@ -31,4 +32,7 @@ def check(
         print(*broken, sep="\n")
         print(f"invalid: {len(broken)} broken rule{'s' if len(broken) > 1 else ''}")
         raise typer.Exit(Exit.FAILED)
-    print(f"valid: profit {plan_profit(instance, plan):.12g}")
+    profit = plan_profit(instance, plan)
+    for heading, row in pair_rows(instance, plan, profit).items():
+        print(f"{heading:<10}{row}")
+    print(f"valid: profit {profit:.12g}")

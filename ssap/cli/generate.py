@@ -31,6 +31,16 @@ def generate(
     totals: Annotated[
         bool, typer.Option("--totals", help="Add load limits, a brand's share and a holding cost.")
     ] = False,
+    pairs: Annotated[
+        bool, typer.Option("--pairs", help="Give each product a few rivals and partners.")
+    ] = False,
+    effect: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Pairs with only affinity, substitution or cross_elasticity. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
     """Write a random instance.
 
@@ -49,6 +59,7 @@ def generate(
         bays=bays,
         layout=layout,
         totals=totals,
+        pairs=effect or pairs,
     )
     save_instance(instance, out)
     print(out)

@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from ssap.cli.pairs import pair_rows
 from ssap.cli.totals import totals_text
 from ssap.fronts.front import Front
 from ssap.jit.cache import observing_compilation
@@ -61,6 +62,7 @@ def summary(result: Result, out: Path, why: str) -> str:
         "status": result.status + (", interrupted" if result.interrupted else ""),
         "profit": "no plan" if result.profit is None else f"{result.profit:.10g}{_gap(result)}",
         "fitness": _fitness(result),
+        **pair_rows(result.instance, result.plan, result.profit),
         "totals": "" if result.plan is None else totals_text(result.instance, result.plan),
         "run": ", ".join(effort),
         "front": _front_text(result.front, out) if result.front else "",

@@ -1,13 +1,16 @@
 """Seeded random instances with normally distributed product data."""
 
+from collections.abc import Collection
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ssap import limits
-from ssap.errors import InputError
+from ssap.errors import InputError, brief
 from ssap.model.instance import Instance
+from ssap.model.pair_generator import with_pairs
+from ssap.model.pairs import EFFECTS
 from ssap.model.parsing import parse_instance
 from ssap.model.store_generator import shelf_visibility, store_data
 from ssap.model.total_generator import with_totals
@@ -29,6 +32,7 @@ def generate(
     bays: int = 1,
     layout: str | None = None,
     totals: bool = False,
+    pairs: bool | Collection[str] = False,
 ) -> Instance:
     """Return a random instance, by default after section 6 of Czerniachowska and Hernes (2020).
 
@@ -54,6 +58,9 @@ def generate(
     totals
         Add a load limit on each shelf, a least length for an own brand and a cost of the stock.
         The shelves and products stay those of the seed, and gain what the totals name.
+    pairs
+        Give each product a few rivals and partners, with all effects or with those listed:
+        ``"affinity"``, ``"cross_elasticity"`` and, in a store, ``"substitution"``.
 
     Returns
     -------
@@ -81,6 +88,11 @@ def generate(
         problems.append(f"length should be above 0 and at most {limits.MAX_LENGTH_CM:,} cm")
     if isinstance(seed, int) and seed < 0:
         problems.append(f"seed should be 0 or more, not {seed}")
+    known = [name for name in EFFECTS if store or name != "substitution"]
+    effects = [pairs] if isinstance(pairs, str) else known if pairs is True else list(pairs or ())
+    if unknown := [name for name in effects if name not in known]:
+        why = "; only a store has the demand that it needs" * (unknown[0] in EFFECTS)
+        problems.append(f"pairs should be among {', '.join(known)}, not {brief(unknown[0])}{why}")
     if problems:
         raise InputError("generate", *problems)
 
@@ -90,7 +102,9 @@ def generate(
     else:
         data = {"layout": layout, **_paper_data(products, shelves, bays, length, elastic, rng)}
     instance = parse_instance(data, "generate")
-    return with_totals(instance, rng) if totals else instance
+    (for_pairs,) = rng.spawn(1) if effects else (rng,)  # so that totals do not change them
+    instance = with_totals(instance, rng) if totals else instance
+    return with_pairs(instance, effects, for_pairs) if effects else instance
 
 
 def _paper_data(

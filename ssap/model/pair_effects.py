@@ -14,11 +14,12 @@ from ssap.model.pairs import as_pairs, pair_arrays
 class Effects(NamedTuple):
     """By product: ``factor`` multiplies its pull, and ``gained`` is added to its demand.
 
-    ``moved`` is the demand that goes from each pair's other to its product.
+    ``given`` is the demand that it passes on. ``moved`` is that by pair, from other to product.
     """
 
     factor: NDArray[np.float64]
     gained: NDArray[np.float64]
+    given: NDArray[np.float64]
     moved: NDArray[np.float64]
     affinity: float
 
@@ -39,7 +40,7 @@ def effects_of(
 
     moves = is_placed[pairs.product] & ~is_placed[pairs.other]
     moved = moves * pairs.substitution * demand[pairs.other]
-    gained = np.bincount(pairs.product, moved, len(products)).astype(float)
+    gained, given = (np.bincount(end, moved, len(products)).astype(float) for end in pairs[:2])
 
     # Products with the same shelves are alike, and there are few such sets.
     sets: dict[frozenset[str], int] = {}
@@ -48,7 +49,7 @@ def effects_of(
     )
     stands = np.array([[shelf.id in one for shelf in instance.shelves] for one in sets], np.float32)
     share_a_shelf = (stands @ stands.T > 0)[kind[pairs.product], kind[pairs.other]]
-    return Effects(factor, gained, moved, float(pairs.affinity[share_a_shelf].sum()))
+    return Effects(factor, gained, given, moved, float(pairs.affinity[share_a_shelf].sum()))
 
 
 def require_own_profit_fits(instance: Instance, profit_function: object) -> None:

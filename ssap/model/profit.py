@@ -78,9 +78,11 @@ class Sales(NamedTuple):
     stock
         The items on show with those that stand behind them.
     expected_sales
-        What shoppers want at this exposure, up to the stock. None with no ``demand``.
+        What shoppers want at this exposure and among these other products, up to the stock. None
+        with no ``demand``.
     unmet_demand
-        What they want beyond the stock: the whole ``demand`` if the product is left out.
+        What they want beyond the stock: if the product is left out, all of its ``demand`` that
+        goes to no substitute.
     """
 
     product: str
@@ -142,7 +144,7 @@ def plan_profit(
             ]
         earnings.append(effects.affinity)
     earnings += [-cost for cost in costs_of(instance, plan).values()]
-    return _tidy(math.fsum(-math.inf if amount is None else amount for amount in earnings))
+    return tidy(math.fsum(-math.inf if amount is None else amount for amount in earnings))
 
 
 def plan_totals(instance: Instance, plan: Plan) -> list[Sum]:
@@ -208,17 +210,23 @@ def plan_sales(instance: Instance, plan: Plan) -> list[Sales]:
     InputError
         If the plan names a product or a shelf that the instance lacks.
     """
-    rows = {
-        p.id: Sales(p.id, 0, 0, None if p.demand is None else 0.0, p.demand)
-        for p in instance.products
-    }
-    for product, display, stock in _displays(instance, plan):
+    displays = list(_displays(instance, plan))
+    effects, rows = _effects(instance, displays), {}
+    for p, moved in zip(instance.products, effects.given.tolist(), strict=True):
+        lost = max(tidy(p.demand - moved), 0) if p.demand and moved else p.demand
+        rows[p.id] = Sales(p.id, 0, 0, None if p.demand is None else 0.0, lost)
+    all_wanted = _wanted(instance, displays, effects)
+    for (product, display, stock), wanted in zip(displays, all_wanted, strict=True):
         sold = unmet = None
         if product.demand is not None:
-            wanted = product.demand * display.exposure**product.elasticity
-            sold, unmet = _tidy(min(wanted, stock)), _tidy(max(wanted - stock, 0))
+            sold, unmet = tidy(min(wanted, stock)), tidy(max(wanted - stock, 0))
         rows[product.id] = Sales(product.id, display.facings, stock, sold, unmet)
     return list(rows.values())
+
+
+def plan_effects(instance: Instance, plan: Plan) -> Effects:
+    """What the instance's pairs do under a plan."""
+    return _effects(instance, list(_displays(instance, plan)))
 
 
 def _displays(instance: Instance, plan: Plan) -> Iterator[tuple[Product, Display, int]]:
@@ -260,6 +268,6 @@ def _wanted(
         yield demand * pull + float(effects.gained[index])
 
 
-def _tidy(amount: float) -> float:
-    # Twelve digits keep 342.83 from reading 342.83000000000004.
+def tidy(amount: float) -> float:
+    """To twelve digits, which keep 342.83 from reading 342.83000000000004."""
     return float(f"{amount:.12g}")

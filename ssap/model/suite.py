@@ -1,4 +1,4 @@
-"""The built-in instances: the grid of the paper's section 6, five stores, and one with totals."""
+"""The built-in instances: the grid of the paper's section 6, stores, and stores with couplings."""
 
 from typing import Any
 
@@ -21,7 +21,23 @@ STORES: dict[str, dict[str, Any]] = {
 # Under a prefix of its own, so that the pattern store:* means what it always has.
 TOTALS_PREFIX = "totals:"
 _BREAKFAST = STORES[f"{STORE_PREFIX}breakfast"] | {"layout": "free", "totals": True}
+# Their shelves are too short for the whole assortment, so that it matters what is left out.
+COUPLED_PREFIX = "coupled:"
+_LINEAR = "affinity", "substitution"
+_SHOP = {"products": 100, "shelves": 5, "bays": 2, "length": 110}
+_AISLE = {"products": 600, "shelves": 6, "bays": 5, "length": 210}
+_COUPLED: dict[str, dict[str, Any]] = {
+    "kiosk": {"products": 14, "shelves": 3, "length": 50, "pairs": _LINEAR, "totals": True},
+    "affinity": _SHOP | {"pairs": ["affinity"]},
+    "substitution": _SHOP | {"pairs": ["substitution"]},
+    "rivals": _SHOP | {"pairs": ["cross_elasticity"]},
+    "shop": _SHOP | {"pairs": True, "totals": True},
+    "blocks": _SHOP | {"pairs": True, "layout": "blocks"},
+    "grocery": {"products": 220, "shelves": 6, "bays": 3, "length": 130, "pairs": True},
+    "aisle": _AISLE | {"pairs": True, "totals": True},
+}
 _ALL_STORES = STORES | {f"{TOTALS_PREFIX}breakfast": _BREAKFAST}
+_ALL_STORES |= {COUPLED_PREFIX + name: {"layout": "free"} | one for name, one in _COUPLED.items()}
 NAMES = (*SUITE, *_ALL_STORES)
 
 # For each product set, the first seed that leaves the same cells without a plan as Table 4 does.
@@ -30,7 +46,7 @@ _SEEDS = {10: 1, 20: 31, 30: 2, 40: 1, 50: 2}
 
 def is_builtin(name: object) -> bool:
     """Whether a name or a pattern is meant for a built-in instance rather than a file."""
-    return str(name).startswith((PREFIX, STORE_PREFIX, TOTALS_PREFIX))
+    return str(name).startswith((PREFIX, STORE_PREFIX, TOTALS_PREFIX, COUPLED_PREFIX))
 
 
 def builtin(name: str) -> Instance:
