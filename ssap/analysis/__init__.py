@@ -5,6 +5,7 @@
 
 from ssap.analysis.accounts import ablation_table, operator_table
 from ssap.analysis.charts.ablation import plot_losses
+from ssap.analysis.charts.fronts import plot_attainment
 from ssap.analysis.charts.gaps import (
     plot_boxes,
     plot_effects,
@@ -17,6 +18,7 @@ from ssap.analysis.charts.ranks import plot_critical_difference
 from ssap.analysis.comparison import Comparison, compare
 from ssap.analysis.conclusion import conclusion
 from ssap.analysis.effects import effect_table, variance_table
+from ssap.analysis.fronts import load_fronts
 from ssap.analysis.gaps import add_gaps, gap_table, instance_table
 from ssap.analysis.latex import to_latex
 from ssap.analysis.references import load_gaps
@@ -36,10 +38,12 @@ __all__ = [
     "effect_table",
     "gap_table",
     "instance_table",
+    "load_fronts",
     "load_gaps",
     "load_history",
     "load_traces",
     "operator_table",
+    "plot_attainment",
     "plot_boxes",
     "plot_convergence",
     "plot_critical_difference",

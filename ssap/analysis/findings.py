@@ -15,7 +15,7 @@ from ssap.analysis.pairing import by_instance, gap_matrix
 from ssap.analysis.wording import count, decimal, listing, p_value, quoted
 from ssap.stats.friedman import block_ranks
 from ssap.stats.wilcoxon import holm, signed_rank
-from ssap.study.experiment.objective import PROFIT
+from ssap.study.experiment.objective import HYPERVOLUME, PROFIT
 
 MOST_TOLD = 3  # findings of one kind that get figures; further ones are only named
 
@@ -23,7 +23,8 @@ MOST_TOLD = 3  # findings of one kind that get figures; further ones are only na
 def score_name(runs: pd.DataFrame) -> str:
     """Return the word for what these runs are ranked by."""
     objective = runs["objective"].iloc[0].removeprefix(f"{COMMON} ")
-    return next((word for word in (PROFIT, "fitness") if objective.startswith(word)), "score")
+    words = PROFIT, "fitness", HYPERVOLUME
+    return next((word for word in words if objective.startswith(word)), "score")
 
 
 def findings(comparison: Comparison, fair: bool) -> list[str]:

@@ -4,7 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ import pandas as pd
 
 from ssap import __version__
 from ssap.analysis.gaps import add_gaps
+from ssap.analysis.hypervolume import front_reference, scales_in
 from ssap.analysis.measures import COMMON, common_objective, measured
 from ssap.errors import InputError
 from ssap.io.atomic import write_text
@@ -19,7 +20,7 @@ from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.model.bounds import meets, refutation, refutes
 from ssap.study.experiment.design import Design
-from ssap.study.experiment.objective import Objective, objective_of, varied_totals
+from ssap.study.experiment.objective import HYPERVOLUME, Objective, objective_of, varied_totals
 from ssap.study.store.manifest import design_of
 from ssap.study.store.proofs import (
     FAULTY_RELEASE,
@@ -110,8 +111,15 @@ def load_gaps(
             results = results.assign(fitness=scores, objective=name, optimised=optimised)
         runs = add_gaps(results)
         solved = _Solved(Path(folder), design, exact_seconds)
+        scales = cache(partial(scales_in, folder))
         references, kinds = pd.Series(math.nan, runs.index), pd.Series(UNKNOWN, runs.index)
         for (instance, name), own in runs.groupby(["instance", "objective"], sort=False):
+            if name.startswith(HYPERVOLUME):
+                if scale := scales().get((instance, name)):
+                    references[own.index], kinds[own.index] = front_reference(own, scale)
+                elif own["status"].eq("infeasible").any():
+                    kinds[own.index] = INFEASIBLE
+                continue
             objective = objectives[name]
             # A run's proof or bound holds only for the objective that the run had.
             proofs = own[optimised[own.index] == str(objective)]

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ssap.analysis.gaps import LARGEST_GAP, crashed, gap_scale, over_seeds
+from ssap.analysis.hypervolume import hypervolume_steps
 from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import BLOCK
 from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval
+from ssap.study.experiment.objective import HYPERVOLUME
 from ssap.study.store.manifest import design_of
 from ssap.study.store.results import Folder, columns, iter_runs, read_manifest, row
 
@@ -42,14 +44,16 @@ def load_traces(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
         A run that is scored by a measure that it did not optimise starts at its last plan.
     """
     rows = []
-    for run, record in _records(folder, runs.assign(scale=gap_scale(runs)).dropna(subset="gap")):
+    for run, record in records_of(folder, runs.assign(scale=gap_scale(runs)).dropna(subset="gap")):
         label = [run[key] for key in RUN]
         if np.isnan(run["score"]):
             rows.append([*label, np.nan, np.nan, run["gap"]])
             continue
         # The exact solver makes no evaluations, so it has no place on that clock.
         end = (record["seconds"], record["evaluations"] or None)
-        steps = _improvements(record["trace"]) or [(*end, run["score"])]
+        is_front = run["objective"].startswith(HYPERVOLUME)
+        steps = hypervolume_steps(record) if is_front else _improvements(record["trace"])
+        steps = steps or [(*end, run["score"])]
         if not _traces_score(run, steps[-1][2]):
             steps = [(*steps[-1][:2], run["score"])]
         last = steps[-1][2]
@@ -79,7 +83,7 @@ def load_history(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
         those given to ``run.log``. Only genetic algorithms record "mean" and "diversity".
     """
     rows: list[list[Any]] = []
-    for run, record in _records(folder, runs):
+    for run, record in records_of(folder, runs):
         label, trace = [run[key] for key in RUN], record["trace"]
         length = max(map(len, trace.values()), default=0)
         clocks = list(zip(*(trace.get(name, [None] * length) for name in _COUNTERS), strict=True))
@@ -93,7 +97,9 @@ def load_history(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
     return history.astype(dict.fromkeys([*_COUNTERS, "value"], float))
 
 
-def _records(folder: Folder, runs: pd.DataFrame) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+def records_of(
+    folder: Folder, runs: pd.DataFrame
+) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
     """Pair each run that did not crash with its record. Records are read one at a time."""
     design = design_of(read_manifest(folder))
     names = columns(design)

@@ -70,8 +70,9 @@ def _rerun(run: "StoredRun", out: Path) -> None:
         print("replayed: crashed")
         raise typer.Exit(Exit.FAILED) from None
     print(f"replayed: {_outcome(result)}")
-    if run.result is not None and result.plan == run.plan:
-        print("The replay found the same plan." if run.plan else "The replay found no plan either.")
+    if run.result is not None and (result.plan, result.front) == (run.plan, run.result.front):
+        same = f"the same {'front' if result.front else 'plan'}"
+        print(f"The replay found {same if run.plan else 'no plan either'}.")
         return
     save(result, out)
     print(f"The replay ended differently; its files are in {out}.")
@@ -88,6 +89,8 @@ def _outcome(result: "Result | None") -> str:
     parts = [result.status if result.plan else f"no plan ({result.status})"]
     if result.profit is not None:
         parts.append(f"profit {result.profit:,.10g}")
-    if result.fitness not in (None, result.profit):
+    if result.front:
+        parts.append(f"a front of {len(result.front):,}")
+    elif result.fitness not in (None, result.profit):
         parts.append(f"fitness {result.fitness:,.10g}")
     return ", ".join([*parts, f"{result.evaluations:,} evaluations", f"{result.seconds:.2f} s"])

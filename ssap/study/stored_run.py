@@ -16,12 +16,13 @@ from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.rules import require_valid
 from ssap.search.code_hashes import changed_code
-from ssap.search.result import Account, Result
+from ssap.search.result import Account, Result, with_front
 from ssap.search.settings import Settings, parse_settings
 from ssap.search.total_keys import with_overrides
 from ssap.study.experiment.design import Design
 from ssap.study.experiment.loading import INSTANCE
 from ssap.study.experiment.objective import PROFIT
+from ssap.study.store.fronts import stored_front
 from ssap.study.store.manifest import design_of, read_manifest
 from ssap.study.store.provenance import code_versions
 from ssap.study.store.results import (
@@ -142,7 +143,7 @@ def load_run(
     where
         Values by column, such as ``{"tournament.size": 4}``. A row of `load_results` will do.
     best
-        If several runs on one instance match, take the one with the highest fitness.
+        If several runs on one instance match, take the one with the highest fitness or hypervolume.
     **values
         More such values, such as ``instance="paper:p30_l500", variant="full", repeat=3``.
 
@@ -174,7 +175,7 @@ def load_run(
 
 def start_file(folder: Path, design: Design, record: Mapping[str, Any]) -> Path:
     """Return where a run's start plan is now. Folders of ssap 0.2 have no copy of it."""
-    name = given_settings(design, record)["start"].replace(INSTANCE, record["instance"])
+    name: str = given_settings(design, record)["start"].replace(INSTANCE, record["instance"])
     if archive := archive_of(folder):
         return archive / SOURCE / name
     copy = start_copy(folder, design.starts.get(name, ""))
@@ -252,7 +253,7 @@ def _result(record: Mapping[str, Any], instance: Instance, settings: Settings) -
         for values in zip(*trace.values(), strict=True)
     ]
     measures = ("status", "profit", "seconds", "bound", "fitness", "generations", "evaluations")
-    return Result(
+    result = Result(
         instance=instance,
         settings=settings,
         plan=plan and require_valid(instance, plan),
@@ -262,3 +263,8 @@ def _result(record: Mapping[str, Any], instance: Instance, settings: Settings) -
         accounts={name: Account(**account) for name, account in record["accounts"].items()},
         **{name: record[name] for name in measures},
     )
+    if (front := stored_front(record)) is None:
+        return result
+    for point in front:
+        require_valid(instance, point.plan)
+    return with_front(result, front)

@@ -65,6 +65,16 @@ def plot_convergence(
     return ax
 
 
+def plot_hypervolume(traces: pd.DataFrame, ax: Axes, *, clock: str, alpha: float) -> Axes:
+    """As `plot_convergence`, but draw the percentage of the reference that the fronts have."""
+    curves = mean_curves(traces.assign(gap=(100 - traces["gap"]).clip(lower=0)), clock, alpha)
+    styles = curve_styles(traces["configuration"])
+    _draw_curves(ax, curves, clock, styles)
+    _finish(ax, traces, clock, "mean hypervolume (%)", styles)
+    _draw_counts(ax, curves, clock, styles, "a plan")
+    return ax
+
+
 def plot_history(
     history: pd.DataFrame,
     name: str = DIVERSITY,

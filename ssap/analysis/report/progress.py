@@ -14,12 +14,15 @@ from ssap.analysis.charts.progress import (
     curve_styles,
     plot_convergence,
     plot_history,
+    plot_hypervolume,
     plot_time_to_target,
 )
+from ssap.analysis.findings import score_name
 from ssap.analysis.report.parts import Chart, Section
 from ssap.analysis.report.subject import Subject
 from ssap.analysis.traces import CLOCKS, DIVERSITY, load_history, load_traces
 from ssap.analysis.wording import quoted
+from ssap.study.experiment.objective import HYPERVOLUME
 
 _MOST_WHOLE, _SAMPLED = 8, 5  # configurations: up to so many are all drawn, or else a sample
 _MOST_LOGGED = 12
@@ -47,7 +50,13 @@ def progress_sections(subject: Subject, target: float | None) -> Iterator[Sectio
     note = ""
     if len(shown) < len(ranking):
         note = f" Of {len(ranking)} configurations, the best and a sample of the rest are shown."
-    yield _convergence(in_order(load_traces(subject.folder, runs)), subject.alpha, target, note)
+    traces = in_order(load_traces(subject.folder, runs))
+    convergence = _convergence(traces, subject.alpha, target, note)
+    if score_name(runs) == HYPERVOLUME:
+        caption = "Hypervolume over the budget, in percent of that of all runs' fronts together."
+        grow = partial(plot_hypervolume, traces, alpha=subject.alpha)
+        convergence.items.insert(0, _chart(HYPERVOLUME, caption, grow, traces, traces))
+    yield convergence
     history = in_order(load_history(subject.folder, runs))
     if not history["name"].isin(_SCORES).all():
         yield _history(history, subject.alpha, note)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ssap.analysis.confirmation import changed_problem, headline
+from ssap.analysis.report.fronts import race_scales
 from ssap.analysis.report.parts import Section, Table
 from ssap.analysis.report.tuning import findings, tuning_sections, winner_section
 from ssap.analysis.tuning import analysable_race, analyse
@@ -50,6 +51,7 @@ def load_race(folder: Path, alpha: float) -> Race | None:
             sections.append(winner_section(design, leader, race.defaults, confirmed))
         sections += tuning_sections(found, alpha)
     sections.append(_standings(folder / RACE_TABLE))
+    sections += race_scales(folder)
     return Race(paragraphs, sections, confirmation if confirmed else None)
 
 

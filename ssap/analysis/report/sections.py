@@ -17,6 +17,7 @@ from ssap.analysis.conclusion import score_name
 from ssap.analysis.fairness import effort_table
 from ssap.analysis.gaps import instance_table
 from ssap.analysis.interactions import TEST as INTERACTION
+from ssap.analysis.report.fronts import front_section
 from ssap.analysis.report.grid import grid_section
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 from ssap.analysis.report.progress import progress_sections
@@ -41,6 +42,7 @@ def sections(subject: Subject, target: float | None) -> Iterator[Section]:
         yield _ablation(subject, comparison)
     if subject.runs["score"].notna().any():
         yield _results(subject)
+    yield from front_section(subject)
     yield _gaps(subject)
     if comparison:
         yield from grid_section(comparison)

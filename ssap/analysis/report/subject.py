@@ -11,6 +11,7 @@ from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_t
 from ssap.analysis.conclusion import Paragraph, crash_counts, paragraphs, ranked_by
 from ssap.analysis.fairness import caveats
 from ssap.analysis.gaps import crashed, gap_table, without_plan
+from ssap.analysis.hypervolume import JOINT_FRONT, TRUE_FRONT
 from ssap.analysis.references import BEST_KNOWN, BOUND, OPTIMUM, load_gaps
 from ssap.analysis.report.sweep import different_problems
 from ssap.analysis.wording import count, decimal, listing, quoted
@@ -22,6 +23,7 @@ from ssap.study.store.provenance import parse_code
 from ssap.study.store.results import read_manifest
 
 _TO = {OPTIMUM: "the proven optimum", BOUND: "an upper bound", BEST_KNOWN: "the best known plan"}
+_TO |= {TRUE_FRONT: "the proven front", JOINT_FRONT: "the fronts of all runs together"}
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ def _basis(subject: Subject) -> Iterator[str]:
         yield f"Gaps are {listing(to)}."
     if BOUND in kinds:
         yield "A gap to a bound overstates the distance to the optimum."
+    if JOINT_FRONT in kinds:
+        yield "The true front may be better than what they found."
     if BEST_KNOWN in kinds:
         yield "The optimum may be higher than the best known plan."
     made = runs[["instance", "code"]].drop_duplicates().itertuples(index=False)

@@ -99,7 +99,7 @@ class FolderCopy:
             write_instance_json(instance, out / instance_file(content_hash))
         self._write_starts(source, renamed)
         self._write_runs(out, design, privacy)
-        write_tables(out, design, index_folder(out, design).records(self._last))
+        write_tables(out, index_folder(out, design), self._last)
         self._write_race(out, design, renamed)
         if (self.folder / _REFERENCES).exists():
             answers = json.loads((self.folder / _REFERENCES).read_bytes())

@@ -36,7 +36,8 @@ Neither command runs any code of the archive.
 
 ## Do the runs again
 
-This runs the code in `source/`, so read that first. Install ssap {ssap}, and then:
+This runs the code in `source/`, so read that and `requirements.txt` first.
+Install ssap {ssap}, and then:
 
     pip install -r study/requirements.txt
     ssap rerun study --sample 20

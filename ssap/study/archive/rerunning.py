@@ -24,6 +24,7 @@ from ssap.study.experiment.design import Run
 from ssap.study.experiment.loading import Experiment
 from ssap.study.running.batches import Watcher, open_study
 from ssap.study.store import journal
+from ssap.study.store.fronts import stored_front
 from ssap.study.store.provenance import versions
 from ssap.study.store.results import FAILED, Folder, columns, row, stored_instance, stored_plan
 from ssap.study.store.sources import running_code_of
@@ -188,9 +189,17 @@ def _differences(then: Record, now: Record) -> Iterator[str]:
     yield from (name for name in _COMPARED if name in then and not _same(then[name], now[name]))
     if stored_plan(then) != stored_plan(now):
         yield "plan"
+    if not _same(_points(then), _points(now)):
+        yield "front"
+
+
+def _points(record: Record) -> list[Any]:
+    return [[*one.values.values(), one.plan] for one in stored_front(record) or ()]
 
 
 def _same(then: Any, now: Any) -> bool:
+    if isinstance(then, list):
+        return len(then) == len(now) and all(map(_same, then, now))
     if isinstance(then, float) and isinstance(now, float):  # CPUs may round a sum differently
         return math.isclose(then, now, rel_tol=1e-9, abs_tol=1e-12)
     return bool(then == now)

@@ -6,7 +6,9 @@ from typing import Any
 
 from ssap.search.catalog import ENTRIES
 from ssap.search.description import members_in_use
+from ssap.search.objective_keys import own_objectives
 from ssap.search.settings import parse_settings
+from ssap.study.experiment.objective import directions_of
 
 # Later layers add to these settings; they replace any other.
 ADDITIVE = ("without", "also", "operators")
@@ -48,6 +50,7 @@ def own_code(settings: Mapping[str, Any]) -> list[str]:
     """Return every "module:function" in settings that need not be valid."""
     names = [settings.get(key) for key in ("algorithm", "callback", "profit_function")]
     names += [*settings.get("rules", ()), *settings.get("operators", {}).values()]
+    names += own_objectives(dict(directions_of(settings)), settings.get("operators", {}))
     return [name for name in names if name and ":" in name]
 
 

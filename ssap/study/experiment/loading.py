@@ -16,7 +16,7 @@ from ssap.errors import InputError, brief
 from ssap.io.text import read_toml
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
-from ssap.search.description import check_own_code
+from ssap.search.description import check_objectives, check_own_code
 from ssap.search.own_code import resolve
 from ssap.search.settings import parse_settings
 from ssap.search.starting import start_plan
@@ -25,7 +25,7 @@ from ssap.study.experiment.combining import own_code
 from ssap.study.experiment.design import Configuration, Design, Run, digest
 from ssap.study.experiment.instances import load_instances
 from ssap.study.experiment.layers import layer_problems
-from ssap.study.experiment.objective import objective_of
+from ssap.study.experiment.objective import directions_of, objective_of
 from ssap.study.experiment.ranges import read_space
 from ssap.study.experiment.schema import ExperimentFile, parse_experiment
 from ssap.study.experiment.total_columns import total_columns
@@ -176,10 +176,12 @@ def _require_runnable(design: Design, checked: Iterable[Configuration], source: 
 def _require_overridable(
     checked: Iterable[Configuration], instances: list[Instance], source: object
 ) -> None:
-    kinds = {(objective_of(s).totals, *sorted(own_names(s))): s for _, _, s in checked}
+    kinds = {(objective_of(s), *sorted(own_names(s))): s for _, _, s in checked}
     for settings, instance in product(kinds.values(), instances):
         try:
             with_overrides(instance, settings)
+            if directions_of(settings):
+                check_objectives(parse_settings(settings, source), instance)
         except InputError as error:
             problems = (f"for the instance '{instance.name}': {one}" for one in error.problems)
             raise InputError(source, *problems) from None

@@ -1,12 +1,17 @@
 """What a run optimises, and how much effort it is allowed. Both follow from its settings."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
+from pydantic import TypeAdapter, ValidationError
+
+from ssap.search.objective_keys import Directions
 from ssap.search.settings import flattened
 from ssap.search.total_keys import total_overrides
 
-PROFIT = "profit"
+PROFIT, HYPERVOLUME = "profit", "hypervolume"
+_DIRECTIONS: TypeAdapter[Directions] = TypeAdapter(Directions)
 
 
 class Objective(NamedTuple):
@@ -17,11 +22,15 @@ class Objective(NamedTuple):
     rules: tuple[str, ...] = ()
     parameters: tuple[tuple[str, Any], ...] = ()  # the dotted settings of those functions
     totals: tuple[tuple[str, Any], ...] = ()  # the settings that override the instance's totals
+    objectives: tuple[tuple[str, str], ...] = ()  # several, each with "max" or "min"
 
     def __str__(self) -> str:
         text = f"fitness {self.evaluate}" if self.evaluate else PROFIT
+        if self.objectives:
+            aims = " and ".join(f"{direction} {name}" for name, direction in self.objectives)
+            text = f"{HYPERVOLUME} of {aims}" + (f" from {self.evaluate}" if self.evaluate else "")
         if self.profit_function:
-            text += f"{' with profit' if self.evaluate else ''} by {self.profit_function}"
+            text += f"{'' if text == PROFIT else ' with profit'} by {self.profit_function}"
         if self.totals:
             text += f" with {assignments(self.totals)}"
         if self.rules:
@@ -54,6 +63,7 @@ def objective_of(settings: Mapping[str, Any]) -> Objective:
     rules = flat.get("rules") or ()
     if isinstance(rules, str):
         rules = [name.strip() for name in rules.split(",") if name.strip()]
+    directions = directions_of(settings)
     functions = filter(None, [evaluate, profit_function, *rules])
     owners = {"evaluate", *(name.replace(":", ".").rpartition(".")[2] for name in functions)}
     overrides = total_overrides(flattened(settings))
@@ -63,9 +73,18 @@ def objective_of(settings: Mapping[str, Any]) -> Objective:
         for key in sorted(flat)
         if key.partition(".")[0] in owners and "." in key and key not in overrides
     ]
-    return Objective(
-        evaluate, profit_function, tuple(sorted(set(rules))), tuple(parameters), totals
-    )
+    rules = tuple(sorted(set(rules)))
+    return Objective(evaluate, profit_function, rules, tuple(parameters), totals, directions)
+
+
+def directions_of(settings: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    """Return the setting ``objectives`` in pairs, in whichever form it was written."""
+    if not any(key.startswith("objectives") for key in settings):
+        return ()
+    with suppress(ValidationError):
+        given = _DIRECTIONS.validate_python(flattened(settings).get("objectives"))
+        return tuple((given or {}).items())
+    return ()
 
 
 def varied_totals(configurations: Iterable[Mapping[str, Any]]) -> list[str]:

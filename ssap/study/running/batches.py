@@ -18,14 +18,14 @@ from ssap.study.experiment.loading import (
     own_functions,
 )
 from ssap.study.running.engines import Engine, choose_engine
-from ssap.study.running.execute_run import Done, Job, failure, perform
+from ssap.study.running.execute_run import Job, failure, perform
 from ssap.study.running.progress import Pace
 from ssap.study.running.progress import Progress as Progress
 from ssap.study.running.progress import Watcher as Watcher
 from ssap.study.running.slow_runs import SlowRuns
 from ssap.study.store.results import describe, frame
 from ssap.study.store.shards import parse_shard
-from ssap.study.store.writing import Store, open_store
+from ssap.study.store.writing import Done, Store, open_store
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -16,6 +16,7 @@ from ssap.search.own_code import resolve
 from ssap.search.result import Result
 from ssap.study.experiment.combining import own_code
 from ssap.study.experiment.total_columns import total_cells
+from ssap.study.store.fronts import front_record
 from ssap.study.store.provenance import code_versions
 from ssap.study.store.results import FAILED
 from ssap.study.store.writing import Done
@@ -38,7 +39,9 @@ def perform(job: Job) -> Done:
             resolve(name)
         code = code_versions(functions)  # now, since files may be edited during the run
         result = solve(_instance(job.instance), job.settings, _in_sweep=True)
-        return Done(_text(job, _outcome(result, code)), profit=result.profit)
+        outcome = _outcome(result, code)
+        front = outcome["front"] | {"packed": ""} if "front" in outcome else None
+        return Done(_text(job, outcome), profit=result.profit, front=front)
     except (Exception, SystemExit) as error:
         return failure(job, error)
 
@@ -73,6 +76,7 @@ def _outcome(result: Result, code: dict[str, str]) -> dict[str, Any]:
         "code": code,
         "placements": result.plan and list(map(placement_values, result.plan.placements)),
         **({"totals": totals} if totals else {}),
+        **({} if result.front is None else {"front": front_record(result.front)}),
         "trace": {name: [_cell(name, row.get(name)) for row in result.history] for name in names},
         "accounts": {
             name: {field: _cell(field, getattr(account, field)) for field in account.__slots__}

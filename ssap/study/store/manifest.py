@@ -11,6 +11,7 @@ from ssap.io.atomic import write_text
 from ssap.io.formats import tag, untagged
 from ssap.io.text import read_json
 from ssap.study.experiment.design import Design, Variant, canonical
+from ssap.study.experiment.objective import objective_of
 
 MANIFEST = "manifest.json"
 LABELS = ("instance", "variant", "repeat", "seed")
@@ -67,8 +68,10 @@ def design_of(manifest: Mapping[str, Any]) -> Design:
 
 
 def write_manifest(folder: Path, design: Design, *, extra_repeats: bool = False) -> None:
+    # An earlier release would rank runs with several objectives by their profit.
+    has_fronts = any(objective_of(one.settings).objectives for one in design.samples())
     content = {
-        "format": tag("results"),
+        "format": tag("results", 2 if has_fronts else 1),
         "name": design.name,
         "seed": design.seed,
         "repeats": design.repeats,
@@ -127,3 +130,5 @@ def _changes(place: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> Iter
         if canonical(old.get(key)) != canonical(new.get(key)):
             was, now = (brief(layer[key]) if key in layer else "unset" for layer in (old, new))
             yield f"{place}: {key} was {was}, is now {now}"
+        elif key == "objectives" and list(old.get(key) or ()) != list(new.get(key) or ()):
+            yield f"{place}: {key} were in the order {', '.join(old[key])}"

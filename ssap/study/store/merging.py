@@ -54,7 +54,7 @@ def merge_folders(folders: Sequence[Path], out: Path) -> Merged:
             _copy(path, out / COPIES / path.name)
         write_manifest(out, design, extra_repeats=extra)
         index = index_folder(out, design)
-        write_tables(out, design, index.records(None if extra else design.repeats))
+        write_tables(out, index, None if extra else design.repeats)
     missing = sum(run not in index.places for run in design.runs())
     return Merged(design.size, missing, len(index.failed), index.foreign)
 

@@ -71,7 +71,8 @@ class ProofCheck:
 
     def checked(self, run: Run, record: dict[str, Any]) -> dict[str, Any]:
         """Return a record, less any bound or proof that does not hold."""
-        if (most := ceiling(record)) == math.inf:
+        # A complete front is no proof of its run's profit, which need not be an objective.
+        if (most := ceiling(record)) == math.inf or record.get("front", {}).get("values"):
             return record
         name, release = record["instance"], record["code"].get("ssap")
         if (release, name) not in self._unchecked:
@@ -90,5 +91,6 @@ class ProofCheck:
         if run.configuration not in self._aims:
             aim = objective_of(self._design.configurations[run.configuration].settings)
             kept = aim.parameters if aim.profit_function else ()
-            self._aims[run.configuration] = aim._replace(evaluate=None, rules=(), parameters=kept)
+            aim = aim._replace(evaluate=None, rules=(), parameters=kept, objectives=())
+            self._aims[run.configuration] = aim
         return run.instance, self._aims[run.configuration]

@@ -28,6 +28,13 @@ class _Account(TypedDict):
     moves: NotRequired[_Count]
 
 
+class _Front(TypedDict):
+    format: str
+    objectives: dict[str, Literal["max", "min"]]
+    values: list[list[_Number]]
+    packed: str
+
+
 class _Record(TypedDict):
     instance: str
     variant: str
@@ -58,6 +65,7 @@ class _Finished(_Record):
     evaluations: _Count | None
     moves: NotRequired[_Count]
     seconds: _Number
+    front: NotRequired[_Front]
 
 
 class _Header(TypedDict, total=False):
@@ -69,9 +77,11 @@ class _Header(TypedDict, total=False):
 
 def _consistent(record: _Finished) -> _Finished:
     has_plan, trace = record["placements"] is not None, record["trace"]
+    front = record.get("front")
     if (
         has_plan != (record["profit"] is not None)
         or (has_plan and record["fitness"] is None)
+        or (front and {*map(len, front["values"])} - {len(front["objectives"])})
         or len(set(map(len, trace.values()))) > 1
         or (trace and not trace.keys() >= {"seconds", "best"})
         or not record["settings"].keys() <= Settings.model_fields.keys()

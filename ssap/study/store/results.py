@@ -16,8 +16,9 @@ from ssap.io.instance_json import read_instance_json
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.study.experiment.design import Design, Run
-from ssap.study.experiment.objective import budget_of, objective_of
+from ssap.study.experiment.objective import Objective, budget_of, objective_of
 from ssap.study.store import journal
+from ssap.study.store.fronts import Fronts
 from ssap.study.store.manifest import MEASURES, NOTES, design_of, grid_column, instance_file
 from ssap.study.store.manifest import read_manifest as read_manifest
 from ssap.study.store.proofs import ProofCheck
@@ -41,16 +42,20 @@ class Index:
 
     design: Design
     proofs: ProofCheck
+    fronts: Fronts
     places: dict[Run, journal.Place] = field(default_factory=dict)
     failed: set[Run] = field(default_factory=set)
     foreign: int = 0  # records of runs that the experiment does not have
     damaged: list[journal.Place] = field(default_factory=list)
 
-    def add(self, run: Run, place: journal.Place, failed: bool, profit: float | None) -> None:
+    def add(
+        self, run: Run, place: journal.Place, failed: bool, profit: float | None, front: Any = None
+    ) -> None:
         """Note a record. It replaces that of a crash, but no other."""
         self.proofs.note(run, profit)
         if not self.done(run):
             self.places[run] = place
+            self.fronts.note(run, front)
             (self.failed.add if failed else self.failed.discard)(run)
 
     def done(self, run: Run) -> bool:
@@ -66,8 +71,10 @@ class Index:
         return self.records_of(self.listed(last_repeat))
 
     def records_of(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
-        """Read these runs' records, with checked proofs."""
-        return map(self.proofs.checked, runs, self.stored(runs))
+        """Read these runs' records, with checked proofs, and with fronts scored among them."""
+        scales = self.fronts.scales(runs)
+        for run, record in zip(runs, self.stored(runs), strict=True):
+            yield self.fronts.scored(run, self.proofs.checked(run, record), scales.get(run))
 
     def stored(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
         """Read these runs' records, with their instances' present names."""
@@ -81,12 +88,13 @@ class Index:
 
 def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> Index:
     """Find the record of each run in a results folder. A process notes any damage once."""
-    index = Index(design, ProofCheck(folder, design))
+    index = Index(design, ProofCheck(folder, design), Fronts(folder, design))
     for place, record in journal.scan(folder):
         if record is None:
             index.damaged.append(place)
         elif run := design.find(record):
-            index.add(run, place, record["status"] == FAILED, record.get("profit"))
+            failed = record["status"] == FAILED
+            index.add(run, place, failed, record.get("profit"), record.get("front"))
         else:
             index.foreign += 1
     if damaged := index.damaged:
@@ -156,6 +164,12 @@ def given_settings(design: Design, record: Mapping[str, Any]) -> dict[str, Any]:
     return {**design.configurations[number].settings, "seed": record["seed"]}
 
 
+def objective_in(record: Mapping[str, Any], settings: Mapping[str, Any]) -> Objective:
+    """Return what a run with these given settings optimised."""
+    objective = objective_of(settings)
+    return objective._replace(objectives=record.get("objectives", objective.objectives))
+
+
 def columns(design: Design) -> list[str]:
     """List the columns of results.csv."""
     grid = map(grid_column, design.axes)
@@ -176,7 +190,8 @@ def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
     rest = [record.get(name) for name in ("repeat", "seed", *MEASURES)]
     rest += [*map(record.get("totals", {}).get, design.totals), *map(record.get, NOTES)]
     settings = given_settings(design, record)
-    conditions = str(objective_of(settings)), budget_of(settings), code_text(record.get("code", {}))
+    objective = str(objective_in(record, settings))
+    conditions = objective, budget_of(settings), code_text(record.get("code", {}))
     return [record["instance"], record["variant"], *grid, *rest, *conditions]
 
 
@@ -189,16 +204,22 @@ def frame(design: Design, records: Iterable[Mapping[str, Any]]) -> "DataFrame":
     return table.astype({"repeat": "int64", "seed": "int64", **reals})
 
 
-def write_tables(folder: Path, design: Design, records: Iterable[Mapping[str, Any]]) -> None:
-    """Write results.csv and, if runs failed, their tracebacks into failures.log."""
-    failures = []
+def write_tables(folder: Path, index: Index, last_repeat: int | None) -> None:
+    """Write results.csv, the tables of any fronts, and the tracebacks of failed runs."""
+    design, runs, failures = index.design, index.listed(last_repeat), []
+    keys = ["instance", "variant", *map(grid_column, design.axes), "repeat"]
+
+    def labels(run: Run) -> dict[str, Any]:
+        return dict(zip(keys, row(design, design.labels(run)), strict=False))
+
+    index.fronts.write_tables(runs, labels)
     with (
         replacing(folder / "results.csv") as scratch,
         scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
     ):
         writer = csv.writer(file)
         writer.writerow(columns(design))
-        for record in records:
+        for record in index.records_of(runs):
             writer.writerow(map(safe_cell, row(design, record)))
             if record["status"] == FAILED:
                 failures.append(f"== {describe(record)}\n{record.get('traceback', '')}\n")

@@ -33,6 +33,7 @@ class Done(NamedTuple):
     record: str  # as JSON, so that the coordinator only has to append it
     error: str | None = None
     profit: float | None = None
+    front: dict[str, Any] | None = None  # as in the record, less what is packed
 
 
 class Store:
@@ -59,7 +60,8 @@ class Store:
     def add(self, run: Run, done: Done) -> None:
         if self._journal is None:
             self._journal = journal.Journal(self.folder, str(self._shard), self._header)
-        self.index.add(run, self._journal.append(done.record), done.error is not None, done.profit)
+        place = self._journal.append(done.record)
+        self.index.add(run, place, done.error is not None, done.profit, done.front)
 
     def list_extra_repeats(self) -> None:
         if self._last_repeat is not None:
@@ -84,7 +86,7 @@ class Store:
         if self._shard != WHOLE:
             self.index = index_folder(self.folder, self._design)
         if not only_if_grown or len(self.index.places) > known:
-            write_tables(self.folder, self._design, self.records())
+            write_tables(self.folder, self.index, self._last_repeat)
 
 
 @contextmanager

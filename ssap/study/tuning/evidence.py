@@ -39,6 +39,11 @@ class Evidence:
         self.values.setdefault(run.configuration, {})[self._case_of(run)] = value
         self.runs.append(run)
 
+    def revise(self, values: Sequence[float | None]) -> None:
+        """Give the runs so far new values, in their order."""
+        for run, value in zip(self.runs, values, strict=False):
+            self.values[run.configuration][self._case_of(run)] = np.nan if value is None else value
+
     def part(self, runs: int, left_out: Collection[int]) -> "Evidence":
         """The first so many runs, less those of some configurations."""
         part = copy(self)

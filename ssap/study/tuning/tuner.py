@@ -183,6 +183,10 @@ def _search(study: Study, budget: int) -> tuple[list[int], Checkpoint]:
         values = _values(study, runs)
         saved.runs += runs
         saved.values += values
+        if study.store.index.fronts.values:  # a new front may stretch the scales of all
+            saved.values = _hypervolumes(study, saved.runs)
+            race.evidence.revise(saved.values)
+            values = saved.values[-len(runs) :]
         return [math.nan if value is None else value for value in values]
 
     @cache
@@ -203,11 +207,24 @@ def _search(study: Study, budget: int) -> tuple[list[int], Checkpoint]:
 def _values(study: Study, runs: list[Run]) -> list[float | None]:
     """What each run optimised, or None if it has no plan. Runs that are not stored are done."""
     study.run(runs)
+    if study.store.index.fronts.values:
+        return _hypervolumes(study, runs)
     own = objective_of(study.design.configurations[runs[0].configuration].settings).evaluate
     return [
         None if record.get("profit") is None else record["fitness" if own else "profit"]
         for record in study.store.records(runs)
     ]
+
+
+def _hypervolumes(study: Study, runs: list[Run]) -> list[float | None]:
+    """On the scales that these runs' fronts give each instance."""
+    fronts = study.store.index.fronts
+    scales = fronts.scales(runs, across_totals=True)
+    kinds = {tuple(scale.objectives.items()) for scale in scales.values()}
+    if len(kinds) > 1:
+        cause = "the own algorithms weigh their fitnesses differently, so their runs do not compare"
+        raise InputError(study.design.name, f"{cause}; name the objectives under [base]")
+    return [scales[run].hypervolume(fronts.values[run]) if run in scales else None for run in runs]
 
 
 def _resumed(study: Study, budget: int) -> Checkpoint:
@@ -228,7 +245,8 @@ def _resumed(study: Study, budget: int) -> Checkpoint:
         if same < len(now):
             saved.heats = [heat for heat in saved.heats if heat.spent <= same]
             kept = saved.heats[-1].spent if saved.heats else 0
-            saved.runs, saved.values = saved.runs[:kept], now[:kept]
+            saved.runs = saved.runs[:kept]
+            saved.values = _values(study, saved.runs) if kept else []
     return replace(saved, test_instances=list(study.experiment.test_instances), finished=False)
 
 
