@@ -17,6 +17,7 @@ from ssap.analysis.gaps import (
     axes_of,
     crashed,
     generator,
+    is_external,
     over_seeds,
     require_one_objective,
     with_crashes_last,
@@ -115,7 +116,9 @@ def can_compare(paired: pd.DataFrame) -> bool:
 def compare(runs: pd.DataFrame, *, baseline: str | None = None, alpha: float = 0.05) -> Comparison:
     """Test the configurations against each other.
 
-    The tests use the seeds on which every configuration has run without crashing.
+    The tests use the seeds on which every configuration has run without crashing. External results
+    share no seeds, so `conclusion` compares them by instance. Only if the runs hold nothing else to
+    test are they in the tests, with each instance's mean as its one seed.
 
     Parameters
     ----------
@@ -140,7 +143,10 @@ def compare(runs: pd.DataFrame, *, baseline: str | None = None, alpha: float = 0
     if not 0 < alpha < 1:
         raise InputError("alpha", f"should be between 0 and 1, not {alpha}")
     require_one_objective(runs)
-    paired = runs_to_test(runs)
+    paired = runs_to_test(runs[~is_external(runs)])
+    if not can_compare(paired) and is_external(runs).any():
+        groups = runs.dropna(subset="gap").groupby(["instance", "configuration"], sort=False)
+        paired = paired_runs(groups.head(1).assign(repeat=1, gap=groups["gap"].transform("mean")))
     if not can_compare(paired):
         raise InputError("results", "a comparison needs two configurations on two shared seeds")
     gaps = gap_matrix(paired)

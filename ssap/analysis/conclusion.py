@@ -1,6 +1,7 @@
 """Puts a comparison into words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -15,9 +16,10 @@ from ssap.analysis.comparison import (
 from ssap.analysis.fairness import Caveat, caveats
 from ssap.analysis.findings import against_baseline, findings, leader
 from ssap.analysis.findings import score_name as score_name
-from ssap.analysis.gaps import LARGEST_GAP, PENALTY_GAP, crashed, with_crashes_last
+from ssap.analysis.gaps import LARGEST_GAP, PENALTY_GAP, crashed, is_external, with_crashes_last
 from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import paired_runs
+from ssap.analysis.rivals import CAVEAT, headline, rivalry, sentences
 from ssap.analysis.wording import count, decimal, listing, p_value, quoted
 from ssap.study.experiment.objective import PROFIT
 
@@ -43,7 +45,29 @@ def conclusion(comparison: Comparison) -> list[str]:
         Paragraphs. The first is the verdict. It names whatever makes the comparison unfair, such
         as unequal budgets or crashed runs, and later paragraphs give the details.
     """
-    return [paragraph.text for paragraph in paragraphs(comparison)]
+    runs = comparison.runs if comparison.all_runs is None else comparison.all_runs
+    found = []
+    if not is_external(comparison.runs).any():
+        found = paragraphs(replace(comparison, all_runs=runs[~is_external(runs)]))
+    return [one.text for one in with_rivals(found, runs, comparison, comparison.alpha)]
+
+
+def with_rivals(
+    found: list[Paragraph], runs: pd.DataFrame, comparison: Comparison | None, alpha: float
+) -> list[Paragraph]:
+    """Add to a conclusion how those fare that share no seeds with the tested configurations."""
+    unpaired = is_external(runs)
+    if comparison and not crashed(runs).any():
+        unpaired |= ~runs["configuration"].isin(comparison.runs["configuration"])
+    if not unpaired.any():
+        return found
+    rivals = rivalry(runs, runs.loc[unpaired, "configuration"].unique())
+    if rivals.table.empty:
+        return found
+    verdict = " ".join(filter(None, [*(one.text for one in found[:1]), headline(rivals, alpha)]))
+    told = [*filter(None, [verdict]), *sentences(rivals, alpha)]
+    caveat = [Paragraph(CAVEAT, warning=True)] if is_external(runs).any() else []
+    return [*map(Paragraph, told), *found[1:], *caveat]
 
 
 def paragraphs(comparison: Comparison) -> list[Paragraph]:

@@ -21,6 +21,7 @@ from ssap.study.store.results import FAILED
 NO_PLAN_GAP = 100.0
 PENALTY_GAP = 1e6  # beyond it, a mean tells only which runs were penalised
 LARGEST_GAP = 1e100  # so that its square is still a number
+EXTERNAL = "{} (external)"  # the configuration of someone else's algorithm
 _NEEDED = ("instance", "variant", "repeat", "status", "profit")
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,7 @@ def generator() -> np.random.Generator:
 
 def axes_of(runs: pd.DataFrame) -> list[str]:
     """List the axes that vary. They are the columns from variant up to repeat."""
+    runs = runs[~is_external(runs)] if is_external(runs).any() else runs
     columns = list(runs.columns)
     named = columns[columns.index("variant") : columns.index("repeat")]
     return [axis for axis in named if len(axis_levels(runs, axis)) > 1]
@@ -55,6 +57,12 @@ def _coded(column: pd.Series) -> tuple[Any, list[str]]:
     return codes, list(map(_text, levels))
 
 
+def is_external(runs: pd.DataFrame) -> pd.Series:
+    """Mark other people's results. Rows that were appended to results.csv lack its objective."""
+    marked = runs["external"].eq(True) if "external" in runs else pd.Series(False, runs.index)
+    return marked | runs["objective"].isna() if "objective" in runs else marked
+
+
 def add_gaps(
     results: pd.DataFrame, references: "Mapping[str, float] | pd.Series | None" = None
 ) -> pd.DataFrame:
@@ -68,7 +76,8 @@ def add_gaps(
     Parameters
     ----------
     results
-        A row for each run, with the columns of results.csv.
+        A row for each run, with the columns of results.csv. A row is someone else's result if its
+        ``external`` is true or its ``objective`` is empty.
     references
         The best possible score for each instance by name, or as a Series for each run. Where
         there is none, the best score of the runs with the same instance and objective is used.
@@ -89,6 +98,9 @@ def add_gaps(
     if missing := [column for column in _NEEDED if column not in results]:
         raise InputError("results", *(f"column '{column}' is missing" for column in missing))
     runs = results.assign(configuration=_labels(results), objective=_objectives(results))
+    if (external := is_external(results)).any():
+        names = runs["configuration"].mask(external, runs["variant"].map(EXTERNAL.format))
+        runs = runs.assign(external=external, configuration=names)
     if runs.duplicated(["instance", "repeat", "configuration"]).any():
         cause = "every setting that varies needs a column between 'variant' and 'repeat'"
         raise InputError("results", f"two runs share instance, repeat and settings; {cause}")
@@ -100,18 +112,24 @@ def add_gaps(
     else:
         one_objective = runs["objective"].nunique() == 1
         given = runs["instance"].map(references or {}).where(is_profit | one_objective)
-    runs["reference"] = given.astype(float).fillna(_highest(runs, runs["score"]))
-    gap = 100 * (runs["reference"] - runs["score"]) / gap_scale(runs)
-    runs["gap"] = gap.clip(-LARGEST_GAP, LARGEST_GAP).round(9) + 0.0  # never minus zero
+    runs = measured_to(runs, given)
     for name in runs.loc[runs["gap"] < 0, "instance"].unique():
         log.warning("%s: a run scores more than the reference, so its gap is negative", name)
+    return runs
+
+
+def measured_to(runs: pd.DataFrame, references: pd.Series) -> pd.DataFrame:
+    """Give runs that have their scores these references, or else the best score, and their gaps."""
+    runs = runs.assign(reference=references.astype(float).fillna(_highest(runs, runs["score"])))
+    gap = 100 * (runs["reference"] - runs["score"]) / gap_scale(runs)
+    runs["gap"] = gap.clip(-LARGEST_GAP, LARGEST_GAP).round(9) + 0.0  # never minus zero
     return _ranked_last(runs, ~crashed(runs))
 
 
 def _objectives(results: pd.DataFrame) -> "pd.Series | str":
     """Return each run's objective. A results.csv of ssap 0.1 has no such column."""
     if "objective" in results:
-        return results["objective"]
+        return results["objective"].fillna(PROFIT)
     if "fitness" not in results:
         return PROFIT
     own = (results["fitness"].notna() & (results["fitness"] != results["profit"])).to_numpy()

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from ssap.errors import InputError, brief
+
 
 def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Results of `run` or `tune`.")],
@@ -29,6 +31,21 @@ def report(
             help="Rank all runs by this common measure, whatever each one optimised.",
         ),
     ] = None,
+    external: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TABLE", help="Other people's results to compare with. Repeatable."),
+    ] = None,
+    best_known: Annotated[
+        str | None, typer.Option(metavar="TABLE", help="Best known values to measure gaps to.")
+    ] = None,
+    targets: Annotated[
+        str | None,
+        typer.Option(metavar="GAPS", help="Gaps for the ECDF and running times, as in 5,1,0.1."),
+    ] = None,
+    iohprofiler: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write the runs there, in IOHprofiler's format."),
+    ] = None,
 ) -> None:
     """Write report.html, with every table as CSV and LaTeX and every figure as PDF.
 
@@ -47,7 +64,18 @@ def report(
             target=target,
             exact_seconds=exact_seconds,
             measure=measure,
+            external=external or (),
+            best_known=best_known,
+            targets=None if targets is None else _gaps(targets),
+            iohprofiler=iohprofiler,
         )
     finally:
         log.removeHandler(notes)
     print(*written.conclusion, written.path, sep="\n\n")
+
+
+def _gaps(text: str) -> list[float]:
+    try:
+        return [float(gap.strip().removesuffix("%")) for gap in text.split(",")]
+    except ValueError:
+        raise InputError("--targets", f"should look like 5,1,0.1, not {brief(text)}") from None

@@ -13,6 +13,7 @@ VERSIONS = {
     "results": 2,
     "front": 1,
     "references": 1,
+    "features": 1,
     "tuning": 1,
     "checkpoint": 2,
     "archive": 1,

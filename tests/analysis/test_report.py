@@ -58,7 +58,7 @@ def test_the_page_needs_nothing_else_and_links_to_every_table_and_figure(folder)
     assert links == set((folder / "report").iterdir())
     count = {kind: sum(link.suffix == kind for link in links) for kind in (".csv", ".tex", ".pdf")}
     tags = [tag for tag, _ in page.tags]
-    assert count[".csv"] == count[".tex"] == tags.count("table") == 11
+    assert count[".csv"] == count[".tex"] == tags.count("table") == 12
     assert count[".pdf"] == tags.count("img") >= 9
 
 

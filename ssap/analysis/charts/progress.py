@@ -157,7 +157,7 @@ def plot_time_to_target(
         shares = 100 * np.arange(len(reached) + 1) / len(own)
         first, last = spans.loc[name]
         ax.step([first, *reached, last], [*shares, shares[-1]], where="post", **styles[name])
-        _mark_end(ax, last, shares[-1], styles[name])
+        mark_end(ax, last, shares[-1], styles[name])
     ax.set_ylim(-3, 103)
     return _finish(ax, traces, clock, "runs at the target (%)", styles)
 
@@ -184,7 +184,7 @@ def _draw_curves(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles) -> 
     for name, curve in curves.groupby("configuration", sort=False):
         style = styles[name]
         ax.plot(curve[clock], curve["mean"], drawstyle="steps-post", **style)
-        _mark_end(ax, curve[clock].iloc[-1], curve["mean"].iloc[-1], style)
+        mark_end(ax, curve[clock].iloc[-1], curve["mean"].iloc[-1], style)
         times, low, high = curve[[clock, "low", "high"]].to_numpy(dtype=float).T
         ax.fill_between(
             times, low, high, step="post", color=style["color"], alpha=0.13, linewidth=0
@@ -213,7 +213,7 @@ def _draw_counts(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles, wha
     ax.text(0, 1.25, note, transform=ax.transAxes, fontsize=7)
 
 
-def _mark_end(ax: Axes, time: float, value: float, style: dict[str, Any]) -> None:
+def mark_end(ax: Axes, time: float, value: float, style: dict[str, Any]) -> None:
     """Mark the end of a curve, which may be its only point."""
     ax.plot(time, value, **_every_point_marked(style))
 

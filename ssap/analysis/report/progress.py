@@ -17,9 +17,11 @@ from ssap.analysis.charts.progress import (
     plot_hypervolume,
     plot_time_to_target,
 )
+from ssap.analysis.charts.targets import plot_ecdf
 from ssap.analysis.findings import score_name
-from ssap.analysis.report.parts import Chart, Section
+from ssap.analysis.report.parts import Chart, Section, Table
 from ssap.analysis.report.subject import Subject
+from ssap.analysis.targets import ert_table, over_instances, targets_for
 from ssap.analysis.traces import CLOCKS, DIVERSITY, load_history, load_traces
 from ssap.analysis.wording import quoted
 from ssap.study.experiment.objective import HYPERVOLUME
@@ -31,8 +33,10 @@ _WIDTH = 7.0  # inches; a page with two columns has that much
 _LEGEND_LETTERS, _HANDLE_LETTERS = 105, 10  # that fit the width, and that a line's sample takes
 
 
-def progress_sections(subject: Subject, target: float | None) -> Iterator[Section]:
-    """Yield the sections on convergence, and on diversity and logged values."""
+def progress_sections(
+    subject: Subject, target: float | None, targets: list[float] | None
+) -> Iterator[Section]:
+    """Yield the sections on convergence, on targets, and on diversity and logged values."""
     runs = subject.comparison.runs if subject.comparison else subject.runs
     planned = set(runs.loc[runs["score"].notna(), "configuration"])
     ranking = [name for name in subject.gaps["configuration"] if name in planned]
@@ -57,6 +61,7 @@ def progress_sections(subject: Subject, target: float | None) -> Iterator[Sectio
         grow = partial(plot_hypervolume, traces, alpha=subject.alpha)
         convergence.items.insert(0, _chart(HYPERVOLUME, caption, grow, traces, traces))
     yield convergence
+    yield _targets(traces, runs, targets_for(traces, targets), note)
     history = in_order(load_history(subject.folder, runs))
     if not history["name"].isin(_SCORES).all():
         yield _history(history, subject.alpha, note)
@@ -85,6 +90,23 @@ def _convergence(traces: pd.DataFrame, alpha: float, target: float | None, note:
         _chart("time_to_target", reach, arrive, traces, traces),
     ]
     return Section("Convergence", text + note, [*charts])
+
+
+def _targets(traces: pd.DataFrame, runs: pd.DataFrame, targets: list[float], note: str) -> Section:
+    text = f"The targets are gaps of {', '.join(f'{gap:g}%' for gap in targets)}."
+    shares = (
+        "The distribution (ECDF) of the budget needed: the share of all pairs of a run and a "
+        "target that is reached. Each instance has the same weight."
+    )
+    expected = (
+        "The expected running time (ERT) on an instance is what all its runs spent until they "
+        "reached the target or ended, divided by the number that reached it. It is infinite if "
+        "none did. These are medians over the instances, and the CSV file has each instance."
+    )
+    table = ert_table(traces, runs, targets=targets)
+    chart = _chart("ecdf", shares, partial(plot_ecdf, traces, targets=targets), traces, traces)
+    items: list[Table | Chart] = [chart, Table("ert", expected, table, over_instances(table))]
+    return Section("Time to target", text + note, items)
 
 
 def _history(history: pd.DataFrame, alpha: float, note: str) -> Section:

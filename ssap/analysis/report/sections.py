@@ -17,11 +17,13 @@ from ssap.analysis.conclusion import score_name
 from ssap.analysis.fairness import effort_table
 from ssap.analysis.gaps import instance_table
 from ssap.analysis.interactions import TEST as INTERACTION
+from ssap.analysis.report.external import external_section
 from ssap.analysis.report.fronts import front_section
 from ssap.analysis.report.grid import grid_section
 from ssap.analysis.report.parts import Chart, Section, Table, rows_high
 from ssap.analysis.report.progress import progress_sections
 from ssap.analysis.report.subject import Subject
+from ssap.analysis.report.trends import trend_section
 from ssap.analysis.summary import BY_RANKS, SIGNS, TIE, TOO_FEW, seeds_needed, summary_table
 
 # Up to so many configurations are all drawn. Of more, a sample says as much.
@@ -35,9 +37,12 @@ _CONTRAST_COLUMNS = (
 )
 
 
-def sections(subject: Subject, target: float | None) -> Iterator[Section]:
+def sections(
+    subject: Subject, target: float | None, targets: list[float] | None
+) -> Iterator[Section]:
     """Yield the sections on the runs of one objective."""
     comparison = subject.comparison
+    yield from external_section(subject.all_rows)
     if comparison and comparison.losses is not None:
         yield _ablation(subject, comparison)
     if subject.runs["score"].notna().any():
@@ -47,7 +52,8 @@ def sections(subject: Subject, target: float | None) -> Iterator[Section]:
     if comparison:
         yield from grid_section(comparison)
         yield _tests(comparison)
-    yield from progress_sections(subject, target)
+    yield from trend_section(subject.trends, subject.alpha)
+    yield from progress_sections(subject, target, targets)
 
 
 def operator_sections(subject: Subject) -> Iterator[Section]:

@@ -1,6 +1,6 @@
 """The runs that a report is about, and what it says of them before any table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +8,14 @@ import pandas as pd
 
 from ssap.analysis.accounts import baseline_of
 from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_test, usable_baseline
-from ssap.analysis.conclusion import Paragraph, crash_counts, paragraphs, ranked_by
+from ssap.analysis.conclusion import Paragraph, crash_counts, paragraphs, ranked_by, with_rivals
+from ssap.analysis.external import GIVEN, Source, join_tables
 from ssap.analysis.fairness import caveats
-from ssap.analysis.gaps import crashed, gap_table, without_plan
+from ssap.analysis.gaps import crashed, gap_table, is_external, without_plan
 from ssap.analysis.hypervolume import JOINT_FRONT, TRUE_FRONT
 from ssap.analysis.references import BEST_KNOWN, BOUND, OPTIMUM, load_gaps
 from ssap.analysis.report.sweep import different_problems
+from ssap.analysis.report.trends import Trends, find_trends
 from ssap.analysis.wording import count, decimal, listing, quoted
 from ssap.errors import InputError, suggestion
 from ssap.study.experiment.design import Design
@@ -24,6 +26,7 @@ from ssap.study.store.results import read_manifest
 
 _TO = {OPTIMUM: "the proven optimum", BOUND: "an upper bound", BEST_KNOWN: "the best known plan"}
 _TO |= {TRUE_FRONT: "the proven front", JOINT_FRONT: "the fronts of all runs together"}
+_TO |= {GIVEN: "an external table of best known values"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,9 @@ class Subject:
     runs: pd.DataFrame
     gaps: pd.DataFrame  # their gap_table
     comparison: Comparison | None
+    all_rows: pd.DataFrame  # the runs, and any external results
+    trends: Trends | None
+    notes: list[str]  # on how external tables were read
 
 
 def load_subjects(
@@ -45,6 +51,8 @@ def load_subjects(
     alpha: float,
     exact_seconds: float,
     measure: str | None,
+    external: Sequence[Source] = (),
+    best_known: Source | None = None,
 ) -> list[Subject]:
     """Return a subject for each objective in a results folder."""
     design = design_of(read_manifest(folder))
@@ -53,14 +61,17 @@ def load_subjects(
         hint = suggestion(baseline, names)
         raise InputError("baseline", f"no variant is named '{baseline}'{hint}")
     everything = load_gaps(folder, exact_seconds=exact_seconds, measure=measure)
+    joined, notes = join_tables(everything, external, best_known)
     subjects = []
-    for _, runs in everything.groupby("objective", sort=False):
+    for _, rows in joined.groupby("objective", sort=False):
+        runs = rows[~is_external(rows)].astype(everything.dtypes)
         paired, comparison = runs_to_test(runs), None
         if can_compare(paired):
             usable = usable_baseline(paired, baseline or baseline_of(design))
             comparison = compare(runs, baseline=usable, alpha=alpha)
         gaps = gap_table(runs, alpha=alpha)
-        subjects.append(Subject(folder, design, alpha, runs, gaps, comparison))
+        trends = find_trends(folder, rows, comparison, alpha)
+        subjects.append(Subject(folder, design, alpha, runs, gaps, comparison, rows, trends, notes))
     return subjects
 
 
@@ -91,11 +102,14 @@ def opening(subjects: list[Subject]) -> list[Paragraph]:
     if done < size:
         state = f"The experiment is unfinished: {done:,} of its {size:,} runs are done."
         found[-1] = Paragraph(f"{state} {found[-1].text}")
-    return found
+    return found + [Paragraph(note, warning=True) for note in subjects[0].notes]
 
 
 def _findings(subject: Subject) -> list[Paragraph]:
     found = paragraphs(subject.comparison) if subject.comparison else _untested(subject)
+    found = with_rivals(found, subject.all_rows, subject.comparison, subject.alpha)
+    if subject.trends and subject.trends.is_backed:
+        found += map(Paragraph, subject.trends.sentences[:1])
     return [*found, Paragraph(" ".join(_basis(subject)))]
 
 

@@ -5,10 +5,11 @@ import io
 import logging
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,8 @@ from matplotlib.figure import Figure
 
 from ssap import __version__
 from ssap.analysis.conclusion import Paragraph
+from ssap.analysis.external import Source
+from ssap.analysis.iohprofiler import export_iohprofiler, require_empty
 from ssap.analysis.latex import grid_of, to_latex
 from ssap.analysis.references import EXACT_SECONDS
 from ssap.analysis.report.parts import Chart, Section, Table
@@ -26,6 +29,7 @@ from ssap.analysis.report.race import load_race
 from ssap.analysis.report.sections import operator_sections, sections
 from ssap.analysis.report.subject import Subject, load_subjects, opening
 from ssap.analysis.report.sweep import sweep_section
+from ssap.analysis.targets import checked_targets
 from ssap.errors import InputError
 from ssap.io.atomic import replacing, write_text
 from ssap.io.csv_text import write_csv
@@ -67,6 +71,10 @@ def write_report(
     target: float | None = None,
     exact_seconds: float = EXACT_SECONDS,
     measure: str | None = None,
+    external: Source | Iterable[Source] = (),
+    best_known: Source | None = None,
+    targets: Iterable[float] | None = None,
+    iohprofiler: Folder | None = None,
 ) -> Report:
     """Write report.html into a results folder, and its tables and figures into report/ there.
 
@@ -86,6 +94,14 @@ def write_report(
     measure
         A common measure to rank all runs by, as for `load_gaps`. Without one, runs with
         different objectives are reported apart.
+    external
+        One or more tables of other people's results, as for `add_external`.
+    best_known
+        A table of values to measure gaps to, as for `with_best_known`.
+    targets
+        The gaps, in percent, for the ECDF and the expected running times.
+    iohprofiler
+        A new folder, into which the runs are written as `export_iohprofiler` does.
 
     Returns
     -------
@@ -101,18 +117,26 @@ def write_report(
         raise InputError("alpha", f"should be between 0 and 1, not {alpha}")
     if target is not None and not target >= 0:
         raise InputError("target", f"should be a gap of at least 0, not {target}")
+    targets = None if targets is None else checked_targets(targets)
+    tables = [external] if isinstance(external, str | PathLike | pd.DataFrame) else list(external)
+    if iohprofiler is not None:
+        require_empty(Path(iohprofiler))
     design = design_of(read_manifest(folder))
     load = partial(
         load_subjects, baseline=baseline, alpha=alpha, exact_seconds=exact_seconds, measure=measure
     )
     race = load_race(Path(folder), alpha)
     tested = race.confirmation if race else Path(folder)
-    subjects = load(tested) if tested else []
+    subjects = load(tested, external=tables, best_known=best_known) if tested else []
+    if not subjects and (tables or best_known is not None or iohprofiler is not None):
+        raise InputError(folder, "its race has not confirmed a winner, so it has no runs to use")
+    if tested and iohprofiler is not None:
+        export_iohprofiler(tested, pd.concat([subject.runs for subject in subjects]), iohprofiler)
     paragraphs = opening(subjects) if subjects else []
     if race:
         note = [Paragraph(_CONFIRMED)] if subjects else []
         paragraphs = [*map(Paragraph, race.paragraphs), *note, *paragraphs]
-    parts = [*(race.sections if race else []), *_sections(subjects, target)]
+    parts = [*(race.sections if race else []), *_sections(subjects, target, targets)]
 
     path, files = Path(folder, "report.html"), Path(folder, "report")
     with _drawing():
@@ -132,12 +156,14 @@ def write_report(
     return Report(path, [paragraph.text for paragraph in paragraphs])
 
 
-def _sections(subjects: list[Subject], target: float | None) -> Iterator[Section]:
+def _sections(
+    subjects: list[Subject], target: float | None, targets: list[float] | None
+) -> Iterator[Section]:
     """Yield the sections of each objective. If there are several, titles and files say which."""
     if subjects:
         yield from sweep_section(subjects[0].design, [subject.runs for subject in subjects])
     for number, subject in enumerate(subjects, start=1):
-        for section in sections(subject, target):
+        for section in sections(subject, target, targets):
             if len(subjects) == 1:
                 yield section
                 continue

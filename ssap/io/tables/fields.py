@@ -180,6 +180,19 @@ PLACEMENTS = Schema(
     },
 )
 CURRENT = PLACEMENTS._replace(name="current")
+# Other people's results. Without an algorithm and a value, each further column is an algorithm.
+RESULTS = Schema(
+    "results",
+    "",
+    limits.MAX_RUNS,
+    {
+        "instance": Field(Kind.TEXT, "instances instance_name instance_id problem", required=True),
+        "algorithm": Field(Kind.TEXT, "algorithm_name algo method solver variant"),
+        "value": Field(Kind.MONEY, "profit score objective_value"),
+        "seed": Field(Kind.TEXT, "run repeat"),
+        "seconds": Field(Kind.AMOUNT, "time time_s time_sec time_seconds runtime cpu_time"),
+    },
+)
 MODEL_TABLES = {schema.name: schema for schema in (PRODUCTS, SHELVES, CATEGORIES)}
 ALL_TABLES = {**MODEL_TABLES, ABOUT.name: ABOUT}
 # Sources have long had files and sheets of these names for other uses, so one is read only if an
@@ -187,5 +200,7 @@ ALL_TABLES = {**MODEL_TABLES, ABOUT.name: ABOUT}
 ON_REQUEST: dict[str, Schema] = {TOTALS.name: TOTALS, CURRENT.name: CURRENT}
 ON_REQUEST |= dict.fromkeys(PAIR_TABLES, PAIRS)
 REQUESTING_VERSION = 3
-SCHEMAS = {schema.name: schema for schema in (*ALL_TABLES.values(), TOTALS, CURRENT, PLACEMENTS)}
+SCHEMAS = {
+    schema.name: schema for schema in (*ALL_TABLES.values(), TOTALS, CURRENT, PLACEMENTS, RESULTS)
+}
 SCHEMAS |= dict.fromkeys(PAIR_TABLES, PAIRS)
