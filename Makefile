@@ -8,13 +8,14 @@ NEWEST_PYTHON ?= python3.13
 TESTS ?= -n 2 --dist worksteal
 # For test-proofs. Two thirds of them are under the layout blocks.
 INSTANCES ?= 5000
+DESIGNS ?= 500
 
 # Compiling every module of every library would take longer than installing them. So Python must
 # be free to keep the bytecode of those that are used, or each process would compile them again.
 INSTALL := -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test test-proofs lint docs test-lowest test-newest clean
+.PHONY: demo install test test-proofs test-designs lint docs test-lowest test-newest clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/ssap solve store:breakfast --out out/demo
@@ -27,6 +28,10 @@ test: $(VENV)/.tools
 # Proofs and bounds against enumeration, on far more instances than the tests have time for.
 test-proofs: $(VENV)/.tools
 	$(BIN)/python -m tests.exact.differential $(INSTANCES)
+
+# A report on each of far more drawn designs than the tests have time for.
+test-designs: $(VENV)/.tools
+	$(BIN)/python -m tests.analysis.designs $(DESIGNS)
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -29,15 +29,15 @@ def caveats(runs: pd.DataFrame) -> list[Caveat]:
     ended = runs[~crashed(runs)]
     if ended["configuration"].nunique() < 2:
         return [*_luckiest_draws(ended), *_different_code(ended)]
-    checks = (
-        _luckiest_draws,
-        _unequal_effort,
-        _unequal_moves,
-        _different_code,
-        _different_hosts,
-        _different_objectives,
-    )
-    return [caveat for check in checks for caveat in check(ended)]
+    efforts = effort_table(ended).set_index("configuration")
+    return [
+        *_luckiest_draws(ended),
+        *_unequal_effort(efforts),
+        *_unequal_moves(efforts),
+        *_different_code(ended),
+        *_different_hosts(ended),
+        *_different_objectives(ended),
+    ]
 
 
 def effort_table(runs: pd.DataFrame) -> pd.DataFrame:
@@ -69,8 +69,7 @@ def _luckiest_draws(runs: pd.DataFrame) -> Iterator[Caveat]:
         )
 
 
-def _unequal_effort(runs: pd.DataFrame) -> Iterator[Caveat]:
-    table = effort_table(runs).set_index("configuration")
+def _unequal_effort(table: pd.DataFrame) -> Iterator[Caveat]:
     evaluations, seconds = table["evaluations"], table["seconds"]
     more_work = evaluations.max() > UNEQUAL_EVALUATIONS * evaluations.min()
     more_time = seconds.max() > UNEQUAL_SECONDS * seconds.min() + _TIMER_NOISE
@@ -101,8 +100,7 @@ def _used_the_same_time(table: pd.DataFrame) -> bool:
     return is_timed and table["seconds"].max() <= UNEQUAL_EVALUATIONS * table["seconds"].min()
 
 
-def _unequal_moves(runs: pd.DataFrame) -> Iterator[Caveat]:
-    table = effort_table(runs).set_index("configuration")
+def _unequal_moves(table: pd.DataFrame) -> Iterator[Caveat]:
     # Neither the exact solver nor ssap before 0.3 counts moves.
     moves = table["moves"][table["evaluations"].notna()].dropna()
     if moves.max() > UNEQUAL_EVALUATIONS * moves.min() and not _used_the_same_time(table):

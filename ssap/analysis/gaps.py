@@ -218,32 +218,31 @@ def gap_table(runs: pd.DataFrame, *, alpha: float = 0.05) -> pd.DataFrame:
         groups = runs.groupby("objective", sort=False)
         tables = {objective: gap_table(own, alpha=alpha) for objective, own in groups}
         return pd.concat(tables, names=["objective"]).reset_index(0).reset_index(drop=True)
-    rows = []
-    runs = runs.assign(gap_with_crashes=with_crashes_last(runs)["gap"])
-    for label, own in runs.groupby("configuration", sort=False):
-        known = own.dropna(subset="gap")
-        mean = low = high = np.nan
-        if len(known):
-            interval = over_seeds(known[["gap"]].to_numpy(), known["instance"], alpha)
-            mean, low, high = np.ravel(interval)
-        rows.append(
-            {
-                "configuration": label,
-                "instances": known["instance"].nunique(),
-                "runs": len(own),
-                "no_plan": int(without_plan(own).sum()),
-                "crashed": int(crashed(own).sum()),
-                "mean_gap": mean,
-                "low": low,
-                "high": high,
-                "median_gap": known["gap"].median(),
-                "gap_with_crashes": own.groupby("instance")["gap_with_crashes"].mean().mean(),
-            }
-            | ({"mean_seconds": own["seconds"].mean()} if "seconds" in own else {})
-        )
+    marked = runs.assign(no_plan=without_plan(runs), crashed=crashed(runs))
+    marked["measured_on"] = runs["instance"].where(runs["gap"].notna())
+    groups = marked.groupby("configuration", sort=False)
+    table = groups.agg(
+        instances=("measured_on", "nunique"),
+        runs=("gap", "size"),
+        no_plan=("no_plan", "sum"),
+        crashed=("crashed", "sum"),
+    )
+    gaps, instances = runs[["gap"]].to_numpy(), runs["instance"].to_numpy()
+    known = (rows[~np.isnan(gaps[rows, 0])] for rows in map(groups.indices.get, table.index))
+    table[["mean_gap", "low", "high"]] = [
+        np.ravel(over_seeds(gaps[rows], instances[rows], alpha)) if len(rows) else [np.nan] * 3
+        for rows in known
+    ]
+    table["median_gap"] = groups["gap"].median()
+    if crashed(runs).any():
+        means = with_crashes_last(runs).groupby(["configuration", "instance"])["gap"].mean()
+        table["gap_with_crashes"] = means.groupby(level=0).mean()
+    else:
+        del table["crashed"]
+    if "seconds" in runs:
+        table["mean_seconds"] = groups["seconds"].mean()
     order = {"by": ["instances", "mean_gap"], "ascending": [False, True], "kind": "stable"}
-    table = pd.DataFrame(rows).sort_values(**order, ignore_index=True)
-    return table if crashed(runs).any() else table.drop(columns=["crashed", "gap_with_crashes"])
+    return table.reset_index().sort_values(**order, ignore_index=True)
 
 
 def instance_table(runs: pd.DataFrame) -> pd.DataFrame:

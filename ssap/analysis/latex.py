@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 import pandas as pd
@@ -65,12 +66,17 @@ def grid_of(table: pd.DataFrame) -> Grid:
 
 
 def _width(text: str, number: bool = False) -> float:
-    ems = sum(_LETTER_WIDTHS.get(letter, _WIDEST_LETTER) for letter in shown(text))
+    ems = _ems(str(text))
     if number:  # the minus of a formula is wide, and so are < and its spaces
         ems += 0.4 * text.startswith(("-", "<"))
     if isinstance(text, Marked):
         ems = ems * (1.16 if text.bold else 1) + 0.6 * len(text.sign)
     return _EM * ems
+
+
+@lru_cache(maxsize=4096)
+def _ems(text: str) -> float:
+    return sum(_LETTER_WIDTHS.get(letter, _WIDEST_LETTER) for letter in shown(text))
 
 
 def _range(grid: Grid, column: int) -> tuple[float, float]:

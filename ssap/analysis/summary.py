@@ -45,19 +45,28 @@ def summary_table(runs: pd.DataFrame, comparison: Comparison | None = None) -> p
         If the runs have different objectives.
     """
     require_one_objective(runs)
+    cell = [runs["instance"], runs["configuration"]]
+    # Each cell has a power of two as its unit, since the square of a huge penalty is no number.
+    unit = 2.0 ** (np.frexp(runs["score"].abs().groupby(cell).transform("max"))[1] - 1)
     marked = runs.assign(
-        no_plan=without_plan(runs), crashed=crashed(runs), seconds=runs.get("seconds", np.nan)
+        no_plan=without_plan(runs),
+        crashed=crashed(runs),
+        seconds=runs.get("seconds", np.nan),
+        unit=unit,
+        scaled=runs["score"] / unit,
     )
-    table = marked.groupby(["instance", "configuration"], sort=False).agg(
+    table = marked.groupby(cell, sort=False).agg(
         runs=("score", "size"),
         no_plan=("no_plan", "sum"),
         crashed=("crashed", "sum"),
         best=("score", "max"),
-        mean=("score", "mean"),
-        std=("score", "std"),
+        mean=("scaled", "mean"),
+        std=("scaled", "std"),
         seconds=("seconds", "mean"),
         mean_gap=("gap", "mean"),
+        unit=("unit", "first"),
     )
+    table[["mean", "std"]] = table[["mean", "std"]].mul(table.pop("unit"), axis=0)
     gaps = table["mean_gap"].round(9).where(table["mean"].notna())
     leads = gaps == gaps.groupby(level="instance").transform("min")
     table["p"], table["standing"] = np.nan, np.where(leads, BEST, "")

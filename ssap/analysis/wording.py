@@ -72,7 +72,7 @@ def heading(column: object) -> str:
 
 def _column(values: pd.Series) -> list[str]:
     tiny = is_numeric(values) and 0 < values.abs().median() < 0.05  # as gaps near the optimum are
-    return [_cell(str(values.name), value, 4 if tiny else 2) for value in values]
+    return [_cell(str(values.name), value, 4 if tiny else 2) for value in values.tolist()]
 
 
 def _cell(column: str, value: object, decimals: int) -> str:

@@ -72,3 +72,13 @@ def test_a_box_spans_the_quartiles_of_its_configuration(ax):
     assert ax.get_yticklabels()[1].get_text() == "a"
     quartiles = runs[runs.variant == "a"].gap.quantile([0.25, 0.75])
     assert [box.get_x(), box.get_x() + box.get_width()] == pytest.approx(list(quartiles))
+
+
+def test_one_late_plan_hides_no_other_run_and_the_chart_counts_those_with_a_plan(ax):
+    steps = [(n, time, gap) for n in range(9) for time, gap in [(1, 30), (5, 10)]] + [(9, 99, 20)]
+    traces = pd.DataFrame(steps, columns=["repeat", "seconds", "gap"])
+    analysis.plot_convergence(traces.assign(configuration="a", instance="store"), ax)
+    assert np.interp([1, 5, 99], *ax.lines[0].get_data()) == pytest.approx([30, 10, 11])
+    assert np.interp([1, 5, 99], *ax.child_axes[0].lines[0].get_data()).tolist() == [90, 90, 100]
+    assert ax.texts[0].get_text() == "% with a plan: 9 of 10 runs until 99"
+    assert ax.get_xscale() == "log"

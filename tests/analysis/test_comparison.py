@@ -1,10 +1,15 @@
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy.stats import binom
 
 from experiments import synthetic
 from ssap import InputError
-from ssap.analysis import add_gaps, compare, conclusion
+from ssap.analysis import add_gaps, compare, conclusion, plot_heatmap, summary_table, to_latex
+from ssap.analysis.confirmation import headline
 
 VARIANTS = ("full", "without a", "without b", "without c")
 WIDE = {"crossover_rate": range(6), "mutation_rate": range(5)}
@@ -83,3 +88,52 @@ def test_runs_with_no_plan_lose():
 def test_a_misspelt_baseline_is_refused():
     with pytest.raises(InputError, match="did you mean 'full'"):
         compare(synthetic.runs(1, grid={}, variants=VARIANTS), baseline="ful")
+
+
+def one_bad_run(lost=1.0, **axes):
+    """“new” wins 29 of 30 seeds by a little, and loses the other by much."""
+    frame = synthetic.results(1, grid=axes, variants=("old", "new"), instances=1, repeats=30)
+    new = (101 + frame.repeat / 100).where(frame.repeat != 7, lost)
+    return add_gaps(frame.assign(profit=new.where(frame.variant == "new", 100)))
+
+
+@pytest.mark.parametrize("baseline", [None, "old", "new"])
+@pytest.mark.parametrize(("lost", "cause"), [(1.0, "is far behind"), (None, "found no plan")])
+def test_when_the_means_disagree_the_test_leads_and_the_cause_is_named(baseline, lost, cause):
+    text = conclusion(compare(one_bad_run(lost), baseline=baseline))[1]
+    assert text.startswith("The test favours “new”")
+    assert "it wins 29 of the 30 paired seeds" in text
+    assert f"because of 1 seed on which it {cause}" in text
+    assert "“store 0”, repeat 7" in text
+    assert "luck" not in text
+
+
+def test_the_means_of_an_axis_the_table_and_the_tuners_headline_disagree_aloud_too():
+    crossed = conclusion(compare(one_bad_run(rate=[1, 2])))
+    assert "of the variance within instances. The test favours “new”" in crossed[2]
+    runs = one_bad_run()
+    table = summary_table(runs, compare(runs))
+    assert list(table.standing) == ["best", "better by ranks"]
+    assert r"{}^{\ddagger}97.81" in to_latex(table)
+    tuned = runs.replace({"variant": {"old": "defaults"}}).sort_values("variant", ascending=False)
+    assert "is better by ranks than the defaults" in headline(tuned, 0.05, on_test_instances=True)
+
+
+def test_what_the_tests_leave_out_is_named():
+    runs = synthetic.runs(1, grid={}, variants="abc")
+    late = (runs.variant == "c") & (runs.repeat > 0)
+    unshared = (runs.variant == "b") & (runs.instance == "store 2")
+    text = " ".join(conclusion(compare(runs[~late & ~unshared])))
+    assert "use the 32 runs that are paired. They leave out all runs on “store 2”" in text
+    assert "They leave out “c”, for lack of shared seeds. Those runs have a mean gap of" in text
+
+
+@pytest.mark.parametrize("values", [[True, False], [0, False], [None, 2.5], ["x", 1]])
+def test_an_axis_may_hold_values_of_any_kind(values):
+    frame = synthetic.results(1, grid={"a": [0, 1], "b": [1, 2]}, loss=lambda run: 3 * run.a)
+    runs = add_gaps(frame.assign(a=pd.Series([values[one] for one in frame.a])))
+    first, second = ("unset" if one is None else str(one) for one in values)
+    assert re.search(f"% at {first} to .*% at {second}", conclusion(compare(runs))[2])
+    ax = plot_heatmap(runs, Figure().subplots(), x="a", y="b")
+    cells = dict(zip(ax.get_xticklabels(), ax.collections[0].get_array()[0], strict=True))
+    assert max(cells, key=cells.get).get_text() == second

@@ -80,3 +80,10 @@ def test_a_path_sets_a_key_only_after_its_condition_and_names_defaults_outside_t
     changes = list(found.path.change)
     assert changes[:2] == ["defaults", "nearest to the defaults: dummy = 0.0"]
     assert changes[changes.index("kind: a to b") + 1].startswith("size: 0.0 to")
+
+
+@pytest.mark.parametrize("budget", [60, 90])
+def test_a_lone_parameter_has_at_most_all_of_the_variance(budget):
+    ranges = {"large": UNIT}
+    found, _ = analysed(lambda at: 50 + 40 * at.get("large", 0) ** 4, budget, ranges=ranges)
+    assert 90 <= found.importance.share[0] <= 100

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from experiments import ablations, command, error_rate, racing, tuning
+from experiments import ablations, command, error_rate, interactions, racing, tuning
 from ssap import load_results
 from ssap.study.experiment.loading import load_experiment
 
@@ -54,3 +54,7 @@ def test_ablations_spend_equal_budgets_and_cover_every_part(out):
 
 def test_the_error_rate_study_finds_a_planted_effect(out):
     assert quickly(error_rate, out, "error_rate.csv").called_different[0] == 1
+
+
+def test_the_study_of_interactions_names_a_large_one_under_each_noise(out):
+    assert set(quickly(interactions, out, "interactions.csv").named) == {1}

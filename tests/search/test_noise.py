@@ -146,3 +146,8 @@ def test_a_huge_penalty_keeps_its_value_and_its_order(algorithm, penalty):
     assert len(set(seen)) > 1
     assert result.fitness == result.history[-1]["best"] == pytest.approx(max(seen), rel=1e-7)
     assert min(seen) <= result.history[-1].get("mean", max(seen)) <= max(seen)
+
+
+def test_final_evaluations_of_a_front_are_refused():
+    with pytest.raises(ssap.InputError, match="does not go with objectives"):
+        solve(final_evaluations=5, objectives={"profit": "max", "other": "min"})

@@ -34,7 +34,7 @@ from ssap.errors import InputError
 from ssap.io.atomic import replacing, write_text
 from ssap.io.csv_text import write_csv
 from ssap.study.store.manifest import design_of
-from ssap.study.store.results import Folder, read_manifest
+from ssap.study.store.results import Folder, as_first_read, read_manifest
 
 _MOST_ROWS = 500
 _CONFIRMED = "What follows is about the winner's runs on seeds that the race never saw."
@@ -63,6 +63,7 @@ class Report(NamedTuple):
     conclusion: list[str]
 
 
+@as_first_read()
 def write_report(
     folder: Folder,
     *,
@@ -222,5 +223,6 @@ def _write_chart(chart: Chart, folder: Path) -> dict[str, Any]:
     chart.draw(figure)
     with replacing(folder / f"{chart.name}.pdf") as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None})
+    figure.set_layout_engine("none")  # the layout is most of the work, and is done
     figure.savefig(image := io.BytesIO(), format="svg", metadata={"Date": None})
     return {"files": [f"{chart.name}.pdf"], "image": base64.b64encode(image.getvalue()).decode()}

@@ -183,6 +183,19 @@ class Design:
             return self.points.defaults
         return self.points.find({**point, VARIANT: variant})
 
+    def cell(self, key: str, value: Any) -> Any:
+        """A value of an axis as a table holds it."""
+        return canonical(value) if key in self._ambiguous else grid_cell(value)
+
+    @cached_property
+    def _ambiguous(self) -> set[str]:
+        """The keys of the grid with values that would read alike, as 1, "1" and [1] do."""
+        return {
+            key
+            for key, values in self.grid.items()
+            if len({str(grid_cell(one)).removesuffix(".0") for one in values}) < len(values)
+        }
+
     @cached_property
     def _instance_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.instances)}
@@ -190,6 +203,13 @@ class Design:
     @cached_property
     def _instances_by_seed(self) -> dict[tuple[int, int], dict[int, int]]:
         return {}  # for each seed and repeat that has been asked for
+
+
+def grid_cell(value: Any) -> Any:
+    """Return a grid value as a table holds it: lists and tables of names become text."""
+    if isinstance(value, dict):
+        value = [f"{key}={item}" for key, item in value.items()]
+    return " + ".join(map(str, value)) or "nothing" if isinstance(value, list) else value
 
 
 def _seed(seed: int, content_hash: str, repeat: int) -> int:

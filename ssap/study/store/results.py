@@ -3,6 +3,8 @@
 import csv
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache
 from os import PathLike
@@ -16,6 +18,7 @@ from ssap.io.instance_json import read_instance_json
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.study.experiment.design import Design, Run
+from ssap.study.experiment.design import grid_cell as grid_cell
 from ssap.study.experiment.objective import Objective, budget_of, objective_of
 from ssap.study.store import journal
 from ssap.study.store.fronts import Fronts
@@ -32,6 +35,7 @@ FAILED = "failed"  # the status of a run that raised, or whose workers kept dyin
 CONDITIONS = ("objective", "budget", "code")
 Folder = str | PathLike[str]
 _noted: set[tuple[journal.Place, int]] = set()  # a report reads its folder many times
+_indexes: ContextVar["dict[Path, Index] | None"] = ContextVar("indexes", default=None)
 
 log = logging.getLogger(__name__)
 
@@ -113,8 +117,21 @@ def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> 
 def iter_runs(folder: Folder) -> Iterator[dict[str, Any]]:
     """Yield the full record of each run, in the order of results.csv."""
     manifest = read_manifest(folder)
-    index = index_folder(Path(folder), design_of(manifest))
-    return index.records(None if manifest.get("extra_repeats") else manifest["repeats"])
+    if (known := _indexes.get()) is None:
+        known = {}
+    if (path := Path(folder)) not in known:
+        known[path] = index_folder(path, design_of(manifest))
+    return known[path].records(None if manifest.get("extra_repeats") else manifest["repeats"])
+
+
+@contextmanager
+def as_first_read() -> Iterator[None]:
+    """Let `iter_runs` scan each folder once. So all readers get the same runs, while more come."""
+    token = _indexes.set({})
+    try:
+        yield
+    finally:
+        _indexes.reset(token)
 
 
 def load_results(folder: Folder) -> "DataFrame":
@@ -177,16 +194,9 @@ def columns(design: Design) -> list[str]:
     return ["instance", "variant", *grid, "repeat", "seed", *measures, *NOTES, *CONDITIONS]
 
 
-def grid_cell(value: Any) -> Any:
-    """Return a grid value as a table holds it: lists and tables of names become text."""
-    if isinstance(value, dict):
-        value = [f"{key}={item}" for key, item in value.items()]
-    return " + ".join(map(str, value)) or "nothing" if isinstance(value, list) else value
-
-
 def row(design: Design, record: Mapping[str, Any]) -> list[Any]:
     """Return a record's row of results.csv."""
-    grid = (grid_cell(record["grid"].get(key)) for key in design.axes)
+    grid = (design.cell(key, record["grid"].get(key)) for key in design.axes)
     rest = [record.get(name) for name in ("repeat", "seed", *MEASURES)]
     rest += [*map(record.get("totals", {}).get, design.totals), *map(record.get, NOTES)]
     settings = given_settings(design, record)

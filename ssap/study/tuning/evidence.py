@@ -76,6 +76,11 @@ class Evidence:
         ahead, own = shortfall(self.matrix([leader, configuration], cases)).mean(axis=0)
         return float(own - ahead)
 
+    def all_tie(self) -> bool:
+        """Whether configurations have met on some case, and none has differed from another."""
+        outcomes = [(case, str(one)) for own in self.values.values() for case, one in own.items()]
+        return len(set(outcomes)) == len(dict(outcomes)) < len(outcomes)
+
     def levels(self, configurations: Iterable[int]) -> Levels:
         defaults, levels = self.space.defaults, self.space.levels
         return np.array([self.anchor if one == defaults else levels(one) for one in configurations])

@@ -113,7 +113,7 @@ class Race:
         racing = max(int(_RACING_SHARE * (limit - self.spent)), 2 * self._step, earlier)
         self._explore(limit - racing, budget)
 
-        leader = self.heats[-1].survivors[:1] if self.heats else [self._space.defaults]
+        leader = self.heats[-1].survivors[:1] if self.heats else [self._first_leader()]
         entrants = [number for number in leader if number is not None]
         with self._libraries.limit(limits=1):
             rivals = [number for number in self._favourites() if number not in entrants]
@@ -126,6 +126,13 @@ class Race:
         # Only the runs that a folder held before can leave no budget for any race.
         entrants = entrants or [next(one for one in rivals if one in self.evidence.values)]
         return self._race(entrants, limit, self._expected_gaps)
+
+    def _first_leader(self) -> int | None:
+        """The defaults. A grid has none, but its point nearest to them leads while all runs tie."""
+        if self._space.defaults is not None or not self.evidence.all_tie():
+            return self._space.defaults
+        nearest = self._space.number(self.evidence.anchor)
+        return nearest if self._runnable(nearest) else None
 
     def _explore(self, limit: int, budget: int) -> None:
         """Try new configurations in rounds. Those of a round share their cases."""

@@ -1,11 +1,12 @@
 import math
+import sys
 
 import numpy as np
 import pytest
 from scipy import optimize
 
 from ssap.study.experiment.space import Space
-from ssap.study.tuning.evidence import Evidence
+from ssap.study.tuning.evidence import Evidence, shortfall
 from ssap.study.tuning.racing import Heat, Race, undefeated
 from ssap.study.tuning.surrogate import Surrogate
 
@@ -138,3 +139,25 @@ def test_the_model_gives_no_credit_for_having_met_easy_instances():
     evidence.add(evidence.run_of(0, 5), 100)
     model = Surrogate(space, evidence.observations())
     assert np.ptp(model.gaps(model.scores(evidence.levels([5, 35])))) < 4  # their means: 0 and 20
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    ("grid", "ranges"),
+    [({}, RANGES), ({}, {"name": RANGES["name"]}), (GRID, {}), ({"x": [1, 2, 3]}, {})],
+)
+def test_if_all_runs_tie_the_defaults_stay(grid, ranges, seed):
+    space, luck = (
+        Space(["full"], grid, ranges),
+        np.random.default_rng(seed).uniform(50, 99, (2, 999)),
+    )
+    nearest = [dimension.unset - 1 for dimension in space.dimensions]
+    evidence = Evidence(space, 2, seed, nearest)
+    found = Race(evidence, [], lambda runs: [luck[run.instance, run.repeat] for run in runs], seed)
+    *_, last = found.run(60)
+    assert last.survivors[0] == (space.defaults if ranges else space.number(nearest))
+
+
+def test_a_huge_penalty_leaves_the_other_values_apart():
+    behind = shortfall(np.array([[100, 90, -sys.float_info.max, math.nan], [-1e300, -2e300, 0, 0]]))
+    assert behind.tolist() == [[0, 10, 200, 201], [50, 100, 0, 0]]

@@ -1,0 +1,260 @@
+"""Draws designs of experiments, runs them, and holds each report to what any report must be.
+
+python -m tests.analysis.designs 500
+"""
+
+import argparse
+import html
+import logging
+import math
+import re
+import sys
+import tempfile
+import traceback
+import warnings
+from contextlib import nullcontext
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+import ssap
+from ssap import analysis
+from ssap.analysis.report import writing
+from ssap.study.running.batches import open_study
+from tests.builders import instance, product, shelf
+
+HERE = "tests.analysis.designs"
+MOST_RUNS = 48
+UNREADABLE = re.compile(r"\b(nan|inf|None|NaT)\b|<NA>|\d{13}", re.IGNORECASE)
+
+
+def sampler(
+    toolbox, rng, run, instance, *, flag=False, tries=1, rate=0.5, text="a", items=(), mixed=0,
+    crashes=0.0, misses=0.0, ties=False, logs=False,
+):  # fmt: skip
+    """The best of a few random plans. Its parameters matter, and two of them interact."""
+    luck = np.random.default_rng([*rng.integers(99, size=2), tries, len(text), len(items), flag])
+    if luck.random() < crashes or text == "crash":
+        raise RuntimeError("drawn to crash")
+    one = toolbox.encode(ssap.Plan(()))
+    if luck.random() < misses or text == "miss":
+        one.facings[:] = 99
+        toolbox.evaluate(one)
+        return
+    for _ in range(1 if ties else tries + len(items)):
+        most = 3 if flag == (rate > 0.3) else 2
+        one.facings[0] = 1 if ties else luck.integers(1, most + 1, len(instance.products))
+        fitness, *_ = toolbox.evaluate(one)
+        if logs:
+            run.log(drawn=fitness, **{"a b": 1})
+
+
+def cost(individual):
+    return (-float(individual.facings.sum()),)
+
+
+def penalty(individual):
+    return (-1e300 if individual.facings.sum() % 3 == 2 else float(individual.facings.sum()),)
+
+
+def tiny(individual):
+    return (1e-12 * individual.facings.sum(),)
+
+
+def zero(individual):
+    return (0.0,)
+
+
+def noisy(individual, rng):
+    return (individual.facings.sum() + rng.normal(),)
+
+
+def squared(product, display):
+    return product.profit * display.facings**2
+
+
+def facings(instance, plan):
+    return sum(one.facings for one in plan.placements)
+
+
+def few(instance, plan):
+    return max(0, facings(instance, plan) - 7)
+
+
+def goods(profits, **fields):
+    return [product(f"P{n}", profit=one, max_facings=3, **fields) for n, one in enumerate(profits)]
+
+
+INSTANCES = {
+    "plain": instance(goods([1, 2, 3.5])),
+    "large values": instance(goods([1e6, 3e6, 7e6])),
+    "small values": instance(goods([1e-4, 3e-4, 8e-4])),
+    "losses": instance(goods([-1, -2, -4])),
+    "gains and losses": instance(goods([3, -2, -1])),
+    "no profit": instance(goods([0, 0, 0])),
+    "tight": instance(goods([1, 2, 4]), [shelf(length=50)]),
+    "too tall": instance(goods([1, 2, 3], height=99)),
+    "=1+1 <b> $x_": instance(goods([2, 2, 5])),
+}
+OBJECTIVES = [
+    {"operators": {"evaluate": f"{HERE}:{own.__name__}"}}
+    for own in (cost, penalty, tiny, zero, noisy)
+] + [
+    {"operators": {"evaluate": f"{HERE}:noisy"}, "final_evaluations": 3},
+    {"profit_function": f"{HERE}:squared"},
+    {"rules": [f"{HERE}:few"]},
+    *[{"objectives": {"profit": "max", f"{HERE}:facings": "min"}}] * 2,
+]
+OWN_AXES = {
+    "sampler.flag": [True, False],
+    "sampler.ties": [False, True],
+    "sampler.tries": list(range(1, 15)),
+    "sampler.rate": [0.5, 0.0, 1e-9, 0.25, 1.0, -3.5],
+    "sampler.text": ["a", "", "crash", "miss", "$x_{1$", "a, b and c", "1", "True", "long " * 20],
+    "sampler.items": [[], ["a"], ["a", "b"], [1, 2], [[1], [2]]],
+    "sampler.mixed": [0, False, True, 1, 2.5, "auto", [1], None],
+    "evaluations": [1, 3, 50],
+    "seed": [1, 2],
+}
+PAPER_AXES = {
+    "sevenths.on": [True, False],
+    "two_phase.refill": [False, True],
+    "without": [[], ["improvement"], ["triads", "moves"]],
+    "selection": ["roulette", "tournament", "two_rankings"],
+    "mutation_rate": [0.1, 0.5, 1],
+    "crossover_rate": [0.2, 0.9],
+    "generations": [0, 1],
+}
+
+
+class Dice:
+    def __init__(self, seed):
+        self.rng = np.random.default_rng(seed)
+
+    def chance(self, share):
+        return self.rng.random() < share
+
+    def one(self, *values):
+        return values[self.rng.integers(len(values))]
+
+    def some(self, values, count):
+        return [list(values)[index] for index in self.rng.permutation(len(values))[:count]]
+
+
+def draw(dice):
+    """Return an experiment."""
+    if dice.chance(0.15):
+        axes, base = PAPER_AXES, {"algorithm": "paper", "evaluations": 12, "population_size": 4}
+        changes = [{"without": ["mutation"]}, {"without": ["moves"]}, {"algorithm": "exact"}]
+    else:
+        axes, base = OWN_AXES, {"algorithm": f"{HERE}:sampler", "sampler.logs": dice.chance(0.1)}
+        base |= {
+            f"sampler.{key}": dice.one(0.0, 0.0, 0.0, 0.0, 0.05, 0.4)
+            for key in ("crashes", "misses")
+        }
+        changes = [{"sampler.crashes": 0.9}, {"sampler.misses": 1.0}, {"without": ["triads"]}, {}]
+    if dice.chance(0.3):
+        base |= dice.one(*OBJECTIVES)
+        changes = [change for change in changes if "algorithm" not in change]
+    elif dice.chance(0.2):
+        changes += OBJECTIVES
+    grid = {
+        key: dice.some(axes[key], dice.one(1, 2, 2, 2, 3, 4, 14))
+        for key in dice.some(axes, dice.one(0, 1, 1, 2, 2, 2, 3, 4))
+    }
+    names = dice.some(["b", "1", "True", "_x$", "a, b"], dice.one(0, 0, 1, 2, 4))
+    variants = [{"name": "full"}, *({"name": name, **dice.one(*changes)} for name in names)]
+    chosen = dice.some(INSTANCES, dice.one(1, 1, 2, 2, 3, 7))
+    while (cells := len(chosen) * len(variants) * math.prod(map(len, grid.values()))) > MOST_RUNS:
+        grid.popitem()
+    return {
+        "instances": [{"source": INSTANCES[name], "name": name} for name in chosen],
+        "repeats": min(dice.one(1, 2, 3, 8, 8, 12), MOST_RUNS // cells),
+        "base": base,
+        "grid": grid,
+        "variant": variants,
+    }
+
+
+def perform(experiment, folder, dice):
+    """Run all of it or a part, or tune it. Return whether it was tuned."""
+    tunable = len(experiment["variant"]) == 1 and "sampler.logs" in experiment["base"]
+    if tunable and "seed" not in experiment["grid"] and dice.chance(0.15):
+        space = {} if "sampler.tries" in experiment["grid"] else {"sampler.tries": [1, 2, 5]}
+        ssap.tune(experiment | {"space": space}, folder, budget=90)
+        return True
+    with open_study(experiment, folder) as study:
+        runs = list(study.design.runs())
+        kept = max(1, int(len(runs) * dice.one(1, 1, 1, 1, 0.9, 0.4)))
+        study.run(runs[:kept] if dice.chance(0.5) else dice.some(runs, kept))
+    return False
+
+
+def check(seed, folder, *, figures=True):
+    """Without ``figures`` they are planned but not drawn, which saves nine tenths of the time."""
+    dice = Dice(seed)
+    experiment = draw(dice)
+    with warnings.catch_warnings(action="ignore"):  # of noise, for one
+        is_tuned = perform(experiment, folder, dice)
+    options = {"exact_seconds": dice.one(0, 0, 5), "measure": dice.one(*[None] * 6, "profit")}
+    baseline = None if is_tuned else dice.one(None, None, experiment["variant"][-1]["name"])
+    undrawn = mock.patch.object(writing, "_write_chart", return_value={"files": [], "image": ""})
+    with warnings.catch_warnings(action="error"), nullcontext() if figures else undrawn:
+        report = analysis.write_report(folder, baseline=baseline, **options)
+    page = html.unescape(
+        re.sub(
+            "<head>.*?</head>|<footer.*|<[^>]*>", " ", report.path.read_text("utf-8"), flags=re.S
+        )
+    )
+    assert not (found := UNREADABLE.search(page)), page[max(0, found.start() - 200) : found.end()]
+    if not is_tuned:
+        check_that_no_run_is_lost(analysis.load_gaps(folder, **options), folder, report.conclusion)
+
+
+def check_that_no_run_is_lost(runs, folder, conclusion):
+    text = " ".join(conclusion)
+    for table in "gaps", "instances":
+        counted = sum(
+            pd.read_csv(path).runs.sum()
+            for path in folder.glob(f"report/*{table}.csv")
+            if "ranks" not in path.name
+        )
+        assert counted == len(runs), table
+    for _, own in runs.groupby("objective"):
+        try:
+            used = analysis.compare(own).runs
+        except ssap.InputError:
+            assert re.search("nothing to compare|one configuration|Nothing can be tested", text)
+            continue
+        if len(used) < own.gap.count():
+            assert f"use the {len(used):,} runs" in text
+        for key in "configuration", "instance":
+            absent = set(own[key]) - set(used[key])
+            named = sum(f"“{name}”" in text for name in absent)
+            assert named == len(absent) or (named >= 5 and " more" in text), (absent, text)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("count", type=int, help="the number of designs")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--figures", type=int, default=25, help="draw those of every so many")
+    logging.disable(logging.WARNING)
+    given, failed = parser.parse_args(), []
+    for seed in range(given.first, given.first + given.count):
+        with tempfile.TemporaryDirectory() as folder:
+            try:
+                check(seed, Path(folder), figures=seed % given.figures == 0)
+            except Exception:
+                failed.append(seed)
+                print(f"design {seed}: {traceback.format_exc()}", flush=True)
+        if seed % 50 == 49:
+            print(f"done up to design {seed}", flush=True)
+    print(f"{len(failed)} of {given.count} designs failed: {failed}")
+    sys.exit(bool(failed))
+
+
+if __name__ == "__main__":
+    main()
