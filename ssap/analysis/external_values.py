@@ -1,6 +1,7 @@
 """Reads a table of external values, and holds it against what the runs have proven."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -13,7 +14,7 @@ import pandas as pd
 
 from ssap.analysis.gaps import is_external
 from ssap.analysis.references import BEST_KNOWN, BOUND, INFEASIBLE, OPTIMUM
-from ssap.analysis.wording import count, quoted
+from ssap.analysis.wording import count, printable, quoted
 from ssap.errors import brief, suggestion
 from ssap.io.tables.columns import listed
 from ssap.io.tables.repeats import row_list, without_repeats
@@ -38,9 +39,10 @@ def read_values(
     results = read_results(table, _recogniser(names))
     rows = pd.DataFrame(results.entries, columns=Entry._fields)
     rows = rows.astype({"value": float, "seconds": float})
+    rows["algorithm"] = rows["algorithm"].map(cache(_plain))
     empty, rows = rows[rows["value"].isna()], rows.dropna(subset="value")
     if results.unknown:
-        others = list(dict.fromkeys(results.unknown.values()))
+        others = list(dict.fromkeys(map(_plain, results.unknown.values())))
         place = f"{row_list(results.unknown)}: the experiment has no instance {quoted(others)}"
         hint = suggestion(others[0], set(names) - set(rows["instance"]))
         if rows.empty:
@@ -71,18 +73,23 @@ def read_values(
     return results, rows.assign(value=rows["value"].mask(is_level, reference))
 
 
+def _plain(name: str) -> str:
+    """Make names equal that look it, as when one was pasted with a no-break space."""
+    return " ".join(printable(unicodedata.normalize("NFC", name)).split())
+
+
 def _recogniser(names: list[str]) -> Callable[[str], str | None]:
     """A paper names an instance without its folder or suite, as p10_l250 for paper:p10_l250."""
     exact, by_stem = set(names), defaultdict(list)
     for name in names:
-        by_stem[_FOLDER_OR_SUFFIX.sub("", name.casefold())].append(name)
+        by_stem[_FOLDER_OR_SUFFIX.sub("", _plain(name).casefold())].append(name)
 
     @cache
     def recognise(written: str) -> str | None:
         if written in exact:
             return written
         # Another folder may hold another instance, so the table's own folders must match too.
-        stem = re.sub(r"\.json$", "", written.casefold())
+        stem = re.sub(r"\.json$", "", _plain(written).casefold())
         if len(found := by_stem.get(stem, [])) > 1:
             raise ValueError(f"is {brief(written)}, which could be any of {listed(found)}")
         return found[0] if found else None

@@ -120,9 +120,10 @@ def ert_table(
 
 
 def over_instances(table: pd.DataFrame) -> pd.DataFrame:
-    """Sum an `ert_table` up, with a row for each target and configuration."""
+    """Sum an `ert_table` up, with a row for each target and configuration. NaN is never."""
     table = table.assign(instances_missed=table["reached"] == 0)
     table = table.sort_values("target", ascending=False, kind="stable")
     how = dict.fromkeys(["runs", "reached", "instances_missed"], "sum")
     groups = table.groupby([table["target"].map("{:g}%".format), "configuration"], sort=False)
-    return groups.agg(how | {f"ert_{clock}": "median" for clock in CLOCKS}).reset_index()
+    summed = groups.agg(how | {f"ert_{clock}": "median" for clock in CLOCKS})
+    return summed.replace(np.inf, np.nan).reset_index()

@@ -70,6 +70,7 @@ def test_another_papers_rows_beside_ours_are_compared_by_instance_and_named(tmp_
     [
         "instance,algorithm,value\nsuite:i0,A,995.5\nsuite:i0,B,901\nsuite:i1,A,996",
         "Table 3\n\nProblem;Method;Profit\ni0;A;995,5\ni0;B;901\nI1.json;A;996",
+        "instance,A,Source,B\ni0,995.5,Table 2,901\ni1,996,,",
         "instance,n,A,A time (s),A gap %,B\ni0,9,995.5*,3,1,901\ni1,9,996,4,1,-\nMean,,x,,,y",
     ],
 )
@@ -79,6 +80,13 @@ def test_long_and_wide_tables_give_the_same_rows(table, text):
         ["suite:i0", "B (external)", 901],
         ["suite:i1", "A (external)", 996],
     ]
+
+
+def test_names_that_look_alike_are_one_algorithm(table):
+    path = table("instance,algorithm,value\ni0,Tab\xfa 2,990\ni1,Tabu\u0301\xa02,990")
+    assert {name for _, name, _ in theirs(analysis.add_external(study(), path))} == {
+        "Tab\xfa 2 (external)"
+    }
 
 
 def test_workbooks_and_frames_are_read_and_a_time_goes_with_its_column(tmp_path):

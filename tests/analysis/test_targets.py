@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from ssap import InputError, analysis
-from ssap.analysis.targets import ecdf_curves, targets_for
+from ssap.analysis.targets import ecdf_curves, over_instances, targets_for
 
 NAN = np.nan
 RUN = ["configuration", "instance", "repeat"]
@@ -31,6 +31,14 @@ def test_the_expected_running_time_counts_all_that_failed_runs_spent():
     assert list(table.loc["ga", "b", 1]) == [1, 0, np.inf, np.inf]
     assert table.ert_seconds["exact", "a", 1] == 7
     assert np.isnan(table.ert_evaluations["exact", "a", 1])
+
+
+def test_the_printed_times_are_medians_and_do_not_skip_an_instance_that_was_missed():
+    table = over_instances(analysis.ert_table(TRACES, RUNS, targets=[1, 5]))
+    table = table.query("configuration == 'ga'").set_index("target")
+    assert table.ert_evaluations["5%"] == (55 + 50) / 2
+    assert np.isnan(table.ert_evaluations["1%"])
+    assert table.instances_missed["1%"] == 1
 
 
 def test_the_ecdf_weighs_instances_alike_and_keeps_runs_that_fail():

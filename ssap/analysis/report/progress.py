@@ -100,8 +100,9 @@ def _targets(traces: pd.DataFrame, runs: pd.DataFrame, targets: list[float], not
     )
     expected = (
         "The expected running time (ERT) on an instance is what all its runs spent until they "
-        "reached the target or ended, divided by the number that reached it. It is infinite if "
-        "none did. These are medians over the instances, and the CSV file has each instance."
+        "reached the target or ended, divided by the number that reached it. These are medians "
+        "over the instances, and are left empty if on half of them all runs missed the target. "
+        "The CSV file has each instance."
     )
     table = ert_table(traces, runs, targets=targets)
     chart = _chart("ecdf", shares, partial(plot_ecdf, traces, targets=targets), traces, traces)

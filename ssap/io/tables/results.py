@@ -93,6 +93,7 @@ def _with_algorithms(table: Table) -> tuple[Table, list[str]]:
     """Give a wide table the fields "value N" and "seconds N" for the algorithm in column N."""
     others = table.unread()
     named = {at: title for at, title in others.items() if _may_be_algorithm(title)}
+    named = {at: title for at, title in named.items() if not _holds_remarks(table.column(at))}
     if problem := _ambiguity(table, named):
         raise table.sheet.refusal(f"row {table.header.number}: {problem}")
     if "value" in table.columns:
@@ -118,6 +119,11 @@ def _may_be_algorithm(title: str) -> bool:
     is_share = last == "%" and not re.search(r"\d ?%$", title)  # not "GA 50%"
     is_other = last in _STATISTICS or headers.key(title) in _DESCRIPTIONS or title == "#"
     return not (is_time or is_share or is_other)
+
+
+def _holds_remarks(cells: list[Cell]) -> bool:
+    filled = [cell for cell in map(_bare, cells) if cell is not None]
+    return bool(filled) and all(isinstance(c, str) and not re.match(r"\W*\d", c) for c in filled)
 
 
 def _ambiguity(table: Table, named: dict[int, str]) -> str | None:
