@@ -14,8 +14,9 @@ from ssap.search.breeder import Breeder
 from ssap.search.stages import couple_count, crossover_and_mutation, mutant_count, selected
 
 _NEIGHBOURS = 4  # nearest to an aim, among which a mate is selected
-_END = 0.15  # each end's chance of an aim beyond it, where a gap has its share of 1
-_LEAST_LEAP = 0.02  # beyond an end, as a share of the front's span
+# The chance of an aim beyond an end is at first the sum of these, and the second part then fades.
+_BEYOND, _BEYOND_AT_FIRST = 0.2, 0.6
+_LEAST_STEP = 0.02  # as a share of the front's span
 
 
 def along_front(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
@@ -43,29 +44,41 @@ def along_front(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
 
 
 def _drawn_aim(breeder: Breeder, front: Floats) -> Aim:
-    """Between two points that are neighbours in some objective, or beyond one of its ends."""
-    rng, shop = breeder.rng, breeder.shop
+    """Between two points that are neighbours in some objective, or beyond the best in it."""
+    rng, shop, objectives = breeder.rng, breeder.shop, breeder.shop.context.objectives
+    assert objectives is not None
     spans = np.ptp(front, axis=0)
     spans = np.where(spans > 0, spans, np.maximum(np.abs(front[0]), 1))
     axis = int(rng.integers(len(spans)))
     ordered = front[np.argsort(front[:, axis], kind="stable")]
-    # Wide gaps hide the most, and every point deserves a second look.
-    gaps = np.linalg.norm(np.diff(ordered, axis=0) / spans, axis=1)
-    chances = np.append(gaps / (gaps.sum() or 1) + 1 / len(ordered), 2 * 2 * _END)
-    gap = int(rng.choice(len(chances), p=chances / chances.sum()))
-    if is_end := gap == len(gaps):
-        # All else may be given up for a gain in this one.
-        target = ordered[-1] - spans
-        target[axis] = ordered[-1, axis] + spans[axis] * log_uniform(rng, _LEAST_LEAP, 1)
-    else:
-        target = ordered[gap] + rng.random() * (ordered[gap + 1] - ordered[gap])
+    chance = _BEYOND + _BEYOND_AT_FIRST / breeder.record.generation
+    is_beyond = len(front) == 1 or rng.random() < chance
+    target = _beyond(ordered[-1], axis, spans, rng) if is_beyond else _between(ordered, spans, rng)
 
-    objectives, limits = shop.context.objectives, []
-    assert objectives is not None
-    counters = objectives.counters if shop.own_evaluate is None else {}
+    counters, limits = objectives.counters if shop.own_evaluate is None else {}, []
     for place, name in enumerate(objectives.directions):
-        if name in counters and (place == axis or not is_end):
+        if name in counters and (place == axis or not is_beyond):
             if counters[name].is_whole:
-                target[place] = math.ceil(target[place]) if is_end else round(target[place])
+                target[place] = math.ceil(target[place]) if is_beyond else round(target[place])
             limits.append((name, float(target[place])))
     return Aim(tuple(target.tolist()), tuple(spans.tolist()), tuple(limits))
+
+
+def _between(ordered: Floats, spans: Floats, rng: np.random.Generator) -> Floats:
+    """Wide gaps hide the most, but every point deserves a second look."""
+    gaps = np.linalg.norm(np.diff(ordered, axis=0) / spans, axis=1)
+    gap = rng.choice(len(gaps), p=(gaps / gaps.sum() + 1 / len(gaps)) / 2)
+    return np.asarray(ordered[gap] + rng.random() * (ordered[gap + 1] - ordered[gap]))
+
+
+def _beyond(end: Floats, axis: int, spans: Floats, rng: np.random.Generator) -> Floats:
+    """A small step or a leap in one objective, for which all others may be given up."""
+    reach = np.maximum(spans, np.abs(end))  # the front so far may be a small part of the whole
+    is_leap, target = rng.random() < 0.5, end - reach
+    step = (
+        reach[axis] * (1 - rng.random())
+        if is_leap
+        else spans[axis] * log_uniform(rng, _LEAST_STEP, 1)
+    )
+    target[axis] = end[axis] + step
+    return target

@@ -40,6 +40,7 @@ class Algorithm:
     defaults: Callable[[Settings, Instance], Mapping[str, Any]] | None = None
     # It gets the operators that are declared `default_in` this name; None if it uses none.
     operators_of: str | None = None
+    without: tuple[str, ...] = ()  # groups of those, which it uses only if `also` names them
     stages: tuple[Stage, ...] = ()  # of one generation, for a genetic algorithm
     parameters: Mapping[str, Parameter] = field(default_factory=dict)  # by dotted key
     # Raises InputError for settings that it cannot follow, before any run.
@@ -49,7 +50,10 @@ class Algorithm:
         """The settings with every default filled in."""
         instance = as_searched(instance, settings.objectives)
         defaults = self.defaults(settings, instance) if self.defaults else {}
-        filled = {key: value for key, value in defaults.items() if getattr(settings, key) is None}
+        given = settings.flat()
+        filled = {key: value for key, value in defaults.items() if given.get(key) is None}
+        if parameters := {key: filled.pop(key) for key in list(filled) if "." in key}:
+            filled["parameters"] = settings.parameters | parameters
         if self.stages and settings.elite is None:
             filled["elite"] = filled.get("population_size", settings.population_size)
         if self.operators_of and settings.for_size is None:

@@ -134,8 +134,10 @@ def _searched(
     current = fitness(individual)
     # A child's earlier form is worth keeping when it is new, not when it nearly is its parent.
     best, best_fitness = individual, current if may_mislead or current > work.to_beat else -math.inf
+    # Before there is a front to aim at, hill climbing would spend the budget on one of its ends.
+    skips_climbing = follows_profit or bool(shop.context.objectives and work.is_first)
     for member in members:
-        if follows_profit and member.evaluates:
+        if skips_climbing and member.evaluates:
             continue
         makers = work.makers[:]
         made = call(shop, member, (individual,))

@@ -39,6 +39,7 @@ class Batch:
     numbers: Sequence[int] = ()  # of first individuals
     choices: Ints | None = None  # of candidates, which a move has made already
     aim: Aim | None = None  # a place on a front
+    is_polished = True  # whether its children get local search
     # By family. A batch that own code has asked for has no seeds, and draws on the caller's.
     seeds: list[int] | None = None
     escalations: Sequence[int] = ()  # see Context
@@ -156,7 +157,7 @@ class Batch:
             part = Batch(self.group, rows.stop - rows.start, self.width)
             part.only_gains, part.makers, part.aim = self.only_gains, self.makers[rows], self.aim
             part.parents, part.sources = self.parents[rows], self.sources[rows]
-            part.numbers = self.numbers[rows]
+            part.numbers, part.is_polished = self.numbers[rows], self.is_polished
             part.choices = None if self.choices is None else self.choices[rows]
             part.genes = None if self.genes is None else self.genes[rows]
             part.seeds, part.escalations = self.seeds[families], self.escalations[families]

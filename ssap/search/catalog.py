@@ -12,7 +12,7 @@ from ssap.search.groups import ALIASES
 
 _PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks")
 # These modules build on the search, and declare no operator.
-_NOT_OPERATORS = ("aims", "algorithm", "along_front", "dealing", "defaults", "stages")
+_NOT_OPERATORS = ("aims", "algorithm", "along_front", "blending", "dealing", "defaults", "stages")
 
 
 def _gather() -> dict[str, Declaration]:

@@ -1,7 +1,7 @@
 """What a run with given settings would use: its operators, its parameters and its own code."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ssap.algorithms import ALGORITHMS
 from ssap.algorithms.table import find_algorithm
@@ -28,9 +28,10 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
 
     Without an instance, the operators for every kind of instance are listed.
     """
-    family = "paper"
+    family, unwanted = "paper", cast(tuple[str, ...], ())
     if settings.algorithm in ALGORITHMS:  # an own one need not be importable to be listed
-        family = find_algorithm(settings.algorithm).operators_of or ""
+        algorithm = find_algorithm(settings.algorithm)
+        family, unwanted = algorithm.operators_of or "", algorithm.without
     added = {
         key.partition(".")[2]: key.partition(".")[0] for key in settings.operators if "." in key
     }
@@ -49,7 +50,7 @@ def members_in_use(settings: Settings, instance: Instance | None = None) -> dict
         if (instance and not entry.suits(instance)) or is_needless.get(entry.only_with or ""):
             return False
         by_group = bool({family, settings.algorithm} & {*entry.default_in})
-        by_group |= entry.group in settings.also
+        by_group = (by_group and entry.group not in unwanted) or entry.group in settings.also
         by_group &= not entry.for_size or name in for_size
         return name in settings.also or (by_group and entry.group not in settings.without)
 

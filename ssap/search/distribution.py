@@ -56,7 +56,8 @@ class Distributor:
     def _size(self, batch: Batch, has_workers: bool) -> int:
         """The families of a slice."""
         shop = self._shop
-        if shop.uses("local_search"):  # each takes long, and a time limit should find it finished
+        # Each takes long, and a time limit should find it finished.
+        if batch.is_polished and shop.uses("local_search"):
             return 1
         if has_workers:  # they gain only on what is done row by row
             called = [

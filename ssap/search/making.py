@@ -161,11 +161,11 @@ def _repair_rows(shop: Workshop, batch: Batch, member: Member, rows: Ints) -> No
 def polish(shop: Workshop, batch: Batch) -> None:
     """Local search may mend what repair could not, but repair has the last word on its result."""
     work, alias = shop.work, shop.lineup("local_search").alias
-    if alias is None:
+    if alias is None or not batch.is_polished:
         return
 
     def polish_row(row: int) -> None:
-        work.polishers = []
+        work.polishers, work.is_first = [], bool(batch.numbers)
         work.to_beat = max(parents_fitness(batch.parents_of(row)), default=-math.inf)
         given = batch.individual(row)
         made = _searched(shop, alias, given)
@@ -187,7 +187,7 @@ def _searched(shop: Workshop, alias: Member, given: Individual) -> Sequence[Indi
             raise
         return (work.best,)
     finally:
-        work.polished, work.known = work.known or {}, None
+        work.polished, work.known, work.is_first = work.known or {}, None, False
 
 
 def _vouched_for(shop: Workshop, child: Individual) -> Individual | None:

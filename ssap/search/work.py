@@ -44,6 +44,7 @@ class Work:
         self.keep: Keep | None = None
         # While a place on a front is aimed at: the one number that hill climbing follows.
         self.merit: Callable[[Scores], float] | None = None
+        self.is_first = False  # the child under local search is one of a first population
         # Until an own algorithm's first evaluation, which may show that it has several objectives.
         self.objectives_are_open = False
 
