@@ -1,36 +1,31 @@
-"""Two objectives with NSGA-II: the most profit for the fewest changes to today's planogram."""
+"""Two objectives: the most profit for the fewest changes to today's shelves."""
 
-import random
-
-from deap import algorithms, base, tools
+import numpy as np
 
 import ssap
 
+OBJECTIVES = {"profit": "max", "changes": "min"}
 
-class ProfitAndChanges(base.Fitness):
-    weights = (1.0, -1.0)
+
+def next_season(store: ssap.Instance, rng: np.random.Generator) -> ssap.Instance:
+    """The store with last season's best plan on its shelves, and with other profits."""
+    today = ssap.solve(store, generations=1).plan  # for your own: ssap.load_plan(file, store)
+    products = [
+        product.model_dump() | {"profit": round(product.profit * rng.uniform(0.3, 2), 2)}
+        for product in store.products
+    ]
+    return ssap.Instance(**store.model_dump() | {"products": products, "current": today})
 
 
 if __name__ == "__main__":
-    instance = ssap.load("paper:p20_l500")
-    # Refilling would change further products after each mutation.
-    toolbox = ssap.make_toolbox(instance, {"two_phase.refill": False}, algorithm="paper")
-    today = toolbox.individual()  # for your own: toolbox.encode(ssap.load_plan(file, instance))
-    best = toolbox.encode(ssap.solve(instance, generations=1).plan)
-    profit = toolbox.evaluate
+    instance = next_season(ssap.load("paper:p30_l625"), np.random.default_rng(1))
+    result = ssap.solve(instance, objectives=OBJECTIVES, generations=4)
+    for point in reversed(result.front):
+        print("{changes:2.0f} products changed: profit {profit:.2f}".format(**point.values))
+    ssap.save(result, "out/front")  # front.csv, its plans and its picture
 
-    def objectives(individual: ssap.Individual) -> tuple[float, int]:
-        changed = sum(now != then for now, then in zip(individual, today, strict=True))
-        return *profit(individual), changed
-
-    toolbox.register("evaluate", objectives)
-    toolbox.register("select", tools.selNSGA2)
-    population = [toolbox.clone(one) for one in [today, best] * 15]  # the two ends of the front
-    for individual in population:
-        individual.fitness = ProfitAndChanges()
-
-    random.seed(1)  # DEAP's loop draws from the global generator
-    front = tools.ParetoFront(similar=lambda one, other: one.fitness == other.fitness)
-    algorithms.eaMuPlusLambda(population, toolbox, 30, 30, 0.6, 0.4, 40, None, front, verbose=False)
-    for individual in reversed(front):
-        print("{1:2.0f} products changed: profit {0:.2f}".format(*individual.fitness.values))
+    # Fronts compare by the area that they dominate, up to the same worst values.
+    worst = {"profit": result.front[-1].profit, "changes": len(instance.products)}
+    nsga2 = ssap.solve(instance, objectives=OBJECTIVES, algorithm="nsga2", generations=10)
+    for name, front in ("hybrid", result.front), ("nsga2", nsga2.front):
+        print(f"{name}: hypervolume {front.hypervolume(worst):.0f}")

@@ -73,7 +73,7 @@ def test_the_first_steps_work_as_written(cli, monkeypatch):
     assert ",thin_out," in Path("out/thin_out/report/operators.csv").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", ["python.md", "loops.md"])
+@pytest.mark.parametrize("page", ["python.md", "loops.md", "fronts.md"])
 def test_the_examples_in_python_run(page, cli, monkeypatch):
     _, names = follow(ROOT / "docs" / page, cli, monkeypatch)
     assert ssap.check(names["result"].instance, names["result"].plan) == []

@@ -28,7 +28,10 @@ class Draws:
         key = id(shop.own_evaluate), key_of(individual)  # own code may register another evaluate
         first = self._first.setdefault(hash(key), fitness)
         self.differ = not math.isclose(first, fitness, rel_tol=_ROUNDING)
-        if self.differ and not shop.settings.final_evaluations:
+        if self.differ and shop.context.objectives:
+            cause = "evaluate gave one plan two different values"
+            warnings.warn(f"{cause}, so the front is made of the luckiest draws", stacklevel=2)
+        elif self.differ and not shop.settings.final_evaluations:
             warnings.warn(
                 "evaluate gave one plan two different fitnesses, so the result is the luckiest"
                 " draw, and its fitness is too high. Set final_evaluations, for example to 30, to"

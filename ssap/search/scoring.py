@@ -69,8 +69,9 @@ def scores_of(shop: Workshop, individual: Individual) -> Scores:
     values = objective_values(context, individual) if own is None else evaluate(context, individual)
     if own is not None and values[0] > RULE_BREAKER:
         values = _own_values(shop, own, individual)
-        if shop.work.draws and not context.objectives:
-            shop.work.draws.note(shop, individual, values[0])
+        if shop.work.draws:
+            first = context.objectives.weighted(values)[0] if context.objectives else values[0]
+            shop.work.draws.note(shop, individual, first)
     elif own is not None and context.objectives:
         return values * len(context.objectives.weights)
     if context.objectives is None:
