@@ -25,6 +25,9 @@ if TYPE_CHECKING:
     from ssap.model.breakdown import ProfitParts as ProfitParts
     from ssap.model.breakdown import plan_moved_demand as plan_moved_demand
     from ssap.model.breakdown import plan_profit_parts as plan_profit_parts
+    from ssap.model.difference import Change as Change
+    from ssap.model.difference import Diff as Diff
+    from ssap.model.difference import diff as diff
     from ssap.model.entities import Category as Category
     from ssap.model.entities import Product as Product
     from ssap.model.entities import Shelf as Shelf
@@ -115,6 +118,9 @@ _HOMES = {
     "ProfitParts": "model.breakdown",
     "plan_moved_demand": "model.breakdown",
     "plan_profit_parts": "model.breakdown",
+    "diff": "model.difference",
+    "Diff": "model.difference",
+    "Change": "model.difference",
     "Sum": "model.sums",
     "plan_totals": "model.profit",
 }

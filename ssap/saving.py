@@ -14,8 +14,10 @@ from ssap.io.csv_text import write_csv
 from ssap.io.formats import tag
 from ssap.io.instance_json import record_per_line
 from ssap.io.plan_files import placement_rows, sales_rows, write_plan_csv, write_sales_csv
+from ssap.io.work_list import WORK_LISTS, write_work_list
 from ssap.model.bounds import refutes
 from ssap.model.breakdown import MovedDemand, parts_of, plan_moved_demand
+from ssap.model.difference import diff, todays_plan
 from ssap.model.instance import Instance
 from ssap.model.pairs import as_pairs
 from ssap.model.plan import Plan
@@ -32,7 +34,8 @@ def save(result: Result, folder: str | PathLike[str], *, planogram: bool = True)
 
     Where products have a demand, sales.csv gives their stock, sales and unmet demand, and
     under substitution moved_demand.csv says whose demand went where. With several
-    objectives, front.csv lists the front, and the folder ``front`` has its plans.
+    objectives, front.csv lists the front, and the folder ``front`` has its plans. With a
+    ``current``, worklist.txt and worklist.csv say what to do on each shelf.
 
     Parameters
     ----------
@@ -82,6 +85,13 @@ def save_tables(result: Result, folder: Path, *, keep_pictures: bool = False) ->
     if result.plan is not None and _has_substitution(instance):
         moved = plan_moved_demand(instance, plan)
         write_csv(folder / "moved_demand.csv", MovedDemand._fields, moved)
+    if result.plan is not None and instance.current is not None:
+        found = diff(instance, todays_plan(instance), plan)
+        # An own profit function may no longer be at hand, and the model's figures would mislead.
+        write_work_list(instance, plan, found, folder, with_profit=found.after == result.profit)
+    else:
+        for name in WORK_LISTS:
+            (folder / name).unlink(missing_ok=True)
 
 
 def save_pictures(result: Result, folder: Path) -> None:

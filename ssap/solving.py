@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from ssap.model.generator import generate
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.profit import ProfitFunction
+from ssap.replanning import finishing
+from ssap.replanning.starting import todays_start
 from ssap.search.algorithm import Request
 from ssap.search.assembly import Source, as_instance, assemble, make_problem
 from ssap.search.catalog import ENTRIES, GROUPS
@@ -56,7 +59,8 @@ def solve(
     settings
         A ``Settings``, or a mapping with its keys.
     start
-        A valid plan, or its file. The result is never below it, unless it breaks own rules.
+        A valid plan, or its file. The result is never below it, unless it breaks own rules. By
+        default it is the instance's ``current``, repaired if need be.
     profit_function
         An own profit for each product's display, or its name as ``"module:function"``.
     toolbox
@@ -119,6 +123,11 @@ def solve(
         if toolbox is None or toolbox.is_builtin("evaluate"):
             check_objectives(settings, instance)
 
+        if settings.fill_shelves:
+            finishing.require_fillable(settings, toolbox)
+        if instance.current is not None:
+            import_module("ssap.model.staying")  # imports do not count towards the time limit
+
         if _in_sweep and toolbox is None and settings.profit_function:
             # Before the clock starts, so that a worker's first run gets as much time as the rest.
             make_problem(instance, settings, algorithm, None, reuse=True)
@@ -141,13 +150,20 @@ def solve(
             raise InputError("start", *(f"must be valid, but breaks {one}" for one in broken))
         settings = toolbox.settings if toolbox else algorithm.completed(instance, settings)
         file = None if checkpoint is None else Path(checkpoint)
+        if instance.current is not None:
+            plan = todays_start(problem, settings.seed, clock) if plan is None else plan
+        clock.limit -= finishing.seconds_kept_back(instance, settings)
         result = algorithm.run(Request(problem, settings, clock, toolbox, plan, callback, file))
+        rules = workshop_of(toolbox).context.rules if toolbox else ()
     if toolbox is None:
-        return result
+        return finishing.finished(result, problem, is_exact=True)
     try:
         if prove and result.status in ("feasible", "unknown"):
             _before_bound(result)
-            return proof.with_proof(result, problem)
+            result = proof.with_proof(result, problem)
+        result = finishing.finished(result, problem, rules, is_exact=prove)
+        if prove:
+            return result
         if bound and result.status == "feasible" and result.objective == "profit":
             _before_bound(result)
             return _with_bound(result, problem)

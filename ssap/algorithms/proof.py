@@ -13,13 +13,13 @@ from ssap.search.settings import Settings, overridden
 from ssap.search.toolbox import Toolbox
 from ssap.search.total_keys import total_overrides
 
-_NODES = 5000  # a limit on work, so that a seed fixes the result
-_MOST_SECONDS = 20.0  # for the rare model whose few nodes are slow
+NODES = 5000  # a limit on work, so that a seed fixes the result
+MOST_SECONDS = 20.0  # for the rare model whose few nodes are slow
 # On more products HiGHS takes longer than the search did, and seldom proves anything.
 _MOST_PRODUCTS, _MOST_PRODUCTS_IN_BLOCKS = 60, 20  # the second also holds with affinities
 _STALL_BEFORE_PROOF = 3
 # These say what is to be solved, and not how.
-_NEUTRAL = ("seed", "start", "profit_function")
+_NEUTRAL = ("seed", "start", "profit_function", "fill_shelves")
 
 
 def is_plain_request(settings: Settings, instance: Instance) -> bool:
@@ -59,7 +59,7 @@ def with_proof(result: Result, problem: Problem) -> Result:
     """The result after a bounded effort of the exact solver, whose account is named ``exact``."""
     from ssap.exact.solver import solve_exactly
 
-    clock, history, account = Clock(_MOST_SECONDS), list(result.history), Account(calls=1)
+    clock, history, account = Clock(MOST_SECONDS), list(result.history), Account(calls=1)
     spent = {"generation": result.generations, "evaluations": result.evaluations}
 
     def note(profit: float) -> None:
@@ -68,7 +68,7 @@ def with_proof(result: Result, problem: Problem) -> Result:
             history.append({"seconds": result.seconds + clock.seconds, "best": profit, **spent})
 
     found = solve_exactly(
-        problem, clock, seed=result.settings.seed, start=result.plan, on_profit=note, nodes=_NODES
+        problem, clock, seed=result.settings.seed, start=result.plan, on_profit=note, nodes=NODES
     )
     account.seconds = clock.seconds
     after = replace(

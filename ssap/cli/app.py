@@ -18,6 +18,7 @@ from ssap.cli.check import check
 from ssap.cli.common import Exit
 from ssap.cli.convert import convert
 from ssap.cli.diagnose import diagnose
+from ssap.cli.diff import diff
 from ssap.cli.export import export
 from ssap.cli.generate import generate
 from ssap.cli.merge import merge
@@ -41,6 +42,7 @@ app = typer.Typer(
 for _command in (
     solve,
     check,
+    diff,
     generate,
     convert,
     diagnose,

@@ -69,7 +69,7 @@ def solve(
     from ssap import solving
     from ssap.algorithms.proof import is_plain_request
     from ssap.algorithms.table import find_algorithm
-    from ssap.cli.watching import summary, watching
+    from ssap.cli.watching import note_empty_length, summary, watching
     from ssap.parallel.kernels import compiling_on_two_cores
     from ssap.search.description import check_own_code
     from ssap.search.result import Interrupted
@@ -122,6 +122,7 @@ def solve(
         result = replace(result, interrupted=True)
         files.write(result, draw=False)
     print(summary(result, out, why))
+    note_empty_length(result)
     if result.interrupted or result.plan is None:
         raise typer.Exit(Exit.INTERRUPTED if result.interrupted else Exit.NO_PLAN)
 

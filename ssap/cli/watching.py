@@ -1,6 +1,7 @@
 """What ``ssap solve`` shows while it runs, and afterwards."""
 
 import math
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,14 +12,19 @@ from rich.text import Text
 from ssap.cli.pairs import pair_rows
 from ssap.cli.totals import totals_text
 from ssap.fronts.front import Front
+from ssap.io.work_list import WORK_LISTS
 from ssap.jit.cache import observing_compilation
 from ssap.model.bounds import round_up
+from ssap.model.difference import change_counts, changes_between, todays_plan
+from ssap.model.lengths import centimetres
+from ssap.model.plan import footprint
 from ssap.saving import PICTURES
 from ssap.search.evolution import Evolution
 from ssap.search.result import Result
 
 _LOG_EVERY = 5.0  # seconds
 _LOG_EVERY_KERNELS = 20
+_MUCH_EMPTY = 0.15  # of the shelf length
 
 
 @contextmanager
@@ -64,12 +70,37 @@ def summary(result: Result, out: Path, why: str) -> str:
         "fitness": _fitness(result),
         **pair_rows(result.instance, result.plan, result.profit),
         "totals": "" if result.plan is None else totals_text(result.instance, result.plan),
+        "changes": _changes(result),
         "run": ", ".join(effort),
         "front": _front_text(result.front, out) if result.front else "",
         "plan": out / "plan.json",
+        "work list": out / WORK_LISTS[0] if (out / WORK_LISTS[0]).exists() else "",
         "planogram": out / PICTURES[0] if (out / PICTURES[0]).exists() else "",
     }
     return "\n".join([*(f"{key:<10}{row}" for key, row in rows.items() if row), why]).rstrip()
+
+
+def note_empty_length(result: Result) -> None:
+    """Only if some product may have more facings, since filling adds no product."""
+    instance, plan = result.instance, result.plan
+    if plan is None or result.settings.fill_shelves or result.objective != "profit":
+        return
+    placed, used, may_grow = plan.by_product(), 0, False
+    for product in instance.products:
+        if own := placed.get(product.id):
+            used += sum(one.facings * footprint(product, one.orientation)[0] for one in own)
+            may_grow |= sum(one.facings for one in own) != product.max_facings
+    empty = 1 - centimetres(used) / sum(shelf.length for shelf in instance.shelves)
+    if may_grow and empty >= _MUCH_EMPTY:
+        remedy = "--set fill_shelves=true adds facings that lose nothing"
+        print(f"note: {empty:.0%} of the shelf length is empty; {remedy}", file=sys.stderr)
+
+
+def _changes(result: Result) -> str:
+    instance, plan = result.instance, result.plan
+    if plan is None or instance.current is None:
+        return ""
+    return change_counts(changes_between(instance, todays_plan(instance), plan))
 
 
 def _fitness(result: Result) -> str:

@@ -2,9 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from ssap.clock import Clock
 from ssap.exact.feasibility_model import any_plan
+from ssap.exact.fewest_changes import (
+    changes_needed,
+    is_count_of_changes,
+    least_changed,
+    todays_faults,
+)
 from ssap.exact.relaxed_rules import Relaxed
 from ssap.exact.remedy import Change, changed, listed
 from ssap.exact.solver import ExactResult
@@ -26,16 +33,18 @@ def limits_of(instance: Instance) -> list[Change]:
     ]
 
 
-def conflict(problem: Problem, clock: Clock) -> str:
+def conflict(problem: Problem, clock: Clock) -> list[str]:
     """Name limits that are proven not to hold together, in a problem that has no plan.
 
     Each limit in turn is removed for good if there is then still no plan. So with time enough, all
-    that are named are needed.
+    that are named are needed. What it would take of changes follows.
     """
     limits = limits_of(problem.instance)
     removed: list[Change] = []
     for done, limit in enumerate(limits):
-        part = Clock(clock.remaining / (len(limits) - done))
+        part = Clock(
+            clock.remaining / (len(limits) - done + (problem.instance.current is not None))
+        )
         if clock.remaining and _tried(problem, [*removed, limit], part).status == "infeasible":
             removed.append(limit)
     names = [
@@ -43,9 +52,19 @@ def conflict(problem: Problem, clock: Clock) -> str:
         for limit in limits
         if limit not in removed
     ]
-    if len(names) > 1:
-        return f"the totals {listed(names)} cannot hold together"
-    return f"the total {names[0]} cannot hold" if names else "the other rules leave no plan"
+    cause = f"the total {names[0]} cannot hold" if names else "the other rules leave no plan"
+    causes = [f"the totals {listed(names)} cannot hold together" if len(names) > 1 else cause]
+    totals = {total.name: total for total in problem.instance.totals}
+    at_fault = [one for one in limits if one not in removed and one.field == "max"]
+    if any(totals[limit.id].sum == "changes" for limit in at_fault):
+        causes += todays_faults(problem.instance)
+    for limit in at_fault:
+        if is_count_of_changes(total := totals[limit.id]) and clock.remaining:
+            found = least_changed(
+                _loosened(problem, [limit], clock), total, Clock(clock.remaining / 2)
+            )
+            causes += changes_needed(problem.instance, total, found)
+    return causes
 
 
 def looser_totals(problem: Problem, clock: Clock) -> Relaxed:
@@ -54,9 +73,22 @@ def looser_totals(problem: Problem, clock: Clock) -> Relaxed:
     plan = _tried(problem, changes, Clock(clock.remaining / 4)).plan if changes else None
     if plan is None:
         return None
+    totals = {total.name: total for total in problem.instance.totals}
     for at, limit in enumerate(changes):
         part, refused = Clock(clock.remaining / (len(changes) - at)), None
-        wanted = limit.old
+        wanted, total = limit.old, totals[limit.id]
+        if is_count_of_changes(total) and limit.field == "max":  # its least is found at once
+            fewest = least_changed(
+                _loosened(problem, changes, clock), total, Clock(part.remaining / 2)
+            )
+            plan = min(
+                plan, fewest.plan or plan, key=partial(_reached, problem.instance, limit=limit)
+            )
+            if fewest.status == "optimal":
+                changes[at] = limit._replace(
+                    new=max(wanted, _reached(problem.instance, plan, limit))
+                )
+                continue
         for _ in range(_BISECTIONS):
             trial = [*changes[:at], limit._replace(new=wanted), *changes[at + 1 :]]
             found = _tried(problem, trial, Clock(part.remaining / 2)).plan
@@ -80,5 +112,8 @@ def _reached(instance: Instance, plan: Plan, limit: Change) -> float:
 
 
 def _tried(problem: Problem, changes: Sequence[Change], clock: Clock) -> ExactResult:
-    instance = changed(problem.instance, changes)
-    return any_plan(Problem(instance, problem.profit_function, clock), clock)
+    return any_plan(_loosened(problem, changes, clock), clock)
+
+
+def _loosened(problem: Problem, changes: Sequence[Change], clock: Clock) -> Problem:
+    return Problem(changed(problem.instance, changes), problem.profit_function, clock)

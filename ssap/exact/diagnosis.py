@@ -158,11 +158,9 @@ def _causes(problem: Problem, unlimited: Problem, clock: Clock) -> tuple[list[st
     if (found := any_plan(problem, _part(clock, 2))).status != "infeasible":
         return [], found.plan
     try:
-        return _crowding(unlimited, _part(clock, 3))[0] or [
-            conflict(problem, _part(clock, 2))
-        ], None
+        return _crowding(unlimited, _part(clock, 3))[0] or conflict(problem, _part(clock, 2)), None
     except PricingTimeout:
-        return [conflict(problem, Clock(0))], None
+        return conflict(problem, Clock(0)), None
 
 
 def _crowding(problem: Problem, clock: Clock) -> tuple[list[str], Plan | None]:

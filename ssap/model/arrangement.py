@@ -83,16 +83,59 @@ def arrange(instance: Instance, plan: Plan) -> list[tuple[Placement, float]]:
     """Each placement of a valid plan with its left edge in cm, from the bottom and from the left.
 
     Under ``free``, categories keep one order on all shelves, a cluster's products stand side by
-    side, and edges line up where there is room. Under the other layouts the plan has its own edges.
+    side, and edges line up where there is room; or else they stay near today's. Under the other
+    layouts the plan has its own edges.
     """
     level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
-    if instance.layout == "free":
+    if instance.layout == "free" and instance.current:
+        plan = near_today(instance, plan)
+    if instance.layout == "free" and not instance.current:
         edges = _free_edges(instance, _pieces(instance, plan))
         lefts = [edges[one.product, level[one.shelf]] for one in plan.placements]
     else:
         lefts = [micrometres(one.x or 0) for one in plan.placements]
     arranged = zip(plan.placements, map(centimetres, lefts), strict=True)
     return sorted(arranged, key=lambda pair: (level[pair[0].shelf], pair[1]))
+
+
+def near_today(instance: Instance, plan: Plan) -> Plan:
+    """A valid plan with the ``x`` that move the products which stay on a shelf least."""
+    from ssap.model.staying import edges_near  # SciPy's solvers take long to import
+
+    level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
+    edges = edges_near(instance, plan, todays_edges(instance))
+    lefts = (centimetres(edges[one.product, level[one.shelf]]) for one in plan.placements)
+    return Plan(tuple(one._replace(x=x) for one, x in zip(plan.placements, lefts, strict=True)))
+
+
+def todays_edges(instance: Instance) -> dict[tuple[str, int], int]:
+    """By product and shelf, in micrometres.
+
+    A plan that gives none stands as it is listed, if that is shelf by shelf, and otherwise as it
+    would be drawn.
+    """
+    level = {shelf.id: index for index, shelf in enumerate(instance.shelves)}
+    today = instance.current or ()
+    if any(one.x is not None for one in today):
+        return {
+            (one.product, level[one.shelf]): micrometres(one.x)
+            for one in today
+            if one.x is not None
+        }
+    shelves = [list(own) for _, own in groupby(today, lambda one: one.shelf)]
+    if len(shelves) > len({one.shelf for one in today}):
+        if instance.layout == "free":
+            return _free_edges(instance, _pieces(instance, Plan(today)))
+        drawn = positioned(instance, Plan(today)).placements
+        return {(one.product, level[one.shelf]): micrometres(one.x or 0) for one in drawn}
+    products, edges = {product.id: product for product in instance.products}, {}
+    for own in shelves:
+        lengths = (
+            one.facings * footprint(products[one.product], one.orientation)[0] for one in own
+        )
+        for one, left in zip(own, accumulate(lengths, initial=0), strict=False):
+            edges[one.product, level[one.shelf]] = left
+    return edges
 
 
 def _free_edges(instance: Instance, pieces: list[_Piece]) -> dict[tuple[str, int], int]:

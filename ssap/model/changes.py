@@ -54,27 +54,29 @@ def added_changes(table: Table, today: Records) -> Ints:
     )
 
 
-def pin(instance: Instance, table: Table, today: Records) -> None:
-    """Forbid the change of each product which by itself would take a sum beyond its ``max``.
-
-    The row says so too, but a search need not find it out.
-    """
-    pinned = np.zeros(len(today), bool)
-    for grouping, factors in _totals_of_changes(instance):
+def pinned_products(instance: Instance) -> Ints:
+    """A mask of the products whose change would by itself take a sum beyond its ``max``."""
+    pinned = np.zeros(len(instance.products), bool)
+    for grouping in _totals_of_changes(instance):
+        factors = factors_of(instance, grouping)
         for product, group in grouping.group_of.items() if (factors >= 0).all() else ():
             most = grouping.limits(group)[1]
             pinned[product] |= most is not None and factors[product] > most + 2 * TOLERANCE
-    table.options.profit[
-        pinned[table.options.product] & (added_changes(table, today) >= 0)
-    ] = -np.inf
+    return pinned
+
+
+def pin(instance: Instance, table: Table, today: Records) -> None:
+    """Forbid pinned products to change. A row says so too, but a search need not find it out."""
+    pinned, is_change = pinned_products(instance), added_changes(table, today) >= 0
+    table.options.profit[pinned[table.options.product] & is_change] = -np.inf
     table.units.optional[table.products.unit[pinned & today.is_placed]] = False
 
 
 def charged_for_changes(instance: Instance, table: Table, today: Records) -> Table:
     """The table with the cost of changes taken off. It writes to the given table's options."""
     costs = np.zeros(len(today))
-    for grouping, factors in _totals_of_changes(instance):
-        costs += grouping.total.cost * factors
+    for grouping in _totals_of_changes(instance):
+        costs += grouping.total.cost * factors_of(instance, grouping)
     # Only a product that may be dropped needs its cost paid in advance, and back for any option.
     advance = costs * (today.is_placed & table.units.optional[table.products.unit])
     product = table.options.product
@@ -89,12 +91,14 @@ def with_base(table: Table, bound: float) -> float:
     return bound + table.base_profit * (1 + math.copysign(1e-14, table.base_profit))
 
 
-def _totals_of_changes(instance: Instance) -> Iterator[tuple[Grouping, Floats]]:
-    """Each with what a change of each product adds to it."""
-    for total in instance.totals:
-        if total.sum == "changes":
-            grouping = Grouping(total, instance.shelves, instance.products)
-            factors = np.zeros(len(instance.products))
-            for product in grouping.group_of:
-                factors[product] = grouping.factor(instance.products[product])
-            yield grouping, factors
+def factors_of(instance: Instance, grouping: Grouping) -> Floats:
+    """What a change of each product adds to a total."""
+    factors = np.zeros(len(instance.products))
+    for product in grouping.group_of:
+        factors[product] = grouping.factor(instance.products[product])
+    return factors
+
+
+def _totals_of_changes(instance: Instance) -> Iterator[Grouping]:
+    totals = (total for total in instance.totals if total.sum == "changes")
+    return (Grouping(total, instance.shelves, instance.products) for total in totals)

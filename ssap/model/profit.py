@@ -129,9 +129,18 @@ def plan_profit(
         If the plan names a product or a shelf that the instance lacks, or a function is given
         for an instance whose pairs have a substitution or a cross elasticity.
     """
+    earned, affinity = earnings_of(instance, plan, profit_function)
+    costs = (-cost for cost in costs_of(instance, plan).values())
+    return tidy(math.fsum([*earned.values(), affinity, *costs]))
+
+
+def earnings_of(
+    instance: Instance, plan: Plan, profit_function: ProfitFunction | None
+) -> tuple[dict[str, float], float]:
+    """What each placed product earns, by its id, and the affinities."""
     require_own_profit_fits(instance, profit_function)
     displays = list(_displays(instance, plan))
-    earn = profit_function or model_profit
+    earn, affinity = profit_function or model_profit, 0.0
     earnings = [earn(product, display) for product, display, _ in displays]
     if instance.pairs:
         effects = _effects(instance, displays)
@@ -142,9 +151,9 @@ def plan_profit(
                     displays, _wanted(instance, displays, effects), strict=True
                 )
             ]
-        earnings.append(effects.affinity)
-    earnings += [-cost for cost in costs_of(instance, plan).values()]
-    return tidy(math.fsum(-math.inf if amount is None else amount for amount in earnings))
+        affinity = effects.affinity
+    amounts = (-math.inf if amount is None else amount for amount in earnings)
+    return dict(zip((product.id for product, _, _ in displays), amounts, strict=True)), affinity
 
 
 def plan_totals(instance: Instance, plan: Plan) -> list[Sum]:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from ssap.errors import InputError
 from ssap.io.atomic import replacing
+from ssap.model.difference import changes_between, todays_plan
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.profit import plan_profit
@@ -19,11 +20,18 @@ from ssap.model.rules import check
 from ssap.model.standing import standings
 from ssap.plotting.artist import paint
 from ssap.plotting.categories import draw_categories
+from ssap.plotting.changes import draw_changes
 from ssap.plotting.colours import Palette
 from ssap.plotting.fixture import Fixture
 from ssap.plotting.gauges import draw_gauges, limited_sums
 from ssap.plotting.labels import draw_labels
-from ssap.plotting.legend import draw_heading, draw_key, draw_legend, draw_totals
+from ssap.plotting.legend import (
+    draw_change_legend,
+    draw_heading,
+    draw_key,
+    draw_legend,
+    draw_totals,
+)
 from ssap.plotting.positions import positions_of
 from ssap.plotting.sheet import MARGIN, PAPER, Layer, Sheet, Style
 from ssap.plotting.shelving import draw_goods, draw_shelves
@@ -58,6 +66,8 @@ def planogram(
     profit: float | None = None,
 ) -> Figure:
     """Draw a plan to scale, with its bays side by side.
+
+    If the instance has a ``current``, the changes from it are marked.
 
     Parameters
     ----------
@@ -158,6 +168,10 @@ def compose(
     apart = draw_goods(sheet, fixture, positions, palette)
     keyed = draw_labels(sheet, fixture, instance, positions)
     draw_legend(sheet, instance, positions, palette, apart)
+    if instance.current is not None:
+        changes = changes_between(instance, todays_plan(instance), plan)
+        draw_changes(sheet, fixture, positions, changes)
+        draw_change_legend(sheet, instance, changes)
     draw_totals(sheet, standings(instance, plan), bool(limited))
     draw_key(sheet, keyed)
     sheet.height += MARGIN

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.model.difference import Change, change_counts
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
 from ssap.model.profit import plan_sales
+from ssap.plotting.changes import MARK
 from ssap.plotting.colours import GREY, USUAL_SHADE, Palette, outline, tint
 from ssap.plotting.gauges import NEAR, NEAR_COLOUR
 from ssap.plotting.labels import MOST_KEYED, SIDEWAYS, counts
@@ -97,6 +99,27 @@ def draw_legend(
     placed = {position.product.id for position in positions}
     absent = [_Entry(clean(each.name)) for each in instance.products if each.id not in placed]
     _row(sheet, "Left out", _capped(absent, _MOST_ABSENT))
+
+
+def draw_change_legend(sheet: Sheet, instance: Instance, changes: list[Change]) -> None:
+    marks = _Entry("new (N), moved (M), turned (T), or more or fewer facings", _SWATCH, MARK, 1)
+    keys = [marks, _Entry("faded: as today, but may slide")] * any(one.after for one in changes)
+    _row(
+        sheet,
+        "Changes",
+        [_Entry(change_counts(changes)), *keys],
+        sheet.width - 2 * MARGIN - _INDENT - _ICON,
+        gap=30,
+    )
+    names = {product.id: product.name for product in instance.products}
+    gone = [
+        _Entry(
+            clean(f"{names.get(one.product, one.product)} from {one.before[0].shelf} ({one.kind})")
+        )
+        for one in changes
+        if not one.after
+    ]
+    _row(sheet, "Take off", _capped(gone, _MOST_ABSENT))
 
 
 def draw_totals(sheet: Sheet, lines: dict[str, str], has_gauges: bool) -> None:

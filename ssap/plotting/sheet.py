@@ -30,6 +30,7 @@ class Layer(IntEnum):
     LEGEND = auto()
     STRIPES = auto()
     MARKS = auto()
+    VEIL = auto()
     OUTLINES = auto()
     TAGS = auto()
 

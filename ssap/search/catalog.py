@@ -10,9 +10,12 @@ from ssap.model.instance import Instance
 from ssap.operators.registry import DECLARED, Declaration
 from ssap.search.groups import ALIASES
 
-_PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks")
+_PACKAGES = ("ssap.operators", "ssap.paper", "ssap.hybrid", "ssap.blocks", "ssap.replanning")
 # These modules build on the search, and declare no operator.
-_NOT_OPERATORS = ("aims", "algorithm", "along_front", "blending", "dealing", "defaults", "stages")
+_NOT_OPERATORS = (
+    *("aims", "algorithm", "along_front", "blending"),
+    *("dealing", "defaults", "finishing", "stages"),
+)
 
 
 def _gather() -> dict[str, Declaration]:

@@ -159,6 +159,10 @@ class Settings(BaseModel):
     start: Annotated[str | None, BeforeValidator(_path)] = _setting(
         "The file of a valid plan to start from. {instance} in it stands for the instance's name."
     )
+    fill_shelves: Annotated[bool, Field(strict=True), BeforeValidator(plain)] = _setting(
+        "Whether spare length gets facings that lose nothing, the fewest days of supply first.",
+        default=False,
+    )
     parameters: dict[str, Annotated[Any, BeforeValidator(plain)]] = Field(
         default_factory=dict,
         description="Parameters and weights, by OPERATOR.PARAMETER, and TOTAL.min, .max and .cost.",

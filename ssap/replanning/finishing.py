@@ -1,0 +1,118 @@
+"""What a run does to its best plan once the search is over."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from ssap.algorithms import proof
+from ssap.clock import Clock
+from ssap.errors import InputError
+from ssap.model.arrangement import near_today
+from ssap.model.current import changed_products
+from ssap.model.instance import Instance
+from ssap.model.plan import Plan
+from ssap.model.problem import Problem
+from ssap.model.rules import require_valid
+from ssap.operators.own_rules import OwnRule, violation
+from ssap.replanning.filling import filled
+from ssap.replanning.starting import own_context
+from ssap.replanning.ties import annealed_ties, exactly_fewest
+from ssap.search.result import Interrupted, Result, bounded
+from ssap.search.settings import Settings
+from ssap.search.toolbox import Toolbox
+
+_SHARE_KEPT, _SECONDS_KEPT = 0.1, 0.002  # of a time limit at most, and for each product
+
+
+def require_fillable(settings: Settings, toolbox: Toolbox | None) -> None:
+    has_own_evaluate = toolbox is not None and not toolbox.is_builtin("evaluate")
+    if settings.objectives or "evaluate" in settings.operators or has_own_evaluate:
+        cause = "knows what loses no profit, but not what suits several objectives or own evaluate"
+        raise InputError("settings", f"fill_shelves {cause}")
+
+
+def seconds_kept_back(instance: Instance, settings: Settings) -> float:
+    """The part of the time limit that the search leaves for finishing."""
+    if settings.time_limit is None or (instance.current is None and not settings.fill_shelves):
+        return 0.0
+    return min(_SHARE_KEPT * settings.time_limit, _SECONDS_KEPT * len(instance.products))
+
+
+def finished(
+    result: Result, problem: Problem, rules: tuple[OwnRule, ...] = (), *, is_exact: bool
+) -> Result:
+    """With ties broken, shelves filled if that is set, and left edges near today's.
+
+    With ``is_exact``, the exact solver breaks the ties of an optimal plan.
+    """
+    instance, plan, settings = problem.instance, result.plan, result.settings
+    if plan is None or (instance.current is None and not settings.fill_shelves):
+        return result
+    if result.objective != "profit":  # what an own fitness makes of another plan is unknown
+        return _front_in_place(result)
+    # A proof is outside the time limit, and so is all that follows it.
+    limit = None if "exact" in result.accounts else settings.time_limit
+    clock = Clock(limit, spent=result.seconds)
+    context = own_context(problem, settings.seed, Clock(0.8 * clock.remaining))
+
+    def obeys(other: Plan) -> bool:
+        return not violation(rules, instance, other)
+
+    def better(plan: Plan, rival: Plan | None) -> Plan:
+        if rival is None or problem.violations(rival) or problem.profit(rival) != result.profit:
+            return plan
+        return min(plan, rival, key=partial(_labour, instance)) if obeys(rival) else plan
+
+    is_interrupted = False
+    try:
+        if instance.current is not None and changed_products(instance.current, plan.placements):
+            for rival in annealed_ties(context, plan):
+                plan = better(plan, rival)
+            if is_exact and result.status == "optimal":
+                effort = (
+                    (context.clock, None) if limit else (Clock(proof.MOST_SECONDS), proof.NODES)
+                )
+                plan = better(plan, exactly_fewest(problem, plan, settings.seed, *effort))
+        if settings.fill_shelves:
+            fuller = filled(context, plan, obeys if rules else None)
+            is_sound = not problem.violations(fuller) and obeys(fuller)
+            plan = fuller if is_sound and problem.profit(fuller) >= problem.profit(plan) else plan
+    except KeyboardInterrupt:
+        is_interrupted = True
+    if obeys(placed := _in_place(instance, plan)):
+        plan = require_valid(instance, placed)
+
+    profit = problem.profit(plan)
+    after = replace(result, plan=plan, profit=profit, fitness=profit, seconds=clock.seconds)
+    if profit != result.profit:  # by facings that the search has missed
+        spent = {"generation": result.generations, "evaluations": result.evaluations}
+        history = [*result.history, {"seconds": after.seconds, "best": profit, **spent}]
+        after = bounded(replace(after, history=history), math.inf)
+    if is_interrupted:
+        raise Interrupted(replace(after, interrupted=True))
+    return after
+
+
+def _labour(instance: Instance, plan: Plan) -> tuple[int, float]:
+    """The changes, and under a layout then how far the products are from today's edges."""
+    today = instance.current or ()
+    edges = {one[:2]: one.x for one in today if one.x is not None and instance.layout != "free"}
+    shifts = (abs((one.x or 0) - edges[one[:2]]) for one in plan.placements if one[:2] in edges)
+    return len(changed_products(today, plan.placements)), sum(shifts)
+
+
+def _in_place(instance: Instance, plan: Plan) -> Plan:
+    """With left edges near today's, if the layout needs edges or today's plan has them."""
+    today = instance.current or ()
+    has_edges = instance.layout != "free" or any(one.x is not None for one in today)
+    return near_today(instance, plan) if today and has_edges else plan
+
+
+def _front_in_place(result: Result) -> Result:
+    """Own code may have judged the edges as they are. Under ``free`` they are found on saving."""
+    instance, front = result.instance, result.front
+    if not front or instance.layout == "free" or result.settings.own_code():
+        return result
+    plans = (require_valid(instance, _in_place(instance, point.plan)) for point in front)
+    points = tuple(replace(point, plan=plan) for point, plan in zip(front, plans, strict=True))
+    return replace(result, plan=points[0].plan, front=replace(front, points=points))
