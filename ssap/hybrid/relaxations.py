@@ -17,8 +17,7 @@ from ssap.exact.relaxation import relax
 from ssap.hybrid.shelf_prices import ShelfPrices, shelf_prices
 from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.context import Context
-from ssap.operators.freezing import frozen_profits, with_profits
-from ssap.operators.state import state_of
+from ssap.operators.freezing import typical_profits, with_profits
 
 _SHARE_OF_TIME = 0.4
 # The simplex method takes more than linear time, so the program is kept to a size.
@@ -45,10 +44,10 @@ def prices_of(context: Context) -> ShelfPrices:
 
 def guide(context: Context) -> Table:
     table = context.table
-    return table if table.pairs is None else with_profits(table, context.once(_typical_profits))
+    return table if table.pairs is None else with_profits(table, context.once(_guide_profits))
 
 
-def _typical_profits(context: Context, rng: np.random.Generator) -> Floats:
+def _guide_profits(context: Context, rng: np.random.Generator) -> Floats:
     """Their mean over plans that are drawn from the quick relaxation of the guide so far."""
     table, clock = context.table, _part_of(context.clock)
     profits = [table.options.profit]
@@ -58,7 +57,7 @@ def _typical_profits(context: Context, rng: np.random.Generator) -> Floats:
         (support,) = weights.nonzero()
         for _ in range(_PLANS_PER_ROUND):
             choice = drawn_choice(table, support, weights[support], rng)
-            profits.append(frozen_profits(table, state_of(table, choice)))
+            profits.append(typical_profits(table, choice))
         if not clock.remaining:
             break
     typical: Floats = np.mean(profits[len(profits) // 3 :], axis=0)

@@ -1,16 +1,28 @@
 """Pairs *frozen* into the options' profits, for the code that takes products one by one."""
 
+import numpy as np
+
 from ssap.jit import inner
-from ssap.model.table import ABSENT, Floats, Records, Table
-from ssap.operators.state import State, gain_of
+from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+from ssap.operators.pair_state import recount_pairs
+from ssap.operators.state import State, gain_of, state_of
 
 
 def frozen_profits(table: Table, state: State) -> Floats:
     """By option: what it earns more than its product's absence, while all others stay."""
-    profits: Floats = table.options.profit.copy()
-    if table.pairs is not None:
-        _freeze(table, state, profits)
+    profits = np.empty(len(table.options))
+    _freeze(table, state, profits)
     return profits
+
+
+def typical_profits(table: Table, choice: Ints) -> Floats:
+    """As frozen, but with each partner as likely to be on one shelf as on another."""
+    state = state_of(table, choice)
+    assert state.pairs is not None
+    recount_pairs(table.pairs, state.pairs, table.options, choice)  # leaves no move pending
+    for sums in state.pairs.beginning, state.pairs.passing:
+        sums[:] = sums.sum(axis=0) / len(table.lengths)
+    return frozen_profits(table, state)
 
 
 def with_profits(table: Table, profits: Floats) -> Table:
