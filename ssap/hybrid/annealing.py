@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from ssap.hybrid.exchanges import exchange, leading_affinities
 from ssap.hybrid.mending import repaired
 from ssap.hybrid.penalties import penalised_gain
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
@@ -26,6 +27,7 @@ from ssap.parameters import DefaultFrom, Range
 
 _BEYOND_CORE = 0.15  # the share of steps that try a neighbouring count or any spot
 _DRAWS, _MOST_DRAWS = 4, 64
+_EXCHANGES = 10  # where affinities lead, so many take the place of nine tenths of a step
 _PART = 200  # the products among which one stretch of the walk moves
 
 
@@ -65,10 +67,11 @@ def anneal(
     ----------
     steps
         For each product that can move. Under totals it takes twice as many, and then more until
-        all rows hold.
+        all rows hold. Where affinities lead, it takes twenty quick exchanges for each.
     temperature, final_temperature
         The highest start temperature that a call may draw, and the lowest that it cools to, as
-        multiples of the price of the room for a typical facing.
+        multiples of the price of the room for a typical facing. Where affinities lead, it starts at
+        about half of ``temperature`` times the typical affinity.
     overflow_penalty
         The typical rise in a shelf's price for each facing too many, as a share of that price.
         It is steeper below 40 products.
@@ -109,10 +112,14 @@ def annealed(
     owners, draws = [table.options["product"][part.core] for part in parts], _DRAWS
     if has_totals(table):  # where several rows are full, hardly any other move keeps them all
         swap_rate, draws = 1 - (1 - swap_rate) ** 3, min(2 * len(table.lengths), _MOST_DRAWS)
-    for effort, heat, penalties in stages(schedule, prices, table, state, context.rng):
-        stretch = _Stretch(
-            1 + int(effort * steps * prices.movable) // len(parts), heat, float(swap_rate), draws
-        )
+    led = leading_affinities(context)
+    for effort, heat, penalties in stages(schedule, prices, led, table, state, context.rng):
+        count = int(effort * steps * prices.movable)
+        if led is not None:
+            exchange(table, state, walk, led, penalties, count * _EXCHANGES, heat, dice)
+            context.moves += count * _EXCHANGES
+            count //= _EXCHANGES
+        stretch = _Stretch(1 + count // len(parts), heat, float(swap_rate), draws)
         # Each part through all stages would be kinder to the cache, but worse under large shares.
         for part, own in zip(parts, owners, strict=True):
             _anneal(table, state, walk, part, own, penalties, stretch, dice)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssap.hybrid.beam import best_path
 from ssap.hybrid.outlook import Turn, pooled
-from ssap.hybrid.relaxations import quick_relaxation
+from ssap.hybrid.relaxations import guide, quick_relaxation
 from ssap.hybrid.schedule import around
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.hybrid.sizes import is_free_and_small
@@ -70,7 +70,7 @@ def beam_search(
     width = max(width, _LEAST_WIDTH) if widen else width
     if width < _LEAST_WIDTH or not prices.movable:
         return ()
-    factor, profits = around(rng, 1, _PRICE_SPREAD), np.append(table.options["profit"], 0)
+    factor, profits = around(rng, 1, _PRICE_SPREAD), np.append(guide(context).options["profit"], 0)
     prices = prices._replace(
         by_row=factor * prices.by_row, net=profits + factor * (prices.net - profits)
     )

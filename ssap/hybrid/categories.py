@@ -5,9 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
+from ssap.hybrid.shelf_groups import aligned
 from ssap.hybrid.shelf_prices import ShelfPrices, best_beside
 from ssap.jit import inlined, inner
-from ssap.model.table import ABSENT, Table, amount_in
+from ssap.model.table import ABSENT, Table, amount_in, has_affinities
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
 from ssap.operators.dice import Dice, below
@@ -45,6 +46,8 @@ def by_category(
         multiple of the price of the room for a typical facing.
     """
     table, prices = context.table, prices_of(context)
+    if has_affinities(table):
+        other = aligned(context, one, other)
     category = table.products.category
     group = np.where(category > 0, category, category.max() + 1 + table.products.unit)
     first, second = (prices.net[decode(table, parent.genes).choice] for parent in (one, other))

@@ -13,6 +13,7 @@ from typing import Annotated
 import numpy as np
 
 from ssap.hybrid.chain_walk import Chains, Stage, sorted_by_size, try_chains
+from ssap.hybrid.exchanges import leading_affinities
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
 from ssap.hybrid.schedule import around, log_uniform
 from ssap.hybrid.sizes import FEW_SHELVES, is_free_and_large
@@ -79,7 +80,7 @@ def ejection_chains(
     """
     table, prices, dice = context.table, prices_of(context), context.dice()
     state, shelves = decode(table, individual.genes), len(table.lengths)
-    if not prices.movable or not place_lost(table, state):
+    if not prices.movable or leading_affinities(context) or not place_lost(table, state):
         return None
     if np.count_nonzero(state.choice != ABSENT) > products_per_shelf * shelves:
         return None

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import numpy as np
 
-from ssap.model.table import Ints
+from ssap.hybrid.shelf_groups import matched_shelves
+from ssap.model.table import Ints, has_affinities
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
@@ -39,10 +40,17 @@ def spread(
         if len(kept) == size:
             break
         placed = individual.placed
-        if places and (np.array(places) != placed).any(axis=1).sum(axis=1).min() < near:
+        if places and _least_distance(context, placed, places) < near:
             crowded.append(individual)
         else:
             kept.append(individual)
             places.append(placed)
     # A population of few distinct plans would have few children, just when it needs new ones.
     return list(islice(cycle(kept + crowded), size))
+
+
+def _least_distance(context: Context, placed: Ints, others: list[Ints]) -> int:
+    """In products. Under affinities, the same group on a like shelf is no difference."""
+    if has_affinities(context.table):
+        others = [one[matched_shelves(context, placed, one)] for one in others]
+    return int((np.array(others) != placed).any(axis=1).sum(axis=1).min())

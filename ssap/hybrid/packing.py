@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from ssap.hybrid.exchanges import leading_affinities
 from ssap.hybrid.knapsack import best_changes, value_table
 from ssap.hybrid.length_changes import Changes, Group, list_changes, list_spots
 from ssap.hybrid.relaxations import prices_of, quick_relaxation
@@ -72,6 +73,8 @@ def pack_shelves(
     table, prices, rng, dice = context.table, prices_of(context), context.rng, context.dice()
     state = decode(table, individual.genes)
     if not prices.movable or not place_lost(table, state):
+        return None
+    if not state.violation[0] and leading_affinities(context):
         return None
     scratch = _scratch(state, min(products, _MOST_PRODUCTS))
     is_open, spots = np.zeros(len(table.lengths), bool), np.empty(len(table.spots), np.int64)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, UNLIMITED, Floats, Records, Table, record_type
-from ssap.operators.state import State, breach, entry_range, gain_of, next_change
+from ssap.operators.state import State, breach, entry_range, gain_of, next_change, room
 
 # `at_high` is the price of 1 in a row that is just full, and `at_low` the reward in one that just
 # has enough. They change by `slope` for each further 1.
@@ -65,6 +65,18 @@ def penalised_gain(
         if penalty.fine:
             gain -= penalty.fine * (breach(row, total + change) - breach(row, total))
     return gain
+
+
+@hot
+def rent_of_length(
+    table: Table, state: State, penalties: Records, shelf: int, change: int
+) -> float:
+    """The cost of a change in the length that is taken of a shelf. That of ABSENT is free."""
+    if shelf == ABSENT:
+        return 0.0
+    penalty, excess = penalties[np.uint64(shelf)], -room(table, state, shelf)
+    fine = penalty.fine * (max(excess + change, 0) - max(excess, 0))
+    return float(fine + _rent(penalty.at_high, penalty.slope, excess, change))
 
 
 @hot

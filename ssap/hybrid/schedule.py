@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.hybrid.exchanges import Affinities
 from ssap.hybrid.penalties import adapt, new_penalties, raise_fines
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.hybrid.sizes import FEW_SHELVES
@@ -50,12 +51,15 @@ class _Course(NamedTuple):
     stiffening: float  # their last slope over the first
     fine: float  # the typical last one on a total's breach
     closings: int  # the most further stages, in which the fines of broken rows rise
+    fines_lengths: bool = False
 
 
 # Repair and packing make lengths fit at little loss, so the walk may end with shelves overfull.
 _WITH_LENGTHS_ALONE = _Course(stages=12, mildness=1, stiffening=1, fine=0, closings=0)
 # They cannot do so for several rows of one shelf, so the walk itself must end in a valid plan.
 _WITH_TOTALS = _Course(stages=24, mildness=0.5, stiffening=10, fine=0.2, closings=50)
+# Nor do they know which products belong together.
+_LED_BY_AFFINITIES = _WITH_TOTALS._replace(stiffening=4, fine=0.3, fines_lengths=True)
 
 
 def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
@@ -104,29 +108,49 @@ def _fineness(prices: ShelfPrices, table: Table, rng: np.random.Generator) -> fl
     return log_uniform(rng, least, least**0.5)
 
 
-def stages(
-    schedule: Schedule, prices: ShelfPrices, table: Table, state: State, rng: np.random.Generator
-) -> Iterator[Stage]:
-    """The stages of an annealing. Their penalties follow the sums of the state's rows."""
-    course = _WITH_TOTALS if has_totals(table) else _WITH_LENGTHS_ALONE
+def _temperatures(
+    schedule: Schedule, prices: ShelfPrices, rng: np.random.Generator
+) -> tuple[float, float]:
+    """The first and the last, as multiples of the scale."""
     # A temperature that frees a few products from a trap makes a large plan forget its parents.
     hottest = schedule.temperature * min(1, 6.7 / prices.movable**0.5)
     first = log_uniform(rng, min(hottest, schedule.temperature / _TEMPERATURE_SPAN), hottest)
-    last = min(first, max(schedule.final_temperature, first / 10))
-    per_length, fineness = prices.scale / prices.width, _fineness(prices, table, rng)
+    return first, min(first, max(schedule.final_temperature, first / 10))
+
+
+def stages(
+    schedule: Schedule,
+    prices: ShelfPrices,
+    affinities: Affinities | None,
+    table: Table,
+    state: State,
+    rng: np.random.Generator,
+) -> Iterator[Stage]:
+    """The stages of an annealing. Their penalties follow the sums of the state's rows."""
+    course = _WITH_TOTALS if has_totals(table) else _WITH_LENGTHS_ALONE
+    (first, last), fineness = _temperatures(schedule, prices, rng), _fineness(prices, table, rng)
+    per_length, unit = prices.scale / prices.width, fineness * prices.scale
     # Few products have few ways to undo an overflow, so it must cost more from the start.
     strictness = max(1, 2 * _FEW_PRODUCTS / prices.movable) ** 2
     slope = strictness * fineness**course.mildness * around(rng, schedule.overflow_penalty)
+    if affinities is not None:
+        # Groups form and freeze within a narrow range of temperatures. And each product that joins
+        # a shelf attracts more, so the price of an overflow must rise faster than that.
+        course, unit = _LED_BY_AFFINITIES, affinities.typical
+        first = around(rng, schedule.temperature / 2, 1.5)
+        last = min(first, max(schedule.final_temperature, first / 3.5))
+        slope += around(rng, 2 * affinities.cohesion / prices.scale, 2)
     penalties = new_penalties(table, prices.by_row, slope * per_length / prices.width)
     share = around(rng, schedule.share_penalty)
     last_share = max(share, _LAST_SHARE_PENALTY)
     fine = course.fine and strictness * per_length * around(rng, course.fine)
     for stage in range(course.stages):
         progress = stage / (course.stages - 1)
-        temperature = fineness * prices.scale * first * (last / first) ** progress
+        temperature = unit * first * (last / first) ** progress
         share_penalty = per_length * share * (last_share / share) ** progress
         step = schedule.price_step if stage else 0.0
         adapt(table, state, penalties, float(step), share_penalty, fine * progress**2)
+        penalties["fine"][: len(table.lengths)] = course.fines_lengths * fine * progress**2
         penalties["slope"] *= course.stiffening ** (1 / course.stages)
         yield Stage(_EFFORT, temperature, penalties)
     for _ in range(course.closings):

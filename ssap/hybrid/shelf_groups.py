@@ -45,12 +45,21 @@ def by_shelf(
     share
         The share of the shelves that come from the second parent.
     """
-    order = matched_shelves(context, one.placed, other.placed)
-    donor = Individual(other.genes.copy())
-    donor.facings[:], donor.extras[:] = other.facings[order], other.extras[order]
-    taken = context.rng.permutation(len(order))[: max(1, round(share * len(order)))]
+    donor, shelves = aligned(context, one, other), len(context.table.lengths)
+    taken = context.rng.permutation(shelves)[: max(1, round(share * shelves))]
     genes = np.where(one.placed[taken].any(axis=0), 0, one.genes)
     return (Individual(np.where(donor.placed[taken].any(axis=0), donor.genes, genes)),)
+
+
+def aligned(context: Context, one: Individual, other: Individual) -> Individual:
+    """The other, with the contents of its like shelves in the order of the one's."""
+    return with_shelves_in(other, matched_shelves(context, one.placed, other.placed))
+
+
+def with_shelves_in(individual: Individual, order: Ints) -> Individual:
+    child = Individual(individual.genes.copy())
+    child.facings[:], child.extras[:] = individual.facings[order], individual.extras[order]
+    return child
 
 
 def matched_shelves(context: Context, placed: Ints, others: Ints) -> Ints:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ssap.hybrid.shelf_groups import with_shelves_in
 from ssap.operators.context import Context
 from ssap.operators.individual import Individual
 from ssap.operators.registry import operator
@@ -22,6 +23,4 @@ def swap_shelves(context: Context, individual: Individual) -> tuple[Individual, 
     low, high = np.sort(rng.choice(order, 2, replace=False))
     moved = np.arange(low, high + 1) if rng.random() < 0.5 else np.array([low, high])
     order[moved] = moved[::-1]
-    child = Individual(individual.genes.copy())
-    child.facings[:], child.extras[:] = individual.facings[order], individual.extras[order]
-    return (child,)
+    return (with_shelves_in(individual, order),)

@@ -159,6 +159,10 @@ def has_totals(table: Table) -> bool:
     return bool(table.rows[-1]["total"] != ABSENT)
 
 
+def has_affinities(table: Table) -> bool:
+    return table.pairs is not None and len(table.pairs.partners) > 0
+
+
 @hot
 def amount_in(table: Table, option: int, row: int) -> int:
     """What an option, or ABSENT, adds to a row."""

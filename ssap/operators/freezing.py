@@ -4,8 +4,7 @@ import numpy as np
 
 from ssap.jit import inner
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table
-from ssap.operators.pair_state import recount_pairs
-from ssap.operators.state import State, gain_of, state_of
+from ssap.operators.state import State, gain_of, profit_of, state_of
 
 
 def frozen_profits(table: Table, state: State) -> Floats:
@@ -19,7 +18,7 @@ def typical_profits(table: Table, choice: Ints) -> Floats:
     """As frozen, but with each partner as likely to be on one shelf as on another."""
     state = state_of(table, choice)
     assert state.pairs is not None
-    recount_pairs(table.pairs, state.pairs, table.options, choice)  # leaves no move pending
+    profit_of(table, state)  # leaves no move pending
     for sums in state.pairs.beginning, state.pairs.passing:
         sums[:] = sums.sum(axis=0) / len(table.lengths)
     return frozen_profits(table, state)

@@ -102,11 +102,7 @@ def _moved(
     if len(pairs.partners) and before != after:
         gain, pending = _affinity_gain(pairs, sums, product, before, after), sums.pending[0]
         if pending.product != product:
-            if _is_pending(pending):
-                _tell_partners(
-                    pairs, sums, pending.product, pending.old_first, pending.old_stop, -1
-                )
-                _tell_partners(pairs, sums, pending.product, pending.first, pending.stop, 1)
+            settle(pairs, sums)
             pending.product, pending.old_first, pending.old_stop = product, before[0], before[1]
         pending.first, pending.stop = after
     if len(pairs.effects):
@@ -138,7 +134,7 @@ def _affinity_gain(
         now, was = (pending.first, pending.stop), (pending.old_first, pending.old_stop)
         missed = _meet(now, after) - _meet(was, after) - _meet(now, before) + _meet(was, before)
         if missed:
-            gain += missed * _affinity_of(pairs, pending.product, product)
+            gain += missed * affinity_of(pairs, pending.product, product)
     return gain
 
 
@@ -158,7 +154,7 @@ def _met(sums: PairState, product: int, run: tuple[int, int]) -> float:
 
 
 @hot
-def _affinity_of(pairs: PairTable, product: int, other: int) -> float:
+def affinity_of(pairs: PairTable, product: int, other: int) -> float:
     own = pairs.products[np.uint64(product)]
     place, count = own.partner_start, own.partner_stop - own.partner_start
     while count > 1:  # a binary search with no branch to mispredict
@@ -167,6 +163,23 @@ def _affinity_of(pairs: PairTable, product: int, other: int) -> float:
         count -= half
     is_found = count == 1 and pairs.partners[np.uint64(place)].product == other
     return pairs.partners[np.uint64(place)].affinity if is_found else 0.0
+
+
+@inner
+def settle(pairs: PairTable, sums: PairState) -> None:
+    """Let the sums know of the pending move."""
+    pending = sums.pending[0]
+    if _is_pending(pending):
+        _tell_partners(pairs, sums, pending.product, pending.old_first, pending.old_stop, -1)
+        _tell_partners(pairs, sums, pending.product, pending.first, pending.stop, 1)
+        pending.old_first, pending.old_stop = pending.first, pending.stop
+
+
+@hot
+def affinity_on(sums: PairState, product: int, shelf: int) -> float:
+    """That of a product's partners on a shelf, in sums that are settled."""
+    cell = np.uint64(shelf), np.uint64(product)
+    return float(sums.beginning[cell] + sums.passing[cell])
 
 
 @hot
