@@ -36,7 +36,7 @@ def _fits_in_memory(instance: Instance) -> bool:
 
 @operator(
     "mutation",
-    "place the products anew by beam search; up to 25 products, with no limits of totals",
+    "place the products anew by beam search; up to 25 products, with no pairs or limits of totals",
     default_in=("hybrid",),
     weight=6,
     needs=(quick_relaxation,),

@@ -8,9 +8,9 @@ _FEW_PRODUCTS = 25
 
 
 def is_free_and_small(instance: Instance) -> bool:
-    """And without limits of totals, which a search that looks ahead by length cannot see."""
+    """And with no pairs or limits of totals, which a look ahead by length cannot see."""
     is_small = len(instance.products) <= _FEW_PRODUCTS
-    return has_no_blocks(instance) and is_small and not has_limits(instance)
+    return has_no_blocks(instance) and is_small and not has_limits(instance) and not instance.pairs
 
 
 def is_free_and_large(instance: Instance) -> bool:

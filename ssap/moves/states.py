@@ -30,7 +30,7 @@ class Options(NamedTuple):
     side
         1 if it faces sideways, else 0.
     profit
-        What it earns, less the costs of totals.
+        What it earns, less the costs of totals, and without the effects of pairs.
     """
 
     product: Ints
@@ -51,6 +51,7 @@ class Prices(NamedTuple):
         By shelf: what one more cm would earn.
     net_profits
         By option: its profit, less the price of all that it takes of lengths, shares and totals.
+        Under pairs it includes their typical effects.
     reduced_costs
         By option: how far that falls short of its product's best, which may be to stay out.
     """

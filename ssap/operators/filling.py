@@ -267,7 +267,8 @@ def _admit(table: Table, state: State, product: int) -> bool:
         profit = 0.0
         for member in members_of(table, row.unit):
             profit -= gain_of(table, state, member, ABSENT)
-        if state.violation[0] == 0 and profit > 0:
+        # Under pairs, one that earns nothing yet may be the company that another needs.
+        if state.violation[0] == 0 and (profit > 0 or (profit == 0 and table.pairs is not None)):
             return True
         lift(table, state, row.unit)
     return False
