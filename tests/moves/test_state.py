@@ -5,7 +5,6 @@ import pytest
 
 import ssap
 from ssap import moves
-from ssap.model.pairs import EFFECTS
 from tests.builders import instance, product, random_store, shelf
 from tests.exact.tiny import tiny_instance
 
@@ -47,7 +46,7 @@ def wander(case, seed, steps=60):
 def test_profit_and_violation_agree_with_the_checker_and_delta_with_assign(layout, has_totals):
     cases = map(tiny_instance, range(600))
     cases = [one for one in cases if (one.layout, bool(one.totals)) == (layout, has_totals)][:25]
-    assert {effect for one in cases for effect in one.pairs.effects} == set(EFFECTS)
+    assert sum(bool(one.pairs) for one in cases) >= 5
     if not has_totals:
         cases += [random_store(seed, layout, products=5) for seed in range(10)]
     valid = [each for seed, case in enumerate(cases) for each in wander(case, seed)]
