@@ -16,7 +16,7 @@ from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval
 from ssap.study.experiment.objective import HYPERVOLUME
 from ssap.study.store.manifest import design_of
-from ssap.study.store.results import Folder, columns, iter_runs, read_manifest, row
+from ssap.study.store.results import Folder, columns, iter_runs, read_manifest
 
 RUN = ["configuration", *BLOCK]
 CLOCKS = ["seconds", "evaluations"]
@@ -106,7 +106,10 @@ def records_of(
     keys = names[: names.index("repeat") + 1]
     wanted = {_key(map(run.get, keys)): run for run in runs[~crashed(runs)].to_dict("records")}
     for record in iter_runs(folder):
-        if run := wanted.get(_key(row(design, record)[: len(keys)])):
+        cells = (design.cell(key, record["grid"].get(key)) for key in design.axes)
+        if run := wanted.get(
+            _key([record["instance"], record["variant"], *cells, record["repeat"]])
+        ):
             yield run, record
 
 
