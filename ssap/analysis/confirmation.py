@@ -7,7 +7,7 @@ import pandas as pd
 from ssap.analysis.comparison import Comparison, can_compare, compare, runs_to_test, usable_baseline
 from ssap.analysis.conclusion import all_caveats, score_name
 from ssap.analysis.gaps import PENALTY_GAP, add_gaps
-from ssap.analysis.outliers import against_the_means
+from ssap.analysis.outliers import baseline_against_the_means
 from ssap.analysis.wording import count, decimal, listing, p_value
 from ssap.study.experiment.design import DEFAULTS, Design
 from ssap.study.experiment.objective import varied_totals
@@ -56,8 +56,7 @@ def headline(results: pd.DataFrame, alpha: float, *, on_test_instances: bool) ->
         f"On {where}, {winner} is {relation}. {lead}, over {found.tests['units'][0]} paired seeds."
     )
     if row.p_seeds < alpha and row.effect * row.loss <= 0:
-        pair = (found.baseline, row.variant) if row.effect > 0 else (row.variant, found.baseline)
-        text += f" {against_the_means(found.runs, 'variant', *pair, row.p_seeds)}"
+        text += f" {baseline_against_the_means(found, row)}"
     if unfair := [caveat.kind for caveat in all_caveats(found)]:
         text += f" The comparison is not like for like, because of {listing(unfair)}."
     if not on_test_instances:

@@ -10,7 +10,7 @@ from ssap.analysis.effects import variance_table
 from ssap.analysis.gaps import axes_of
 from ssap.analysis.interactions import Crossing, in_words, interacting
 from ssap.analysis.measures import COMMON
-from ssap.analysis.outliers import against_the_means
+from ssap.analysis.outliers import against_the_means, baseline_against_the_means
 from ssap.analysis.pairing import by_instance, gap_matrix
 from ssap.analysis.wording import count, decimal, listing, p_value, quoted
 from ssap.stats.friedman import block_ranks
@@ -140,8 +140,7 @@ def against_baseline(comparison: Comparison) -> Iterator[str]:
         yield f"Better than {against}: {named(losses[better][::-1])}."
     mixed = losses[found & ~worse & ~better]
     for row in mixed[:MOST_TOLD].itertuples():
-        pair = (baseline, row.variant) if row.effect > 0 else (row.variant, baseline)
-        yield against_the_means(comparison.runs, "variant", *pair, row.p_seeds)
+        yield baseline_against_the_means(comparison, row)
     if len(mixed) > MOST_TOLD:
         yield f"Ranks and means also disagree on {quoted(mixed['variant'][MOST_TOLD:])}."
     if len(level := losses[~found]):

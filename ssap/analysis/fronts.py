@@ -43,7 +43,10 @@ def load_fronts(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
         rows += [[*(run[key] for key in RUN), *point] for point in points]
     if not any(row[len(RUN) :] for row in rows):
         raise InputError(folder, "has no front among these runs")
-    return pd.DataFrame(rows, columns=[*RUN, *names])
+    blank = [math.nan] * len(names)
+    return pd.DataFrame(
+        [row + blank[len(row) - len(RUN) :] for row in rows], columns=[*RUN, *names]
+    )
 
 
 def attained(fronts: Sequence[Floats], runs: int, share: float) -> Floats:

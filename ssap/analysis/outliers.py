@@ -1,8 +1,11 @@
 """Says why a test and the means disagree: the test goes by ranks, and a mean by size."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from ssap.analysis.comparison import Comparison
 from ssap.analysis.gaps import axis_values, without_plan
 from ssap.analysis.pairing import BLOCK, by_instance, gap_matrix, instances_of
 from ssap.analysis.wording import count, decimal, p_value
@@ -27,3 +30,10 @@ def against_the_means(runs: pd.DataFrame, by: str, favoured: str, other: str, p:
         f"The mean gaps disagree, {means}, because of {count(len(worst), 'seed')} on which it "
         f"{cause}: it loses {size} on “{instance}”, repeat {repeat}."
     )
+
+
+def baseline_against_the_means(comparison: Comparison, loss: Any) -> str:
+    """The same for a row of ``comparison.losses``."""
+    pair = [str(comparison.baseline), loss.variant]
+    favoured, other = pair if loss.effect > 0 else pair[::-1]
+    return against_the_means(comparison.runs, "variant", favoured, other, loss.p_seeds)

@@ -107,7 +107,9 @@ def _by_run(theirs: pd.DataFrame, ours: pd.DataFrame) -> dict[str, float]:
         # Both are rounded alike, or the digits that a table lacks would break every tie.
         rounding = own["rounding"].max()
         decimals = -round(np.log10(2 * rounding)) if rounding else 9
-        strata.append((both[0].round(decimals), both[1].round(decimals)))
+        # Python's round, since NumPy's overflows on a huge penalty.
+        first, second = (np.array([round(v, decimals) for v in one.tolist()]) for one in both)
+        strata.append((first, second))
     test = stratified_rank_sum(strata, generator())
     return {"effect_runs": test.effect, "p_runs": test.p}
 

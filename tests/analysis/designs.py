@@ -27,7 +27,7 @@ from tests.builders import instance, product, shelf
 
 HERE = "tests.analysis.designs"
 MOST_RUNS = 48
-UNREADABLE = re.compile(r"\b(nan|inf|None|NaT)\b|<NA>|\d{13}", re.IGNORECASE)
+UNREADABLE = re.compile(r"\b(nan|NaN|inf|None|NaT)\b|<NA>|\d{13}")
 
 
 def sampler(

@@ -19,10 +19,11 @@ def plot_interaction(crossing: Crossing, ax: Axes) -> None:
         means, axes, levels = means.T, axes[::-1], levels[::-1]
     styles = curve_styles(sample(levels[1], _MOST_LINES))
     for value, style in styles.items():
-        ax.plot(means[:, levels[1].index(value)], **style | {"markevery": None})
+        style["markevery"] = None
+        ax.plot(means[:, levels[1].index(value)], **style)
     ticks = range(0, len(means), -(-len(means) // _MOST_TICKS))
     ax.set_xticks(ticks, [label(levels[0][tick], 80 // len(ticks) + 4) for tick in ticks])
     ax.set(xlabel=label(axes[0]), ylabel=GAP, xlim=(-0.3, len(means) - 0.7))
-    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5)}
-    add_legend(partial(ax.legend, title=label(axes[1], 30), **beside), styles, width=30)
+    beside = partial(ax.legend, loc="center left", bbox_to_anchor=(1, 0.5))
+    add_legend(partial(beside, title=label(axes[1], 30)), styles, width=30)
     tidy(ax, "y")

@@ -199,7 +199,8 @@ def _draw_counts(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles, wha
     strip = ax.inset_axes((0, 1.06, 1, 0.16), sharex=ax)
     for name, curve in curves.groupby("configuration", sort=False):
         shares = 100 * curve["begun"] / curve["runs"]
-        strip.plot(curve[clock], shares, drawstyle="steps-post", **styles[name] | {"marker": ""})
+        unmarked: dict[str, Any] = styles[name] | {"marker": ""}
+        strip.plot(curve[clock], shares, drawstyle="steps-post", **unmarked)
     strip.set(ylim=(-10, 115), yticks=[0, 100])
     strip.tick_params(labelbottom=False)
     tidy(strip, "both")
