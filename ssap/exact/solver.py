@@ -10,7 +10,7 @@ from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.exact.branching import Best, OnPlan, branch
 from ssap.exact.formulation import Solution, formulate
-from ssap.exact.pair_terms import choice_profit, require_linear
+from ssap.exact.pair_terms import choice_profit, require_linear, with_best_pair_effects
 from ssap.exact.pricing import round_down_for
 from ssap.exact.rectangles import LayoutRules, layout_rules
 from ssap.exact.reductions import without_profit
@@ -142,23 +142,34 @@ def _search(
     settings: dict[str, object],
     nodes: int | None,
 ) -> None:
+    if table.pairs is not None and best.solution is None and clock.remaining:
+        # Among many pairs the first node takes long, so a first plan comes from a model with none.
+        plain = with_best_pair_effects(table)
+        first = _feeding(best, plain, layout)
+        _search(plain, layout, Clock(clock.remaining / 4), first, settings, 1)
     if layout is not None and best.solution is None and clock.remaining:
         _start_with_columns(table, layout, clock, best, settings)
     _grow_cores(table, layout, clock, best, settings, nodes)
+
+
+def _feeding(best: Best, table: Table, layout: LayoutRules | None) -> Best:
+    """For a search of an easier problem, which offers its plans to ``best`` but not its bounds."""
+
+    def adopt(_: Ints) -> None:
+        if first.solution is not None:
+            best.offer(first.solution)
+
+    first = Best(table, adopt, layout)
+    return first
 
 
 def _start_with_columns(
     table: Table, layout: LayoutRules, clock: Clock, best: Best, settings: dict[str, object]
 ) -> None:
     """Columns are blocks too, and far easier to find, most of all with no regard to profit."""
-
-    def adopt(_: Ints) -> None:
-        if first.solution is not None:
-            best.offer(first.solution)
-
     settings = settings | {"presolve": "choose"}  # quicker, and nothing is to be proven
     columns = layout._replace(as_columns=True)
-    first = Best(table, adopt, columns)
+    first = _feeding(best, table, columns)
     bare = formulate(*without_profit(table), columns)
     branch(bare, clock, first, math.inf, settings | {"mip_max_nodes": _NODES_IN_A_CORE})
     if not layout.as_columns:

@@ -1,4 +1,4 @@
-"""The pairs of a JSON file, one at a time: as Python's dicts, a full matrix takes gigabytes."""
+"""The pairs of a JSON file, a piece at a time: as Python's dicts, a full matrix takes gigabytes."""
 
 import json
 import re
@@ -7,8 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from ssap import limits
 from ssap.errors import InputError
 from ssap.io.text import RECORDS, has_few_values, json_faults, parse_json, read_text
@@ -16,7 +14,8 @@ from ssap.model.pairs import EFFECTS, Collector, Pairs, pair_fault, pair_label
 
 _START = re.compile(r'"pairs"\s*:\s*\[\s*(?=\{)')
 _BETWEEN = re.compile(r"\s*(?:(,)\s*|(?=\]))")
-_AT_ONCE = 50_000
+_CUT = re.compile(r"\}\s*,\s*(?=\{)")
+_AT_ONCE, _CHARACTERS_AT_ONCE = 50_000, 500_000
 
 
 def read_json_with_pairs(path: Path) -> Any:
@@ -29,17 +28,16 @@ def read_json_with_pairs(path: Path) -> Any:
         return parse_json(text, path)
     if text.count('"other"', start.end()) > limits.MAX_PAIRS + limits.MAX_PRODUCTS:
         raise InputError(path, f"the pairs exceed the limit of {limits.MAX_PAIRS:,}")
-    collector, at = Collector(), start.end()
+    collector, at, goes_on = Collector(), start.end(), True
     with json_faults(text, path):
-        while True:
-            record, at = RECORDS.raw_decode(text, at)
-            if not collector.add_if_plain(record):
-                _add(collector, record, path)
-            if not (between := _BETWEEN.match(text, at)):
-                raise json.JSONDecodeError("Expecting ',' delimiter", text, at)
-            at = between.end()
-            if not between[1]:
-                break
+        while goes_on:
+            records, at, goes_on = _some_records(text, at)
+            for index, record in enumerate(records, start=collector.count):
+                if type(record) is not dict and (keys := getattr(record, "repeated", None)):
+                    place = f"pairs[{index}]{pair_label(record)}"
+                    raise InputError(path, f"{place}: {keys[0]} is given twice")
+            if fault := next(collector.extend(records), None):
+                raise InputError(path, pair_fault(*fault))
     blank = "\n" * text.count("\n", start.end(), at)  # so that later lines keep their numbers
     data = parse_json(text[: start.end()] + blank + text[at:], path)
     if not (isinstance(data, dict) and data.get("pairs") == []):
@@ -56,14 +54,25 @@ def _is_long_for_pairs(path: Path) -> bool:
     return False
 
 
-def _add(collector: Collector, record: Any, path: Path) -> None:
-    if repeated := getattr(record, "repeated", None):
-        place = f"pairs[{len(collector)}]{pair_label(record)}"
-        raise InputError(path, f"{place}: {repeated[0]} is given twice")
-    try:
-        collector.add(record)
-    except ValidationError as failure:
-        raise InputError(path, pair_fault(len(collector), record, failure)) from None
+def _some_records(text: str, at: int) -> tuple[list[Any], int, bool]:
+    """The records of a list from ``at``, where they end, and whether more follow."""
+    cut = _CUT.search(text, at + _CHARACTERS_AT_ONCE)
+    if cut:
+        piece = text[at : cut.start() + 1]
+        # This fails if the cut is within a text or beyond the list, or a key is given twice.
+        with suppress(ValueError, TypeError):
+            records = json.loads(f"[{piece}]")
+            if sum(map(len, records)) == piece.count('":'):
+                return records, cut.end(), True
+    records, stop = [], at + _CHARACTERS_AT_ONCE
+    while True:
+        record, at = RECORDS.raw_decode(text, at)
+        records.append(record)
+        if not (between := _BETWEEN.match(text, at)):
+            raise json.JSONDecodeError("Expecting ',' delimiter", text, at)
+        at = between.end()
+        if at > stop or not between[1]:
+            return records, at, bool(between[1])
 
 
 def pair_lines(pairs: Pairs) -> Iterator[str]:

@@ -3,9 +3,9 @@
 import base64
 import hashlib
 import zlib
-from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple, Protocol, overload
 
 import numpy as np
@@ -28,6 +28,7 @@ EFFECTS = {
 _ROW = np.dtype([("product", "<i4"), ("other", "<i4"), *((name, "<f8") for name in EFFECTS)])
 # More than these are dumped as they are or, for JSON, as one packed text.
 _MOST_DUMPED = 20_000
+_BATCH = 10_000
 
 
 @with_field_docs
@@ -154,42 +155,43 @@ class Collector:
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
-        self._ends, self._effects = array("i"), array("d")
+        self._rows = [np.zeros(0, _ROW)]
+        self.count = 0  # of the records so far, sound or not
 
-    def __len__(self) -> int:
-        return len(self._ends) // 2
+    def extend(self, records: Iterable[Any]) -> Iterator[tuple[int, Any, ValidationError]]:
+        """Add the sound records. Yields the position of each other one, itself and its faults."""
+        rest = iter(records)
+        while batch := [vars(one) if type(one) is Pair else one for one in islice(rest, _BATCH)]:
+            if not self._add_if_plain(batch):
+                sound = []
+                for index, record in enumerate(batch, start=self.count):
+                    try:
+                        sound.append(vars(Pair.model_validate(record)))
+                    except ValidationError as failure:
+                        yield index, record, failure
+                self._add_if_plain(sound)
+            self.count += len(batch)
 
-    def add(self, record: Any) -> None:
-        """Raises ValidationError if the record is no sound pair."""
-        if not self.add_if_plain(record):
-            self.add_if_plain(vars(Pair.model_validate(record)))
-
-    def add_if_plain(self, record: Any) -> bool:
-        """Take a dict that is sound as it stands. All else is for ``Pair`` to judge."""
-        if type(record) is not dict:
+    def _add_if_plain(self, records: list[Any]) -> bool:
+        """Take dicts that are all sound as they stand. Anything else is for ``Pair`` to judge."""
+        if set(map(type, records)) != {dict} or set().union(*records) - Pair.model_fields.keys():
             return False
-        product, other = record.get("product"), record.get("other")
-        if not (isinstance(product, str) and isinstance(other, str) and product and other):
-            return False
-        values, known = [], 2
+        rows, numbers = np.zeros(len(records), _ROW), self._numbers
         for name, (least, most) in EFFECTS.items():
-            value = record.get(name, 0.0)
-            if type(value) not in (float, int) or not least <= value <= most:
+            values = [record.get(name, 0) for record in records]
+            if set(map(type, values)) - {int, float} or not all(least <= v <= most for v in values):
                 return False
-            values.append(value)
-            known += name in record
-        if len(record) != known:
-            return False
-        numbers = self._numbers
-        self._ends.append(numbers.setdefault(product, len(numbers)))
-        self._ends.append(numbers.setdefault(other, len(numbers)))
-        self._effects.extend(values)
+            rows[name] = values
+        for name in "product", "other":
+            ids = [record.get(name) for record in records]
+            if not all(issubclass(kind, str) for kind in set(map(type, ids))) or not all(ids):
+                return False
+            rows[name] = [numbers.setdefault(one, len(numbers)) for one in ids]
+        self._rows.append(rows)
         return True
 
     def pairs(self) -> Pairs:
-        effects = np.array(self._effects).reshape(-1, len(EFFECTS)).T
-        ends = np.array(self._ends).reshape(-1, 2).T
-        return Pairs(list(self._numbers), *ends, **dict(zip(EFFECTS, effects, strict=True)))
+        return _from_rows(list(map(str, self._numbers)), np.concatenate(self._rows))
 
 
 def as_pairs(given: Any) -> Pairs:
@@ -201,14 +203,11 @@ def as_pairs(given: Any) -> Pairs:
         return _from_rows(given["ids"], rows)
     if isinstance(given, str | dict | Pair) or not isinstance(given, Iterable):
         raise ValueError(f"should be a list, not {brief(given)}")
-    collector = Collector()
-    for index, record in enumerate(given):
-        if index == limits.MAX_PAIRS:
-            raise ValueError(f"the pairs exceed the limit of {limits.MAX_PAIRS:,}")
-        try:
-            collector.add(record)
-        except ValidationError as failure:
-            raise ValueError(pair_fault(index, record, failure)) from None
+    records, collector = list(islice(given, limits.MAX_PAIRS + 1)), Collector()
+    if len(records) > limits.MAX_PAIRS:
+        raise ValueError(f"the pairs exceed the limit of {limits.MAX_PAIRS:,}")
+    if fault := next(collector.extend(records), None):
+        raise ValueError(pair_fault(*fault))
     return collector.pairs()
 
 

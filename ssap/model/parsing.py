@@ -1,6 +1,7 @@
 """From plain data to an instance, with every problem listed at once."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -87,17 +88,12 @@ def _pairs(rows: Any, problems: list[str], locate: Locate) -> Pairs:
     """The sound pairs. The faults of the others are added to ``problems``."""
     if isinstance(rows, Pairs):
         return rows
-    collector, faults = Collector(), []
+    collector = Collector()
     if rows is not None and (problem := _table_problem("pairs", rows)):
-        faults.append(problem)
-    for index, row in enumerate(() if faults else rows or ()):
-        try:
-            collector.add(row)
-        except ValidationError as error:
-            faults += _record_problems(error, "pairs", index, locate)
-            if len(faults) >= MOST_FAULTS:
-                break
-    problems += faults
+        problems.append(problem)
+    else:
+        for index, _, failure in islice(collector.extend(rows or ()), MOST_FAULTS):
+            problems += _record_problems(failure, "pairs", index, locate)
     return collector.pairs()
 
 

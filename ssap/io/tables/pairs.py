@@ -56,7 +56,8 @@ def read_pairs(openers: Mapping[str, Opener], chosen: Mapping[str, str]) -> Pair
         start = list(islice(sheet.rows, HEADER_ROWS))
         sheet = sheet._replace(rows=chain(start, sheet.rows))
         header = next((row for row in start if len(row.cells) > 1), None)
-        is_list = header is None or any(fields_named(row.cells[1:], PAIRS, own) for row in start)
+        # A wide row that seems to name a field has a product of that name.
+        is_list = any(fields_named(r.cells[1:], PAIRS, own) for r in start if len(r.cells) < 100)
         parts.append(_list(sheet, own) if is_list or not header else _matrix(sheet, header, name))
     return _merged(parts) if len(parts) > 1 else next(iter(parts), None)
 

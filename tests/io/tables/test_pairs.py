@@ -7,6 +7,7 @@ import pytest
 
 import ssap
 from ssap import InputError, Pair, limits
+from ssap.io import pair_json
 from ssap.io.tables import pairs as pair_tables
 from ssap.model import pairs as model_pairs
 
@@ -118,6 +119,7 @@ def test_what_is_written_reads_back(tmp_path, monkeypatch, target, effects, is_l
         monkeypatch.setattr(pair_tables, "_MOST_LISTED", 1)
         monkeypatch.setattr(model_pairs, "_MOST_DUMPED", 1)
         monkeypatch.setattr(limits, "MAX_CELLS", 150)
+        monkeypatch.setattr(pair_json, "_CHARACTERS_AT_ONCE", 300)
     shop = full(effects)
     ssap.save_instance(shop, tmp_path / target)
     assert ssap.load(tmp_path / target) == shop
@@ -128,8 +130,12 @@ def test_what_is_written_reads_back(tmp_path, monkeypatch, target, effects, is_l
 
 def test_a_long_json_file_names_its_faults(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 150)
+    monkeypatch.setattr(pair_json, "_CHARACTERS_AT_ONCE", 300)
     ssap.save_instance(full(model_pairs.EFFECTS), path := tmp_path / "shop.json")
-    data = json.loads(path.read_text())
+    data = json.loads(text := path.read_text())
+    path.write_text(text.replace('"P002", "other"', '"P002", "affinity": 1, "other"', 1))
+    with pytest.raises(InputError, match=r"pairs\[4\] \(P002, P001\): affinity is given twice"):
+        ssap.load(path)
     data["pairs"][3]["substitution"] = 2
     path.write_text(json.dumps(data, indent=1, sort_keys=True))
     with pytest.raises(InputError, match=r"pairs\[3\] \(P001, P005\): substitution should be"):
