@@ -27,7 +27,7 @@ _LINEAR = "affinity", "substitution"
 _SHOP = {"products": 100, "shelves": 5, "bays": 2, "length": 110}
 _AISLE = {"products": 600, "shelves": 6, "bays": 5, "length": 210}
 _COUPLED: dict[str, dict[str, Any]] = {
-    "kiosk": {"products": 14, "shelves": 3, "length": 50, "pairs": _LINEAR, "totals": True},
+    "kiosk": {"products": 10, "shelves": 2, "length": 50, "pairs": _LINEAR, "totals": True},
     "affinity": _SHOP | {"pairs": ["affinity"]},
     "substitution": _SHOP | {"pairs": ["substitution"]},
     "rivals": _SHOP | {"pairs": ["cross_elasticity"]},

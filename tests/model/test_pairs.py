@@ -135,3 +135,8 @@ def test_the_generator_keeps_the_products_and_each_effect():
     assert not ssap.generate(1, pairs=True).pairs
     with pytest.raises(ssap.InputError, match="only a store"):
         ssap.generate(30, pairs=["substitution"])
+
+
+def test_a_checkpoint_keeps_the_pairs():
+    run = ssap.Evolution(ssap.make_toolbox(shop(EXAMPLE), algorithm="paper", population_size=4))
+    assert list(pickle.loads(pickle.dumps(run)).toolbox.instance.pairs) == [EXAMPLE]
