@@ -192,6 +192,31 @@ def perform(experiment, folder, dice):
     return False
 
 
+def draw_tables(runs, dice):
+    """Return other people's results on some instances, and maybe a table of best known values."""
+    objectives = set(runs.objective)
+    if "profit" not in objectives and (
+        objectives - {runs.objective[0]} or "hyper" in runs.objective[0]
+    ):
+        return {}
+    own = runs[runs.objective == "profit"] if "profit" in objectives else runs
+    best = own.groupby("instance").score.max().dropna()
+    if best.empty:
+        return {}
+    rows = [
+        (name, algorithm, seed, best[name] - abs(best[name]) * dice.one(0, 0, 0.001, 0.3, 2))
+        for algorithm in dice.some(["full", "=A1 <i> 5% $x_", "a, b", "1"], dice.one(1, 2, 4))
+        for seeds in [dice.one(1, 1, 4)]
+        for name in dice.some(best.index, dice.one(1, 2, 7, 7))
+        for seed in range(seeds)
+    ]
+    table = pd.DataFrame(rows, columns=["instance", "algorithm", "seed", "value"])
+    if dice.chance(0.5):
+        table = table.pivot(index=["instance", "seed"], columns="algorithm", values="value")
+    known = (best - dice.one(0, 0.1) * best.abs()).rename("value").to_frame()
+    return {"external": table, "best_known": known[: dice.one(1, 7)] if dice.chance(0.3) else None}
+
+
 def check(seed, folder, *, figures=True):
     """Without ``figures`` they are planned but not drawn, which saves nine tenths of the time."""
     dice = Dice(seed)
@@ -200,15 +225,22 @@ def check(seed, folder, *, figures=True):
         is_tuned = perform(experiment, folder, dice)
     options = {"exact_seconds": dice.one(0, 0, 5), "measure": dice.one(*[None] * 6, "profit")}
     baseline = None if is_tuned else dice.one(None, None, experiment["variant"][-1]["name"])
+    tables = {}
+    if not is_tuned and dice.chance(0.5):
+        tables = draw_tables(analysis.load_gaps(folder, **options), dice)
     undrawn = mock.patch.object(writing, "_write_chart", return_value={"files": [], "image": ""})
     with warnings.catch_warnings(action="error"), nullcontext() if figures else undrawn:
-        report = analysis.write_report(folder, baseline=baseline, **options)
+        report = analysis.write_report(folder, baseline=baseline, **options, **tables)
     page = html.unescape(
         re.sub(
             "<head>.*?</head>|<footer.*|<[^>]*>", " ", report.path.read_text("utf-8"), flags=re.S
         )
     )
     assert not (found := UNREADABLE.search(page)), page[max(0, found.start() - 200) : found.end()]
+    if tables:
+        theirs = analysis.add_external(analysis.load_gaps(folder, **options), tables["external"])
+        for name in theirs.configuration[theirs.external].unique():
+            assert f"“{name}”" in " ".join(report.conclusion)
     if not is_tuned:
         check_that_no_run_is_lost(analysis.load_gaps(folder, **options), folder, report.conclusion)
 

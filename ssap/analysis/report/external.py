@@ -29,7 +29,7 @@ def external_section(runs: pd.DataFrame) -> Iterator[Section]:
         return
     text = (
         "These results were not computed by this experiment. They share no seeds with its runs, "
-        f"so they are compared by instance, and are in none of the tests below. {CAVEAT}"
+        f"so they are compared by instance, and stay out of the paired tests. {CAVEAT}"
     )
     places = found.table.groupby("algorithm").cumcount().sort_values(kind="stable")
     beside = found.table.loc[places.index, "configuration"].unique()[:_MOST_BESIDE]
