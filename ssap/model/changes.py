@@ -77,8 +77,7 @@ def charged_for_changes(instance: Instance, table: Table, today: Records) -> Tab
     costs = np.zeros(len(today))
     for grouping in _totals_of_changes(instance):
         costs += grouping.total.cost * factors_of(instance, grouping)
-    # Only a product that may be dropped needs its cost paid in advance, and back for any option.
-    advance = costs * (today.is_placed & table.units.optional[table.products.unit])
+    advance = costs * today.is_placed  # for dropping the product. Any option pays it back
     product = table.options.product
     table.options.profit[:] += advance[product] - costs[product] * (
         added_changes(table, today) >= 0
