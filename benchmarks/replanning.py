@@ -57,15 +57,14 @@ def measured(result: ssap.Result, today: ssap.Plan, rival: ssap.Plan) -> list[ob
     return [f"{result.profit:.4f}", f"{gain:+.4f}", changes, len(far), f"{result.seconds:.2f}"]
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", nargs="+", type=Path)
+    parser.add_argument("instances", nargs="+")
     parser.add_argument("--seconds", type=float, default=5)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--changes", type=int, default=25)
     parser.add_argument("--spread", type=float, default=0.3)
-    given = parser.parse_args()
-    logging.disable(logging.WARNING)  # the note on delisted products
+    given = parser.parse_args(arguments)
     head = ["Instance", "Seed", "Profit", "Over the rival", "Changes", "Shifted", "Seconds"]
     seasons, again = [], []
     for path in given.instances:
@@ -84,4 +83,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    logging.disable(logging.WARNING)  # the note on delisted products
     main()

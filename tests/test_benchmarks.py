@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from benchmarks import decorators, hybrid_ablation, overrun, own_moves, solvers
+from benchmarks import decorators, hybrid_ablation, overrun, own_moves, replanning, solvers
 
 
 def test_the_solver_benchmark_writes_its_table_and_plot(tmp_path, capsys):
@@ -36,3 +36,8 @@ def test_own_moves_has_a_row_for_each_seed_and_their_mean(capsys):
     own_moves.main(["paper:p40_l500", "--seeds", "2", "--seconds", "0.1"])
     rows = capsys.readouterr().out.splitlines()[2:]
     assert [row.split()[1] for row in rows] == ["1", "2", "mean"]
+
+
+def test_replanning_has_two_rows_for_each_seed(capsys):
+    replanning.main(["paper:p10_l500", "--seeds", "2", "--seconds", "0.05"])
+    assert capsys.readouterr().out.count("(free) |") == 4

@@ -73,7 +73,7 @@ def annealed(
     target: float = np.nan,
     is_frugal: bool = False,
 ) -> Individual | None:
-    """The best valid plan met in so many steps at each of the weights.
+    """The best valid plan met in so many steps at each of ``STAGES`` weights.
 
     That is the most profitable, and then the least changed; or the other way round if it
     ``is_frugal``. With a ``target``, only plans of that profit count.
@@ -82,8 +82,10 @@ def annealed(
     walk, choice, order = new_walk(state.rows), state.rows.choice, state.layout.place_of.copy()
     size = abs(state.rows.profit[0]) + abs(state.table.base_profit) + marks.stake
     goal = _Goal(float(target), 1e-12 * size, is_frugal, np.full(2, np.inf), order)
+    most = steps
     stiffness = np.ones(2)  # factors on the weights of a violation, and of a missed target
-    for change, profit, _ in schedule:
+    for done, (change, profit, _) in enumerate(schedule, start=1):
+        began = context.clock.seconds
         broken = (change + profit * marks.stake * np.isnan(target)) / marks.width
         weights = Weights(change, profit * stiffness[1], broken * stiffness[0])
         # A newcomer that is left out has not changed, but is the likeliest to.
@@ -96,6 +98,9 @@ def annealed(
         context.moves += steps
         if not context.clock.remaining:
             break
+        # Short of time, it takes fewer steps, since a walk that never cools is of little use.
+        hoped = (context.clock.seconds - began) * (STAGES - done)
+        steps = max(1, int(min(most, steps * context.clock.remaining / (hoped + 1e-9))))
     if goal.best[0] == np.inf:
         return None
     found = context.individual(walk.best)

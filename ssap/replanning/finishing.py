@@ -21,7 +21,8 @@ from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings
 from ssap.search.toolbox import Toolbox
 
-_SHARE_KEPT, _SECONDS_KEPT = 0.1, 0.002  # of a time limit at most, and for each product
+_SHARE_KEPT = 0.1  # of a time limit, at most
+_SECONDS_KEPT, _MORE_PER_PRODUCT = 0.15, 0.002
 
 
 def require_fillable(settings: Settings, toolbox: Toolbox | None) -> None:
@@ -33,9 +34,11 @@ def require_fillable(settings: Settings, toolbox: Toolbox | None) -> None:
 
 def seconds_kept_back(instance: Instance, settings: Settings) -> float:
     """The part of the time limit that the search leaves for finishing."""
-    if settings.time_limit is None or (instance.current is None and not settings.fill_shelves):
+    is_needed = settings.fill_shelves or (instance.current is not None and not settings.objectives)
+    if settings.time_limit is None or not is_needed:
         return 0.0
-    return min(_SHARE_KEPT * settings.time_limit, _SECONDS_KEPT * len(instance.products))
+    needed = _SECONDS_KEPT + _MORE_PER_PRODUCT * len(instance.products)
+    return min(_SHARE_KEPT * settings.time_limit, needed)
 
 
 def finished(
