@@ -124,7 +124,7 @@ def main(words: list[str] | None = None) -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=5, help="for the hybrid")
-    parser.add_argument("--evaluations", type=int, default=20_000, help="for both NSGA-II")
+    parser.add_argument("--evaluations", type=int, default=10_000, help="for both NSGA-II")
     parser.add_argument("--only", nargs="+", choices=CONTENDERS, default=CONTENDERS)
     arguments = parser.parse_args(words)
     columns = "Mean share | Least share | Exact points found | Valid points | Evaluations | Seconds"

@@ -1,7 +1,5 @@
 """The individuals that no other has dominated so far."""
 
-from itertools import compress
-
 import numpy as np
 
 from ssap.model.table import Floats
@@ -19,8 +17,8 @@ class Archive:
         known = self.scores.reshape(-1, len(scores))
         if (known >= scores).all(axis=1).any():
             return False
-        stays = (known > scores).any(axis=1)
-        self.members = [*compress(self.members, stays.tolist()), individual.clone()]
+        stays = np.flatnonzero((known > scores).any(axis=1))
+        self.members = [*(self.members[place] for place in stays.tolist()), individual.clone()]
         self.members[-1].fitness.wvalues = scores
         self.scores = np.concatenate([known[stays], [scores]])
         return True

@@ -110,7 +110,7 @@ def front_of(
 
     scores = _array([one.values.values() for one in points], len(objectives))
     scores *= weights_of(objectives)
-    kept = np.flatnonzero(moocore.is_nondominated(-scores)) if points else []
+    kept = np.flatnonzero(moocore.is_nondominated(-scores) if points else []).tolist()
     order = sorted(kept, key=lambda index: scores[index].tolist(), reverse=True)
     history = FrontHistory(
         _array([values for values, _, _ in entries], len(objectives)),

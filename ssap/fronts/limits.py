@@ -36,8 +36,8 @@ def can_be_limited(instance: Instance, total: Total) -> bool:
 
 
 def _as_one_sum(instance: Instance, total: Total) -> Total:
-    changes = {"name": f"{total.name}.objective", "per": (), "min": None, "max": None, "cost": 0.0}
+    changes: dict[str, object] = {"per": (), "min": None, "max": None, "cost": 0.0}
     if total.per:  # a product that lacks one of its values is in no sum
         counted = Grouping(total, instance.shelves, instance.products).group_of
         changes["products"] = {"id": tuple(instance.products[index].id for index in counted)}
-    return total.model_copy(update=changes)
+    return total.model_copy(update=changes | {"name": f"{total.name}.objective"})

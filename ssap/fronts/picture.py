@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable
 from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -49,6 +50,8 @@ def front_figure(front: Front, name: str) -> Figure:
         ax.set(xlabel=labels[across], ylabel=labels[up])
     if count == 2:
         _draw_steps(ax, values, weights_of(front.objectives))
+    else:  # in the corner that has no panel
+        figure.legend(*ax.get_legend_handles_labels(), loc="lower left", frameon=False)
     claim = "proven complete" if front.complete else "not proven complete"
     if count < len(front.objectives):
         claim += f"; the first {count} of {len(front.objectives)} objectives"
@@ -76,9 +79,13 @@ def _draw_steps(ax: Axes, values: Floats, weights: tuple[float, ...]) -> None:
     numbers = np.arange(len(values))[:: -(-len(values) // _MOST_NUMBERED)]
     offset = 7 * weights[1], 7 * weights[0]  # on the side where no line runs
     for index in numbers if len(values) <= _MOST_NUMBERED else numbers[::3]:
-        place = {"textcoords": "offset points", "ha": "center", "va": "center"}
-        ax.annotate(str(index + 1), values[index, ::-1], offset, color=FAINT, fontsize=8, **place)
-    corner = f"{'lower' if weights[0] > 0 else 'upper'} {'left' if weights[1] > 0 else 'right'}"
+        place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        ax.annotate(
+            str(index + 1), tuple(values[index, ::-1]), offset, color=FAINT, fontsize=8, **place
+        )
+    corner: Any = (
+        f"{'lower' if weights[0] > 0 else 'upper'} {'left' if weights[1] > 0 else 'right'}"
+    )
     ax.legend(loc=corner, frameon=False, title="Numbers are rows of front.csv", alignment="left")
 
 

@@ -69,9 +69,10 @@ def _enter(context: Context, limits: Limits) -> bool:
     """Put the problem under these limits into the context. False if it is sure to have no plan."""
     kept = context.once(kept_problems)
     try:
-        problem, findings = kept[limits] = kept.pop(limits, None) or _built(context, limits)
+        kept[limits] = kept.pop(limits) if limits in kept else _built(context, limits)
     except PricingTimeout:
         return False
+    problem, findings = kept[limits]
     room = min(_MOST_KEPT, 1 + _MOST_KEPT_OPTIONS // (len(problem.table.options) + 1))
     while len(kept) > room:
         del kept[next(iter(kept))]

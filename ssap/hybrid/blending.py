@@ -20,7 +20,8 @@ def blends(breeder: Breeder, pool: list[Individual]) -> list[Individual]:
     """The more of them entered the front last time, the more it makes."""
     record, rng, began = breeder.record, breeder.rng, now()
     front = record.archive
-    if not front.members or not breeder.shop.uses("crossover") or not record.clock.remaining:
+    mates = breeder.shop.uses("crossover") and breeder.settings.crossover_rate
+    if not (front.members and mates and record.clock.remaining):
         return []
     orders = np.argsort(front.scores, axis=0, kind="stable").T
     children = []

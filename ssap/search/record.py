@@ -137,7 +137,7 @@ class Record:
             if shop.own_evaluate is None:  # else the keys are only names
                 values |= objectives.by_plain_code(plan, profit)
             points.append(Point(values, plan, profit))
-        entries = [(objectives.weighted(scores), *spent) for scores, *spent in self.entries]
+        entries = [(objectives.weighted(entry[0]), *entry[1:]) for entry in self.entries]
         return front_of(objectives.directions, points, entries)
 
 

@@ -127,7 +127,8 @@ def with_front(result: Result, front: Front) -> Result:
     result = replace(result, settings=settings, objective=objective, front=front, bound=None)
     if not front:
         return result
-    first, status = front[0], "optimal" if front.complete else "feasible"
+    first = front[0]
+    status: Status = "optimal" if front.complete else "feasible"
     fitness = float(front.values[0, 0] * weights_of(front.objectives)[0]) + 0.0
     return replace(result, status=status, plan=first.plan, profit=first.profit, fitness=fitness)
 

@@ -20,6 +20,7 @@ from ssap.search.binding import Bound
 from ssap.search.catalog import own_key_problem
 from ssap.search.groups import ALIASES
 from ssap.search.moving import Moving
+from ssap.search.scoring import suit_fitness
 from ssap.search.settings import Settings
 from ssap.search.workshop import Workshop
 
@@ -209,7 +210,9 @@ class Toolbox(Moving, base.Toolbox):  # type: ignore[misc]
             If the plan names a product or shelf that the instance lacks.
         """
         require_readable(self.instance, plan, "plan")
-        return individual_of(self._context, plan)
+        individual = individual_of(self._context, plan)
+        suit_fitness(self._context, individual)
+        return individual
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)

@@ -82,6 +82,7 @@ def test_the_plan_is_the_point_that_is_best_in_the_first_objective():
 def test_evaluate_gives_each_value_and_the_worst_for_an_invalid_plan():
     toolbox = ssap.make_toolbox(INSTANCE, algorithm="paper", objectives=BOTH)
     one = toolbox.individual()
+    assert one.fitness.weights == toolbox.encode(toolbox.plan(one)).fitness.weights == (1, -1)
     one.fitness.values = toolbox.evaluate(one)
     assert one.fitness.wvalues == pytest.approx((toolbox.profit(one), -one.facings.sum()))
     one.facings[0] = 99
@@ -148,6 +149,20 @@ def test_a_total_from_the_genes_is_that_of_the_plan(kind, more):
     for one in toolbox.population(13):
         assert counter(one) == pytest.approx(
             total_value(toolbox.instance, toolbox.plan(one), total)
+        )
+
+
+def test_a_checkpoint_keeps_an_own_objective_and_the_order_of_all(tmp_path):
+    settings = {"algorithm": "nsga2", "generations": 2, "population_size": 8}
+    objectives, file = {"profit": "max", facings: "min"}, tmp_path / "run"
+    whole = ssap.solve(INSTANCE, settings, objectives=objectives)
+    run = next(ssap.Evolution(ssap.make_toolbox(INSTANCE, settings, objectives=objectives)))
+    *_, resumed = pickle.loads(pickle.dumps(run))
+    assert resumed.result().front == whole.front
+    ssap.solve(INSTANCE, settings, objectives=objectives, checkpoint=file)
+    with pytest.raises(ssap.InputError, match=r"other settings \(objectives"):
+        ssap.solve(
+            INSTANCE, settings, objectives=dict(reversed(objectives.items())), checkpoint=file
         )
 
 

@@ -67,7 +67,10 @@ class Checkpoint:
         if saved.toolbox.instance != fresh.toolbox.instance or was.start != wanted.start:
             raise InputError(self._path, "holds a run on another instance, or from another start")
         old, new = was.settings.flat(), wanted.settings.flat()
-        if differing := [key for key in old | new if old.get(key) != new.get(key)]:
+        differing = [key for key in old | new if old.get(key) != new.get(key)]
+        if not differing and list(old["objectives"] or ()) != list(new["objectives"] or ()):
+            differing = ["objectives"]  # their order counts, which dicts do not compare
+        if differing:
             listed = ", ".join(f"{key} = {old.get(key)!r}" for key in differing)
             raise InputError(self._path, f"holds a run with other settings ({listed})")
         then, now = header.own_code, self._own_code
