@@ -1,5 +1,6 @@
 """The chart of what runs with several objectives attain."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from ssap.analysis.traces import RUN
 from ssap.errors import InputError, brief
 from ssap.stats import Floats
 
+_MOST_MARKS = 12
 _MARGIN = 0.04  # of the range of an objective
 
 
@@ -73,7 +75,9 @@ def plot_attainment(
             band = np.concatenate([_staircase(best, far), inner]) * signs
             ax.fill(*band.T, color=style["color"], alpha=0.13, linewidth=0)
         if len(median):
-            ax.plot(*(_staircase(median, far) * signs).T, **style)
+            # Only the outer corners are marked: the inner ones would pass for plans.
+            corners = slice(1, 2 * len(median), 2 * math.ceil(len(median) / _MOST_MARKS))
+            ax.plot(*(_staircase(median, far) * signs).T, **(style | {"markevery": corners}))
     x_range, y_range = np.sort([near * signs, far * signs], axis=0).T.tolist()
     x_label, y_label = (label(f"{one[4:]} ({one[:3]})", 40) for one in pair)
     ax.set(xlim=x_range, ylim=y_range, xlabel=x_label, ylabel=y_label, title=label(name, 40))
