@@ -13,6 +13,7 @@ from ssap.model.profit import plan_profit
 from ssap.search.own_code import resolve
 from ssap.search.total_keys import with_overrides
 from ssap.study.experiment.objective import PROFIT, Objective
+from ssap.study.store.fronts import stored_front
 from ssap.study.store.results import Folder, describe, iter_runs, stored_instance, stored_plan
 
 COMMON = "the common measure"
@@ -48,7 +49,7 @@ def _under_shared_rules(measure: Objective, objectives: list[Objective]) -> Obje
 
 
 def measured(folder: Folder, measure: str, objective: Objective | None, runs: int) -> list[float]:
-    """Score the plans of the first ``runs`` runs in a folder. A run with no plan gets NaN."""
+    """Score the first ``runs`` runs in a folder: a front by its best plan, and no plan as NaN."""
 
     @lru_cache(maxsize=1)  # the runs of an instance come together
     def scorer(name: str) -> Callable[[Plan], object]:
@@ -56,21 +57,25 @@ def measured(folder: Folder, measure: str, objective: Objective | None, runs: in
 
     scores = []
     for record in islice(iter_runs(folder), runs):
-        if (plan := stored_plan(record)) is None:
-            scores.append(math.nan)
-            continue
-        score_plan = scorer(record["instance"])
-        try:
-            score = score_plan(plan)
-        except Exception as error:  # a user's function may raise anything
-            cause = f"{type(error).__name__}: {error}"
-            raise InputError(
-                measure, f"failed on the plan of {describe(record)}: {cause}"
-            ) from error
-        if not isinstance(score, Real) or math.isnan(score):
-            raise InputError(measure, f"should return a number for a plan, not {brief(score)}")
-        scores.append(float(score))
+        plans = [one.plan for one in stored_front(record) or ()] or [stored_plan(record)]
+        own = (
+            _score(scorer(record["instance"]), plan, measure, describe(record))
+            for plan in plans
+            if plan is not None
+        )
+        scores.append(max(own, default=math.nan))
     return scores
+
+
+def _score(score_plan: Callable[[Plan], object], plan: Plan, measure: str, run: str) -> float:
+    try:
+        score = score_plan(plan)
+    except Exception as error:  # a user's function may raise anything
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(measure, f"failed on the plan of {run}: {cause}") from error
+    if not isinstance(score, Real) or math.isnan(score):
+        raise InputError(measure, f"should return a number for a plan, not {brief(score)}")
+    return float(score)
 
 
 def _scorer(

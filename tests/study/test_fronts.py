@@ -62,6 +62,14 @@ def test_all_runs_on_an_instance_are_scored_on_the_stated_scales(folder):
         assert steps["gap"].iloc[0] > steps["gap"].iloc[-1] == runs["gap"][2 + repeat]
 
 
+def test_under_a_common_measure_a_front_counts_with_its_best_plan(tmp_path):
+    content = experiment(repeats=1, grid={"evaluations": [100]})
+    content["base"]["objectives"] = {"facings": "min", "profit": "max"}
+    (first,) = ssap.run_experiment(content, tmp_path)["profit"]
+    (score,) = load_gaps(tmp_path, measure="profit", exact_seconds=0)["score"]
+    assert first < score == pytest.approx(pd.read_csv(tmp_path / "fronts.csv")["profit"].max())
+
+
 def test_an_objective_that_never_varies_changes_no_ranking():
     fronts = [np.array([[5.0, 2]]), np.array([[9.0, 2]])]
     scale = scale_of(OBJECTIVES, fronts)

@@ -9,6 +9,7 @@ from typing import Any
 
 import tomli_w
 
+from ssap import __version__
 from ssap.io.formats import tag
 from ssap.search.catalog import ENTRIES
 from ssap.study.experiment.design import Design
@@ -37,7 +38,7 @@ Neither command runs any code of the archive.
 ## Do the runs again
 
 This runs the code in `source/`, so read that and `requirements.txt` first.
-Install ssap {ssap}, and then:
+Install ssap {archiver}, and then:
 
     pip install -r study/requirements.txt
     ssap rerun study --sample 20
@@ -46,9 +47,16 @@ Without `--sample` it does all runs. `study/rerun.csv` says for each whether it 
 """
 
 
+_OTHER_RELEASE = """
+Another release may search otherwise. To have the runs' own, install ssap {ssap} instead, give
+`study/source/experiment.toml` to `ssap run` or `ssap tune`, and compare the two `results.csv`.
+"""
+
+
 def note(name: str, runs: int, versions: Mapping[str, str], limits: list[str]) -> str:
     made_with = {key: versions.get(key, "(unknown)") for key in ("python", "ssap")}
-    text = _NOTE.format(name=" ".join(name.split()), runs=runs, **made_with)
+    text = _NOTE.format(name=" ".join(name.split()), runs=runs, archiver=__version__, **made_with)
+    text += _OTHER_RELEASE.format(**made_with) if made_with["ssap"] != __version__ else ""
     return text + ("\n## Limits\n\n" if limits else "") + "".join(f"- {one}\n" for one in limits)
 
 
