@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 from ssap.algorithms import ALGORITHMS
-from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.clock import Clock
 from ssap.errors import InputError
 from ssap.model.instance import Instance
@@ -19,6 +18,7 @@ from ssap.parameters import SUPPLIED, arguments_of, parameters_of
 from ssap.search.algorithm import Algorithm, Request
 from ssap.search.binding import Bound, require_signature
 from ssap.search.global_random import globals_restored, seed_globals
+from ssap.search.interruption import stopping_on_ctrl_c
 from ssap.search.noise import recommended
 from ssap.search.parameter_keys import keys_of
 from ssap.search.record import Record

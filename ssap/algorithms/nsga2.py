@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ssap.algorithms.genetic import evolve
 from ssap.model.instance import Instance
 from ssap.operators.store import has_blocks
 from ssap.paper.defaults import operator_defaults
 from ssap.paper.stages import improvement
 from ssap.search.algorithm import Algorithm
+from ssap.search.genetic import evolve
 from ssap.search.settings import Settings
 from ssap.search.stages import crossover_and_mutation
 from ssap.search.total_keys import own_names

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ssap.algorithms.genetic import evolve
 from ssap.hybrid.along_front import along_front
 from ssap.hybrid.blending import blends
 from ssap.model.instance import Instance
@@ -11,6 +10,7 @@ from ssap.operators.store import has_blocks, has_limits
 from ssap.paper.defaults import operator_defaults
 from ssap.paper.stages import improvement
 from ssap.search.algorithm import Algorithm
+from ssap.search.genetic import evolve
 from ssap.search.settings import Settings
 from ssap.search.total_keys import own_names
 

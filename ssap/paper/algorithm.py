@@ -1,9 +1,9 @@
 """The genetic algorithm of Czerniachowska and Hernes (2020)."""
 
-from ssap.algorithms.genetic import evolve
 from ssap.paper.defaults import paper_defaults
 from ssap.paper.stages import crossover, improvement, mutation
 from ssap.search.algorithm import Algorithm
+from ssap.search.genetic import evolve
 
 PAPER = Algorithm(
     "The genetic algorithm of Czerniachowska and Hernes (2020).",

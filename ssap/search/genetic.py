@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ssap.algorithms.interruption import stopping_on_ctrl_c
 from ssap.search.algorithm import Request
 from ssap.search.checkpoint import Checkpoint
 from ssap.search.evolution import Evolution, leaving_globals, loop_of, step
+from ssap.search.interruption import stopping_on_ctrl_c
 from ssap.search.result import Interrupted, Result
 from ssap.search.unused_code import warn_of_unused_code
 
