@@ -1,15 +1,13 @@
 """The hypervolumes that gaps are measured to, and how a run's hypervolume grew."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ssap.study.store.fronts import Scale, stored_history
-from ssap.study.store.manifest import design_of, read_manifest
-from ssap.study.store.results import Folder, index_folder
+from ssap.study.store.results import Folder, listed_runs
 
 TRUE_FRONT, JOINT_FRONT = "proven front", "all fronts together"
 _MOMENTS = 40  # of a run, for each way of spacing them
@@ -17,9 +15,7 @@ _MOMENTS = 40  # of a run, for each way of spacing them
 
 def scales_in(folder: Folder, *, across_totals: bool = False) -> dict[tuple[str, str], Scale]:
     """Return the scale of each instance and objective that has a front."""
-    manifest = read_manifest(folder)
-    index = index_folder(Path(folder), design_of(manifest))
-    runs = index.listed(None if manifest.get("extra_repeats") else manifest["repeats"])
+    index, runs = listed_runs(folder)
     return index.fronts.named(index.fronts.scales(runs, across_totals=across_totals))
 
 

@@ -14,7 +14,7 @@ from ssap.errors import InputError
 from ssap.io.atomic import write_text
 from ssap.io.instance_json import write_instance_json
 from ssap.io.load import load_plan
-from ssap.io.text import read_toml
+from ssap.io.text import read_json, read_toml
 from ssap.study.archive.privacy import Privacy
 from ssap.study.experiment.design import Design, Run
 from ssap.study.experiment.loading import INSTANCE, plan_hash
@@ -33,7 +33,7 @@ from ssap.study.tuning.checkpoint import fingerprint, read_checkpoint
 from ssap.study.tuning.standings import RACE_TABLE
 from ssap.study.tuning.tuner import BEST
 
-_REFERENCES = "references.json"
+_ANALYSED = ("references.json", "features.json")  # what a report has found of the instances
 _HEADER = ("platform", "started", "versions", "own_code")
 
 
@@ -101,9 +101,8 @@ class FolderCopy:
         self._write_runs(out, design, privacy)
         write_tables(out, index_folder(out, design), self._last)
         self._write_race(out, design, renamed)
-        if (self.folder / _REFERENCES).exists():
-            answers = json.loads((self.folder / _REFERENCES).read_bytes())
-            write_text(out / _REFERENCES, json.dumps(renamed(answers), indent=1) + "\n")
+        for path in filter(Path.exists, (self.folder / name for name in _ANALYSED)):
+            write_text(out / path.name, json.dumps(renamed(read_json(path)), indent=1) + "\n")
         return design
 
     def _write_starts(self, source: Path, renamed: Renaming) -> None:

@@ -116,12 +116,19 @@ def index_folder(folder: Path, design: Design, *, notes_again: bool = False) -> 
 
 def iter_runs(folder: Folder) -> Iterator[dict[str, Any]]:
     """Yield the full record of each run, in the order of results.csv."""
+    index, runs = listed_runs(folder)
+    return index.records_of(runs)
+
+
+def listed_runs(folder: Folder) -> tuple[Index, list[Run]]:
+    """Return a folder's index, and the runs that results.csv lists."""
     manifest = read_manifest(folder)
     if (known := _indexes.get()) is None:
         known = {}
     if (path := Path(folder)) not in known:
         known[path] = index_folder(path, design_of(manifest))
-    return known[path].records(None if manifest.get("extra_repeats") else manifest["repeats"])
+    last_repeat = None if manifest.get("extra_repeats") else manifest["repeats"]
+    return known[path], known[path].listed(last_repeat)
 
 
 @contextmanager
