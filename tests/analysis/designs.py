@@ -83,6 +83,14 @@ def few(instance, plan):
     return max(0, facings(instance, plan) - 7)
 
 
+def nothing(instance, plan):
+    return 0
+
+
+def both(individual):
+    return 1e-12 * individual.facings[0, 0], -1e6 * individual.facings[0, 1]
+
+
 def goods(profits, **fields):
     return [product(f"P{n}", profit=one, max_facings=3, **fields) for n, one in enumerate(profits)]
 
@@ -105,7 +113,10 @@ OBJECTIVES = [
     {"operators": {"evaluate": f"{HERE}:noisy"}, "final_evaluations": 3},
     {"profit_function": f"{HERE}:squared"},
     {"rules": [f"{HERE}:few"]},
-    *[{"objectives": {"profit": "max", f"{HERE}:facings": "min"}}] * 2,
+    {"objectives": {"profit": "max", f"{HERE}:facings": "min"}},
+    {"objectives": {f"{HERE}:nothing": "min", "profit": "max"}},
+    {"objectives": {f"{HERE}:facings": "max", "profit": "min", f"{HERE}:few": "min"}},
+    {"objectives": {"$a_{": "max", "=b <i>": "max"}, "operators": {"evaluate": f"{HERE}:both"}},
 ]
 OWN_AXES = {
     "sampler.flag": [True, False],
