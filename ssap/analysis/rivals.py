@@ -120,13 +120,13 @@ def headline(found: Rivalry, alpha: float) -> str:
     if ahead.empty:
         return ""
     has = "has" if len(ahead) == 1 else "each have"
-    text = f"Compared by instance, {quoted(ahead['algorithm'])} {has} a lower mean gap than any "
+    text = f"Compared by instance, {quoted(ahead['algorithm'])} {has} a lower mean gap than "
     is_shown = (ahead["p_instances"] < alpha) & (ahead["effect_instances"] > 0)
     is_shown |= (ahead["p_runs"] < alpha) & (ahead["effect_runs"] > 0)
     if is_shown.all():
-        return f"{text}of the experiment's."
+        return f"{text}the best configuration."
     whom = f" for {quoted(ahead.loc[~is_shown, 'algorithm'])}" if is_shown.any() else ""
-    return f"{text}of the experiment's, though no test confirms that{whom}."
+    return f"{text}the best configuration, though no test confirms that{whom}."
 
 
 def sentences(found: Rivalry, alpha: float) -> Iterator[str]:

@@ -73,6 +73,7 @@ def draw_trend(ax: Axes, behind: pd.DataFrame, values: pd.Series, styles: Styles
     if x.max() > _WIDE * x.min() > 0:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.minorticks_off()  # they would take most of the time to draw
     elif (x.dropna() % 1 == 0).all():
         ax.locator_params(axis="x", integer=True)
     ax.set_xlabel(label(heading(values.name), 40))

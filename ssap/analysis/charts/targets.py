@@ -53,6 +53,7 @@ def plot_ecdf(
     if curves[clock].max() > _WIDE * curves[clock].min() > 0:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.minorticks_off()  # they would take most of the time to draw
     ax.set(xlabel=clock, ylabel="targets reached (%)", ylim=(-3, 103))
     tidy(ax, "both")
     add_legend(ax.legend, styles)
