@@ -14,9 +14,9 @@ from ssap.analysis.measures import COMMON
 from ssap.analysis.pairing import BLOCK
 from ssap.stats import Floats
 from ssap.stats.bootstrap import Interval
+from ssap.study.experiment.design import Run
 from ssap.study.experiment.objective import HYPERVOLUME
-from ssap.study.store.manifest import design_of
-from ssap.study.store.results import Folder, columns, iter_runs, read_manifest
+from ssap.study.store.results import Folder, columns, listed_runs
 
 RUN = ["configuration", *BLOCK]
 CLOCKS = ["seconds", "evaluations"]
@@ -100,17 +100,19 @@ def load_history(folder: Folder, runs: pd.DataFrame) -> pd.DataFrame:
 def records_of(
     folder: Folder, runs: pd.DataFrame
 ) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
-    """Pair each run that did not crash with its record. Records are read one at a time."""
-    design = design_of(read_manifest(folder))
-    names = columns(design)
+    """Pair each run that did not crash with its record. Only these are read, one at a time."""
+    index, listed = listed_runs(folder)
+    design, names = index.design, columns(index.design)
     keys = names[: names.index("repeat") + 1]
     wanted = {_key(map(run.get, keys)): run for run in runs[~crashed(runs)].to_dict("records")}
-    for record in iter_runs(folder):
-        cells = (design.cell(key, record["grid"].get(key)) for key in design.axes)
-        if run := wanted.get(
-            _key([record["instance"], record["variant"], *cells, record["repeat"]])
-        ):
-            yield run, record
+
+    def row_of(run: Run) -> dict[str, Any] | None:
+        variant, point, _ = design.configurations[run.configuration]
+        cells = (design.cell(key, point.get(key)) for key in design.axes)
+        return wanted.get(_key([design.instance_names[run.instance], variant, *cells, run.repeat]))
+
+    found = {run: row for run in listed if (row := row_of(run))}
+    return zip(found.values(), index.records_of(list(found), among=listed), strict=True)
 
 
 def _key(labels: Iterable[Any]) -> tuple[Any, ...]:

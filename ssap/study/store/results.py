@@ -74,9 +74,11 @@ class Index:
         """Read the records of the listed runs."""
         return self.records_of(self.listed(last_repeat))
 
-    def records_of(self, runs: Sequence[Run]) -> Iterator[dict[str, Any]]:
-        """Read these runs' records, with checked proofs, and with fronts scored among them."""
-        scales = self.fronts.scales(runs)
+    def records_of(
+        self, runs: Sequence[Run], among: Sequence[Run] | None = None
+    ) -> Iterator[dict[str, Any]]:
+        """Read these runs' records, with checked proofs. Fronts are scored among them or more."""
+        scales = self.fronts.scales(among or runs)
         for run, record in zip(runs, self.stored(runs), strict=True):
             yield self.fronts.scored(run, self.proofs.checked(run, record), scales.get(run))
 
