@@ -2,15 +2,25 @@
 
 import math
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
+from ssap.operators.context import Context
 from ssap.operators.individual import Individual, key_of
-
-if TYPE_CHECKING:
-    from ssap.search.workshop import Workshop
+from ssap.search.settings import Settings
 
 _MOST_REMEMBERED = 100_000  # plans
 _ROUNDING = 1e-9  # as a share; a sum in another order is no noise
+
+
+class _Shop(Protocol):
+    """What is needed of a workshop, which itself holds the draws."""
+
+    @property
+    def own_evaluate(self) -> object: ...
+    @property
+    def context(self) -> Context: ...
+    @property
+    def settings(self) -> Settings: ...
 
 
 class Draws:
@@ -20,7 +30,7 @@ class Draws:
         self.differ = False
         self._first: dict[int, float] = {}
 
-    def note(self, shop: "Workshop", individual: Individual, fitness: float) -> None:
+    def note(self, shop: _Shop, individual: Individual, fitness: float) -> None:
         if self.differ or shop.own_evaluate is None:
             return
         if len(self._first) == _MOST_REMEMBERED:
