@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from ssap.algorithms import proof
 from ssap.clock import Clock
@@ -21,8 +20,8 @@ from ssap.search.result import Interrupted, Result, bounded
 from ssap.search.settings import Settings
 from ssap.search.toolbox import Toolbox
 
-_SHARE_KEPT = 0.1  # of a time limit, at most
-_SECONDS_KEPT, _MORE_PER_PRODUCT = 0.15, 0.002
+# For the ties and for the left edges: seconds, more for each product, and the most of a time limit.
+_KEPT = (0.15, 0.002, 0.1), (0.01, 0.0003, 0.2)
 
 
 def require_fillable(settings: Settings, toolbox: Toolbox | None) -> None:
@@ -37,8 +36,11 @@ def seconds_kept_back(instance: Instance, settings: Settings) -> float:
     is_needed = settings.fill_shelves or (instance.current is not None and not settings.objectives)
     if settings.time_limit is None or not is_needed:
         return 0.0
-    needed = _SECONDS_KEPT + _MORE_PER_PRODUCT * len(instance.products)
-    return min(_SHARE_KEPT * settings.time_limit, needed)
+    return sum(_parts_kept(instance, settings.time_limit))
+
+
+def _parts_kept(instance: Instance, limit: float) -> list[float]:
+    return [min(least + more * len(instance.products), most * limit) for least, more, most in _KEPT]
 
 
 def finished(
@@ -56,36 +58,36 @@ def finished(
     # A proof is outside the time limit, and so is all that follows it.
     limit = None if "exact" in result.accounts else settings.time_limit
     clock = Clock(limit, spent=result.seconds)
-    context = own_context(problem, settings.seed, Clock(0.8 * clock.remaining))
+    for_ties = Clock(0.9 * clock.remaining - _parts_kept(instance, limit)[-1] if limit else None)
+    context = own_context(problem, settings.seed, for_ties)
 
     def obeys(other: Plan) -> bool:
         return not violation(rules, instance, other)
 
     def better(plan: Plan, rival: Plan | None) -> Plan:
-        if rival is None or problem.violations(rival) or problem.profit(rival) != result.profit:
+        if rival is None or _labour(instance, rival) >= _labour(instance, plan):
             return plan
-        return min(plan, rival, key=partial(_labour, instance)) if obeys(rival) else plan
+        is_tie = problem.profit(rival) == result.profit and not problem.violations(rival)
+        return rival if is_tie and obeys(rival) else plan
 
-    is_interrupted = False
+    profit, is_interrupted = result.profit, False
     try:
-        if instance.current is not None and changed_products(instance.current, plan.placements):
+        if instance.current is not None and for_ties.remaining and _labour(instance, plan) > (0, 0):
             for rival in annealed_ties(context, plan):
                 plan = better(plan, rival)
             if is_exact and result.status == "optimal":
-                effort = (
-                    (context.clock, None) if limit else (Clock(proof.MOST_SECONDS), proof.NODES)
-                )
+                effort = (for_ties, None) if limit else (Clock(proof.MOST_SECONDS), proof.NODES)
                 plan = better(plan, exactly_fewest(problem, plan, settings.seed, *effort))
         if settings.fill_shelves:
             fuller = filled(context, plan, obeys if rules else None)
-            is_sound = not problem.violations(fuller) and obeys(fuller)
-            plan = fuller if is_sound and problem.profit(fuller) >= problem.profit(plan) else plan
+            earned, is_sound = problem.profit(fuller), not problem.violations(fuller)
+            if is_sound and earned >= problem.profit(plan) and obeys(fuller):
+                plan, profit = fuller, earned
     except KeyboardInterrupt:
         is_interrupted = True
     if obeys(placed := _in_place(instance, plan)):
-        plan = require_valid(instance, placed)
+        plan = placed
 
-    profit = problem.profit(plan)
     after = replace(result, plan=plan, profit=profit, fitness=profit, seconds=clock.seconds)
     if profit != result.profit:  # by facings that the search has missed
         spent = {"generation": result.generations, "evaluations": result.evaluations}
@@ -108,7 +110,10 @@ def _in_place(instance: Instance, plan: Plan) -> Plan:
     """With left edges near today's, if the layout needs edges or today's plan has them."""
     today = instance.current or ()
     has_edges = instance.layout != "free" or any(one.x is not None for one in today)
-    return near_today(instance, plan) if today and has_edges else plan
+    if not (today and has_edges):
+        return plan
+    placed = near_today(instance, plan)
+    return placed if instance.layout == "free" else require_valid(instance, placed)
 
 
 def _front_in_place(result: Result) -> Result:
@@ -116,6 +121,6 @@ def _front_in_place(result: Result) -> Result:
     instance, front = result.instance, result.front
     if not front or instance.layout == "free" or result.settings.own_code():
         return result
-    plans = (require_valid(instance, _in_place(instance, point.plan)) for point in front)
+    plans = (_in_place(instance, point.plan) for point in front)
     points = tuple(replace(point, plan=plan) for point, plan in zip(front, plans, strict=True))
     return replace(result, plan=points[0].plan, front=replace(front, points=points))
