@@ -15,6 +15,7 @@ from ssap.replanning.annealing import STAGES, Weights, annealed, find_marks
 from ssap.replanning.starting import todays_individual
 
 _TEMPERATURE_SPAN, _COOLING = 40, 30
+_FEW_PRODUCTS = 60  # on so few, a front gains more from further children than from this search
 _CHANGE = 0.5  # so that a change which earns nothing is soon taken back
 
 
@@ -42,6 +43,8 @@ def rework(
 ) -> Individual:
     """Anneal mostly the products that have changed. Blocks keep their order, but not their size.
 
+    Under several objectives it is unused on up to 60 products.
+
     Parameters
     ----------
     steps
@@ -51,6 +54,8 @@ def rework(
     restart_rate
         The share of calls that walk from today's plan instead. An invalid plan always does.
     """
+    if context.objectives is not None and len(individual) <= _FEW_PRODUCTS:
+        return individual
     rng, (profit,) = context.rng, evaluate(context, individual)
     restarts = profit == -np.inf or rng.random() < restart_rate
     start = context.once(todays_individual) if restarts else individual
