@@ -89,7 +89,7 @@ def finished(
         plan = placed
 
     after = replace(result, plan=plan, profit=profit, fitness=profit, seconds=clock.seconds)
-    if profit != result.profit:  # by facings that the search has missed
+    if profit is not None and profit != result.profit:  # by facings that the search has missed
         spent = {"generation": result.generations, "evaluations": result.evaluations}
         history = [*result.history, {"seconds": after.seconds, "best": profit, **spent}]
         after = bounded(replace(after, history=history), math.inf)

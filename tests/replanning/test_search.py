@@ -87,7 +87,10 @@ def test_the_profit_of_a_weak_search_stays_its_own():
 @pytest.mark.parametrize("layout", ["free", "columns"])
 def test_newcomers_take_their_forerunners_places(layout):
     widths = {"A": 11, "B": 9, "C": 20, "D": 17, "E": 23}
-    goods = [product(name, width=cm, max_facings=1, category="C") for name, cm in widths.items()]
+    goods = [
+        product(name, width=cm, min_facings=0, max_facings=1, category="C")
+        for name, cm in widths.items()
+    ]
     today = [at("A", 1, 1, 0.0), at("b", 1, 1, 11.0), at("C", 1, 1, 20.0)]
     today += [at("d", 2, 1, 0.0), at("E", 2, 1, 17.0)]
     case = instance(goods, SHELVES[:2]).with_layout(layout).with_current(today)
