@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from ssap.analysis.charts.common import COLOURS, axes, label, log_beyond, tidy
 from ssap.analysis.traces import DIVERSITY, RUN, mean_curves, time_to_target
@@ -196,7 +197,10 @@ def _draw_counts(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles, wha
     lacking = curves[curves["begun"] < curves["runs"]]
     if lacking.empty:
         return
-    strip = ax.inset_axes((0, 1.06, 1, 0.16), sharex=ax)
+    # Heights are in inches above the axes, so the room that the layout leaves is always enough.
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(0, 1, ax.transAxes)
+    above = blended_transform_factory(ax.transAxes, inches)
+    strip = ax.inset_axes((0, 0.12, 1, 0.3), transform=above, sharex=ax)
     for name, curve in curves.groupby("configuration", sort=False):
         shares = 100 * curve["begun"] / curve["runs"]
         unmarked: dict[str, Any] = styles[name] | {"marker": ""}
@@ -211,7 +215,7 @@ def _draw_counts(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles, wha
     until = f"until {whole.min():.3g}" if len(whole) else "at the end"
     which = ", in one curve" if len(styles) > 1 else ""
     note = f"% with {what}: {last.begun} of {last.runs} runs {until}{which}"
-    ax.text(0, 1.25, note, transform=ax.transAxes, fontsize=7)
+    ax.text(0, 0.47, note, transform=above, fontsize=7)
 
 
 def mark_end(ax: Axes, time: float, value: float, style: dict[str, Any]) -> None:
