@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from itertools import chain
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from ssap import __version__
 from ssap.fronts.front import Front
@@ -160,7 +161,7 @@ def _couplings(result: Result) -> dict[str, object]:
     parts = parts_of(instance, plan, profit)._asdict()
     if not instance.pairs:
         del parts["affinity"]
-    rows = {"totals": sums_of, "moved_demand": plan_moved_demand}
+    rows: dict[str, Any] = {"totals": sums_of, "moved_demand": plan_moved_demand}
     lists = {key: [one._asdict() for one in rows[key](instance, plan)] for key in keys}
     return {"profit_parts": parts, **lists}
 

@@ -51,7 +51,7 @@ def add_pairs(builder: Builder, table: Table, options: Ints, scale: float) -> No
     liking = affinities(pairs)
     _add_affinities(builder, table, picked, liking._replace(amount=liking.amount * scale), placed)
     flows = substitutions(table, pairs)
-    flows = Links(*(part[np.isin(flows.product, picked.product)] for part in flows))
+    flows = flows.at(np.isin(flows.product, picked.product))
     spare, margins = spare_stock(pairs.options[options]), table.products.unit_profit * scale
     _add_substitutions(builder, picked.product, spare, margins, flows, placed)
 
@@ -66,7 +66,7 @@ def _add_affinities(
     np.minimum.at(shortest, (product, shelf), picked.length[column])
     room = np.append(table.lengths, 0) - shortest
     link, level = np.nonzero(shortest[links.other] <= room[links.product])
-    one, other, gain = (part[link] for part in links)
+    one, other, gain = links.at(link)
 
     on = np.full((count, base), -1)
     on[one, level] = on[other, level] = 0
@@ -115,7 +115,7 @@ def _add_substitutions(
     earns, (takers,) = margins > 0, np.nonzero(most)
     position = np.cumsum((most > 0) & earns) - 1, np.cumsum((most > 0) & ~earns) - 1
 
-    product, other, demand = (part[earns[links.product]] for part in links)
+    product, other, demand = links.at(earns[links.product])
     pair, own = product * count + other, earns[owner]
     served = builder.columns("served", pair, demand * margins[product], whole=False)
     for kind, ends, sign in ("serves", product, -1), ("is_missing", other, 1):
@@ -128,7 +128,7 @@ def _add_substitutions(
 
     # A solver would turn away the shoppers of a product that loses money, so it must be made to
     # sell the lesser of two amounts.
-    product, other, demand = (part[~earns[links.product]] for part in links)
+    product, other, demand = links.at(~earns[links.product])
     losers = takers[~earns[takers]]
     burden = builder.columns("burden", losers, (most * margins)[losers], whole=False)
     sold_out = builder.columns("sold_out", losers)

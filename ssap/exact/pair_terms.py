@@ -19,6 +19,9 @@ class Links(NamedTuple):
     other: Ints
     amount: Floats
 
+    def at(self, index: Ints) -> "Links":
+        return Links(self.product[index], self.other[index], self.amount[index])
+
 
 def partners_of(pairs: PairTable) -> Links:
     """The affinities. Each two products are listed in both orders, with the whole amount."""
@@ -29,8 +32,7 @@ def partners_of(pairs: PairTable) -> Links:
 def affinities(pairs: PairTable) -> Links:
     """Each two products once."""
     links = partners_of(pairs)
-    kept = (links.product < links.other) & (links.amount != 0)
-    return Links(*(part[kept] for part in links))
+    return links.at((links.product < links.other) & (links.amount != 0))
 
 
 def substitutions(table: Table, pairs: PairTable) -> Links:
@@ -39,7 +41,7 @@ def substitutions(table: Table, pairs: PairTable) -> Links:
     product, demand = pairs.effects.product.astype(np.int64), pairs.effects.demand
     kept = (demand > 0) & (table.products.unit_profit[product] != 0)
     kept &= table.units.optional[table.products.unit][other]
-    return Links(product[kept], other[kept], demand[kept])
+    return Links(product, other, demand).at(kept)
 
 
 def spare_stock(showings: Records) -> Floats:

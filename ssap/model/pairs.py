@@ -82,7 +82,7 @@ class Pairs(Sequence[Pair]):
     ) -> None:
         ends = np.array([product, other], np.int32)
         # Only the ids in use are kept, sorted, so that equal pairs have equal arrays.
-        used = sorted(np.flatnonzero(np.bincount(ends.ravel())), key=ids.__getitem__)
+        used = sorted(np.flatnonzero(np.bincount(ends.ravel())).tolist(), key=ids.__getitem__)
         number = np.zeros(len(ids), np.int32)
         number[used] = range(len(used))
         self.ids = tuple(ids[index] for index in used)
@@ -254,5 +254,5 @@ def _from_rows(ids: Sequence[str], rows: NDArray[Any]) -> Pairs:
 def _dumped(given: Any, info: SerializationInfo) -> Any:
     pairs = as_pairs(given)  # model_copy stores whatever it is given
     if len(pairs) <= _MOST_DUMPED:
-        return [pairs._record(row) for row in pairs.rows.tolist()]
+        return [pairs._record(tuple(row)) for row in pairs.rows.tolist()]
     return pairs._packed if info.mode_is_json() else pairs

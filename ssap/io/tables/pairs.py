@@ -207,7 +207,7 @@ def _merged(parts: list[PairTable]) -> PairTable:
         if not np.diff(np.sort(keys[-1])).all():
             return part  # whose repeated pairs the instance's checks report
     merged, rows = np.unique(np.concatenate(keys), return_inverse=True)
-    effects: dict[str, NDArray[np.float64]] = {}
+    effects: dict[str, NDArray[Any]] = {}
     starts = np.cumsum([len(own) for own in keys])[:-1]
     for part, own in zip(parts, np.split(rows, starts), strict=True):
         for name in part.pairs.effects:

@@ -6,6 +6,8 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from ssap.errors import InputError, brief
 from ssap.io.atomic import replacing
 from ssap.io.csv_text import csv_text, keep_padding
@@ -24,7 +26,6 @@ from ssap.io.tables.fields import (
 from ssap.io.tables.pairs import pair_tables
 from ssap.io.tables.totals import totals_table
 from ssap.model.current import CHANGES
-from ssap.model.entities import Entity
 from ssap.model.instance import Instance
 from ssap.model.pairs import Pair
 from ssap.model.parsing import TABLES
@@ -76,7 +77,8 @@ def _value(record: Any, field: str) -> Any:
 
 
 def _description(table: str, title: str) -> str | None:
-    fields = {**TABLES, "pairs": Pair, ABOUT.name: Instance}.get(table, Entity).model_fields
+    models: dict[str, type[BaseModel]] = {**TABLES, "pairs": Pair, ABOUT.name: Instance}
+    fields = models[table].model_fields if table in models else {}
     field = fields.get(title.removesuffix("_cm").removesuffix("_kg"))
     if table == "totals" and "." in title:
         return "Only those with this value count, or with one of several between commas."
