@@ -57,7 +57,8 @@ def measured(folder: Folder, measure: str, objective: Objective | None, runs: in
 
     scores = []
     for record in islice(iter_runs(folder), runs):
-        plans = [one.plan for one in stored_front(record) or ()] or [stored_plan(record)]
+        front = stored_front(record)
+        plans: list[Plan | None] = [one.plan for one in front] if front else [stored_plan(record)]
         own = (
             _score(scorer(record["instance"]), plan, measure, describe(record))
             for plan in plans

@@ -77,7 +77,8 @@ def plot_attainment(
         if len(median):
             # Only the outer corners are marked: the inner ones would pass for plans.
             corners = slice(1, 2 * len(median), 2 * math.ceil(len(median) / _MOST_MARKS))
-            ax.plot(*(_staircase(median, far) * signs).T, **(style | {"markevery": corners}))
+            (line,) = ax.plot(*(_staircase(median, far) * signs).T, **style)
+            line.set_markevery(corners)
     x_range, y_range = np.sort([near * signs, far * signs], axis=0).T.tolist()
     x_label, y_label = (label(f"{one[4:]} ({one[:3]})", 40) for one in pair)
     ax.set(xlim=x_range, ylim=y_range, xlabel=x_label, ylabel=y_label, title=label(name, 40))

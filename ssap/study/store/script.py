@@ -16,7 +16,8 @@ _STARTERS = {"run_experiment", "tune"}
 def script_part(names: Iterable[str]) -> str | None:
     """Return the statements that these names depend on, or None if the source is not at hand."""
     statements = [one for one in _statements() if _STARTERS.isdisjoint(_called(one))]
-    needed, kept = set(names), set()
+    needed = set(names)
+    kept: set[ast.stmt] = set()
     if not needed <= {name for one in statements for name in _bound(one)}:
         return None
     needed |= {"*", "annotations"}  # these imports bind names that cannot be seen
