@@ -57,9 +57,11 @@ def test_two_that_share_two_shelves_get_their_affinity_once():
     assert best(shop(goods, ("A", "B", 3), ("B", "A", 1.5), shelves=2)) == 4.5
 
 
-def test_a_product_that_loses_money_cannot_turn_shoppers_away():
+def test_a_product_that_loses_money_cannot_turn_shoppers_away(tmp_path):
     loser, other = one("A", profit=-1, demand=4, min_facings=1), one("B", profit=-2, demand=3)
-    assert best(shop([loser, other], ("A", "B", 0, 1))) == -7
+    # The solver would mend a wrong model by cutting off its plans, so the export is tested too.
+    ssap.export_model(case := shop([loser, other], ("A", "B", 0, 1)), tmp_path / "m.lp")
+    assert best(case) == solved(tmp_path / "m.lp").getObjectiveValue() == -7
     # Only its stock of 10 limits what it sells.
     assert best(shop([loser, one("B", profit=-2, demand=30)], ("A", "B", 0, 1))) == -10
 
