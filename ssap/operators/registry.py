@@ -46,7 +46,9 @@ class Declaration:
             return self.group not in settings.also and self.name not in owners
         if self.only_with == "objectives":
             return not settings.objectives
-        return has_own_objective == (self.only_with == "model_objective")
+        if self.only_with == "model_objective":
+            return has_own_objective or bool(settings.objectives)
+        return not has_own_objective
 
 
 DECLARED: dict[str, Declaration] = {}
@@ -95,7 +97,7 @@ def operator(
         Its parameters' defaults when ``also`` names it. They lift its own limits on size.
     only_with
         It is a default only with ``"own_rules"``, with an ``"own_objective"``, which may be own
-        rules or an own ``evaluate``, with the ``"model_objective"``, or with several
+        rules or an own ``evaluate``, with the ``"model_objective"`` alone, or with several
         ``"objectives"``. With ``"name"`` a toolbox holds it, but a run calls it only if the
         settings name it or one of its parameters.
     stacked

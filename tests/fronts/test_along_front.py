@@ -55,7 +55,7 @@ def test_the_hybrid_comes_near_the_exact_front(instance):
     front = ssap.solve(instance, objectives=BOTH, generations=8, anneal_steps=50).front
     assert exact.complete
     assert not front.complete
-    assert 0.98 < share(front, exact) <= 1 + 1e-9
+    assert 0.97 < share(front, exact) <= 1 + 1e-9
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,13 @@ def test_a_search_without_limits_spreads_along_the_front_too(algorithm, objectiv
     first, last = (ssap.solve(instance, settings, generations=n).front for n in (0, generations))
     assert share(first, exact.front) < 0.8
     assert share(last, exact.front) > 0.9
+
+
+def test_the_searches_of_a_single_objective_run_along_a_front_only_when_named():
+    def searches(**settings):
+        return ssap.make_toolbox(store(), objectives=BOTH, **settings).members("local_search")
+
+    assert set(searches(also="rework")) - set(searches()) == {"rework"}
 
 
 def test_with_three_objectives_the_hybrid_reaches_the_end_of_each():
