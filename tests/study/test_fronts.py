@@ -123,13 +123,14 @@ def test_mistakes_in_objectives_are_found_before_any_run(folder, tmp_path):
 
 
 def test_the_tuner_races_on_hypervolume_and_resumes(tmp_path):
-    content = experiment(grid={"evaluations": [8, 9, 120]})
+    content = experiment(grid={"evaluations": [8, 40], "mutation_rate": [0.3, 0.4]})
     content["base"]["evaluations"] = 8
-    assert ssap.tune(content, tmp_path, budget=54).winner == "evaluations=120"
+    assert ssap.tune(content, tmp_path, budget=64).settings["evaluations"] == 40
     race, stored = read_checkpoint(tmp_path), len(stored_lines(tmp_path))
+    assert len(race.runs) > 20  # so later fronts have stretched the first step's scales
     in_order = [value for _, value in sorted(zip(race.runs, race.values, strict=True))]
     assert in_order == list(ssap.load_results(tmp_path)["fitness"])
-    ssap.tune(content, tmp_path, budget=54)
+    ssap.tune(content, tmp_path, budget=64)
     assert (read_checkpoint(tmp_path), len(stored_lines(tmp_path))) == (race, stored)
 
 
