@@ -40,7 +40,7 @@ def listed(folder: Path) -> Iterator[Target]:
     for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
         if row["profit"]:
             file = folder / f"{row['instance']}.json"
-            yield Target(file, float(row["profit"]), row["status"] == "optimal")
+            yield Target(file, float(row["profit"]), row.get("status") == "optimal")
 
 
 def proven(instances: Iterable[ssap.Instance], folder: Path) -> Iterator[Target]:

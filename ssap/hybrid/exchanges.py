@@ -5,7 +5,7 @@ profits and lengths alone, which takes a tenth of the time. Only one that passes
 full, on the state.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -102,8 +102,9 @@ def _exchange(
     dice: Dice,
 ) -> None:
     """``present`` is room for each product's place."""
+    pairs: Any = table.pairs
     _list_present(table, state, present)
-    settle(table.pairs, state.pairs)
+    settle(pairs, state.pairs)
     for _ in range(steps):
         product, other = below(dice, len(present)), below(dice, len(present))
         old, others_old = present[np.uint64(product)], present[np.uint64(other)]
@@ -123,8 +124,12 @@ def _exchange(
         bar = temperature * np.log(chance(dice))
         if gain > bar and other != ABSENT:  # each has counted on meeting the other
             meetings = int(old.shelf != ABSENT) + int(new.shelf != ABSENT)
-            gain -= meetings * affinity_of(table.pairs, product, other)
-        if gain > bar and _made(table, state, penalties, product, new, other, others_new, bar):
+            gain -= meetings * affinity_of(pairs, product, other)
+        if gain <= bar:
+            continue
+        is_made = _made(table, state, penalties, product, new, other, others_new, bar)
+        settle(pairs, state.pairs)
+        if is_made:
             present[product] = new
             if other != ABSENT:
                 present[other] = others_new
@@ -174,5 +179,4 @@ def _made(
         assign(table, state, product, before)
     elif other != ABSENT:
         assign(table, state, other, others_new.option)
-    settle(table.pairs, state.pairs)
     return bool(gain > bar)

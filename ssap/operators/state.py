@@ -7,14 +7,13 @@ A row's *breach* is how far its sum is from holding, as a length: see ``weight``
 *violation* adds the breaches up, and is 0 exactly when all rows hold.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table
 from ssap.operators.pair_state import (
-    PairState,
     empty_pair_state,
     move_pairs,
     pair_gain,
@@ -32,7 +31,7 @@ class State(NamedTuple):
     sums: Ints  # by row
     violation: Ints  # one number
     profit: Floats  # one number. Rounding errors gather in it; `profit_of` has none
-    pairs: PairState | None
+    pairs: Any  # a PairState, or None like the table's
 
 
 @kernel
