@@ -106,7 +106,7 @@ def ranked_by(runs: pd.DataFrame) -> list[str]:
 
 
 def _left_out(comparison: Comparison) -> Iterator[str]:
-    """Name what the tests do without. Configurations that crash are named with the crashes."""
+    """Name what the tests do without. What they drop for its crashes is named with those."""
     used = comparison.runs
     runs = used if comparison.all_runs is None else comparison.all_runs
     known = runs[runs["gap"].notna() | crashed(runs)]
@@ -116,7 +116,7 @@ def _left_out(comparison: Comparison) -> Iterator[str]:
     if len(absent := known.loc[~known["instance"].isin(used["instance"]), "instance"]):
         text += f" They leave out all runs on {quoted(absent.unique())}."
     absent = known.loc[~known["configuration"].isin(used["configuration"]), "configuration"]
-    if len(absent) and not crashed(runs).any():
+    if len(absent) and crashed(runs).any() == crashed(used).any():
         text += f" They leave out {quoted(absent.unique())}, for lack of shared seeds."
         text += _own_gaps(runs[runs["configuration"].isin(absent)], "Those runs")
     yield text
