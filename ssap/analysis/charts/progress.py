@@ -198,7 +198,8 @@ def _draw_counts(ax: Axes, curves: pd.DataFrame, clock: str, styles: Styles, wha
     if lacking.empty:
         return
     # Heights are in inches above the axes, so the room that the layout leaves is always enough.
-    inches = ax.figure.dpi_scale_trans + ScaledTranslation(0, 1, ax.transAxes)
+    corner = ScaledTranslation(0, 1, ax.transAxes)  # type: ignore[arg-type]
+    inches = ax.figure.dpi_scale_trans + corner
     above = blended_transform_factory(ax.transAxes, inches)
     strip = ax.inset_axes((0, 0.12, 1, 0.3), transform=above, sharex=ax)
     for name, curve in curves.groupby("configuration", sort=False):
