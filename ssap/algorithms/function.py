@@ -158,7 +158,7 @@ def _metered_run(name: str, function: Callable[..., Any], request: Request) -> R
             stopping_on_ctrl_c(request.clock),
             globals_restored(),
             shop.restored(),  # what the algorithm registers must not reach the toolbox's next run
-            shop.work.writing_to(record.accounts, record.fruitful, meter.keep),
+            shop.work.writing_to(record.accounts, record.has_returned, meter.keep),
             shop.validator.calling(suspect),
             metered(shop, meter.by_first_objective),
             suppress(BudgetSpent),

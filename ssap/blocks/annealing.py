@@ -22,7 +22,7 @@ from ssap.blocks.filling import (
 from ssap.blocks.front import Front, offer, record
 from ssap.jit import hot, inner
 from ssap.model.table import Records
-from ssap.operators.dice import Dice, below, chance
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.walk import accepts
 
 _ADAPTATION = 0.1  # the most by which a price changes in a sweep, as a share of itself
@@ -32,7 +32,7 @@ _LEAST_MOVES = 8  # in a sweep
 
 @inner
 def enter(
-    candidates: Candidates, filling: Filling, block: int, first: int, stop: int, dice: Dice
+    candidates: Candidates, filling: Filling, block: int, first: int, stop: int, random: RandomState
 ) -> bool:
     """Turn to a block on a run of shelves, and bring its products there. False if one cannot go."""
     state, own = filling.state[0], candidates.blocks[block]
@@ -44,7 +44,7 @@ def enter(
     for product in candidates.members[own.start : own.stop]:
         shift_loads(filling, candidates.rows[filling.rows[product]], 1.0)
     for product in candidates.members[own.start : own.stop]:
-        if not _bring_inside(candidates, filling, product, dice):
+        if not _bring_inside(candidates, filling, product, random):
             return False
 
     density = count = 0.0
@@ -62,13 +62,15 @@ def enter(
 
 
 @inner
-def _bring_inside(candidates: Candidates, filling: Filling, product: int, dice: Dice) -> bool:
+def _bring_inside(
+    candidates: Candidates, filling: Filling, product: int, random: RandomState
+) -> bool:
     state, row = filling.state[0], filling.rows[product]
     optional = candidates.products[product].optional
     if state.low <= candidates.rows[row].run < state.high or (row == LEFT_OUT and optional):
         return True
     runs = state.high - state.low
-    offset = below(dice, runs)
+    offset = below(random, runs)
     for tried in range(runs):
         state.changes = 0
         if carry(candidates, filling, product, state.low + (offset + tried) % runs):
@@ -86,7 +88,7 @@ def sweep(
     width: float,
     temperature: float,
     leniency: float,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     """Try about one move for each product, and then adapt the penalties.
 
@@ -107,7 +109,7 @@ def sweep(
     for _ in range(max(state.stop - state.start, _LEAST_MOVES)):
         state.gain, state.changes = 0.0, 0
         profit = state.profit
-        if _move(candidates, filling, dice) and accepts(state.gain, temperature, dice):
+        if _move(candidates, filling, random) and accepts(state.gain, temperature, random):
             offer(candidates, filling, front)
         else:
             undo(candidates, filling)
@@ -121,11 +123,11 @@ def sweep(
 
 
 @hot
-def _move(candidates: Candidates, filling: Filling, dice: Dice) -> bool:
+def _move(candidates: Candidates, filling: Filling, random: RandomState) -> bool:
     """Change one product or cluster, and often let another product answer. False if it cannot."""
     state = filling.state[0]
-    product = _any_product(candidates, filling, dice)
-    row, kind = filling.rows[product], chance(dice)
+    product = _any_product(candidates, filling, random)
+    row, kind = filling.rows[product], chance(random)
     run = candidates.rows[row].run
     low, high = candidates.start[product, state.low], candidates.start[product, state.high]
     if row != LEFT_OUT and kind < 0.4:
@@ -139,9 +141,9 @@ def _move(candidates: Candidates, filling: Filling, dice: Dice) -> bool:
     elif row != LEFT_OUT and kind < 0.45:
         target = LEFT_OUT
     else:
-        target = low + below(dice, high - low)
+        target = low + below(random, high - low)
         if kind < 0.85:
-            area = area_of(candidates.rows[row]) + (chance(dice) - 0.5) * state.facing
+            area = area_of(candidates.rows[row]) + (chance(random) - 0.5) * state.facing
             target = nearest(candidates, product, candidates.rows[target].run, area)
     if target == row:
         return False
@@ -154,13 +156,18 @@ def _move(candidates: Candidates, filling: Filling, dice: Dice) -> bool:
     elif not carry(candidates, filling, product, new_run):
         return False
     if state.gain < 0:
-        _answer(candidates, filling, product, run, run if target == LEFT_OUT else new_run, dice)
+        _answer(candidates, filling, product, run, run if target == LEFT_OUT else new_run, random)
     return True
 
 
 @hot
 def _answer(
-    candidates: Candidates, filling: Filling, mover: int, old_run: int, run: int, dice: Dice
+    candidates: Candidates,
+    filling: Filling,
+    mover: int,
+    old_run: int,
+    run: int,
+    random: RandomState,
 ) -> None:
     """Let a product that is on the mover's shelves, or left out, take its best length.
 
@@ -168,7 +175,7 @@ def _answer(
     """
     state = filling.state[0]
     for _ in range(6):
-        product = _any_product(candidates, filling, dice)
+        product = _any_product(candidates, filling, random)
         own, row = candidates.products[product], filling.rows[product]
         own_run = candidates.rows[row].run
         is_free = own.mate == product and (state.alone or not own.shared)
@@ -206,6 +213,6 @@ def _may_go(product: Records, state: Records, run: int) -> bool:
 
 
 @hot
-def _any_product(candidates: Candidates, filling: Filling, dice: Dice) -> int:
+def _any_product(candidates: Candidates, filling: Filling, random: RandomState) -> int:
     state = filling.state[0]
-    return int(candidates.members[np.uint64(state.start + below(dice, state.stop - state.start))])
+    return int(candidates.members[np.uint64(state.start + below(random, state.stop - state.start))])

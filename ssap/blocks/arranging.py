@@ -13,7 +13,7 @@ from ssap.blocks.runs import NO_CURVE
 from ssap.clock import Clock
 from ssap.jit import inner
 from ssap.model.table import Floats, Records
-from ssap.operators.dice import Dice, chance
+from ssap.operators.random_state import RandomState, chance
 from ssap.operators.store import Store
 
 _PIECE = 500_000  # steps times blocks between two looks at the clock: some hundredths of a second
@@ -36,7 +36,7 @@ def anneal_arrangement(
     best: Records,
     cooling: Cooling,
     clock: Clock,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     """Replace ``best`` by the best arrangement of the second half of the steps.
 
@@ -48,7 +48,18 @@ def anneal_arrangement(
     for done in range(0, steps, piece):
         span = done, min(done + piece, steps)
         value, most = _anneal(
-            store, candidates, curves, best, current, trial, edges, cooling, span, value, most, dice
+            store,
+            candidates,
+            curves,
+            best,
+            current,
+            trial,
+            edges,
+            cooling,
+            span,
+            value,
+            most,
+            random,
         )
         if not clock.remaining:
             break
@@ -67,7 +78,7 @@ def _anneal(
     span: tuple[int, int],
     value: float,
     most: float,
-    dice: Dice,
+    random: RandomState,
 ) -> tuple[float, float]:
     """Take a span of the steps. ``value`` and ``most`` are those of ``current`` and ``best``."""
     steps, smoothing, kept = cooling.steps * store.blocks, cooling.smoothing, current
@@ -79,12 +90,12 @@ def _anneal(
             most = value
             copy_into(best, current)
         copy_into(trial, current)
-        if chance(dice) < cooling.resizing:
-            resize(trial, dice)
-        elif not rearrange(store, curves, trial, dice):
+        if chance(random) < cooling.resizing:
+            resize(trial, random)
+        elif not rearrange(store, curves, trial, random):
             continue
         tried = _value(store, candidates, curves, trial, edges, smoothing)
-        if tried >= value + temperature * np.log(chance(dice)):
+        if tried >= value + temperature * np.log(chance(random)):
             sort_by_position(store, trial)
             current, trial, value = trial, current, tried
     copy_into(kept, current)
@@ -112,13 +123,17 @@ def _value(
 
 
 @inner
-def settle(store: Store, curves: Curves, rectangles: Records, edges: Floats, dice: Dice) -> bool:
+def settle(
+    store: Store, curves: Curves, rectangles: Records, edges: Floats, random: RandomState
+) -> bool:
     """Give a random run to each block that cannot stand on its own, then set ``least`` and stretch.
 
     False if a block can stand nowhere.
     """
     for rectangle in rectangles:
-        if curve_of(curves, rectangle) == NO_CURVE and not scatter(store, curves, rectangle, dice):
+        if curve_of(curves, rectangle) == NO_CURVE and not scatter(
+            store, curves, rectangle, random
+        ):
             return False
         rectangle.least = curves.limits[curve_of(curves, rectangle)].least
     stretch(store, rectangles, edges)
@@ -126,10 +141,10 @@ def settle(store: Store, curves: Curves, rectangles: Records, edges: Floats, dic
 
 
 @inner
-def scatter(store: Store, curves: Curves, rectangle: Records, dice: Dice) -> bool:
+def scatter(store: Store, curves: Curves, rectangle: Records, random: RandomState) -> bool:
     """Give a block a random run on which it can stand. False if none is found."""
     rectangle.first = rectangle.stop = 0
     for _ in range(50 * len(store.shelves) ** 2):
-        if place_anywhere(store, curves, rectangle, dice):
+        if place_anywhere(store, curves, rectangle, random):
             return True
     return False

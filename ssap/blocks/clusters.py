@@ -3,7 +3,7 @@
 from ssap.blocks.candidates import LEFT_OUT, Candidates
 from ssap.jit import inner
 from ssap.model.table import Ints, Records
-from ssap.operators.dice import Dice, below, chance
+from ssap.operators.random_state import RandomState, below, chance
 
 _NO_RUN = -1
 
@@ -21,7 +21,11 @@ def count_parted(candidates: Candidates, rectangles: Records) -> int:
 
 @inner
 def gather(
-    candidates: Candidates, rectangles: Records, rows: Ints, restlessness: float, dice: Dice
+    candidates: Candidates,
+    rectangles: Records,
+    rows: Ints,
+    restlessness: float,
+    random: RandomState,
 ) -> bool:
     """Bring each such cluster inside its rectangles. False if a mandatory one has no run there.
 
@@ -32,12 +36,12 @@ def gather(
         low, high = _common_runs(candidates, rectangles, leader)
         run = candidates.rows[rows[leader]].run
         is_settled = low <= run < high or (optional and rows[leader] == LEFT_OUT)
-        if is_settled and _is_united(candidates, rows, leader) and chance(dice) >= restlessness:
+        if is_settled and _is_united(candidates, rows, leader) and chance(random) >= restlessness:
             continue
-        if optional and rows[leader] != LEFT_OUT and chance(dice) < 0.3:
+        if optional and rows[leader] != LEFT_OUT and chance(random) < 0.3:
             run = _NO_RUN
         else:
-            run = _open_run(candidates, leader, low, high, below(dice, max(1, high - low)))
+            run = _open_run(candidates, leader, low, high, below(random, max(1, high - low)))
         if run == _NO_RUN and not optional:
             return False
         product = leader

@@ -16,7 +16,7 @@ from ssap.blocks.runs import NO_CURVE, distinct_runs
 from ssap.jit import hot, inner
 from ssap.model.table import Floats, Ints, Records, has_totals, record_type, records
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, dice_from
+from ssap.operators.random_state import RandomState, random_state_from
 from ssap.operators.store import Store, find_store
 
 _FLAT = 0  # the curve of a block that earns nothing
@@ -86,7 +86,11 @@ def _estimated(
     profits = np.zeros((len(limits), _KNOTS + 2, 2))
     rows = np.zeros(len(store.block_of), np.int32)
     filling = new_filling(rows, len(store.shelves), alone=True)
-    points, no_rows, dice = np.zeros(_SLOTS, POINT), np.zeros((0, 0), np.int32), dice_from(rng)
+    points, no_rows, random = (
+        np.zeros(_SLOTS, POINT),
+        np.zeros((0, 0), np.int32),
+        random_state_from(rng),
+    )
 
     sizes = (candidates.blocks.stop - candidates.blocks.start)[runs[:, 0]]
     sweeps = int(np.clip(moves / max(1, sizes.sum()), *_SWEEPS))
@@ -103,7 +107,7 @@ def _estimated(
         block, first, stop = runs[run].tolist()
         length = float(context.table.lengths[first])
         count = _trace(
-            candidates, filling, points, no_rows, block, first, stop, length, effort, dice
+            candidates, filling, points, no_rows, block, first, stop, length, effort, random
         )
         made += effort * sizes[run]
         if count:
@@ -140,13 +144,13 @@ def _trace(
     stop: int,
     length: float,
     sweeps: int,
-    dice: Dice,
+    random: RandomState,
 ) -> int:
     """Anneal a block at ever greater widths. Returns the number of ``points`` that this gives."""
     own = candidates.blocks[block]
     for product in candidates.members[own.start : own.stop]:
         filling.rows[product] = LEFT_OUT
-    if not enter(candidates, filling, block, first, stop, dice):
+    if not enter(candidates, filling, block, first, stop, random):
         return 0
     narrowest, widest = _useful_widths(candidates, filling)
     widest = min(widest, length)
@@ -156,7 +160,7 @@ def _trace(
         progress = (done + 1) / sweeps
         width = narrowest + (widest - narrowest) * progress * (0.3 + 0.7 * progress)
         phase = done % _PERIOD / _PERIOD
-        sweep(candidates, filling, front, width, 0.05 * 0.4**phase, 4 * 0.1**phase, dice)
+        sweep(candidates, filling, front, width, 0.05 * 0.4**phase, 4 * 0.1**phase, random)
     return prune(points)
 
 

@@ -14,8 +14,8 @@ from ssap.blocks.stocking import stock
 from ssap.model.table import Ints, Records
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState
 from ssap.operators.rectangles import RECTANGLE, enclosing, order_of, packed, unpacked
 from ssap.operators.store import find_store
 
@@ -57,20 +57,20 @@ class Draft:
         """Let the rectangles fill their bays. False if their least widths overrun them."""
         return stretch(self.store, self.rectangles, self.edges) <= 0
 
-    def fit(self, dice: Dice, *, refill: bool = False) -> bool:
+    def fit(self, random: RandomState, *, refill: bool = False) -> bool:
         """Bring the products inside the stretched rectangles. False if that fails."""
         stretched = self.stretch()
-        return fit(self.candidates, self.filling, self.rectangles, refill, dice) and stretched
+        return fit(self.candidates, self.filling, self.rectangles, refill, random) and stretched
 
-    def stock(self, sweeps: int, dice: Dice, temperature: float = 0.04) -> bool:
+    def stock(self, sweeps: int, random: RandomState, temperature: float = 0.04) -> bool:
         """Anneal the products, and shrink the rectangles to them. False if they do not fit."""
         self.stretch()
-        if not gather(self.candidates, self.rectangles, self.rows, _RESTLESSNESS, dice):
+        if not gather(self.candidates, self.rectangles, self.rows, _RESTLESSNESS, random):
             return False
         sweeps = sweeps if self.context.clock.remaining else min(sweeps, _OVERTIME_SWEEPS)
         self.context.moves += sweeps * len(self.rows)  # about: the smallest blocks get more
         effort = sweeps, float(temperature)
-        return stock(self.store, self.candidates, self.filling, self.rectangles, *effort, dice)
+        return stock(self.store, self.candidates, self.filling, self.rectangles, *effort, random)
 
     def individual(self) -> Individual:
         choice = np.asarray(self.candidates.rows)["option"][self.rows]

@@ -9,21 +9,23 @@ from ssap.blocks.filling import Filling, switch
 from ssap.blocks.front import POINT, Front
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import Records
-from ssap.operators.dice import Dice
+from ssap.operators.random_state import RandomState
 
 _MOST_SWEEPS = 150
 
 
 @kernel
 def fit(
-    candidates: Candidates, filling: Filling, rectangles: Records, refill: bool, dice: Dice
+    candidates: Candidates, filling: Filling, rectangles: Records, refill: bool, random: RandomState
 ) -> bool:
     """Bring all products inside their rectangles. False if some block still does not fit."""
     no_front = Front(np.empty(0, POINT), np.empty((0, 0), np.int32), 0.0, 1.0)
-    fitted = gather(candidates, rectangles, filling.rows, 0.0, dice)
+    fitted = gather(candidates, rectangles, filling.rows, 0.0, random)
     for rectangle in rectangles:
-        entered = enter(candidates, filling, rectangle.block, rectangle.first, rectangle.stop, dice)
-        if not (entered and squeeze(candidates, filling, no_front, rectangle.width, dice)):
+        entered = enter(
+            candidates, filling, rectangle.block, rectangle.first, rectangle.stop, random
+        )
+        if not (entered and squeeze(candidates, filling, no_front, rectangle.width, random)):
             fitted = False
         elif refill:
             _refill(candidates, filling, rectangle.width)
@@ -32,7 +34,7 @@ def fit(
 
 @inner
 def squeeze(
-    candidates: Candidates, filling: Filling, front: Front, width: float, dice: Dice
+    candidates: Candidates, filling: Filling, front: Front, width: float, random: RandomState
 ) -> bool:
     """Raise the prices of overfull shelves until the block fits the width and meets its shares."""
     state = filling.state[0]
@@ -44,7 +46,7 @@ def squeeze(
             fits &= shelf.load <= width and not 0 < shelf.load < shelf.need
         if fits:
             return True
-        sweep(candidates, filling, front, width, 0.02, 0.1, dice)
+        sweep(candidates, filling, front, width, 0.02, 0.1, random)
     return False
 
 

@@ -11,8 +11,8 @@ from ssap.blocks.draft import Draft
 from ssap.blocks.totals import with_totals
 from ssap.clock import Clock
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, dice_from
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState, random_state_from
 from ssap.operators.registry import operator
 from ssap.operators.store import Store, find_store, has_blocks
 from ssap.parameters import Range
@@ -29,14 +29,16 @@ class FirstPlan(NamedTuple):
 
 def first_plan(context: Context, rng: np.random.Generator) -> FirstPlan:
     """A valid plan, found quickly: in columns if they fit, and else in any blocks."""
-    store, dice = context.once(find_store), dice_from(rng)
+    store, random = context.once(find_store), random_state_from(rng)
     for tried, estimated in (store._replace(columns=True), column_curves), (store, layout_curves):
         for attempt in range(_ATTEMPTS):
             cooling = _QUICK._replace(steps=_QUICK.steps * (1 + attempt))
             clock = context.clock if attempt else Clock()  # however short the time, one is made
-            draft = _arranged(context, tried, context.once(estimated), cooling, clock, dice)
-            if draft is not None and (draft.fit(dice, refill=True) or draft.stock(_SWEEPS, dice)):
-                mended = with_totals(context, draft.individual(), dice, clock)
+            draft = _arranged(context, tried, context.once(estimated), cooling, clock, random)
+            if draft is not None and (
+                draft.fit(random, refill=True) or draft.stock(_SWEEPS, random)
+            ):
+                mended = with_totals(context, draft.individual(), random, clock)
                 if mended is not None:
                     return FirstPlan(mended, math.inf)
             if not context.clock.remaining:
@@ -56,9 +58,9 @@ def quick_columns(context: Context, start: int = 0) -> Individual | None:
     if start == 0:
         first = context.once(first_plan).individual
         return None if first is None else first.clone()
-    store, dice = context.once(find_store)._replace(columns=True), context.dice()
-    draft = _arranged(context, store, context.once(column_curves), _QUICK, context.clock, dice)
-    return _finished(draft, dice)
+    store, random = context.once(find_store)._replace(columns=True), context.random_state()
+    draft = _arranged(context, store, context.once(column_curves), _QUICK, context.clock, random)
+    return _finished(draft, random)
 
 
 @operator(
@@ -84,26 +86,35 @@ def annealed_blocks(
     temperature
         The first, as a share of what a typical block earns.
     """
-    store, curves, dice = context.once(find_store), context.once(layout_curves), context.dice()
+    store, curves, random = (
+        context.once(find_store),
+        context.once(layout_curves),
+        context.random_state(),
+    )
     cooling, curves = Cooling(steps, float(temperature)), doubted(context, curves)
-    return _finished(_arranged(context, store, curves, cooling, context.clock, dice), dice)
+    return _finished(_arranged(context, store, curves, cooling, context.clock, random), random)
 
 
 def _arranged(
-    context: Context, store: Store, curves: Curves, cooling: Cooling, clock: Clock, dice: Dice
+    context: Context,
+    store: Store,
+    curves: Curves,
+    cooling: Cooling,
+    clock: Clock,
+    random: RandomState,
 ) -> Draft | None:
     draft = Draft.empty(context)
     for rectangle in draft.rectangles:
-        scatter(store, curves, rectangle, dice)
-    if not settle(store, curves, draft.rectangles, draft.edges, dice):
+        scatter(store, curves, rectangle, random)
+    if not settle(store, curves, draft.rectangles, draft.edges, random):
         return None
-    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, clock, dice)
+    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, clock, random)
     return draft
 
 
-def _finished(draft: Draft | None, dice: Dice) -> Individual | None:
+def _finished(draft: Draft | None, random: RandomState) -> Individual | None:
     """What does not fit is left to repair and local search."""
     if draft is None:
         return None
-    draft.fit(dice, refill=True)
+    draft.fit(random, refill=True)
     return draft.individual()

@@ -34,7 +34,7 @@ def fill_blocks(
     temperature
         The first temperature, as a share of what one facing's length is worth.
     """
-    draft, dice = Draft.of(context, individual), context.dice()
-    if not draft.stock(sweeps, dice, temperature):
+    draft, random = Draft.of(context, individual), context.random_state()
+    if not draft.stock(sweeps, random, temperature):
         return None
-    return with_totals(context, draft.individual(), dice, context.clock)
+    return with_totals(context, draft.individual(), random, context.clock)

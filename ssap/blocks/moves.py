@@ -7,59 +7,59 @@ from ssap.blocks.geometry import exchange, reinsert
 from ssap.blocks.runs import NO_CURVE
 from ssap.jit import hot, inner
 from ssap.model.table import Records
-from ssap.operators.dice import Dice, below, chance
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.store import Store
 
 _BOTTOM, _TOP = 0, 1
 
 
 @inner
-def resize(rectangles: Records, dice: Dice) -> None:
+def resize(rectangles: Records, random: RandomState) -> None:
     """Make one rectangle wider or narrower, mostly by a little."""
-    rectangles[below(dice, len(rectangles))].width *= np.exp(0.7 * (2 * chance(dice) - 1) ** 3)
+    rectangles[below(random, len(rectangles))].width *= np.exp(0.7 * (2 * chance(random) - 1) ** 3)
 
 
 @inner
-def rearrange(store: Store, curves: Curves, rectangles: Records, dice: Dice) -> bool:
+def rearrange(store: Store, curves: Curves, rectangles: Records, random: RandomState) -> bool:
     """Change the order or some runs. False if a block cannot stand where that puts it."""
     count = len(rectangles)
-    one, other = below(dice, count), below(dice, count)
-    if chance(dice) < 0.4:
-        other = min(max(one + below(dice, 7) - 3, 0), count - 1)
-    kind = chance(dice)
+    one, other = below(random, count), below(random, count)
+    if chance(random) < 0.4:
+        other = min(max(one + below(random, 7) - 3, 0), count - 1)
+    kind = chance(random)
     if kind < 0.2:
-        return _swap(curves, rectangles, one, other, dice)
+        return _swap(curves, rectangles, one, other, random)
     if kind < 0.4 or store.columns:
-        _vacate(store, curves, rectangles, one, dice)
-        placed = place_anywhere(store, curves, rectangles[one], dice)
+        _vacate(store, curves, rectangles, one, random)
+        placed = place_anywhere(store, curves, rectangles[one], random)
         reinsert(rectangles, one, other)
         return placed
     if kind < 0.6:
-        return _stack(store, curves, rectangles, one, other, dice)
+        return _stack(store, curves, rectangles, one, other, random)
     if kind < 0.8:
-        return _move_edge(store, curves, rectangles, one, dice)
+        return _move_edge(store, curves, rectangles, one, random)
     if kind < 0.92:
         reinsert(rectangles, one, other)
     else:
         low, high = min(one, other), max(one, other)
         _mirror(rectangles, low, high)
         if kind < 0.96:  # two groups change places, and neither is mirrored
-            middle = low + below(dice, high - low)
+            middle = low + below(random, high - low)
             _mirror(rectangles, low, middle)
             _mirror(rectangles, middle + 1, high)
     return one != other
 
 
 @inner
-def place_anywhere(store: Store, curves: Curves, rectangle: Records, dice: Dice) -> bool:
+def place_anywhere(store: Store, curves: Curves, rectangle: Records, random: RandomState) -> bool:
     """Give a rectangle a random run, or now and then none."""
-    if chance(dice) < 0.05:
+    if chance(random) < 0.05:
         return set_run(store, curves, rectangle, 0, 0)
-    shelf = below(dice, len(store.shelves))
+    shelf = below(random, len(store.shelves))
     bay = store.shelves[shelf]
-    if store.columns or chance(dice) < 0.1:
+    if store.columns or chance(random) < 0.1:
         return set_run(store, curves, rectangle, bay.bottom, bay.top)
-    other = bay.bottom + below(dice, bay.top - bay.bottom)
+    other = bay.bottom + below(random, bay.top - bay.bottom)
     return set_run(store, curves, rectangle, min(shelf, other), max(shelf, other) + 1)
 
 
@@ -82,7 +82,7 @@ def set_run(store: Store, curves: Curves, rectangle: Records, first: int, stop: 
 
 
 @inner
-def _swap(curves: Curves, rectangles: Records, one: int, other: int, dice: Dice) -> bool:
+def _swap(curves: Curves, rectangles: Records, one: int, other: int, random: RandomState) -> bool:
     """Let two blocks exchange rectangles, and perhaps keep their areas."""
     a, b = rectangles[one], rectangles[other]
     a.block, b.block = b.block, a.block
@@ -90,7 +90,7 @@ def _swap(curves: Curves, rectangles: Records, one: int, other: int, dice: Dice)
         return False
     a.least = curves.limits[curve_of(curves, a)].least
     b.least = curves.limits[curve_of(curves, b)].least
-    if a.stop > a.first and b.stop > b.first and chance(dice) < 0.7:
+    if a.stop > a.first and b.stop > b.first and chance(random) < 0.7:
         taller = (a.stop - a.first) / (b.stop - b.first)
         a.width, b.width = b.width / taller, a.width * taller
     return True
@@ -98,19 +98,19 @@ def _swap(curves: Curves, rectangles: Records, one: int, other: int, dice: Dice)
 
 @inner
 def _stack(
-    store: Store, curves: Curves, rectangles: Records, one: int, other: int, dice: Dice
+    store: Store, curves: Curves, rectangles: Records, one: int, other: int, random: RandomState
 ) -> bool:
     """Put one block above or below another, on some of that one's shelves."""
     if one == other:
         return False
-    _vacate(store, curves, rectangles, one, dice)
+    _vacate(store, curves, rectangles, one, random)
     lower, upper = rectangles[one], rectangles[other]
     first, stop = upper.first, upper.stop
     if stop - first < 2:
         return False
-    if chance(dice) < 0.5:
+    if chance(random) < 0.5:
         lower, upper = upper, lower
-    cut = first + 1 + below(dice, stop - first - 1)
+    cut = first + 1 + below(random, stop - first - 1)
     if not (set_run(store, curves, lower, first, cut) and set_run(store, curves, upper, cut, stop)):
         return False
     reinsert(rectangles, one, other)
@@ -118,12 +118,14 @@ def _stack(
 
 
 @inner
-def _move_edge(store: Store, curves: Curves, rectangles: Records, one: int, dice: Dice) -> bool:
+def _move_edge(
+    store: Store, curves: Curves, rectangles: Records, one: int, random: RandomState
+) -> bool:
     """Move a rectangle's top or bottom by a shelf. Those that touch it there mostly follow."""
-    rectangle, step, side = rectangles[one], 2 * below(dice, 2) - 1, below(dice, 2)
+    rectangle, step, side = rectangles[one], 2 * below(random, 2) - 1, below(random, 2)
     is_top = side == _TOP
     edge = rectangle.stop if is_top else rectangle.first
-    if chance(dice) < 0.7:
+    if chance(random) < 0.7:
         _drag(store, curves, rectangles, one, side, edge + step)
     if is_top:
         return set_run(store, curves, rectangle, rectangle.first, edge + step)
@@ -131,9 +133,11 @@ def _move_edge(store: Store, curves: Curves, rectangles: Records, one: int, dice
 
 
 @inner
-def _vacate(store: Store, curves: Curves, rectangles: Records, one: int, dice: Dice) -> None:
+def _vacate(
+    store: Store, curves: Curves, rectangles: Records, one: int, random: RandomState
+) -> None:
     """Perhaps let the rectangles above or below one that is about to leave take its shelves."""
-    rectangle, kind = rectangles[one], chance(dice)
+    rectangle, kind = rectangles[one], chance(random)
     if kind < 0.4:
         _drag(store, curves, rectangles, one, _TOP, rectangle.first)
     elif kind < 0.8:

@@ -48,12 +48,12 @@ def fit_blocks(
         if (first := context.once(first_plan).individual) is None:
             return None
         individual = Individual(individual.genes, first.arrangement)
-    dice, refill = context.dice(), refill and context.refills
+    random, refill = context.random_state(), refill and context.refills
     for attempt in _resized(context, individual, taken), Draft.of(context, individual):
-        fits = attempt.fit(dice, refill=refill)
+        fits = attempt.fit(random, refill=refill)
         if (
             fits
-            and (mended := with_totals(context, attempt.individual(), dice, context.clock))
+            and (mended := with_totals(context, attempt.individual(), random, context.clock))
             is not None
         ):
             return mended

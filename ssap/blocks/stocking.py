@@ -10,7 +10,7 @@ from ssap.blocks.front import POINT, Front, forget, prune, record
 from ssap.blocks.widths import Menu, share_out
 from ssap.jit import inner, kernel
 from ssap.model.table import Records
-from ssap.operators.dice import Dice, chance
+from ssap.operators.random_state import RandomState, chance
 from ssap.operators.store import Store
 
 _SLOTS = 64
@@ -28,7 +28,7 @@ def stock(
     rectangles: Records,
     sweeps: int,
     temperature: float,
-    dice: Dice,
+    random: RandomState,
 ) -> bool:
     """Anneal each rectangle, then share out the widths. False if none fit."""
     count = len(rectangles)
@@ -37,16 +37,16 @@ def stock(
     rows = np.empty((_SLOTS, len(filling.rows)), np.int32)
     for index in range(count):
         rectangle = rectangles[index]
-        if not enter(candidates, filling, rectangle.block, rectangle.first, rectangle.stop, dice):
+        if not enter(candidates, filling, rectangle.block, rectangle.first, rectangle.stop, random):
             return False
-        step = np.ceil(filling.state[0].facing * (2 + 2 * chance(dice)) / _SLOTS)
+        step = np.ceil(filling.state[0].facing * (2 + 2 * chance(random)) / _SLOTS)
         front = Front(menu.points[index], rows, rectangle.width - step * (_SLOTS // 2), step)
-        _explore(candidates, filling, front, rectangle, sweeps, temperature, dice)
+        _explore(candidates, filling, front, rectangle, sweeps, temperature, random)
         menu.counts[index] = prune(front.points)
         if menu.counts[index] == 0:
             return False
     edges = np.zeros(len(store.shelves), np.float64)
-    if not share_out(store, rectangles, menu, edges, _TRIES * count, dice):
+    if not share_out(store, rectangles, menu, edges, _TRIES * count, random):
         return False
     for index in range(count):
         own, point = candidates.blocks[rectangles[index].block], menu.picks[index]
@@ -63,7 +63,7 @@ def _explore(
     rectangle: Records,
     sweeps: int,
     temperature: float,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     """Fill a block's front. It ends with a filling that fits the rectangle, if one is found."""
     forget(front.points)
@@ -74,5 +74,5 @@ def _explore(
         progress = done / sweeps
         leniency = _FIRST_LENIENCY * (_LAST_LENIENCY / _FIRST_LENIENCY) ** progress
         cooled = temperature * _COOLING**progress
-        sweep(candidates, filling, front, rectangle.width, cooled, leniency, dice)
-    squeeze(candidates, filling, front, rectangle.width, dice)
+        sweep(candidates, filling, front, rectangle.width, cooled, leniency, random)
+    squeeze(candidates, filling, front, rectangle.width, random)

@@ -18,8 +18,8 @@ from ssap.model.rows import category_rows
 from ssap.model.table import Ints, Records, Table, has_totals, spread
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState
 from ssap.operators.rectangles import packed, unpacked
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
@@ -33,13 +33,13 @@ _SWAP_RATE = 0.3
 
 
 def with_totals(
-    context: Context, fitted: Individual, dice: Dice, clock: Clock
+    context: Context, fitted: Individual, random: RandomState, clock: Clock
 ) -> Individual | None:
     """An individual that obeys the layout, mended within its rectangles. None if that fails."""
     if not has_totals(context.table) or decode(context.table, fitted.genes).violation[0] == 0:
         return fitted
     table, state, rectangles = _as_rows(context, fitted)
-    if not repair_rows(table, state, dice, clock):
+    if not repair_rows(table, state, random, clock):
         return None
     return Individual(encode(table, state.choice), packed(rectangles))
 
@@ -81,7 +81,10 @@ def anneal_across_blocks(
     by_row[rows[1:]], by_row[rows[0]] = by_row[rows[0]].mean(), 0
     prices = prices._replace(core=core, by_row=by_row)
     best, profit = annealed(context, table, state, prices, _SCHEDULE, steps, _SWAP_RATE)
-    if repair_rows(table, state, context.dice(), context.clock) and state.profit[0] > profit:
+    if (
+        repair_rows(table, state, context.random_state(), context.clock)
+        and state.profit[0] > profit
+    ):
         best = state.choice
     if best is None:
         return None

@@ -10,8 +10,8 @@ from ssap.blocks.draft import Draft
 from ssap.blocks.moves import rearrange, resize
 from ssap.model.instance import Instance
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState
 from ssap.operators.registry import operator
 from ssap.operators.store import has_blocks
 from ssap.parameters import Range
@@ -51,7 +51,7 @@ def by_region(
     rest = donor.rectangles[~is_kept[donor.rectangles["block"]]]
     child.rectangles = np.concatenate([kept, rest] if from_left else [rest, kept], dtype=kept.dtype)
     np.copyto(child.rows, donor.rows, where=~is_kept[child.store.block_of])
-    return _annealed(child, Cooling(steps, float(temperature)), context.dice())
+    return _annealed(child, Cooling(steps, float(temperature)), context.random_state())
 
 
 @operator(
@@ -82,7 +82,7 @@ def reanneal_blocks(
     """
     shorter, colder = context.rng.random(2).tolist()
     cooling = Cooling(int(steps * 0.1**shorter), temperature * 0.02**colder)
-    return _annealed(Draft.of(context, individual), cooling, context.dice())
+    return _annealed(Draft.of(context, individual), cooling, context.random_state())
 
 
 @operator(
@@ -102,23 +102,27 @@ def move_block(
     steps
         For each block, of an annealing that then adapts the widths alone.
     """
-    draft, curves, dice = Draft.of(context, individual), context.once(layout_curves), context.dice()
-    if not settle(draft.store, curves, draft.rectangles, draft.edges, dice):
+    draft, curves, random = (
+        Draft.of(context, individual),
+        context.once(layout_curves),
+        context.random_state(),
+    )
+    if not settle(draft.store, curves, draft.rectangles, draft.edges, random):
         return ()
     start = draft.rectangles
     for _ in range(_ATTEMPTS):
         draft.rectangles = start.copy()
-        if rearrange(draft.store, curves, draft.rectangles, dice) and draft.stretch():
-            return _annealed(draft, Cooling(steps, 0.003, resizing=1.0), dice)
+        if rearrange(draft.store, curves, draft.rectangles, random) and draft.stretch():
+            return _annealed(draft, Cooling(steps, 0.003, resizing=1.0), random)
     return ()
 
 
 @operator("mutation", "make one block wider or narrower", default_in=("hybrid",), when=has_blocks)
 def resize_block(context: Context, individual: Individual) -> tuple[Individual, ...]:
     """Change one width, mostly by a little. Most blocks keep their products as they stand."""
-    draft, dice = Draft.of(context, individual), context.dice()
-    resize(draft.rectangles, dice)
-    draft.fit(dice)
+    draft, random = Draft.of(context, individual), context.random_state()
+    resize(draft.rectangles, random)
+    draft.fit(random)
     return (draft.individual(),)
 
 
@@ -157,19 +161,19 @@ def move_cluster(context: Context, individual: Individual) -> tuple[Individual, 
             first, stop = min(first, rectangle["first"]), max(stop, rectangle["stop"])
         rectangle["first"], rectangle["stop"] = first, stop
         rectangle["least"] = lengths[blocks == rectangle["block"]].sum()
-    draft.fit(context.dice())
+    draft.fit(context.random_state())
     return (draft.individual(),)
 
 
-def _annealed(draft: Draft, cooling: Cooling, dice: Dice) -> tuple[Individual, ...]:
+def _annealed(draft: Draft, cooling: Cooling, random: RandomState) -> tuple[Individual, ...]:
     """A child that does not fit is left to repair and local search."""
     store, curves = draft.store, draft.context.once(layout_curves)
-    if not settle(store, curves, draft.rectangles, draft.edges, dice):
+    if not settle(store, curves, draft.rectangles, draft.edges, random):
         return ()
     curves = doubted(draft.context, curves)
     # Smooth curves are easier to climb, but hide the steps that decide among small blocks.
     cooling = cooling._replace(smoothing=1 - draft.context.rng.random() ** 3)
     clock = draft.context.clock
-    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, clock, dice)
-    draft.fit(dice)
+    anneal_arrangement(store, draft.candidates, curves, draft.rectangles, cooling, clock, random)
+    draft.fit(random)
     return (draft.individual(),)

@@ -7,7 +7,7 @@ import numpy as np
 from ssap.blocks.geometry import push_right
 from ssap.jit import hot, inner
 from ssap.model.table import Floats, Ints, Records
-from ssap.operators.dice import Dice, below, chance
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.rectangles import push_left
 from ssap.operators.store import Store
 
@@ -23,7 +23,7 @@ class Menu(NamedTuple):
 
 @inner
 def share_out(
-    store: Store, rectangles: Records, menu: Menu, edges: Floats, tries: int, dice: Dice
+    store: Store, rectangles: Records, menu: Menu, edges: Floats, tries: int, random: RandomState
 ) -> bool:
     """Set the ``picks``, and the rectangles' widths to theirs. False if the narrowest do not fit.
 
@@ -36,13 +36,15 @@ def share_out(
     for tried in range(tries + 1):
         fixed = -1
         if tried:
-            fixed = below(dice, count)
-            point = menu.picks[fixed] + (1 + int(6 * chance(dice) ** 2)) * (2 * below(dice, 2) - 1)
+            fixed = below(random, count)
+            point = menu.picks[fixed] + (1 + int(6 * chance(random) ** 2)) * (
+                2 * below(random, 2) - 1
+            )
             if not 0 <= point < menu.counts[fixed]:
                 continue
             _pick(rectangles, menu, fixed, point)
-        if _make_room(store, rectangles, menu, edges, fixed, dice):
-            _take_room(store, rectangles, menu, edges, fixed, dice)
+        if _make_room(store, rectangles, menu, edges, fixed, random):
+            _take_room(store, rectangles, menu, edges, fixed, random)
             profit = 0.0
             for index in range(count):
                 profit += menu.points[index, menu.picks[index]].profit
@@ -59,7 +61,7 @@ def share_out(
 
 @inner
 def _make_room(
-    store: Store, rectangles: Records, menu: Menu, edges: Floats, fixed: int, dice: Dice
+    store: Store, rectangles: Records, menu: Menu, edges: Floats, fixed: int, random: RandomState
 ) -> bool:
     """Narrow rectangles other than ``fixed`` until all fit, mostly those that lose least."""
     while push_left(store, rectangles, edges) > 0:
@@ -71,7 +73,7 @@ def _make_room(
                 point = _widest_within(menu, index, room)
                 old, new = menu.points[index, menu.picks[index]], menu.points[index, point]
                 freed = old.width - max(room, new.width)
-                loss = (old.profit - new.profit) / freed * (0.3 + chance(dice))
+                loss = (old.profit - new.profit) / freed * (0.3 + chance(random))
                 if loss < least:
                     best, best_point, least = index, point, loss
         if best < 0:
@@ -82,7 +84,7 @@ def _make_room(
 
 @inner
 def _take_room(
-    store: Store, rectangles: Records, menu: Menu, edges: Floats, fixed: int, dice: Dice
+    store: Store, rectangles: Records, menu: Menu, edges: Floats, fixed: int, random: RandomState
 ) -> None:
     """Widen rectangles other than ``fixed`` while any can, mostly those that gain most."""
     while True:
@@ -95,7 +97,7 @@ def _take_room(
             if menu.points[index, following].width <= room:
                 point = _widest_within(menu, index, room)
                 gain = menu.points[index, point].profit - menu.points[index, following - 1].profit
-                gain *= 0.3 + chance(dice)
+                gain *= 0.3 + chance(random)
                 if gain > most:
                     best, best_point, most = index, point, gain
         if best < 0:

@@ -14,10 +14,10 @@ from ssap.jit import inlined, inner
 from ssap.model.table import ABSENT, Ints, Records, Table, has_totals
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below, chance
 from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
 from ssap.operators.placing import is_alone, members_of, random_spot, stays
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
 from ssap.operators.state import State, assign_inline, stands_on, stepped
@@ -108,7 +108,7 @@ def annealed(
     swap_rate: float,
 ) -> tuple[Ints | None, float]:
     """Take a state through the stages. Returns the best valid choice met, and its profit."""
-    walk, parts, dice = new_walk(state), _in_parts(prices), context.dice()
+    walk, parts, random = new_walk(state), _in_parts(prices), context.random_state()
     owners, draws = [table.options["product"][part.core] for part in parts], _DRAWS
     if has_totals(table):  # where several rows are full, hardly any other move keeps them all
         swap_rate, draws = 1 - (1 - swap_rate) ** 3, min(2 * len(table.lengths), _MOST_DRAWS)
@@ -116,13 +116,13 @@ def annealed(
     for effort, heat, penalties in stages(schedule, prices, led, table, state, context.rng):
         count = int(effort * steps * prices.movable)
         if led is not None:
-            exchange(table, state, walk, led, penalties, count * _EXCHANGES, heat, dice)
+            exchange(table, state, walk, led, penalties, count * _EXCHANGES, heat, random)
             context.moves += count * _EXCHANGES
             count //= _EXCHANGES
         stretch = _Stretch(1 + count // len(parts), heat, float(swap_rate), draws)
         # Each part through all stages would be kinder to the cache, but worse under large shares.
         for part, own in zip(parts, owners, strict=True):
-            _anneal(table, state, walk, part, own, penalties, stretch, dice)
+            _anneal(table, state, walk, part, own, penalties, stretch, random)
         context.moves += stretch.steps * len(parts)
         if not context.clock.remaining:
             break
@@ -146,16 +146,16 @@ def _anneal(
     owners: Ints,
     penalties: Records,
     stretch: _Stretch,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     """``owners`` has the product of each option in the core, which spares looking them up."""
     for _ in range(stretch.steps):
-        product, option = _propose(table, state, prices, owners, dice)
+        product, option = _propose(table, state, prices, owners, random)
         if option == state.choice[product]:
             continue
         keeps_run, other = stays(table, state.choice[product], option), ABSENT
-        if not keeps_run and option != ABSENT and chance(dice) < stretch.swap_rate:
-            other = _counterpart(table, state, owners, product, option, stretch.draws, dice)
+        if not keeps_run and option != ABSENT and chance(random) < stretch.swap_rate:
+            other = _counterpart(table, state, owners, product, option, stretch.draws, random)
         gain = 0.0
         begin(walk)
         if not (keeps_run or (other == ABSENT and is_alone(table, product))):
@@ -164,7 +164,7 @@ def _anneal(
             )
         # Most moves fail, so the last change is made only once the move has passed.
         gain += penalised_gain(table, state, penalties, product, option)
-        if accepts(gain, stretch.temperature, dice):
+        if accepts(gain, stretch.temperature, random):
             assign_inline(table, state, product, option)
             keep_if_best(state, walk)
         else:
@@ -173,16 +173,16 @@ def _anneal(
 
 @inlined
 def _propose(
-    table: Table, state: State, prices: ShelfPrices, owners: Ints, dice: Dice
+    table: Table, state: State, prices: ShelfPrices, owners: Ints, random: RandomState
 ) -> tuple[int, int]:
     """A product and an option for it, mostly from the core."""
-    place, kind = below(dice, len(owners)), chance(dice)
+    place, kind = below(random, len(owners)), chance(random)
     product, option = owners[place], prices.core[place]
     if kind < _BEYOND_CORE:
         more = kind < _BEYOND_CORE / 2
         option = stepped(table, state, product, 1 if more else -1)
         if option == ABSENT:
-            spot = random_spot(table, product, dice)
+            spot = random_spot(table, product, random)
             option = prices.best[spot] if more else table.spots[spot].option
     if option == state.choice[product] and table.units[table.products[product].unit].optional:
         option = ABSENT
@@ -191,11 +191,17 @@ def _propose(
 
 @inlined
 def _counterpart(
-    table: Table, state: State, owners: Ints, product: int, option: int, draws: int, dice: Dice
+    table: Table,
+    state: State,
+    owners: Ints,
+    product: int,
+    option: int,
+    draws: int,
+    random: RandomState,
 ) -> int:
     """A product of another unit that stands where the option would, if the draws find one."""
     for _ in range(draws):
-        other = owners[below(dice, len(owners))]
+        other = owners[below(random, len(owners))]
         is_there = stands_on(table, state, other, table.options[option].first)
         if is_there and table.products[other].unit != table.products[product].unit:
             return int(other)

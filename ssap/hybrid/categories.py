@@ -11,9 +11,9 @@ from ssap.jit import inlined, inner
 from ssap.model.table import ABSENT, Table, amount_in, has_affinities
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
 from ssap.operators.placing import lift, members_of, products_in
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.registry import operator
 from ssap.operators.state import State, assign
 from ssap.operators.store import has_no_blocks
@@ -68,16 +68,16 @@ def toggle_category(context: Context, individual: Individual) -> tuple[Individua
     table, prices = context.table, prices_of(context)
     state = decode(table, individual.genes)
     if prices.movable:
-        _toggle(table, state, prices, context.dice())
+        _toggle(table, state, prices, context.random_state())
     return (context.individual(state.choice),)
 
 
 @inner
-def _toggle(table: Table, state: State, prices: ShelfPrices, dice: Dice) -> None:
-    option = table.options[prices.core[below(dice, len(prices.core))]]
+def _toggle(table: Table, state: State, prices: ShelfPrices, random: RandomState) -> None:
+    option = table.options[prices.core[below(random, len(prices.core))]]
     # Its rows that may be empty follow those of its shelves, one for each.
     place = (
-        option.entry_start + option.stop - option.first + below(dice, option.stop - option.first)
+        option.entry_start + option.stop - option.first + below(random, option.stop - option.first)
     )
     if place >= option.entry_stop or not table.rows[table.entries[place].row].may_be_empty:
         _send(table, state, prices, prices.best[option.spot])

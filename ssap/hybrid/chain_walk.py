@@ -17,8 +17,8 @@ from ssap.model.table import (
     entries_of,
     find_spot,
 )
-from ssap.operators.dice import Dice, below, chance
 from ssap.operators.placing import is_alone, random_spot, stays
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.state import State, add_to_row, breach, choose, room
 from ssap.operators.walk import Walk, begin, keep_if_best, note, undo
 
@@ -72,7 +72,7 @@ def try_chains(
     prices: ShelfPrices,
     stage: Stage,
     chains: Chains,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     for shelf in range(len(chains.counts)):
         chains.counts[shelf] = 0
@@ -81,7 +81,7 @@ def try_chains(
     keep_if_best(state, walk)
     for _ in range(stage.updates):
         for _ in range(stage.steps):
-            if not _try_chain(table, state, walk, prices, stage, chains, dice):
+            if not _try_chain(table, state, walk, prices, stage, chains, random):
                 undo(table, state, walk)
                 continue
             keep_if_best(state, walk)
@@ -101,29 +101,29 @@ def _try_chain(
     prices: ShelfPrices,
     stage: Stage,
     chains: Chains,
-    dice: Dice,
+    random: RandomState,
 ) -> bool:
     """Extend a chain until it passes the Metropolis test. False if it never does."""
-    option = prices.core[below(dice, len(prices.core))]
+    option = prices.core[below(random, len(prices.core))]
     product = table.options[option].product
     leaver = second_leaver = ABSENT
-    if chance(dice) < stage.matched_rate:
-        shelf = below(dice, len(chains.counts))
+    if chance(random) < stage.matched_rate:
+        shelf = below(random, len(chains.counts))
         row = prices.bottlenecks[shelf].row
-        leaver, second_leaver = _resident(chains, shelf, dice), _resident(chains, shelf, dice)
+        leaver, second_leaver = _resident(chains, shelf, random), _resident(chains, shelf, random)
         hole = room(table, state, row) + _amount_of(table, state, leaver, row)
         if second_leaver == leaver:
             second_leaver = ABSENT
         hole += _amount_of(table, state, second_leaver, row)
-        option = _about_as_large(chains.sizes, shelf, hole, dice)
+        option = _about_as_large(chains.sizes, shelf, hole, random)
         product = table.options[option].product
-    elif chance(dice) < 0.5:
-        option = _fitting(table, state, prices, random_spot(table, product, dice))
+    elif chance(random) < 0.5:
+        option = _fitting(table, state, prices, random_spot(table, product, random))
     if option == state.choice[product]:
         option = ABSENT
     # The chain goes on from the run of the first of these options, and the second's has room.
     entered, vacated = option, state.choice[product]
-    gain, threshold = 0.0, stage.temperature * np.log(chance(dice))
+    gain, threshold = 0.0, stage.temperature * np.log(chance(random))
     begin(walk)
     while _may_take(table, state, walk, product, option):
         note(state, walk, product)
@@ -137,10 +137,10 @@ def _try_chain(
         run = table.options[entered]
         product, leaver, second_leaver = leaver, second_leaver, ABSENT
         if product == ABSENT:
-            product = _resident(chains, run.first + below(dice, run.stop - run.first), dice)
+            product = _resident(chains, run.first + below(random, run.stop - run.first), random)
         if product == ABSENT:
             break
-        option, entered = _response(table, state, prices, product, entered, vacated, dice)
+        option, entered = _response(table, state, prices, product, entered, vacated, random)
     return False
 
 
@@ -152,32 +152,32 @@ def _response(
     product: int,
     entered: int,
     vacated: int,
-    dice: Dice,
+    random: RandomState,
 ) -> tuple[int, int]:
     """The option that a resident of the entered run takes, and the option to go on from."""
     old = state.choice[product]
     if old == ABSENT:  # the chain has removed it already
         return ABSENT, entered
-    row, spare, kind = table.options[old], _room(table, state, old), chance(dice)
+    row, spare, kind = table.options[old], _room(table, state, old), chance(random)
     spot = table.spots[row.spot]
     if spare >= 0 or (kind < _NARROWINGS and row.facings > spot.min_facings):
         return _resized(spot, row.length + spare), entered
-    kind = chance(dice)
+    kind = chance(random)
     if kind < _REMOVALS or (kind < _REMOVALS + _SWAPS and vacated == ABSENT):
         return ABSENT, entered
     if kind < _REMOVALS + _SWAPS:
         run = table.options[vacated]
-        target = find_spot(table, product, run.first, run.stop, below(dice, 2))
+        target = find_spot(table, product, run.first, run.stop, below(random, 2))
         return old if target == ABSENT else _fitting(table, state, prices, target), entered
-    option = _fitting(table, state, prices, random_spot(table, product, dice))
+    option = _fitting(table, state, prices, random_spot(table, product, random))
     return option, option if row.length + spare >= 0 else entered
 
 
 @hot
-def _resident(chains: Chains, shelf: int, dice: Dice) -> int:
+def _resident(chains: Chains, shelf: int, random: RandomState) -> int:
     """A random product on the shelf, or ABSENT if it is empty."""
     count = chains.counts[shelf]
-    return chains.residents[shelf, below(dice, count)] if count else ABSENT
+    return chains.residents[shelf, below(random, count)] if count else ABSENT
 
 
 @hot
@@ -186,7 +186,7 @@ def _amount_of(table: Table, state: State, product: int, row: int) -> int:
 
 
 @hot
-def _about_as_large(sizes: _Sizes, shelf: int, amount: int, dice: Dice) -> int:
+def _about_as_large(sizes: _Sizes, shelf: int, amount: int, random: RandomState) -> int:
     """One of the few options on the shelf whose amounts are nearest to this."""
     low, high = sizes.starts[shelf], sizes.starts[shelf + 1]
     while low < high:
@@ -195,7 +195,7 @@ def _about_as_large(sizes: _Sizes, shelf: int, amount: int, dice: Dice) -> int:
             low = middle + 1
         else:
             high = middle
-    place = low + _LONGER - 1 - below(dice, _LONGER + _SHORTER)
+    place = low + _LONGER - 1 - below(random, _LONGER + _SHORTER)
     option: int = sizes.options[min(max(place, 0), len(sizes.options) - 1)]
     return option
 

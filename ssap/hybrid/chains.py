@@ -78,7 +78,7 @@ def ejection_chains(
         It leaves a plan alone that has more products than this on the average shelf. If ``also``
         names the operator, the default is no limit.
     """
-    table, prices, dice = context.table, prices_of(context), context.dice()
+    table, prices, random = context.table, prices_of(context), context.random_state()
     state, shelves = decode(table, individual.genes), len(table.lengths)
     if not prices.movable or leading_affinities(context) or not place_lost(table, state):
         return None
@@ -116,7 +116,7 @@ def ejection_chains(
             matched_rate=float(matched_rate),
             links=length,
         )
-        try_chains(table, state, walk, prices, stage, chains, dice)
+        try_chains(table, state, walk, prices, stage, chains, random)
         context.moves += stage.updates * stage.steps
         if not context.clock.remaining:
             break
@@ -124,7 +124,7 @@ def ejection_chains(
     closing = stage._replace(updates=2, rise=_CLOSING_RISE, fall=1.0)
     for _ in range(_MOST_CLOSINGS):
         was_valid = state.violation[0] == 0
-        try_chains(table, state, walk, prices, closing, chains, dice)
+        try_chains(table, state, walk, prices, closing, chains, random)
         context.moves += closing.updates * closing.steps
         if was_valid:
             break

@@ -8,10 +8,10 @@ from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import decode, encode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below, chance
 from ssap.operators.evaluation import evaluate
 from ssap.operators.individual import Individual
 from ssap.operators.placing import carry, lift
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.registry import operator
 from ssap.operators.state import State, assign, attempt, fits, room, stands_on, stepped
 from ssap.operators.store import has_no_blocks
@@ -42,10 +42,10 @@ def climb(
     tries
         The changes without a gain after which a call ends: at most four for each product.
     """
-    dice = context.dice()
+    random = context.random_state()
 
     def neighbour(current: Individual) -> Individual:
-        return context.individual(_nudged(context.table, current.genes, dice))
+        return context.individual(_nudged(context.table, current.genes, random))
 
     return climbed(context, individual, tries, neighbour)
 
@@ -90,10 +90,10 @@ def _beyond(context: Context, before: Individual, after: Individual) -> Individu
 
 
 @kernel
-def _nudged(table: Table, genes: Ints, dice: Dice) -> Ints:
+def _nudged(table: Table, genes: Ints, random: RandomState) -> Ints:
     """The choice after one small change."""
     before, state = decode(table, genes), decode(table, genes)
-    product, kind = below(dice, len(state.choice)), chance(dice)
+    product, kind = below(random, len(state.choice)), chance(random)
     row = table.products[product]
     option = stepped(table, state, product, 1 if kind < 0.5 else -1)
     if kind < 0.75 and option != ABSENT:
@@ -101,22 +101,22 @@ def _nudged(table: Table, genes: Ints, dice: Dice) -> Ints:
     elif kind > 0.9 and table.units[row.unit].optional:
         lift(table, state, row.unit)
     elif row.spot_start < row.spot_stop:
-        spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
+        spot = table.spots[row.spot_start + below(random, row.spot_stop - row.spot_start)]
         carry(table, state, row.unit, spot.first, spot.stop)
-    _settle(table, before, state, product, chance(dice) < 0.8, dice)
+    _settle(table, before, state, product, chance(random) < 0.8, random)
     return state.choice
 
 
 @inner
 def _settle(
-    table: Table, before: State, state: State, spared: int, refill: bool, dice: Dice
+    table: Table, before: State, state: State, spared: int, refill: bool, random: RandomState
 ) -> None:
     """Random other products give up facings on overfull shelves, and may take what is set free.
 
     Room that was there before the change stays empty, for the objective may want it so.
     """
     for _ in range(8 * len(state.choice)):
-        other = below(dice, len(state.choice))
+        other = below(random, len(state.choice))
         crowded = False
         for shelf in range(len(table.lengths)):
             crowded |= room(table, state, shelf) < 0 and stands_on(table, state, other, shelf)

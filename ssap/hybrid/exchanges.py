@@ -14,9 +14,9 @@ from ssap.hybrid.relaxations import quick_relaxation
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Records, Table, has_affinities, record_type, records, spread
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below, chance
 from ssap.operators.pair_state import affinity_of, affinity_on, settle
 from ssap.operators.placing import is_alone
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.state import State, assign
 from ssap.operators.walk import Walk, keep_if_best
 
@@ -82,11 +82,11 @@ def exchange(
     penalties: Records,
     steps: int,
     temperature: float,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     """Try so many moves at one temperature."""
     present = np.empty(len(state.choice), _PLACE)
-    _exchange(table, state, walk, affinities.places, present, penalties, steps, temperature, dice)
+    _exchange(table, state, walk, affinities.places, present, penalties, steps, temperature, random)
 
 
 @inner
@@ -99,18 +99,18 @@ def _exchange(
     penalties: Records,
     steps: int,
     temperature: float,
-    dice: Dice,
+    random: RandomState,
 ) -> None:
     """``present`` is room for each product's place."""
     pairs: Any = table.pairs
     _list_present(table, state, present)
     settle(pairs, state.pairs)
     for _ in range(steps):
-        product, other = below(dice, len(present)), below(dice, len(present))
+        product, other = below(random, len(present)), below(random, len(present))
         old, others_old = present[np.uint64(product)], present[np.uint64(other)]
         new, others_new = places[product, others_old.shelf], places[other, old.shelf]
-        if chance(dice) < _ALONE or old.shelf == others_old.shelf:
-            new, other = places[product, below(dice, places.shape[1])], ABSENT
+        if chance(random) < _ALONE or old.shelf == others_old.shelf:
+            new, other = places[product, below(random, places.shape[1])], ABSENT
         gain = _worth(state, product, new) - _worth(state, product, old)
         leaving, coming = old.length, new.length
         if other != ABSENT:
@@ -121,7 +121,7 @@ def _exchange(
         # An infinite gain is that of a product which these moves leave alone.
         if not -_HOPELESS * temperature < gain < np.inf or old.shelf == new.shelf:
             continue
-        bar = temperature * np.log(chance(dice))
+        bar = temperature * np.log(chance(random))
         if gain > bar and other != ABSENT:  # each has counted on meeting the other
             meetings = int(old.shelf != ABSENT) + int(new.shelf != ABSENT)
             gain -= meetings * affinity_of(pairs, product, other)

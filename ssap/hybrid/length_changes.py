@@ -10,8 +10,8 @@ import numpy as np
 from ssap.hybrid.shelf_prices import ShelfPrices
 from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
-from ssap.operators.dice import Dice, chance
 from ssap.operators.placing import is_alone, stays
+from ssap.operators.random_state import RandomState, chance
 from ssap.operators.state import State, breach, entry_range, next_change, room
 
 _MOST_LOSS = 2  # of net profit by a change of spot, as a multiple of the prices' scale
@@ -82,7 +82,7 @@ def list_changes(
     group: Group,
     shelf: int,
     changes: Changes,
-    dice: Dice,
+    random: RandomState,
 ) -> int:
     """Fill rows of ``changes`` with the products that gain most, and return their number."""
     rows, scratch = 0, len(changes.products) - 1
@@ -127,7 +127,7 @@ def list_changes(
                 gain = prices.net[option] - earned
                 if elsewhere:
                     # A gain at another shelf's expense is not to be trusted. Chance breaks ties.
-                    gain = min(gain, 0.0) - group.friction * (1 + chance(dice))
+                    gain = min(gain, 0.0) - group.friction * (1 + chance(random))
                 if gain > changes.gains[scratch, -1] and _keeps_other_rows(
                     table, state, prices, product, option
                 ):

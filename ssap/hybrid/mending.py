@@ -20,6 +20,8 @@ def repaired(context: Context, state: State) -> Individual | None:
     rows["high"] = UNLIMITED
     table = context.table._replace(rows=rows)
     state = state_of(table, state.choice)
-    if not state.violation[0] or not repair_rows(table, state, context.dice(), context.clock):
+    if not state.violation[0] or not repair_rows(
+        table, state, context.random_state(), context.clock
+    ):
         return None
     return two_phase(context, context.individual(state.choice))

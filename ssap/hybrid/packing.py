@@ -19,8 +19,8 @@ from ssap.jit import hot, inlined, inner
 from ssap.model.table import Floats, Ints, Table
 from ssap.operators.chromosome import decode
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState
 from ssap.operators.registry import operator
 from ssap.operators.repair import place_lost
 from ssap.operators.state import State, adopt, assign, breach, profit_of, room
@@ -70,7 +70,12 @@ def pack_shelves(
         The typical cost that a shelf pays for changing another, as a multiple of the price of the
         room for a typical facing.
     """
-    table, prices, rng, dice = context.table, prices_of(context), context.rng, context.dice()
+    table, prices, rng, random = (
+        context.table,
+        prices_of(context),
+        context.rng,
+        context.random_state(),
+    )
     state = decode(table, individual.genes)
     if not prices.movable or not place_lost(table, state):
         return None
@@ -83,7 +88,7 @@ def pack_shelves(
         improved = False
         group = Group(is_open, spots, around(rng, friction) * prices.scale)
         for shelves in _groups(len(table.lengths), group_size, rng):
-            improved |= _pack_group(table, state, prices, shelves, group, scratch, dice)
+            improved |= _pack_group(table, state, prices, shelves, group, scratch, random)
         failures = 0 if improved else failures + 1
         if failures == patience or not context.clock.remaining:
             break
@@ -117,7 +122,7 @@ def _pack_group(
     shelves: Ints,
     group: Group,
     scratch: _Scratch,
-    dice: Dice,
+    random: RandomState,
 ) -> bool:
     """Pack the shelves in their order, and undo that if it does harm. Returns whether it helped."""
     violation, profit = state.violation[0], profit_of(table, state)
@@ -128,7 +133,7 @@ def _pack_group(
     count = list_spots(table, state, prices, shelves, group)
     group = Group(group.is_open, group.spots[:count], group.friction)
     for shelf in shelves:
-        rows = list_changes(table, state, prices, group, shelf, scratch.changes, dice)
+        rows = list_changes(table, state, prices, group, shelf, scratch.changes, random)
         row = prices.bottlenecks[shelf].row
         chosen, length, free = scratch.chosen[:rows], table.rows[row].high, room(table, state, row)
         best_changes(prices, shelf, length, free, scratch.changes, scratch.values, chosen)

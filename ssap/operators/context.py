@@ -11,10 +11,10 @@ from ssap.clock import Clock
 from ssap.model.problem import Problem
 from ssap.model.table import Ints, Table
 from ssap.operators.chromosome import encode
-from ssap.operators.dice import Dice, dice_from
 from ssap.operators.individual import Individual
 from ssap.operators.objectives import Objectives
 from ssap.operators.own_rules import OwnRule
+from ssap.operators.random_state import RandomState, random_state_from
 
 Finding = TypeVar("Finding")
 UNLIMITED = sys.maxsize
@@ -56,7 +56,7 @@ class Context:
         self.moves = 0  # that local searches have tried, and that are on no account yet
         self.escalation = 0  # 0 while the run gains; in a stall, a random number for each family
         self.refills = True  # False while repair is only to vouch for a finished plan
-        self._own_dice: Dice | None = None
+        self._own_random_state: RandomState | None = None
 
     @property
     def table(self) -> Table:
@@ -65,19 +65,23 @@ class Context:
     def may_evaluate(self) -> bool:
         return self.evaluations_left > 0 and self.clock.remaining > 0
 
-    def dice(self) -> Dice:
-        return dice_from(self.rng) if self._own_dice is None else self._own_dice
+    def random_state(self) -> RandomState:
+        return (
+            random_state_from(self.rng)
+            if self._own_random_state is None
+            else self._own_random_state
+        )
 
     def reseed(self, seed: int) -> None:
         """Give an operator its own streams, which are the same on whichever worker runs it."""
         self.seed_rng(seed)
-        self.seed_dice(seed)
+        self.seed_random_state(seed)
 
-    def seed_dice(self, seed: int) -> None:
+    def seed_random_state(self, seed: int) -> None:
         """Give kernels one stream of their own, until the run enters again."""
-        if self._own_dice is None:
-            self._own_dice = np.empty(1, np.uint64)
-        self._own_dice[0] = seed
+        if self._own_random_state is None:
+            self._own_random_state = np.empty(1, np.uint64)
+        self._own_random_state[0] = seed
 
     def seed_rng(self, seed: int) -> None:
         self.rng.bit_generator.state = {

@@ -6,9 +6,9 @@ import numpy as np
 
 from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table
-from ssap.operators.dice import Dice, below
 from ssap.operators.pair_state import recount_pairs
 from ssap.operators.placing import lift, members_of, options_beside, put
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.state import State, assign, attempt, facing_width, fits, gain_of, is_short, room
 
 PROFIT, WIDTH, RATIO = range(3)
@@ -52,7 +52,7 @@ class Queue(NamedTuple):
     products: Ints  # those that may still grow come first
     keys: Floats  # by product; the highest goes first
     owed: Ints  # by product: caps or nests that its option has room for, not added yet
-    dice: Dice
+    random: RandomState
 
 
 @inlined
@@ -74,9 +74,9 @@ def fill(table: Table, state: State, rule: Rule, start: int, queue: Queue, seed:
     recount_pairs(table.pairs, state.pairs, table.options, state.choice)
     order, count = queue.products, _list_growing(table, state, queue)
     if manner == AT_RANDOM:
-        _seed_dice(queue.dice, seed, state.choice)
+        _seed_random_state(queue.random, seed, state.choice)
         while count > 0:
-            place = below(queue.dice, count)
+            place = below(queue.random, count)
             if not _add_item(table, state, queue.owed, order[place]):
                 count -= 1
                 order[place] = order[count]
@@ -118,11 +118,11 @@ def _list_growing(table: Table, state: State, queue: Queue) -> int:
 
 
 @inlined
-def _seed_dice(dice: Dice, seed: int, choice: Ints) -> None:
+def _seed_random_state(random: RandomState, seed: int, choice: Ints) -> None:
     mixed = int(seed) % 2**31
     for option in choice:
         mixed = (mixed * 48271 + int(option) + 2) % (2**31 - 1)
-    dice[0] = (mixed + 1) * 2654435761  # a small state would make the first draws small
+    random[0] = (mixed + 1) * 2654435761  # a small state would make the first draws small
 
 
 @inner

@@ -8,7 +8,6 @@ import numpy as np
 from ssap.jit import inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Table, find_spot
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below, chance, dice_from
 from ssap.operators.placing import (
     leader_of,
     least_option,
@@ -18,6 +17,7 @@ from ssap.operators.placing import (
     put,
     widen,
 )
+from ssap.operators.random_state import RandomState, below, chance, random_state_from
 from ssap.operators.state import State, assign, empty_state, is_short, room, stands_on, stepped
 from ssap.operators.walk import Walk, accepts, begin, new_walk, note, undo
 
@@ -83,7 +83,7 @@ def _place(context: Context, rng: np.random.Generator, *, scatter: bool) -> Stat
     """Place the mandatory units: those with few possible shelves and large clusters go first."""
     sizes, freedom, _ = context.once(_survey)
     order = (4 * freedom - sizes * rng.random(len(sizes))).argsort()
-    return _place_in_order(context.table, order, scatter, dice_from(rng))
+    return _place_in_order(context.table, order, scatter, random_state_from(rng))
 
 
 def _settle(
@@ -94,11 +94,11 @@ def _settle(
     The violation empties a row that may be empty and is far below its least. With ``stays``, the
     annealing makes it grow instead.
     """
-    dice, walk = dice_from(rng), new_walk(state)
+    random, walk = random_state_from(rng), new_walk(state)
     for temperature in context.once(_survey)[2]:
         if state.violation[0] == 0:
             break
-        _anneal(context.table, state, walk, temperature, steps // _STAGES, stays, dice)
+        _anneal(context.table, state, walk, temperature, steps // _STAGES, stays, random)
         if not context.clock.remaining:
             break
     return state.choice if state.violation[0] == 0 else None
@@ -116,14 +116,14 @@ def _survey(context: Context, _: np.random.Generator) -> tuple[Ints, Ints, Float
 
 
 @kernel
-def _place_in_order(table: Table, order: Ints, scatter: bool, dice: Dice) -> State:
+def _place_in_order(table: Table, order: Ints, scatter: bool, random: RandomState) -> State:
     state = empty_state(table)
     unclaimed = table.lengths.copy()
     for unit in order:
         if table.units[unit].optional:
             continue
         if scatter:
-            _place_at_random(table, state, unit, unclaimed, dice)
+            _place_at_random(table, state, unit, unclaimed, random)
         else:
             place_best(table, state, unit, ABSENT)
     for row in range(len(table.rows)):
@@ -132,7 +132,9 @@ def _place_in_order(table: Table, order: Ints, scatter: bool, dice: Dice) -> Sta
 
 
 @inner
-def _place_at_random(table: Table, state: State, unit: int, unclaimed: Ints, dice: Dice) -> None:
+def _place_at_random(
+    table: Table, state: State, unit: int, unclaimed: Ints, random: RandomState
+) -> None:
     """Draw among the runs where the unit fits and takes least length, empty shelves first.
 
     ``unclaimed`` is what each shelf has left once its short rows are widened. Judging by the
@@ -145,7 +147,7 @@ def _place_at_random(table: Table, state: State, unit: int, unclaimed: Ints, dic
         length = 0
         for member in members_of(table, unit):
             length += table.options[least_option(table, member, spot.first, spot.stop)].length
-        excess, rank = 0.0, chance(dice)
+        excess, rank = 0.0, chance(random)
         for shelf in range(spot.first, spot.stop):
             row = leader.category * shelves + shelf
             taken, need = state.sums[row], table.rows[row].low
@@ -166,12 +168,18 @@ def _place_at_random(table: Table, state: State, unit: int, unclaimed: Ints, dic
 
 @inner
 def _anneal(
-    table: Table, state: State, walk: Walk, temperature: float, steps: int, stays: bool, dice: Dice
+    table: Table,
+    state: State,
+    walk: Walk,
+    temperature: float,
+    steps: int,
+    stays: bool,
+    random: RandomState,
 ) -> None:
     for _ in range(steps):
         if state.violation[0] == 0:
             return
-        product, other = below(dice, len(state.choice)), below(dice, len(state.choice))
+        product, other = below(random, len(state.choice)), below(random, len(state.choice))
         if table.products[other].unit == table.products[product].unit:
             other = product
         begin(walk)
@@ -181,9 +189,9 @@ def _anneal(
             if other != product:
                 note(state, walk, member)
         before = _distance(table, state, product, other) if stays else state.violation[0]
-        _disturb(table, state, product, other, dice)
+        _disturb(table, state, product, other, random)
         after = _distance(table, state, product, other) if stays else state.violation[0]
-        if not accepts(float(before - after), temperature, dice):
+        if not accepts(float(before - after), temperature, random):
             undo(table, state, walk)
 
 
@@ -201,9 +209,9 @@ def _distance(table: Table, state: State, product: int, other: int) -> int:
 
 
 @inner
-def _disturb(table: Table, state: State, product: int, other: int, dice: Dice) -> None:
+def _disturb(table: Table, state: State, product: int, other: int, random: RandomState) -> None:
     """Change a product's facings, drop it, or move it; ``other`` may take the place it left."""
-    row, old, kind = table.products[product], state.choice[product], chance(dice)
+    row, old, kind = table.products[product], state.choice[product], chance(random)
     if kind < 0.3:
         option = stepped(table, state, product, 1 if kind < 0.12 else -1)
         if option != ABSENT:
@@ -211,13 +219,13 @@ def _disturb(table: Table, state: State, product: int, other: int, dice: Dice) -
     elif kind < 0.6 and table.units[row.unit].optional:
         lift(table, state, row.unit)
     elif row.spot_start < row.spot_stop:
-        spot = table.spots[row.spot_start + below(dice, row.spot_stop - row.spot_start)]
+        spot = table.spots[row.spot_start + below(random, row.spot_stop - row.spot_start)]
         displaces = (
             old != ABSENT and other != product and stands_on(table, state, other, spot.first)
         )
         put(table, state, row.unit, spot.first, spot.stop)
         if kind > 0.9:  # a row may need the wider orientation, or far more facings
-            more = below(dice, spot.max_facings - spot.min_facings + 1) if kind > 0.95 else 0
+            more = below(random, spot.max_facings - spot.min_facings + 1) if kind > 0.95 else 0
             assign(table, state, product, spot.option + more)
         if displaces:
             left = table.options[old]

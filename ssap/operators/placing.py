@@ -12,7 +12,7 @@ from ssap.model.table import (
     option_at,
     same_run,
 )
-from ssap.operators.dice import Dice, below
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.state import State, assign, facing_width, is_short, room, stepped
 
 
@@ -54,9 +54,9 @@ def leader_of(table: Table, unit: int) -> int:
 
 
 @hot
-def random_spot(table: Table, product: int, dice: Dice) -> int:
+def random_spot(table: Table, product: int, random: RandomState) -> int:
     row = table.products[product]
-    spot: int = row.spot_start + below(dice, row.spot_stop - row.spot_start)
+    spot: int = row.spot_start + below(random, row.spot_stop - row.spot_start)
     return spot
 
 

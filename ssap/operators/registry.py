@@ -102,10 +102,10 @@ def operator(
         settings name it or one of its parameters.
     stacked
         The same operator for a stack of genes, which it changes in place. After the ``Context``,
-        a crossover or mutation takes the stack, the families to vary and each family's dice, and
-        returns the families that have children. A repair takes the stack, the rows to mend, their
-        escalations, and the stack's profits, which it fills in. Without this form, a run calls
-        the operator row by row.
+        a crossover or mutation takes the stack, the families to vary and each family's random
+        state, and returns the families that have children. A repair takes the stack, the rows to
+        mend, their escalations, and the stack's profits, which it fills in. Without this form, a
+        run calls the operator row by row.
     name
         By default the function's.
     """

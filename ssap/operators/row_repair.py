@@ -9,13 +9,13 @@ import numpy as np
 from ssap.clock import Clock
 from ssap.jit import hot, inner
 from ssap.model.table import ABSENT, Floats, Ints, Table, amount_in
-from ssap.operators.dice import Dice, below
 from ssap.operators.placing import (
     least_option,
     members_of,
     moves_alone,
     products_in,
 )
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.state import (
     State,
     breach,
@@ -35,12 +35,12 @@ _MOST_TRIES, _FEW_OPTIONS = 5, 20_000  # of changes, for each option and at leas
 _TOLL = 0.02  # the share of its profits that any change is taken to lose, so that large steps win
 
 
-def repair_rows(table: Table, state: State, dice: Dice, clock: Clock) -> bool:
+def repair_rows(table: Table, state: State, random: RandomState, clock: Clock) -> bool:
     """Make all rows hold, in a state with all mandatory units placed. False if that fails."""
     walk, weights = new_walk(state), np.ones(len(table.rows))
     breakouts, tries = 0, np.array([_MOST_TRIES * max(len(table.options), _FEW_OPTIONS)])
     while state.violation[0] and breakouts <= _BREAKOUTS and tries[0] > 0:
-        breakouts += not _ease_rows(table, state, walk, weights, tries, dice)
+        breakouts += not _ease_rows(table, state, walk, weights, tries, random)
         if not clock.remaining:
             break
     return bool(state.violation[0] == 0)
@@ -48,7 +48,7 @@ def repair_rows(table: Table, state: State, dice: Dice, clock: Clock) -> bool:
 
 @inner
 def _ease_rows(
-    table: Table, state: State, walk: Walk, weights: Floats, tries: Ints, dice: Dice
+    table: Table, state: State, walk: Walk, weights: Floats, tries: Ints, random: RandomState
 ) -> int:
     """Make some changes and count them. If none helps, raise the broken rows' weights.
 
@@ -57,7 +57,7 @@ def _ease_rows(
     made = 0
     for row in range(len(weights)):
         while breach(table.rows[row], state.sums[row]) and made < _PIECE and tries[0] > 0:
-            product, option = _best_change(table, state, walk, weights, tries, row, dice)
+            product, option = _best_change(table, state, walk, weights, tries, row, random)
             if product == ABSENT:
                 break
             begin(walk)
@@ -70,12 +70,18 @@ def _ease_rows(
 
 @inner
 def _best_change(
-    table: Table, state: State, walk: Walk, weights: Floats, tries: Ints, row: int, dice: Dice
+    table: Table,
+    state: State,
+    walk: Walk,
+    weights: Floats,
+    tries: Ints,
+    row: int,
+    random: RandomState,
 ) -> tuple[int, int]:
     """The product and option that ease a row most cheaply, or ABSENT."""
     products = products_in(table, row)
     best, best_option, least, helpers = ABSENT, ABSENT, np.inf, 0
-    first, is_length = below(dice, len(products)), table.rows[row].total == ABSENT
+    first, is_length = below(random, len(products)), table.rows[row].total == ABSENT
     for turn in range(len(products)):
         product = products[(first + turn) % len(products)]
         if (

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssap.jit import hot, inner
 from ssap.model.table import Ints, Records, Table, record_type
-from ssap.operators.dice import Dice, chance
+from ssap.operators.random_state import RandomState, chance
 from ssap.operators.state import State, assign_inline
 
 # The number of steps in the move under way, and the profit of the best choice.
@@ -63,10 +63,10 @@ def undo(table: Table, state: State, walk: Walk) -> None:
 
 
 @hot
-def accepts(gain: float, temperature: float, dice: Dice) -> bool:
+def accepts(gain: float, temperature: float, random: RandomState) -> bool:
     """The test of Metropolis."""
     return gain >= 0 or (
-        gain > -_HOPELESS * temperature and chance(dice) < np.exp(gain / temperature)
+        gain > -_HOPELESS * temperature and chance(random) < np.exp(gain / temperature)
     )
 
 

@@ -9,9 +9,9 @@ from ssap.jit import inlined, inner, kernel
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.chromosome import read_genes, stacked, write_genes
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
 from ssap.operators.placing import is_alone
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.registry import operator
 from ssap.operators.state import State, adopt, attempt, empty_state, profit_of, stepped
 from ssap.parameters import DefaultFrom, Range
@@ -57,9 +57,9 @@ def play_chords(
 
 
 def play_on_stack(
-    chords: Ints, context: Context, genes: Ints, rows: Ints, dice: Dice, *, repeats: int
+    chords: Ints, context: Context, genes: Ints, rows: Ints, random: RandomState, *, repeats: int
 ) -> Ints:
-    _mutate(context.table, genes, rows, chords, repeats, True, dice)
+    _mutate(context.table, genes, rows, chords, repeats, True, random)
     return rows
 
 
@@ -103,28 +103,44 @@ def _mutant(
     context: Context, individual: Individual, chords: Ints, repeats: int, *, pick_best: bool
 ) -> tuple[Individual]:
     genes = stacked([individual])
-    _mutate(context.table, genes, np.zeros(1, np.int64), chords, repeats, pick_best, context.dice())
+    _mutate(
+        context.table,
+        genes,
+        np.zeros(1, np.int64),
+        chords,
+        repeats,
+        pick_best,
+        context.random_state(),
+    )
     return (Individual(genes[0]),)
 
 
 @kernel
 def _mutate(
-    table: Table, genes: Ints, rows: Ints, chords: Ints, repeats: int, pick_best: bool, dice: Dice
+    table: Table,
+    genes: Ints,
+    rows: Ints,
+    chords: Ints,
+    repeats: int,
+    pick_best: bool,
+    random: RandomState,
 ) -> None:
-    """Mutate rows of a stack in place, each with its own dice."""
+    """Mutate rows of a stack in place, each with its own random state."""
     state = empty_state(table)
     for row in rows:
         read_genes(table, genes[row], state)
         for _ in range(repeats):
-            _play_one_of(table, state, chords, pick_best, dice[row:])
+            _play_one_of(table, state, chords, pick_best, random[row:])
         write_genes(table, state.choice, genes[row])
 
 
 @inlined
-def _play_one_of(table: Table, state: State, chords: Ints, pick_best: bool, dice: Dice) -> None:
+def _play_one_of(
+    table: Table, state: State, chords: Ints, pick_best: bool, random: RandomState
+) -> None:
     """Play the most profitable of the chords, or else a random one, from a random base product."""
-    base, before = below(dice, len(state.choice)), state.choice.copy()
-    picked, best_profit = below(dice, len(chords)), -np.inf
+    base, before = below(random, len(state.choice)), state.choice.copy()
+    picked, best_profit = below(random, len(chords)), -np.inf
     for chord in range(len(chords) if pick_best else 0):
         _play(table, state, chords[chord], base)
         profit = profit_of(table, state)

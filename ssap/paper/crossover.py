@@ -8,16 +8,18 @@ from ssap.jit import inlined, inner
 from ssap.model.table import Ints
 from ssap.operators.chromosome import stacked
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.registry import operator
 
 
-def cross_stack(context: Context, genes: Ints, couples: Ints, dice: Dice, *, twice: bool) -> Ints:
+def cross_stack(
+    context: Context, genes: Ints, couples: Ints, random: RandomState, *, twice: bool
+) -> Ints:
     """Cross these couples of neighbours in a stack, and return those that had a useful cut."""
     shelves, products = genes.shape[1] // 2, genes.shape[2]
     crossed, differing = np.empty(len(couples), np.int64), np.empty(shelves * products, np.int64)
-    return crossed[: _cross(genes, couples, twice, dice, differing, crossed)]
+    return crossed[: _cross(genes, couples, twice, random, differing, crossed)]
 
 
 @operator(
@@ -47,25 +49,27 @@ def _children(
     context: Context, one: Individual, other: Individual, *, twice: bool
 ) -> tuple[Individual, ...]:
     genes = stacked((one, other))
-    crossed = cross_stack(context, genes, np.zeros(1, np.int64), context.dice(), twice=twice)
+    crossed = cross_stack(
+        context, genes, np.zeros(1, np.int64), context.random_state(), twice=twice
+    )
     return (Individual(genes[0]), Individual(genes[1])) if len(crossed) else ()
 
 
 @inner
 def _cross(
-    genes: Ints, couples: Ints, twice: bool, dice: Dice, differing: Ints, crossed: Ints
+    genes: Ints, couples: Ints, twice: bool, random: RandomState, differing: Ints, crossed: Ints
 ) -> int:
     done = 0
     for couple in couples:
-        one, other, own_dice = genes[2 * couple], genes[2 * couple + 1], dice[couple:]
+        one, other, own_random = genes[2 * couple], genes[2 * couple + 1], random[couple:]
         count = _list_differences(one, other, differing)
         if count < 2:
             continue
         # A cut is useful when it has a differing gene on both sides.
-        cut = 1 + below(own_dice, count - 1)
+        cut = 1 + below(own_random, count - 1)
         begin, end = differing[cut], len(differing)
         if twice and count > 2:
-            other_cut = differing[1 + (cut + below(own_dice, count - 2)) % (count - 1)]
+            other_cut = differing[1 + (cut + below(own_random, count - 2)) % (count - 1)]
             begin, end = min(begin, other_cut), max(begin, other_cut)
         _swap(one, other, begin, end)
         crossed[done], done = couple, done + 1

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from ssap.clock import now
 from ssap.model.table import Records
-from ssap.operators.dice import below
 from ssap.operators.individual import Individual, inherit, note_origin, origin_of
+from ssap.operators.random_state import below
 from ssap.paper.moves import FAMILIES, Family, Job, move_all, packed, written_out
 from ssap.search.batch import Batch, Makers
 from ssap.search.turns import call
@@ -57,7 +57,7 @@ def _dealt_out(
     lineup = shop.lineup("moves")
     if not lineup.members:
         return
-    deal = below(shop.context.dice(), len(lineup.members)), job.tries
+    deal = below(shop.context.random_state(), len(lineup.members)), job.tries
     if deal not in lineup.cache:
         lineup.cache[deal] = list(_hands(lineup.members, *deal))
     for hand in lineup.cache[deal]:

@@ -7,10 +7,10 @@ import numpy as np
 from ssap.jit import kernel
 from ssap.model.table import ABSENT, Ints, Table
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice, below
 from ssap.operators.filling import RULES, Rule, fill, new_queue
 from ssap.operators.individual import Individual
 from ssap.operators.lower_bounds import lower_bound_choice
+from ssap.operators.random_state import RandomState, below
 from ssap.operators.registry import operator
 from ssap.operators.state import state_of
 
@@ -21,7 +21,7 @@ def initialize(rule: Rule, context: Context, start: int = 0) -> Individual | Non
     if choice is None:
         return None
     least_extras = context.once(_least_extras)
-    filled = _filled(context.table, choice, least_extras, rule, start, context.dice())
+    filled = _filled(context.table, choice, least_extras, rule, start, context.random_state())
     return context.individual(filled)
 
 
@@ -47,7 +47,7 @@ for _name, _summary in {
 
 @kernel
 def _filled(
-    table: Table, choice: Ints, least_extras: Ints, rule: Rule, start: int, dice: Dice
+    table: Table, choice: Ints, least_extras: Ints, rule: Rule, start: int, random: RandomState
 ) -> Ints:
     state, queue = state_of(table, choice), new_queue(len(choice))
     for product, index in enumerate(choice):
@@ -56,7 +56,7 @@ def _filled(
             option = table.options[index]
             least = (option.facings + least_extras[product]) * (option.stop - option.first)
             queue.owed[product] = option.stock - least
-    fill(table, state, rule, start, queue, below(dice, 2**31))
+    fill(table, state, rule, start, queue, below(random, 2**31))
     return state.choice
 
 

@@ -106,7 +106,16 @@ def move_all(
     sizes, merits = (job.shelf, job.moved, job.paired), (assessment.merit, assessment.bar)
     choices = np.empty((job.tries, len(individual)), np.int32)
     counts = np.zeros(len(turns), np.int64)
-    propose(context.table, individual.genes, turns, merits, sizes, context.dice(), choices, counts)
+    propose(
+        context.table,
+        individual.genes,
+        turns,
+        merits,
+        sizes,
+        context.random_state(),
+        choices,
+        counts,
+    )
     by_turn: list[int] = counts.tolist()
     return choices[: sum(by_turn)], by_turn
 

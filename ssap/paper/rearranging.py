@@ -7,8 +7,8 @@ import numpy as np
 from ssap.jit import hot, inner, kernel
 from ssap.model.table import ABSENT, Floats, Ints, Records, Table, option_at, record_type
 from ssap.operators.chromosome import decode
-from ssap.operators.dice import Dice, below, chance
 from ssap.operators.placing import carry
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.state import State, adopt, assign, stands_on
 
 # The kinds of products that move: Good or Bad, for This shelf or for the Other.
@@ -40,7 +40,7 @@ def propose(
     turns: Records,
     merits: tuple[Floats, Floats],
     sizes: tuple[int, int, int],
-    dice: Dice,
+    random: RandomState,
     choices: Ints,
     counts: Ints,
 ) -> None:
@@ -56,7 +56,7 @@ def propose(
         for _ in range(min(1, turn["tries"]) if turn["step"] else turn["tries"]):
             if turn["step"]:
                 _reassign(table, state, scene, turn["step"])
-            elif not _exchange(table, state, scene, turn, dice):
+            elif not _exchange(table, state, scene, turn, random):
                 continue
             for product in range(len(parent)):
                 choices[made, product] = state.choice[product]
@@ -75,13 +75,15 @@ def _reassign(table: Table, state: State, scene: _Scene, step: int) -> None:
 
 
 @hot
-def _exchange(table: Table, state: State, scene: _Scene, turn: np.void, dice: Dice) -> bool:
+def _exchange(
+    table: Table, state: State, scene: _Scene, turn: np.void, random: RandomState
+) -> bool:
     """Move some listed products between this shelf and another. False when a list is empty."""
     shelves = len(table.lengths)
     if shelves == 1:
         return False
-    this, other = scene.shelf, (scene.shelf + 1 + below(dice, shelves - 1)) % shelves
-    moves_gt = chance(dice) < turn["gt_chance"]
+    this, other = scene.shelf, (scene.shelf + 1 + below(random, shelves - 1)) % shelves
+    moves_gt = chance(random) < turn["gt_chance"]
     leaving = (GT if moves_gt else BT) if turn["leaving"] == GT_OR_BT else turn["leaving"]
     arriving = (GT if moves_gt else GO) if turn["arriving"] == GT_OR_GO else turn["arriving"]
     going = _shortlist(table, state, scene, leaving, (this, other))
@@ -90,8 +92,8 @@ def _exchange(table: Table, state: State, scene: _Scene, turn: np.void, dice: Di
     coming = _shortlist(table, state, scene, arriving, (other, this))
     if arriving != NOBODY and scene.lengths[coming] == 0:
         return False
-    _move_some(table, state, scene, going, (this, other), dice)
-    _move_some(table, state, scene, coming, (other, this), dice)
+    _move_some(table, state, scene, going, (this, other), random)
+    _move_some(table, state, scene, coming, (other, this), random)
     return True
 
 
@@ -138,14 +140,14 @@ def _landing(table: Table, state: State, product: int, way: tuple[int, int]) -> 
 
 @hot
 def _move_some(
-    table: Table, state: State, scene: _Scene, row: int, way: tuple[int, int], dice: Dice
+    table: Table, state: State, scene: _Scene, row: int, way: tuple[int, int], random: RandomState
 ) -> None:
     """Move a random group of a list's products."""
     left, undrawn = int(scene.lengths[row]), scene.undrawn
     for place in range(left):
         undrawn[place] = scene.lists[row, place]
-    for _ in range(1 + below(dice, min(scene.paired, left)) if left else 0):
-        place = below(dice, left)
+    for _ in range(1 + below(random, min(scene.paired, left)) if left else 0):
+        place = below(random, left)
         product, left = undrawn[place], left - 1
         undrawn[place] = undrawn[left]
         landing = _landing(table, state, product, way)

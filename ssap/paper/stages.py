@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ssap.clock import now
-from ssap.operators.dice import below
 from ssap.operators.individual import Individual, by_fitness, key_of
+from ssap.operators.random_state import below
 from ssap.paper.dealing import candidates
 from ssap.paper.moves import Job
 from ssap.search.batch import Batch, joined
@@ -75,7 +75,7 @@ def _proposals(
     if avoided is None or shelves == 1:
         shelf = int(assessment.standing.argmin())
     else:
-        shelf = (avoided + 1 + below(shop.context.dice(), shelves - 1)) % shelves
+        shelf = (avoided + 1 + below(shop.context.random_state(), shelves - 1)) % shelves
     tries, began = min(settings.improvement_tries, most), now()
     job = Job(shelf, tries, settings.products_moved, settings.products_paired)
     batches = candidates(shop, parent, assessment, job, criteria)

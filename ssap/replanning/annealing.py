@@ -15,8 +15,8 @@ from ssap.model.table import ABSENT, Ints
 from ssap.moves.kernels import State, violation
 from ssap.moves.states import state_of
 from ssap.operators.context import Context
-from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual
+from ssap.operators.random_state import RandomState
 from ssap.operators.rectangles import enclosing, packed
 from ssap.operators.state import profit_of
 from ssap.operators.walk import Walk, accepts, new_walk
@@ -78,7 +78,11 @@ def annealed(
     That is the most profitable, and then the least changed; or the other way round if it
     ``is_frugal``. With a ``target``, only plans of that profit count.
     """
-    state, marks, dice = state_of(context, start), context.once(find_marks), context.dice()
+    state, marks, random = (
+        state_of(context, start),
+        context.once(find_marks),
+        context.random_state(),
+    )
     walk, choice, order = new_walk(state.rows), state.rows.choice, state.layout.place_of.copy()
     size = abs(state.rows.profit[0]) + abs(state.table.base_profit) + marks.stake
     goal = _Goal(float(target), 1e-12 * size, is_frugal, np.full(2, np.inf), order)
@@ -91,7 +95,7 @@ def annealed(
         # A newcomer that is left out has not changed, but is the likeliest to.
         focus = np.flatnonzero((choice != marks.home) | (marks.home == ABSENT))
         needed = _anneal(
-            state, walk, Bearings(marks.added, marks.home, focus), goal, weights, steps, dice
+            state, walk, Bearings(marks.added, marks.home, focus), goal, weights, steps, random
         )
         factors = np.where(np.array(needed) > _MOSTLY * steps, _RISE, _FALL)
         stiffness *= factors if np.isfinite(target) else (factors[0], 1)
@@ -117,7 +121,7 @@ def _anneal(
     goal: _Goal,
     weights: Weights,
     steps: int,
-    dice: Dice,
+    random: RandomState,
 ) -> tuple[int, int]:
     """Returns the steps spent in violation, and those off the target."""
     changes = broken = off = 0
@@ -131,14 +135,14 @@ def _anneal(
         broken, off = broken + (breach > 0), off + is_off
         if not (breach or is_off):
             _keep_if_best(state, walk, goal, changes, missed)
-        draw_move(state, walk, bearings, dice)
+        draw_move(state, walk, bearings, random)
         toggle(state, walk)
         more = 0
         for index in range(walk.marks[0].steps):
             product, old = walk.steps[index, 0], walk.steps[index, 1]
             more += bearings.added[choice[product]] - bearings.added[old]
         loss = weights.change * more + weights.profit * (_missed(state, goal) - missed)
-        if accepts(-loss - weights.violation * (violation(state) - breach), 1.0, dice):
+        if accepts(-loss - weights.violation * (violation(state) - breach), 1.0, random):
             changes += more
         else:
             toggle(state, walk)

@@ -6,8 +6,8 @@ from ssap.blocks.geometry import reinsert
 from ssap.jit import hot, inlined, inner
 from ssap.model.table import ABSENT, Ints, find_spot, option_at, same_run
 from ssap.moves.kernels import State, assign
-from ssap.operators.dice import Dice, below, chance
 from ssap.operators.placing import least_option, members_of, moves_alone, random_spot
+from ssap.operators.random_state import RandomState, below, chance
 from ssap.operators.state import stands_on, stepped
 from ssap.operators.walk import Walk, begin
 
@@ -24,30 +24,30 @@ class Bearings(NamedTuple):
 
 
 @inlined
-def draw_move(state: State, walk: Walk, bearings: Bearings, dice: Dice) -> None:
+def draw_move(state: State, walk: Walk, bearings: Bearings, random: RandomState) -> None:
     """Change a product, and often another on the shelf that it comes to or leaves."""
     table, choice = state.table, state.rows.choice
     begin(walk)
-    if chance(dice) < _SHELF_SWAPS:
-        _swap_shelves(state, walk, dice)
+    if chance(random) < _SHELF_SWAPS:
+        _swap_shelves(state, walk, random)
         return
-    product = _drawn(bearings, dice)
-    old, new = choice[product], _proposal(state, bearings, product, dice)
-    _take(state, walk, bearings, product, new, dice)
-    place, other = old if new == ABSENT else new, _drawn(bearings, dice)
-    if chance(dice) < _TRADES and table.products[other].unit != table.products[product].unit:
-        _take(state, walk, bearings, other, bearings.home[other], dice)
+    product = _drawn(bearings, random)
+    old, new = choice[product], _proposal(state, bearings, product, random)
+    _take(state, walk, bearings, product, new, random)
+    place, other = old if new == ABSENT else new, _drawn(bearings, random)
+    if chance(random) < _TRADES and table.products[other].unit != table.products[product].unit:
+        _take(state, walk, bearings, other, bearings.home[other], random)
         return
-    for _ in range(_DRAWS if place != ABSENT and chance(dice) < 0.7 else 0):
-        other = _drawn(bearings, dice)
+    for _ in range(_DRAWS if place != ABSENT and chance(random) < 0.7 else 0):
+        other = _drawn(bearings, random)
         is_apart = table.products[other].unit != table.products[product].unit
         if is_apart and stands_on(table, state.rows, other, table.options[place].first):
             is_swap = old != ABSENT and table.options[old].first != table.options[place].first
-            if is_swap and chance(dice) < 0.7:
+            if is_swap and chance(random) < 0.7:
                 option = _carried(state, other, table.options[old].first, table.options[old].stop)
             else:
-                option = _proposal(state, bearings, other, dice)
-            _take(state, walk, bearings, other, option, dice)
+                option = _proposal(state, bearings, other, random)
+            _take(state, walk, bearings, other, option, random)
             break
 
 
@@ -69,28 +69,28 @@ def _step(state: State, walk: Walk, product: int, option: int) -> None:
 
 
 @hot
-def _drawn(bearings: Bearings, dice: Dice) -> int:
-    if len(bearings.focus) and chance(dice) < _IN_FOCUS:
-        return int(bearings.focus[below(dice, len(bearings.focus))])
-    return below(dice, len(bearings.home))
+def _drawn(bearings: Bearings, random: RandomState) -> int:
+    if len(bearings.focus) and chance(random) < _IN_FOCUS:
+        return int(bearings.focus[below(random, len(bearings.focus))])
+    return below(random, len(bearings.home))
 
 
 @hot
-def _proposal(state: State, bearings: Bearings, product: int, dice: Dice) -> int:
+def _proposal(state: State, bearings: Bearings, product: int, random: RandomState) -> int:
     """Back home, off the shelves, a facing more or less, or to any spot."""
     table, home = state.table, bearings.home[product]
-    own, old, kind = table.products[product], state.rows.choice[product], chance(dice)
+    own, old, kind = table.products[product], state.rows.choice[product], chance(random)
     if kind < 0.2 and home != ABSENT and old != home:
         return int(home)
     if own.spot_start == own.spot_stop or (kind > 0.94 and table.units[own.unit].optional):
         return ABSENT
-    option = stepped(table, state.rows, product, 2 * below(dice, 2) - 1)
+    option = stepped(table, state.rows, product, 2 * below(random, 2) - 1)
     if kind < 0.45 and option != ABSENT:
         return option
-    number = random_spot(table, product, dice)
+    number = random_spot(table, product, random)
     spot = table.spots[number]
     if old == ABSENT or kind > 0.8:
-        return int(spot.option + below(dice, spot.max_facings - spot.min_facings + 1))
+        return int(spot.option + below(random, spot.max_facings - spot.min_facings + 1))
     was = table.options[old]
     facings = was.facings * (was.stop - was.first) // (spot.stop - spot.first)
     return option_at(table, number, facings)
@@ -106,11 +106,11 @@ def _carried(state: State, product: int, first: int, stop: int) -> int:
 
 @hot
 def _take(
-    state: State, walk: Walk, bearings: Bearings, product: int, option: int, dice: Dice
+    state: State, walk: Walk, bearings: Bearings, product: int, option: int, random: RandomState
 ) -> None:
     """Give a product an option."""
     if option != ABSENT:
-        _enter_order(state, product, dice)
+        _enter_order(state, product, random)
     _step(state, walk, product, option)
     if not moves_alone(state.table, product, state.rows.choice[product], option):
         _follow(state, walk, bearings, product, option)
@@ -131,22 +131,22 @@ def _follow(state: State, walk: Walk, bearings: Bearings, product: int, option: 
 
 
 @inlined
-def _enter_order(state: State, product: int, dice: Dice) -> None:
+def _enter_order(state: State, product: int, random: RandomState) -> None:
     """A block that is empty has no place to keep, and so tries any in the order of the others."""
     layout = state.layout
     if len(layout.rectangles):
         place = layout.place_of[layout.store.block_of[product]]
         if layout.rectangles[place].width == 0:
-            reinsert(layout.rectangles, place, below(dice, len(layout.rectangles)))
+            reinsert(layout.rectangles, place, below(random, len(layout.rectangles)))
             for index in range(len(layout.rectangles)):
                 layout.place_of[layout.rectangles[index].block] = index
 
 
 @inner
-def _swap_shelves(state: State, walk: Walk, dice: Dice) -> None:
+def _swap_shelves(state: State, walk: Walk, random: RandomState) -> None:
     """Like shelves earn the same, whichever holds what."""
     table, choice = state.table, state.rows.choice
-    one, other = below(dice, len(table.lengths)), below(dice, len(table.lengths))
+    one, other = below(random, len(table.lengths)), below(random, len(table.lengths))
     for product in range(len(choice) if one != other else 0):
         old = table.options[choice[product]]
         is_single = choice[product] != ABSENT and old.stop - old.first == 1

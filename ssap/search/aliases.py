@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import Any
 
 from ssap.clock import now
-from ssap.operators.dice import draw_each
 from ssap.operators.individual import Individual, by_fitness, note_origin
 from ssap.operators.lower_bounds import lower_bound_choice
 from ssap.operators.own_rules import RULE_BREAKER
+from ssap.operators.random_state import draw_each
 from ssap.operators.selection import at_random
 from ssap.search.making import finished
 from ssap.search.scoring import NotOneNumber, counted, evaluate, rounded
@@ -169,4 +169,4 @@ def _drawn(shop: Workshop, group: str) -> Member | None:
     lineup = shop.lineup(group)
     if not lineup.members:
         return None
-    return lineup.members[int(draw_each(lineup.edges, shop.context.dice()).item())]
+    return lineup.members[int(draw_each(lineup.edges, shop.context.random_state()).item())]

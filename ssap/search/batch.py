@@ -11,9 +11,9 @@ import numpy as np
 from ssap.fronts.archive import Archive
 from ssap.model.table import Ints
 from ssap.operators.chromosome import stacked
-from ssap.operators.dice import Dice
 from ssap.operators.individual import Individual, inherit
 from ssap.operators.objectives import Scores
+from ssap.operators.random_state import RandomState
 
 # What a row has in place of a profit.
 EMPTY = math.inf  # it holds no child
@@ -46,7 +46,7 @@ class Batch:
     allowances: Ints
 
     genes: Ints | None = None
-    dice: Dice  # the seeds, as far as kernels have drawn from them
+    random_states: RandomState  # the seeds, as far as kernels have drawn from them
 
     def __init__(self, group: str, rows: int, width: int = 1) -> None:
         self.group = group  # whose operators vary the rows; empty if they hold children already
@@ -147,12 +147,12 @@ class Batch:
     def slices(self, size: int) -> Iterator["Batch"]:
         """The families that have an allowance, ``size`` at a time. It is for an unbegun batch."""
         assert self.seeds is not None
-        funded = len(self.allowances)
-        if 0 < funded == self.families <= size:
+        within_budget = len(self.allowances)
+        if 0 < within_budget == self.families <= size:
             yield self
             return
-        for first in range(0, funded, size):
-            families = slice(first, min(first + size, funded))
+        for first in range(0, within_budget, size):
+            families = slice(first, min(first + size, within_budget))
             rows = slice(families.start * self.width, families.stop * self.width)
             part = Batch(self.group, rows.stop - rows.start, self.width)
             part.only_gains, part.makers, part.aim = self.only_gains, self.makers[rows], self.aim

@@ -9,8 +9,8 @@ import numpy as np
 
 from ssap.model.changes import with_base
 from ssap.operators.context import UNLIMITED
-from ssap.operators.dice import dice_from, split
 from ssap.operators.individual import Individual, fitness_of
+from ssap.operators.random_state import random_state_from, split
 from ssap.search.batch import Batch
 from ssap.search.catalog import ENTRIES
 from ssap.search.distribution import Distributor
@@ -87,7 +87,7 @@ class Breeder:
         record, children = self.record, []
         for litter in self._distributor.litters(batches):
             before = record.evaluations
-            record.fruitful |= litter.fruitful or set()
+            record.has_returned |= litter.has_returned or set()
             for name, account in (litter.accounts or {}).items():
                 record.accounts[name].add(account)
             for individual, scores, operators, spent in litter.finds:
@@ -104,7 +104,7 @@ class Breeder:
     def _allot(self, batches: tuple[Batch, ...]) -> None:
         """Give each family its seed, and an allowance while the budget lasts."""
         families, left = sum([batch.families for batch in batches]), self.evaluations_left
-        seeds = split(dice_from(self.rng), families).tolist()
+        seeds = split(random_state_from(self.rng), families).tolist()
         # Local searches may evaluate too. Each gets an equal part of what the children leave.
         spare = left - sum(map(len, batches))
         spare = max(0, spare) // max(families, self.settings.population_size)

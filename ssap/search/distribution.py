@@ -111,10 +111,10 @@ def _make_elsewhere(key: str, shop: bytes, constant: bytes | None, batch: Batch)
             _kept[key] = cloudpickle.loads(constant)
         here = _unpickled(key, shop)
         accounts: defaultdict[str, Account] = defaultdict(Account)
-        fruitful: set[str] = set()
-        with here.work.writing_to(accounts, fruitful):
+        has_returned: set[str] = set()
+        with here.work.writing_to(accounts, has_returned):
             litter = make_children(here, batch)
-        litter.accounts, litter.fruitful = accounts, fruitful
+        litter.accounts, litter.has_returned = accounts, has_returned
         return litter
 
 

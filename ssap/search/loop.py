@@ -119,7 +119,7 @@ class Loop:
             self._time_limit, record.clock.limit = limit, limit or math.inf
         context.enter(self.settings.seed, record.clock, self.findings)
         context.run.state, self.shop.work.draws = state, record.draws
-        with self.shop.work.writing_to(record.accounts, record.fruitful, record.keep):
+        with self.shop.work.writing_to(record.accounts, record.has_returned, record.keep):
             try:
                 yield
             finally:  # operators that are called afterwards have time again

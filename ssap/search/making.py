@@ -12,8 +12,8 @@ import numpy as np
 from ssap.clock import now
 from ssap.model.table import Ints
 from ssap.operators.chromosome import encode_all, stacked
-from ssap.operators.dice import draw_each
 from ssap.operators.individual import Individual, note_origin, note_profit, origin_of
+from ssap.operators.random_state import draw_each
 from ssap.search.batch import EMPTY, LOST, UNKNOWN, Batch
 from ssap.search.groups import ALIASES
 from ssap.search.rating import Litter, evaluate, parents_fitness
@@ -37,7 +37,7 @@ def make_children(shop: Workshop, batch: Batch) -> Litter:
 
 
 def _made(shop: Workshop, batch: Batch) -> Litter:
-    batch.dice, allowances = np.array(batch.seeds, np.uint64), batch.allowances.copy()
+    batch.random_states, allowances = np.array(batch.seeds, np.uint64), batch.allowances.copy()
     vary(shop, batch)
     repair(shop, batch)
     polish(shop, batch)
@@ -99,7 +99,7 @@ def _cross_or_mutate(shop: Workshop, batch: Batch) -> None:
     """Each family draws its operator."""
     lineup, width = shop.lineup(batch.group), batch.width
     members = lineup.called
-    drawn = draw_each(lineup.edges[: len(members)], batch.dice)
+    drawn = draw_each(lineup.edges[: len(members)], batch.random_states)
     batch.genes, picks = stacked(batch.parents), drawn.tolist()
     batch.profits.fill(EMPTY)
 
@@ -110,7 +110,7 @@ def _cross_or_mutate(shop: Workshop, batch: Batch) -> None:
     for pick in set(picks):
         if (member := members[pick]).stacked:
             began, (families,) = now(), (drawn == pick).nonzero()
-            fertile = member.stacked(batch.genes, families, batch.dice)
+            fertile = member.stacked(batch.genes, families, batch.random_states)
             shop.work.note_calls(member.name, len(families), now() - began)
             batch.profits.reshape(-1, width)[fertile] = UNKNOWN
     batch.makers = [(members[pick].name,) for pick in picks for _ in range(width)]

@@ -35,7 +35,7 @@ class Litter:
     evaluations: int = 0
     # From another process only. Here, operators write to the run's own accounts.
     accounts: defaultdict[str, Account] | None = None
-    fruitful: set[str] | None = None
+    has_returned: set[str] | None = None
 
 
 def evaluate(shop: Workshop, batch: Batch, allowances: Ints) -> Litter:

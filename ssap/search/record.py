@@ -1,4 +1,4 @@
-"""The books of a run: its best individual, its history and its operators' accounts."""
+"""The record of a run: its best individual, its history and its operators' accounts."""
 
 import math
 from collections import defaultdict
@@ -36,7 +36,7 @@ class Record:
         self.logbook.header = _COLUMNS
         self.history: list[dict[str, float]] = []
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
-        self.fruitful: set[str] = set()
+        self.has_returned: set[str] = set()  # the operators that have ever returned a child
         self.generation = 0
         self.evaluations = 0
         self.best = -math.inf  # of the plans that obey every rule

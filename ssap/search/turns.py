@@ -46,14 +46,14 @@ def row_by_row(
                 batch.profits[row] = EMPTY
             finally:
                 shop.work.keep = keep
-            batch.dice[family] = context.dice()[0]
+            batch.random_states[family] = context.random_state()[0]
             batch.allowances[family] = context.evaluations_left
 
 
 def _begin_turn(shop: Workshop, batch: Batch, family: int) -> None:
     assert batch.seeds is not None
     context, shop.work.makers = shop.context, []
-    context.seed_dice(batch.dice[family])
+    context.seed_random_state(batch.random_states[family])
     context.evaluations_left = batch.allowances.item(family)
     context.escalation = batch.escalations[family]
     if batch.drawing != family:

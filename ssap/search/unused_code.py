@@ -42,7 +42,7 @@ def warn_of_unused_code(shop: Workshop, record: Record) -> None:
     own = shop.own_names()
     for group in _ACCOUNTED if own else ():
         for name in dict.fromkeys([*shop.groups[group], ALIASES[group]]):
-            if name not in own or name not in shop.replaced or name in record.fruitful:
+            if name not in own or name not in shop.replaced or name in record.has_returned:
                 continue
             calls = record.accounts[name].calls if name in record.accounts else 0
             if calls >= _CHANCES:

@@ -30,7 +30,7 @@ Keep = Callable[[Individual, Scores], None]
 class Work:
     def __init__(self) -> None:
         self.accounts: defaultdict[str, Account] = defaultdict(Account)
-        self.fruitful: set[str] = set()  # the operators that have ever returned something
+        self.has_returned: set[str] = set()  # the operators that have ever returned a child
         self.is_varying = False  # a batch is in its first step, and will repair what it is given
         self.makers: list[str] = []
         self.polishers: list[str] = []
@@ -56,7 +56,7 @@ class Work:
 
     def note_maker(self, name: str) -> None:
         self.makers.append(name)
-        self.fruitful.add(name)
+        self.has_returned.add(name)
 
     def credit(
         self, makers: tuple[str, ...], valid: bool, better: bool, unchanged: bool, count: int = 1
@@ -73,14 +73,14 @@ class Work:
 
     @contextmanager
     def writing_to(
-        self, accounts: defaultdict[str, Account], fruitful: set[str], keep: Keep | None = None
+        self, accounts: defaultdict[str, Account], has_returned: set[str], keep: Keep | None = None
     ) -> Iterator[None]:
         """Keep a run's accounts, which calls of the toolbox outside that run must not enter."""
-        self.accounts, self.fruitful, self.keep = accounts, fruitful, keep
+        self.accounts, self.has_returned, self.keep = accounts, has_returned, keep
         try:
             yield
         finally:
-            self.accounts, self.fruitful, self.keep = defaultdict(Account), set(), None
+            self.accounts, self.has_returned, self.keep = defaultdict(Account), set(), None
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "keep": None}  # a worker's finds come back with its children

@@ -140,7 +140,7 @@ PAPER_AXES = {
 }
 
 
-class Dice:
+class Draws:
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
 
@@ -154,56 +154,56 @@ class Dice:
         return [list(values)[index] for index in self.rng.permutation(len(values))[:count]]
 
 
-def draw(dice):
+def draw(draws):
     """Return an experiment."""
-    if dice.chance(0.15):
+    if draws.chance(0.15):
         axes, base = PAPER_AXES, {"algorithm": "paper", "evaluations": 12, "population_size": 4}
         changes = [{"without": ["mutation"]}, {"without": ["moves"]}, {"algorithm": "exact"}]
     else:
-        axes, base = OWN_AXES, {"algorithm": f"{HERE}:sampler", "sampler.logs": dice.chance(0.1)}
+        axes, base = OWN_AXES, {"algorithm": f"{HERE}:sampler", "sampler.logs": draws.chance(0.1)}
         base |= {
-            f"sampler.{key}": dice.one(0.0, 0.0, 0.0, 0.0, 0.05, 0.4)
+            f"sampler.{key}": draws.one(0.0, 0.0, 0.0, 0.0, 0.05, 0.4)
             for key in ("crashes", "misses")
         }
         changes = [{"sampler.crashes": 0.9}, {"sampler.misses": 1.0}, {"without": ["triads"]}, {}]
-    if dice.chance(0.3):
-        base |= dice.one(*OBJECTIVES)
+    if draws.chance(0.3):
+        base |= draws.one(*OBJECTIVES)
         changes = [change for change in changes if "algorithm" not in change]
-    elif dice.chance(0.2):
+    elif draws.chance(0.2):
         changes += OBJECTIVES
     grid = {
-        key: dice.some(axes[key], dice.one(1, 2, 2, 2, 3, 4, 14))
-        for key in dice.some(axes, dice.one(0, 1, 1, 2, 2, 2, 3, 4))
+        key: draws.some(axes[key], draws.one(1, 2, 2, 2, 3, 4, 14))
+        for key in draws.some(axes, draws.one(0, 1, 1, 2, 2, 2, 3, 4))
     }
-    names = dice.some(["b", "1", "True", "_x$", "a, b"], dice.one(0, 0, 1, 2, 4))
-    variants = [{"name": "full"}, *({"name": name, **dice.one(*changes)} for name in names)]
-    chosen = dice.some(INSTANCES, dice.one(1, 1, 2, 2, 3, 7))
+    names = draws.some(["b", "1", "True", "_x$", "a, b"], draws.one(0, 0, 1, 2, 4))
+    variants = [{"name": "full"}, *({"name": name, **draws.one(*changes)} for name in names)]
+    chosen = draws.some(INSTANCES, draws.one(1, 1, 2, 2, 3, 7))
     while (cells := len(chosen) * len(variants) * math.prod(map(len, grid.values()))) > MOST_RUNS:
         grid.popitem()
     return {
         "instances": [{"source": INSTANCES[name], "name": name} for name in chosen],
-        "repeats": min(dice.one(1, 2, 3, 8, 8, 12), MOST_RUNS // cells),
+        "repeats": min(draws.one(1, 2, 3, 8, 8, 12), MOST_RUNS // cells),
         "base": base,
         "grid": grid,
         "variant": variants,
     }
 
 
-def perform(experiment, folder, dice):
+def perform(experiment, folder, draws):
     """Run all of it or a part, or tune it. Return whether it was tuned."""
     tunable = len(experiment["variant"]) == 1 and "sampler.logs" in experiment["base"]
-    if tunable and "seed" not in experiment["grid"] and dice.chance(0.15):
+    if tunable and "seed" not in experiment["grid"] and draws.chance(0.15):
         space = {} if "sampler.tries" in experiment["grid"] else {"sampler.tries": [1, 2, 5]}
         ssap.tune(experiment | {"space": space}, folder, budget=90)
         return True
     with open_study(experiment, folder) as study:
         runs = list(study.design.runs())
-        kept = max(1, int(len(runs) * dice.one(1, 1, 1, 1, 0.9, 0.4)))
-        study.run(runs[:kept] if dice.chance(0.5) else dice.some(runs, kept))
+        kept = max(1, int(len(runs) * draws.one(1, 1, 1, 1, 0.9, 0.4)))
+        study.run(runs[:kept] if draws.chance(0.5) else draws.some(runs, kept))
     return False
 
 
-def draw_tables(runs, dice):
+def draw_tables(runs, draws):
     """Return other people's results on some instances, and maybe a table of best known values."""
     objectives = set(runs.objective)
     if "profit" not in objectives and (
@@ -215,30 +215,33 @@ def draw_tables(runs, dice):
     if best.empty:
         return {}
     rows = [
-        (name, algorithm, seed, best[name] - abs(best[name]) * dice.one(0, 0, 0.001, 0.3, 2))
-        for algorithm in dice.some(["full", "=A1 <i> 5% $x_", "a, b", "1"], dice.one(1, 2, 4))
-        for seeds in [dice.one(1, 1, 4)]
-        for name in dice.some(best.index, dice.one(1, 2, 7, 7))
+        (name, algorithm, seed, best[name] - abs(best[name]) * draws.one(0, 0, 0.001, 0.3, 2))
+        for algorithm in draws.some(["full", "=A1 <i> 5% $x_", "a, b", "1"], draws.one(1, 2, 4))
+        for seeds in [draws.one(1, 1, 4)]
+        for name in draws.some(best.index, draws.one(1, 2, 7, 7))
         for seed in range(seeds)
     ]
     table = pd.DataFrame(rows, columns=["instance", "algorithm", "seed", "value"])
-    if dice.chance(0.5):
+    if draws.chance(0.5):
         table = table.pivot(index=["instance", "seed"], columns="algorithm", values="value")
-    known = (best - dice.one(0, 0.1) * best.abs()).rename("value").to_frame()
-    return {"external": table, "best_known": known[: dice.one(1, 7)] if dice.chance(0.3) else None}
+    known = (best - draws.one(0, 0.1) * best.abs()).rename("value").to_frame()
+    return {
+        "external": table,
+        "best_known": known[: draws.one(1, 7)] if draws.chance(0.3) else None,
+    }
 
 
 def check(seed, folder, *, figures=True):
     """Without ``figures`` they are planned but not drawn, which saves nine tenths of the time."""
-    dice = Dice(seed)
-    experiment = draw(dice)
+    draws = Draws(seed)
+    experiment = draw(draws)
     with warnings.catch_warnings(action="ignore"):  # of noise, for one
-        is_tuned = perform(experiment, folder, dice)
-    options = {"exact_seconds": dice.one(0, 0, 5), "measure": dice.one(*[None] * 6, "profit")}
-    baseline = None if is_tuned else dice.one(None, None, experiment["variant"][-1]["name"])
+        is_tuned = perform(experiment, folder, draws)
+    options = {"exact_seconds": draws.one(0, 0, 5), "measure": draws.one(*[None] * 6, "profit")}
+    baseline = None if is_tuned else draws.one(None, None, experiment["variant"][-1]["name"])
     tables = {}
-    if not is_tuned and dice.chance(0.5):
-        tables = draw_tables(analysis.load_gaps(folder, **options), dice)
+    if not is_tuned and draws.chance(0.5):
+        tables = draw_tables(analysis.load_gaps(folder, **options), draws)
     undrawn = mock.patch.object(writing, "_write_chart", return_value={"files": [], "image": ""})
     with warnings.catch_warnings(action="error"), nullcontext() if figures else undrawn:
         report = analysis.write_report(folder, baseline=baseline, **options, **tables)

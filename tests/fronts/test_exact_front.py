@@ -11,7 +11,7 @@ import ssap
 from ssap.fronts import proof
 from tests.builders import can_be_positioned
 from tests.exact.enumeration import best_ways, has_room
-from tests.exact.tiny import Dice, tiny_instance
+from tests.exact.tiny import Draws, tiny_instance
 
 CASES = int(os.environ.get("SSAP_TINY_FRONTS", "14"))
 MOST_PLANS = 30_000
@@ -28,17 +28,17 @@ BOTH = {"profit": "max", "facings": "min"}
 
 def with_aim(seed, **limit):
     """A tiny instance with the total `aim`, and whether more of it is better."""
-    case, dice = tiny_instance(seed, ("pairs", "near_ties", "extreme_profits")), Dice(seed, "aim")
+    case, draws = tiny_instance(seed, ("pairs", "near_ties", "extreme_profits")), Draws(seed, "aim")
     kinds = ["facings", "items", "stock", "length", "products"] + ["changes"] * 4 * bool(
         case.current
     )
-    some = [one.id for one in case.products[: dice.pick(1, 2, 9, 9, 9)]]
-    aim = {"name": "aim", "sum": dice.pick(*kinds), "times": dice.pick(1, 1, -1, "width", 0.37)}
-    aim |= {"products": {"id": some}, "per": dice.pick([], [], ["category"], ["bay"])}
+    some = [one.id for one in case.products[: draws.pick(1, 2, 9, 9, 9)]]
+    aim = {"name": "aim", "sum": draws.pick(*kinds), "times": draws.pick(1, 1, -1, "width", 0.37)}
+    aim |= {"products": {"id": some}, "per": draws.pick([], [], ["category"], ["bay"])}
     if aim["sum"] == "changes":
         aim["per"] = []
     totals = (*case.totals, ssap.Total(**aim, **limit))
-    return case.model_copy(update={"totals": totals}), dice.pick(1, -1, -1)
+    return case.model_copy(update={"totals": totals}), draws.pick(1, -1, -1)
 
 
 def aim_of(case, placements):

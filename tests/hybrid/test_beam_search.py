@@ -144,7 +144,7 @@ def test_it_gives_way_to_ejection_chains_on_more_products(products, shelves, use
 @pytest.mark.parametrize(
     "own", [{"rules": [lambda instance, plan: 0]}, {"operators": {"evaluate": lambda one: 1}}]
 )
-def test_it_rests_under_an_own_objective_unless_it_is_asked_for(own, also):
+def test_it_is_unused_under_an_own_objective_unless_it_is_asked_for(own, also):
     effort = {"generations": 1, "mutation_rate": 1, "without": "local_search"}
     effort |= {"beam_search.steps": 100_000}
     accounts = ssap.solve("paper:p10_l250", own | effort, also=also).accounts

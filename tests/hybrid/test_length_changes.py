@@ -23,7 +23,7 @@ def test_few_rows_hold_the_products_that_gain_most(rows, start):
 
     def best_gains(shelf, room):
         changes = _scratch(state, room).changes
-        used = list_changes(table, state, prices, group, shelf, changes, context.dice())
+        used = list_changes(table, state, prices, group, shelf, changes, context.random_state())
         return sorted(changes.gains[:used, 0], reverse=True)
 
     everyone = [best_gains(shelf, 120) for shelf in range(5)]

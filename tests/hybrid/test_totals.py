@@ -64,7 +64,7 @@ def test_the_repair_by_rows_breaks_one_row_on_its_way_to_mending_another():
     context, full = toolbox._context, toolbox.encode(ssap.Plan(()))
     full.facings[0] = 1, 1, 8
     state = decode(context.table, full.genes)
-    assert repair_rows(context.table, state, context.dice(), Clock())
+    assert repair_rows(context.table, state, context.random_state(), Clock())
     assert not len(broken_rows(context.table, state.choice))
     assert state.profit[0] == 7 + 3 * 9
 

@@ -167,7 +167,7 @@ def test_repair_refills_by_the_rule_of_the_moment():
     assert facings(toolbox.repair(sparse)) == [9, 1]
 
 
-def books(result):
+def untimed(result):
     """All of a result but its timings."""
     history = [row | {"seconds": 0} for row in result.history]
     accounts = {name: replace(one, seconds=0) for name, one in result.accounts.items()}
@@ -197,7 +197,7 @@ def test_an_operator_that_is_called_row_by_row_changes_nothing_but_the_time(
     budget = {"evaluations": 400, "population_size": 6, "stall_generations": 0}
     plain, decorated = (paper_toolbox(case, **budget, **settings) for _ in range(2))
     watch(decorated, watched)
-    assert books(finish(plain)) == books(finish(decorated))
+    assert untimed(finish(plain)) == untimed(finish(decorated))
 
 
 def test_children_made_in_a_batch_inherit_as_those_made_one_by_one():

@@ -91,7 +91,7 @@ def test_a_survivor_that_is_changed_in_place_is_rated_again():
     assert run.result().profit == pytest.approx(better.profit)
 
 
-def test_a_run_can_be_stepped_with_deaps_books():
+def test_a_run_can_be_stepped_with_deaps_logbook_and_hall_of_fame():
     run = ssap.Evolution(ssap.make_toolbox(CASE, algorithm="paper", generations=4))
     assert [step.generation for step in run] == [0, 1, 2, 3, 4]
     assert isinstance(run.logbook, tools.Logbook)

@@ -134,7 +134,7 @@ def migrated(content: bytes) -> bytes:
         "idle": run["_idle"],
         "progress": context["run"]["progress"],
         "generators": [one["rng"].bit_generator.state for one in (breeder, context)],
-        **_books(run["_record"]),
+        **_accounts(run["_record"]),
     }
     parts = toolbox_parts(toolbox, context["rng"], context["run"], toolbox["_builtins"])
     return encoded(data, profit_function, parts, _Rewriter)
@@ -173,7 +173,7 @@ def _changes_to(toolbox: Relic) -> dict[str, Any]:
     }
 
 
-def _books(record: Relic) -> dict[str, Any]:
+def _accounts(record: Relic) -> dict[str, Any]:
     _limit, seconds = record["clock"].state
     as_they_are = "generation", "evaluations", "best", "leading", "bound", "history"
     return {name: record[name] for name in as_they_are} | {

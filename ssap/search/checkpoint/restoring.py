@@ -146,7 +146,7 @@ def _enter(record: Record, data: Data, hall_of_fame: list[Any]) -> None:
     record.logbook.extend(data["logbook"]["rows"])
     vars(record.logbook).update(data["logbook"]["attributes"])
     record.accounts.update({name: Account(**one) for name, one in data["accounts"].items()})
-    record.fruitful = set(data["fruitful"])
+    record.has_returned = set(data["fruitful"])
 
 
 def _take_up(run: Evolution, data: Data, is_foreign: bool, source: object) -> None:

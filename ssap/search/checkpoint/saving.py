@@ -38,7 +38,7 @@ def body_of(run: Evolution) -> bytes:
         "idle": loop.idle,
         "progress": context.run.progress,
         "generators": [one.bit_generator.state for one in (breeder.rng, context.rng)],
-        **_books(loop.record),
+        **_accounts(loop.record),
         **(_front(loop.record, context.objectives) if context.objectives else {}),
         # Only the release that wrote these two reads them.
         "memory": breeder.memory,
@@ -89,7 +89,7 @@ def _front(record: Record, objectives: Objectives) -> dict[str, Any]:
     return {"front": front | {"functions": Own(objectives.functions)}}
 
 
-def _books(record: Record) -> dict[str, Any]:
+def _accounts(record: Record) -> dict[str, Any]:
     return {
         "generation": record.generation,
         "evaluations": record.evaluations,
@@ -101,5 +101,5 @@ def _books(record: Record) -> dict[str, Any]:
         "history": record.history,
         "logbook": logbook_data(record.logbook),
         "accounts": {name: asdict(account) for name, account in record.accounts.items()},
-        "fruitful": sorted(record.fruitful),
+        "fruitful": sorted(record.has_returned),  # the format's key for these operators
     }

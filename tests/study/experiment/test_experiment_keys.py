@@ -99,7 +99,7 @@ def test_a_key_that_would_do_nothing_is_refused(written, cli, text, message):
         ('operators.evaluate = "builtins:len"\n', "beam_search.weight", False),
     ],
 )
-def test_a_key_of_an_operator_that_rests_under_the_objective_is_refused(
+def test_a_key_of_an_operator_that_is_unused_under_the_objective_is_refused(
     written, cli, base, key, is_used
 ):
     values = "[true, false]" if key.endswith(".on") else "[20, 40]"

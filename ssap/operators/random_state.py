@@ -1,8 +1,8 @@
 """Random numbers inside kernels.
 
 Handing a NumPy generator to a kernel takes longer than most kernels run. So each call gets one
-word from the generator instead, as the state of Marsaglia's xorshift generator (2003). That state
-is called ``dice``.
+word from the generator instead, as the state of Marsaglia's xorshift generator (2003). Kernels
+call that state ``random``, and ``rng`` is always NumPy's generator.
 """
 
 import numpy as np
@@ -11,38 +11,38 @@ from numpy.typing import NDArray
 from ssap.jit import hot, inlined, inner
 from ssap.model.table import Floats, Ints
 
-Dice = NDArray[np.uint64]
+RandomState = NDArray[np.uint64]
 
 
-def dice_from(rng: np.random.Generator) -> Dice:
+def random_state_from(rng: np.random.Generator) -> RandomState:
     return rng.bit_generator.random_raw(1)
 
 
-def split(dice: Dice, count: int) -> Dice:
+def split(random: RandomState, count: int) -> RandomState:
     """Seeds for so many unrelated streams."""
     seeds = np.empty(count, np.uint64)
-    _write_seeds(dice, seeds)
+    _write_seeds(random, seeds)
     return seeds
 
 
 @inner
-def _write_seeds(dice: Dice, seeds: Dice) -> None:
+def _write_seeds(random: RandomState, seeds: RandomState) -> None:
     for index in range(len(seeds)):
-        seeds[index] = _mixed(dice[0], index)
+        seeds[index] = _mixed(random[0], index)
 
 
-def draw_each(edges: Floats, dice: Dice) -> Ints:
+def draw_each(edges: Floats, random: RandomState) -> Ints:
     """From each stream an index, by weights whose running sums are ``edges``."""
-    drawn = np.zeros(len(dice), np.int64)
+    drawn = np.zeros(len(random), np.int64)
     if len(edges) > 1:
-        _count_edges_passed(edges, dice, drawn)
+        _count_edges_passed(edges, random, drawn)
     return drawn
 
 
 @inner
-def _count_edges_passed(edges: Floats, dice: Dice, counts: Ints) -> None:
-    for stream in range(len(dice)):
-        spin = chance(dice[stream:]) * edges[-1]
+def _count_edges_passed(edges: Floats, random: RandomState, counts: Ints) -> None:
+    for stream in range(len(random)):
+        spin = chance(random[stream:]) * edges[-1]
         for index in range(len(edges) - 1):
             counts[stream] += edges[index] <= spin
 
@@ -58,17 +58,17 @@ def _mixed(seed: np.uint64, index: int) -> np.uint64:
 
 
 @hot
-def chance(dice: Dice) -> float:
+def chance(random: RandomState) -> float:
     """Uniform from 0 up to 1."""
-    state = dice[0]
+    state = random[0]
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
     state ^= state << np.uint64(17)
-    dice[0] = state
+    random[0] = state
     return float(np.int64(state >> np.uint64(11))) * 2.0**-53
 
 
 @hot
-def below(dice: Dice, count: int) -> int:
+def below(random: RandomState, count: int) -> int:
     """A whole number from 0 up to ``count``."""
-    return int(chance(dice) * count)
+    return int(chance(random) * count)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ssap.operators.dice import draw_each, split
+from ssap.operators.random_state import draw_each, split
 
 
 def test_split_gives_the_published_numbers_of_splitmix64():
