@@ -9,7 +9,7 @@ from numba.core import event
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]
-    """Adds up the time that this process spends compiling kernels or loading them from disk."""
+    """Adds up the time that this process spends compiling or loading kernels, and importing."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
@@ -39,6 +39,16 @@ event.register("numba:compiler_lock", _compiling)
 def now() -> float:
     """Seconds on a clock that stands still while kernels compile."""
     return perf_counter() - _compiling.seconds
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Stop the clocks as the compiler does, for a slow import that only some runs need."""
+    _compiling.on_start(None)
+    try:
+        yield
+    finally:
+        _compiling.on_end(None)
 
 
 @contextmanager

@@ -4,10 +4,12 @@ Two plans may have the same groups of products on different shelves that are ali
 matched first, as in the crossover of Galinier and Hao (1999) for colouring graphs.
 """
 
-from typing import Annotated
+from functools import cache
+from typing import Annotated, Any
 
 import numpy as np
 
+from ssap.clock import off_the_clock
 from ssap.model.instance import Instance
 from ssap.model.table import Ints
 from ssap.operators.context import Context
@@ -64,14 +66,19 @@ def with_shelves_in(individual: Individual, order: Ints) -> Individual:
 
 def matched_shelves(context: Context, placed: Ints, others: Ints) -> Ints:
     """For each shelf of one plan a like shelf of the other, so that most products are on both."""
-    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
-
     kinds = context.once(_kinds_of_shelves)
     if kinds.max() + 1 == len(kinds):
         return np.arange(len(kinds))
     shared = placed.astype(np.float32) @ others.T.astype(np.float32)
-    order: Ints = linear_sum_assignment(np.where(kinds[:, None] == kinds, -shared, np.inf))[1]
+    order: Ints = _assignment_solver()(np.where(kinds[:, None] == kinds, -shared, np.inf))[1]
     return order
+
+
+@cache
+def _assignment_solver() -> Any:
+    with off_the_clock():
+        from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+    return linear_sum_assignment
 
 
 def _kinds_of_shelves(context: Context, _: np.random.Generator) -> Ints:
