@@ -11,7 +11,7 @@ from ssap.analysis.outliers import baseline_against_the_means
 from ssap.analysis.wording import count, decimal, listing, p_value
 from ssap.study.experiment.design import DEFAULTS, Design
 from ssap.study.experiment.objective import varied_totals
-from ssap.study.tuning.tuner import UNTUNED, WINNER
+from ssap.study.tuning.finalists import UNTUNED, WINNER
 
 _LEVEL = "not distinguishable"
 _TOO_FEW = "too few runs on fresh seeds found a plan to confirm it"

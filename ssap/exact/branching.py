@@ -10,7 +10,8 @@ from ssap.clock import Clock
 from ssap.exact import highs
 from ssap.exact.formulation import Formulation, Solution, formulate
 from ssap.exact.pair_terms import choice_profit, pair_stakes
-from ssap.exact.rectangles import LayoutRules, rectangles_fit
+from ssap.exact.plan_rectangles import rectangles_fit
+from ssap.exact.rectangles import LayoutRules
 from ssap.exact.reductions import narrowed
 from ssap.model.bounds import LAST_DIGIT, checked, refutes
 from ssap.model.table import Floats, Ints, Table, broken_rows, entries_of

@@ -26,8 +26,9 @@ import numpy as np
 
 from ssap.exact import pair_rows
 from ssap.exact.pair_terms import pair_stakes
+from ssap.exact.plan_rectangles import layout_values
 from ssap.exact.program import Builder, Program
-from ssap.exact.rectangles import LayoutRules, add_rectangles, layout_values
+from ssap.exact.rectangles import LayoutRules, add_rectangles
 from ssap.exact.total_rows import add_totals
 from ssap.model.lengths import PER_CM
 from ssap.model.rows import least_lengths

@@ -16,7 +16,7 @@ from ssap.model.current import PlacementRecord
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.model.profit import Sales, plan_sales
-from ssap.model.rules import require_readable
+from ssap.model.readable import require_readable
 
 
 def read_plan_json(path: Path, instance: Instance) -> Plan:

@@ -10,7 +10,7 @@ from ssap.model.current import stances
 from ssap.model.instance import Instance
 from ssap.model.plan import Placement, Plan
 from ssap.model.profit import ProfitFunction, earnings_of, plan_profit
-from ssap.model.rules import require_readable
+from ssap.model.readable import require_readable
 from ssap.model.sums import costs_of
 
 Kind = Literal["added", "dropped", "moved", "turned", "more facings", "fewer facings", "delisted"]

@@ -10,7 +10,8 @@ from ssap.model.entities import Product, Shelf
 from ssap.model.instance import Instance
 from ssap.model.pair_effects import Effects, effects_of, require_own_profit_fits
 from ssap.model.plan import Orientation, Plan
-from ssap.model.rules import Violation, require_readable
+from ssap.model.readable import require_readable
+from ssap.model.rules import Violation
 from ssap.model.sums import Sum, costs_of, stock_of, sums_of
 from ssap.model.wider_tuple import WiderTuple
 

@@ -1,19 +1,16 @@
 """The plain checker: each rule once, in readable Python, sharing nothing with the kernels."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import combinations
-from numbers import Integral, Real
 from typing import NamedTuple
 
-from ssap import limits
-from ssap.errors import InputError, brief, suggestion
 from ssap.model.entities import Product, Shelf
 from ssap.model.grouping import described
 from ssap.model.instance import Instance
 from ssap.model.lengths import in_cm, micrometres, share_length
 from ssap.model.plan import Placement, Plan, footprint
+from ssap.model.readable import require_readable
 from ssap.model.sums import sums_of
 
 Broken = Iterator[tuple[str, str]]  # the name of a rule, and the numbers that break it
@@ -92,45 +89,6 @@ def require_valid(instance: Instance, plan: Plan) -> Plan:
     if broken := check(instance, plan):
         raise RuntimeError(f"a solver produced an invalid plan: {'; '.join(map(str, broken[:5]))}")
     return plan
-
-
-def require_readable(
-    instance: Instance, plan: Plan, source: object, *, positions: bool = False
-) -> None:
-    """Raise InputError unless each placement names a product and a shelf, once, with counts.
-
-    With ``positions``, it must also have an ``x`` if the layout needs one.
-    """
-    if not isinstance(plan, Plan):
-        raise InputError(source, f"should be a Plan, not {brief(plan)}")
-    products = {product.id for product in instance.products}
-    shelves = {shelf.id for shelf in instance.shelves}
-    seen = set()
-    problems: list[str] = []
-    for index, one in enumerate(plan.placements):
-        causes = []
-        for kind, name, known in ("product", one.product, products), ("shelf", one.shelf, shelves):
-            if name not in known:
-                # Suggestions take time in proportion to the assortment, so only a few get one.
-                hint = suggestion(name, sorted(known)) if len(problems) < 5 else ""
-                causes.append(f"the instance has no {kind} '{name}'{hint}")
-        if (one.product, one.shelf) in seen:
-            causes.append(f"{one.product} is listed twice on {one.shelf}")
-        if one.orientation not in ("front", "side"):
-            causes.append(f"orientation should be 'front' or 'side', not {one.orientation!r}")
-        if not all(isinstance(n, Integral) and n >= 0 for n in (one.facings, one.caps, one.nests)):
-            causes.append("facings, caps and nests should be whole numbers, 0 or more")
-        if not (isinstance(one.stacked, Integral) and one.stacked >= 0):
-            causes.append("stacked should be a whole number, 0 or more")
-        if positions and instance.layout != "free":
-            if one.x is None:
-                causes.append(f"x is missing; the layout '{instance.layout}' needs each left edge")
-            elif not (isinstance(one.x, Real) and math.fabs(one.x) <= limits.MAX_LENGTH_CM):
-                causes.append(f"x should be a left edge in cm, not {brief(one.x)}")
-        seen.add((one.product, one.shelf))
-        problems += [f"placements[{index}]: {text}" for text in causes]
-    if problems:
-        raise InputError(source, *problems)
 
 
 def _placement_rules(product: Product, shelf: Shelf, placement: Placement) -> Broken:

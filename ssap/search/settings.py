@@ -1,12 +1,9 @@
 """Everything that steers one run, as one validated object."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
-from os import PathLike, fspath
 from typing import Annotated, Any
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -23,39 +20,21 @@ from ssap.field_docs import with_field_docs
 from ssap.model.fields import plain
 from ssap.parameters import Range
 from ssap.search.objective_keys import Directions, own_objectives
-from ssap.search.own_code import reference_to
+from ssap.search.setting_types import (
+    REFERENCE,
+    Code,
+    Codes,
+    Count,
+    File,
+    Flag,
+    NameOrCode,
+    Names,
+    Positive,
+    Rate,
+    Seconds,
+    Size,
+)
 from ssap.search.total_keys import is_total_key, own_names
-
-_REFERENCE = re.compile(r"\w[\w.]*:\w[\w.]*")
-
-
-def _listed(value: Any) -> Any:
-    if isinstance(value, str):
-        return [name.strip() for name in value.split(",") if name]
-    return [value] if callable(value) else value
-
-
-def _named(value: Any) -> Any:
-    return reference_to(value) if callable(value) else value
-
-
-def _code(reference: str) -> str:
-    if not _REFERENCE.fullmatch(reference):
-        raise ValueError(f"should look like 'module:function', not {brief(reference)}")
-    return reference
-
-
-def _path(value: Any) -> Any:
-    return fspath(value) if isinstance(value, PathLike) else value
-
-
-Rate = Annotated[float, Field(strict=True, ge=0, le=1), BeforeValidator(plain)]
-Seconds = Annotated[float, Field(strict=True, gt=0), BeforeValidator(plain)]
-Count = Annotated[int, Field(strict=True, ge=0), BeforeValidator(plain)]
-Positive = Annotated[Count, Field(ge=1)]
-Size = Annotated[Count, Field(ge=1, le=100_000)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
-Code = Annotated[str, AfterValidator(_code), BeforeValidator(_named)]
 
 
 def _setting(description: str, *, serves: str | None = None, default: Any = None) -> Any:
@@ -80,7 +59,7 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    algorithm: Annotated[str, BeforeValidator(_named)] = _setting(
+    algorithm: NameOrCode = _setting(
         f"{', '.join(ALGORITHMS)}, or your own as module:function.", default="hybrid"
     )
     seed: Count = _setting("Fixes the run, unless a time limit cuts it.", default=1)
@@ -144,7 +123,7 @@ class Settings(BaseModel):
     for_size: Names | None = _setting(
         "Which operators that suit only some sizes are on; by default those for this instance."
     )
-    in_place: Annotated[bool, Field(strict=True), BeforeValidator(plain)] = _setting(
+    in_place: Flag = _setting(
         "Whether toolbox.mate and toolbox.mutate change their arguments, as DEAP's own do.",
         default=False,
     )
@@ -152,14 +131,12 @@ class Settings(BaseModel):
         "Several objectives, each max or min: profit, a total's name or module:function."
     )
     profit_function: Code | None = _setting("An own profit for each product's display.")
-    rules: Annotated[tuple[Code, ...], BeforeValidator(_listed)] = _setting(
-        "Own rules that every result must obey.", default=()
-    )
+    rules: Codes = _setting("Own rules that every result must obey.", default=())
     callback: Code | None = _setting("Called with the Evolution after each generation.")
-    start: Annotated[str | None, BeforeValidator(_path)] = _setting(
+    start: File = _setting(
         "The file of a valid plan to start from. {instance} in it stands for the instance's name."
     )
-    fill_shelves: Annotated[bool, Field(strict=True), BeforeValidator(plain)] = _setting(
+    fill_shelves: Flag = _setting(
         "Whether spare length gets facings that lose nothing, the fewest days of supply first.",
         default=False,
     )
@@ -191,7 +168,7 @@ class Settings(BaseModel):
     @field_validator("algorithm")
     @classmethod
     def _algorithm_is_known(cls, name: str) -> str:
-        if name not in ALGORITHMS and not _REFERENCE.fullmatch(name):
+        if name not in ALGORITHMS and not REFERENCE.fullmatch(name):
             known = f"{', '.join(map(repr, ALGORITHMS))} or 'module:function'"
             raise ValueError(f"should be {known}, not {brief(name)}{suggestion(name, ALGORITHMS)}")
         return name

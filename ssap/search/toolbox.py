@@ -11,7 +11,7 @@ from deap import base
 from ssap.errors import InputError, suggestion
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
-from ssap.model.rules import require_readable
+from ssap.model.readable import require_readable
 from ssap.operators.context import Context
 from ssap.operators.evaluation import evaluate, individual_of, plan_of
 from ssap.operators.individual import Individual

@@ -15,7 +15,8 @@ from ssap.io.csv_text import plain_text
 from ssap.study.store.manifest import MANIFEST, design_of
 from ssap.study.store.results import iter_runs, load_results, read_manifest
 from ssap.study.tuning.checkpoint import read_checkpoint
-from ssap.study.tuning.tuner import CONFIRMATION, RACE_TABLE
+from ssap.study.tuning.finalists import CONFIRMATION
+from ssap.study.tuning.standings import RACE_TABLE
 
 _MOST_PRINTED = 15  # configurations
 _UNFINISHED = "The race has no confirmed winner yet; the same `ssap tune` command goes on."

@@ -14,7 +14,7 @@ from ssap.io.formats import tag
 from ssap.search.catalog import ENTRIES
 from ssap.study.experiment.design import Design
 from ssap.study.store.manifest import instance_file
-from ssap.study.tuning.tuner import CONFIRMATION
+from ssap.study.tuning.finalists import CONFIRMATION
 
 _NOTE = """\
 # {name}

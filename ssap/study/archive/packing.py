@@ -27,7 +27,8 @@ from ssap.study.store.manifest import MANIFEST
 from ssap.study.store.results import FAILED, Folder
 from ssap.study.store.sources import ARCHIVE_INDEX, SCRIPT_FILE, SOURCE, archive_of
 from ssap.study.tuning.checkpoint import read_checkpoint
-from ssap.study.tuning.tuner import BEST, CONFIRMATION
+from ssap.study.tuning.finalists import CONFIRMATION
+from ssap.study.tuning.tuner import BEST
 
 _MOST_FINDINGS = 20
 

@@ -17,22 +17,26 @@ from ssap.errors import InputError
 from ssap.io.atomic import write_text
 from ssap.io.formats import tag
 from ssap.search.settings import parse_settings
-from ssap.study.experiment.design import DEFAULTS, Design, Run, Variant, digest
-from ssap.study.experiment.loading import Experiment, ExperimentSource, load_experiment
-from ssap.study.experiment.objective import assignments, objective_of, varied_totals
-from ssap.study.experiment.total_columns import total_columns
+from ssap.study.experiment.design import Design, Run
+from ssap.study.experiment.loading import ExperimentSource, load_experiment
+from ssap.study.experiment.objective import objective_of, varied_totals
 from ssap.study.experiment.usage import default_values
 from ssap.study.running.batches import Study, Watcher, open_study
 from ssap.study.tuning.checkpoint import Checkpoint, fingerprint, read_checkpoint
+from ssap.study.tuning.finalists import CONFIRMATION, confirming_experiment, unseeded
 from ssap.study.tuning.racing import Heat, Race, cases_per_step, races_whole
-from ssap.study.tuning.standings import RACE_TABLE as RACE_TABLE
-from ssap.study.tuning.standings import label, listed_survivors, standings, write_standings
+from ssap.study.tuning.standings import (
+    RACE_TABLE,
+    label,
+    listed_survivors,
+    standings,
+    write_standings,
+)
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-CONFIRMATION, BEST = "confirmation", "best.toml"
-WINNER, RUNNER_UP, UNTUNED = "winner", "runner-up", "untuned"
+BEST = "best.toml"
 _CONFIRMING_SHARE = 0.1
 _LEAST_CONFIRMING_SEEDS = 8  # with fewer, Wilcoxon's test may not reach 5% once corrected
 _LEAST_RUNS_PER_KEY = 4  # of a space: two configurations on two cases
@@ -126,9 +130,9 @@ def tune(
     if all(value is None for value in saved.values):
         return Tuning(None, None, len(order), len(saved.runs), failed, None)
 
-    with opened(_confirmation(loaded, order, repeats), folder / CONFIRMATION) as study:
+    with opened(confirming_experiment(loaded, order, repeats), folder / CONFIRMATION) as study:
         state = study.run(study.design.runs())
-    settings = _unseeded(loaded.located(design.configurations[order[0]].settings))
+    settings = unseeded(loaded.located(design.configurations[order[0]].settings))
     write_text(folder / BEST, tomli_w.dumps({"format": tag("settings"), **settings}))
     replace(saved, finished=True).write(folder)
     counts = len(order), len(saved.runs) + state.total, failed + state.failed
@@ -261,55 +265,3 @@ def _adopt_stored_runs(saved: Checkpoint, study: Study, budget: int) -> None:
     saved.runs, saved.values = runs, _values(study, runs) if runs else []
     if survivors:
         saved.heats = [Heat(len(runs), len(runs), counts[survivors[0]], survivors)]
-
-
-def _confirmation(experiment: Experiment, order: list[int], repeats: int) -> Experiment:
-    design = experiment.design
-    seed = int(digest([CONFIRMATION, design.seed, design.base.get("seed")])[:12], 16)
-    instances = experiment.test_instances or experiment.instances
-    hashes = {name: instance.content_hash() for name, instance in instances.items()}
-    name, finalists = f"{design.name}: confirmation", _finalists(design, order)
-    confirming = Design(name, seed, repeats, hashes, {}, {}, finalists, starts=design.starts)
-    confirming = replace(confirming, totals=total_columns(instances.values()))
-    return replace(experiment, design=confirming, instances=instances, test_instances={})
-
-
-def _finalists(design: Design, order: list[int]) -> list[Variant]:
-    """They are named by their values, so that another budget's winner can share the folder.
-
-    All get the winner's totals: a lead that comes from a looser limit would confirm nothing.
-    """
-
-    def totals_of(configuration: int) -> tuple[tuple[str, Any], ...]:
-        return objective_of(design.configurations[configuration].settings).totals
-
-    def on_winners_problem(settings: dict[str, Any]) -> dict[str, Any]:
-        own = dict(objective_of(settings).totals)
-        return _unseeded({k: v for k, v in settings.items() if k not in own}) | dict(totals)
-
-    def finalist(role: str, configuration: int) -> Variant:
-        settings = on_winners_problem(design.configurations[configuration].settings)
-        if configuration == design.points.defaults:
-            return Variant(f"{role}: {DEFAULTS}" if role == WINNER else DEFAULTS + under, settings)
-        # The values of a space would make too long a name.
-        name = digest([settings])[:6] if design.space else label(design, configuration)
-        return Variant(f"{role}: {name}", settings)
-
-    totals = totals_of(order[0])
-    under = f" with {assignments(totals)}" if totals else ""
-    if (defaults := design.points.defaults) is not None and order[0] != defaults:
-        order = [order[0], defaults]
-    elif not design.space:  # where a name lists the values
-        order = [one for one in order if totals_of(one) == totals]
-    variants = list(map(finalist, [WINNER, RUNNER_UP], order))
-    base = on_winners_problem(design.configurations.combined())
-    if not design.space and objective_of(base) == objective_of(variants[0].settings):
-        with suppress(InputError):  # the base may name an operator of an algorithm in the grid
-            parse_settings(base, UNTUNED)
-            variants.append(Variant(UNTUNED + under, base))
-    return variants
-
-
-def _unseeded(settings: dict[str, Any]) -> dict[str, Any]:
-    """Without the seed, and without what is unset, for which TOML has no value."""
-    return {key: value for key, value in settings.items() if key != "seed" and value is not None}
