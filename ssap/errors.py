@@ -50,6 +50,11 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f"; did you mean '{close[0]}'?" if close else ""
 
 
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, as in 3 runs."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def brief(value: object) -> str:
     """A value as a message can quote it."""
     text = repr(value)

@@ -8,6 +8,7 @@ import typer
 from ssap.cli.common import Exit
 from ssap.cli.reading import InstanceSource, read_plan, reads_instance
 from ssap.cli.totals import SetTotals, totals_text, with_assignments
+from ssap.errors import counted
 
 
 @reads_instance
@@ -30,7 +31,7 @@ def check(
         print(f"{'totals':<10}{totals_text(instance, plan)}")
     if broken := rules.check(instance, plan):
         print(*broken, sep="\n")
-        print(f"invalid: {len(broken)} broken rule{'s' if len(broken) > 1 else ''}")
+        print(f"invalid: {counted(len(broken), 'broken rule')}")
         raise typer.Exit(Exit.FAILED)
     profit = plan_profit(instance, plan)
     for heading, row in pair_rows(instance, plan, profit).items():

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ssap.errors import counted
+
 if TYPE_CHECKING:
     from ssap.study.store.claim import Writer
     from ssap.study.store.status import Status
@@ -55,7 +57,7 @@ def _describe(writer: "Writer") -> str:
     if writer.shard != "1/1":
         facts.append(f"shard {writer.shard}")
     if workers := writer.progress.get("workers"):
-        facts.append(f"{workers} worker{'s' * (workers != 1)}")
+        facts.append(counted(workers, "worker"))
     return ", ".join(facts)
 
 

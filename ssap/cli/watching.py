@@ -11,6 +11,7 @@ from rich.text import Text
 
 from ssap.cli.pairs import pair_rows
 from ssap.cli.totals import totals_text
+from ssap.errors import counted
 from ssap.fronts.front import Front
 from ssap.io.work_list import WORK_LISTS
 from ssap.jit.cache import observing_compilation
@@ -113,7 +114,7 @@ def _fitness(result: Result) -> str:
 
 def _front_text(front: Front, out: Path) -> str:
     claim = "proven complete" if front.complete else "not proven complete"
-    lines = [f"{out / 'front.csv'}: {len(front):,} plan{'s' * (len(front) != 1)}, {claim}"]
+    lines = [f"{out / 'front.csv'}: {counted(len(front), 'plan')}, {claim}"]
     for (name, direction), values in zip(front.objectives.items(), front.values.T, strict=True):
         lines.append(f"{name} ({direction}) from {values.min():.10g} to {values.max():.10g}")
     return f"\n{'':10}".join(lines)

@@ -13,7 +13,7 @@ from ssap.exact.fewest_changes import (
     todays_faults,
 )
 from ssap.exact.relaxed_rules import Relaxed
-from ssap.exact.remedy import Change, changed, listed
+from ssap.exact.remedy import Change, changed_problem, listed
 from ssap.exact.solver import ExactResult
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
@@ -61,7 +61,7 @@ def conflict(problem: Problem, clock: Clock) -> list[str]:
     for limit in at_fault:
         if is_count_of_changes(total := totals[limit.id]) and clock.remaining:
             found = least_changed(
-                _loosened(problem, [limit], clock), total, Clock(clock.remaining / 2)
+                changed_problem(problem, [limit], clock), total, Clock(clock.remaining / 2)
             )
             causes += changes_needed(problem.instance, total, found)
     return causes
@@ -79,7 +79,7 @@ def looser_totals(problem: Problem, clock: Clock) -> Relaxed:
         wanted, total = limit.old, totals[limit.id]
         if is_count_of_changes(total) and limit.field == "max":  # its least is found at once
             fewest = least_changed(
-                _loosened(problem, changes, clock), total, Clock(part.remaining / 2)
+                changed_problem(problem, changes, clock), total, Clock(part.remaining / 2)
             )
             plan = min(
                 plan, fewest.plan or plan, key=partial(_reached, problem.instance, limit=limit)
@@ -112,8 +112,4 @@ def _reached(instance: Instance, plan: Plan, limit: Change) -> float:
 
 
 def _tried(problem: Problem, changes: Sequence[Change], clock: Clock) -> ExactResult:
-    return any_plan(_loosened(problem, changes, clock), clock)
-
-
-def _loosened(problem: Problem, changes: Sequence[Change], clock: Clock) -> Problem:
-    return Problem(changed(problem.instance, changes), problem.profit_function, clock)
+    return any_plan(changed_problem(problem, changes, clock), clock)

@@ -10,7 +10,7 @@ from ssap.exact import relaxed_rules
 from ssap.exact.conflicts import conflict, limits_of, looser_totals
 from ssap.exact.feasibility_model import any_plan
 from ssap.exact.misfits import forbidden_products, misfits, stranded
-from ssap.exact.remedy import Change, Remedy, changed, listed, merged
+from ssap.exact.remedy import Change, Remedy, changed, changed_problem, listed, merged
 from ssap.exact.shortages import layout_shortages, shortages
 from ssap.model.instance import Instance
 from ssap.model.plan import Plan
@@ -146,7 +146,7 @@ def _unlimited(problem: Problem, clock: Clock) -> Problem:
     """Without the limits of its totals."""
     if not (limits := limits_of(problem.instance)):
         return problem
-    return Problem(changed(problem.instance, limits), problem.profit_function, clock)
+    return changed_problem(problem, limits, clock)
 
 
 def _causes(problem: Problem, unlimited: Problem, clock: Clock) -> tuple[list[str], Plan | None]:

@@ -16,6 +16,7 @@ from ssap.model.plan import Plan
 from ssap.model.problem import Problem
 from ssap.model.rules import check
 from ssap.model.sums import sums_of
+from ssap.model.table import with_profits
 from ssap.model.totals import Total
 
 _MOST_BREACHES = 3
@@ -27,10 +28,10 @@ def is_count_of_changes(total: Total) -> bool:
 
 def least_changed(problem: Problem, total: Total, clock: Clock) -> ExactResult:
     """The plan in which a total of changes is lowest, whatever it earns."""
-    instance, table, options = problem.instance, problem.table, problem.table.options.copy()
+    instance, table = problem.instance, problem.table
     factors = factors_of(instance, Grouping(total, instance.shelves, instance.products))
-    options.profit[:] = -factors[options.product] * added_changes(table, today_of(instance))
-    counting = problem.with_table(table._replace(options=options, pairs=None))
+    costs = factors[table.options.product] * added_changes(table, today_of(instance))
+    counting = problem.with_table(with_profits(table, -costs))
     counting.instance = instance.model_copy(update={"pairs": Pairs()})  # they forbid no plan
     return solve_exactly(counting, clock)
 

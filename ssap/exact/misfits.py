@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssap.errors import counted
 from ssap.exact.remedy import Change, listed, merged
 from ssap.model.entities import Product, Shelf
 from ssap.model.geometry import least_facings, measure, space_needed
@@ -130,7 +131,7 @@ def _obstacles(product: Product, goods: Records, run: list[Level], side: int) ->
     sizes = (
         ("height", height, f"{name}{loaded} is {in_cm(height)} high"),
         ("depth", depth, f"{name} is {in_cm(depth)} deep"),
-        ("length", length, f"{name} takes {in_cm(length)} with {_count(facings, 'facing')}"),
+        ("length", length, f"{name} takes {in_cm(length)} with {counted(facings, 'facing')}"),
     )
     for shelf, _ in run:
         for field, size, words in sizes:
@@ -151,13 +152,9 @@ def _obstacles(product: Product, goods: Records, run: list[Level], side: int) ->
         yield Obstacle(reason, Change("products", name, "min_shelves", product.min_shelves, span))
     for field, needed, what in (
         ("max_shelves", span, f"{span} shelves"),
-        ("max_facings", facings * span, _count(facings * span, "facing") + loaded),
-        ("supply", (facings + extras) * span, _count((facings + extras) * span, "item") + loaded),
+        ("max_facings", facings * span, counted(facings * span, "facing") + loaded),
+        ("supply", (facings + extras) * span, counted((facings + extras) * span, "item") + loaded),
     ):
         if (most := getattr(product, field)) is not None and needed > most:
             reason = f"{name} needs {what}, its {field} is {most}"
             yield Obstacle(reason, Change("products", name, field, most, needed))
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"

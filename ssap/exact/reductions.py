@@ -7,7 +7,7 @@ import numpy as np
 from ssap.exact.pair_terms import pair_stakes
 from ssap.model.dominance import dominated
 from ssap.model.rows import least_lengths
-from ssap.model.table import ABSENT, Floats, Ints, Table, has_totals
+from ssap.model.table import ABSENT, Floats, Ints, Table, has_totals, with_profits
 
 
 def with_milder_losses(table: Table) -> Table:
@@ -84,7 +84,7 @@ def minimal_options(table: Table, need: Ints | None = None, facings: Ints | None
     kept = options.facings == spots.min_facings
     kept |= options.length - spots.width < most_need[options.product]
     if has_totals(table):
-        kept |= _counts_in_totals(table)[options.product] & ~dominated(_unpaid(table))
+        kept |= _counts_in_totals(table)[options.product] & ~dominated(with_profits(table, 0))
     if facings is not None:
         kept |= (options.facings - 1) * (spots.stop - spots.first) < facings[options.product]
     return np.flatnonzero(kept)
@@ -99,13 +99,9 @@ def without_profit(table: Table) -> tuple[Table, Ints]:
     )
     idle = table.units.optional.copy()
     idle[table.products.unit[helps]] = False
-    return _unpaid(table), options[~idle[table.products.unit[table.options.product[options]]]]
-
-
-def _unpaid(table: Table) -> Table:
-    options = table.options.copy()
-    options.profit[:] = 0
-    return table._replace(options=options, pairs=None)
+    return with_profits(table, 0), options[
+        ~idle[table.products.unit[table.options.product[options]]]
+    ]
 
 
 def _counts_in_totals(table: Table) -> Ints:

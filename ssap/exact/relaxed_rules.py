@@ -9,7 +9,7 @@ from ssap.clock import Clock
 from ssap.exact.feasibility_model import FeasibilityModel, any_plan
 from ssap.exact.formulation import cells_of, radix
 from ssap.exact.reductions import minimal_options
-from ssap.exact.remedy import Change, changed
+from ssap.exact.remedy import Change, changed_problem
 from ssap.exact.shortages import least_areas
 from ssap.exact.solver import plan_of
 from ssap.model.instance import Instance
@@ -54,7 +54,7 @@ def _longer_bays(problem: Problem, clock: Clock) -> Relaxed:
     while high - low > 1 and clock.remaining:
         added = (low + high) // 2 if found else min(4 * low + 4, high - 1)
         changes = _lengthening(instance, [added] * len(instance.shelves))
-        plan = any_plan(_changed(problem, changes, clock), Clock(clock.remaining / 3)).plan
+        plan = any_plan(changed_problem(problem, changes, clock), Clock(clock.remaining / 3)).plan
         if plan is None:
             low = added
         else:
@@ -62,14 +62,10 @@ def _longer_bays(problem: Problem, clock: Clock) -> Relaxed:
     return found
 
 
-def _changed(problem: Problem, changes: list[Change], clock: Clock) -> Problem:
-    return Problem(changed(problem.instance, changes), problem.profit_function, clock)
-
-
 def _lengthened(problem: Problem, reach: int, clock: Clock) -> Relaxed:
     instance, lengths = problem.instance, problem.table.lengths
     # Longer shelves allow further options, so the table is that of the longest ones.
-    longest = _changed(problem, _lengthening(instance, [reach] * len(lengths)), clock)
+    longest = changed_problem(problem, _lengthening(instance, [reach] * len(lengths)), clock)
     most_need, rows = least_lengths(longest.table), longest.table.rows.copy()
     rows.low[: most_need.size] = problem.table.rows.low[: most_need.size]
     rows.high[: len(lengths)] = lengths
@@ -139,7 +135,7 @@ def fewer_facings(problem: Problem, clock: Clock) -> Relaxed:
         pairs = zip(products, np.minimum(wanted, facings).tolist(), strict=True)
         return [Change("products", p.id, "min_facings", p.min_facings, new) for p, new in pairs]
 
-    loose = _changed(problem, lowering(np.ones_like(wanted)), clock)
+    loose = changed_problem(problem, lowering(np.ones_like(wanted)), clock)
     table = loose.table
     facings = table.options.facings.astype(np.int64) * (table.options.stop - table.options.first)
     options = minimal_options(table, facings=wanted)

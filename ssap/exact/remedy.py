@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from ssap.clock import Clock
 from ssap.model.instance import Instance
 from ssap.model.parsing import parse_instance
 from ssap.model.plan import Plan
+from ssap.model.problem import Problem
 
 _MOST_NAMED = 12
 _KEYS = {"shelves": "id", "categories": "id", "products": "id", "totals": "name"}
@@ -64,6 +66,10 @@ def changed(instance: Instance, changes: Iterable[Change]) -> Instance:
     for table, key in _KEYS.items():
         data[table] = [row | updates.get((table, row[key]), {}) for row in data.get(table, ())]
     return parse_instance(data, instance.name)
+
+
+def changed_problem(problem: Problem, changes: Iterable[Change], clock: Clock) -> Problem:
+    return Problem(changed(problem.instance, changes), problem.profit_function, clock)
 
 
 def merged(changes: Iterable[Change]) -> tuple[Change, ...]:

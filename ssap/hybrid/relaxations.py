@@ -15,9 +15,9 @@ from ssap.exact.formulation import formulate
 from ssap.exact.pricing import round_down
 from ssap.exact.relaxation import relax
 from ssap.hybrid.shelf_prices import ShelfPrices, shelf_prices
-from ssap.model.table import ABSENT, Floats, Ints, Table
+from ssap.model.table import ABSENT, Floats, Ints, Table, with_profits
 from ssap.operators.context import Context
-from ssap.operators.freezing import typical_profits, with_profits
+from ssap.operators.freezing import typical_profits
 
 _SHARE_OF_TIME = 0.4
 # The simplex method takes more than linear time, so the program is kept to a size.

@@ -6,6 +6,7 @@ from pathlib import Path
 from textwrap import wrap
 from typing import NamedTuple
 
+from ssap.errors import counted
 from ssap.io.atomic import write_text
 from ssap.io.csv_text import write_csv
 from ssap.model.arrangement import arrange
@@ -86,9 +87,9 @@ class _Work:
             at = "" if one.x is None else f" at {_cm(one.x)}"
             if name not in staying:
                 why = _destination(self._changes[name], shelf)
-                yield Step(_TAKE, one, None, f"{_facings(one.facings)}{at}: {why}")
+                yield Step(_TAKE, one, None, f"{counted(one.facings, 'facing')}{at}: {why}")
             elif (fewer := one.facings - new[name].facings) > 0:
-                words = f"{fewer} of {_facings(one.facings)}{at}, from the right"
+                words = f"{fewer} of {counted(one.facings, 'facing')}{at}, from the right"
                 yield Step(_TAKE, one, new[name], f"{words}; leave {_display(new[name])}")
 
         slides = [Step(_SLIDE, old[name], new[name], "") for name in new if name in staying]
@@ -207,12 +208,8 @@ def _slide(step: Step) -> str:
 
 def _display(one: Placement) -> str:
     extras = (one.caps, "lying on top"), (one.nests, "nested"), (one.stacked, "stacked on top")
-    words = _facings(one.facings) + " sideways" * (one.orientation == "side")
+    words = counted(one.facings, "facing") + " sideways" * (one.orientation == "side")
     return words + "".join(f" with {count:,} {how}" for count, how in extras if count)
-
-
-def _facings(count: int) -> str:
-    return f"{count:,} facing{'s' * (count != 1)}"
 
 
 def _cm(length: float) -> str:

@@ -248,3 +248,10 @@ def variant_with(table: Table, option: int, extras: Ints, first: int) -> int:
             if not more and profit > most:
                 found, most = variant, profit
     return found
+
+
+def with_profits(table: Table, profits: Floats | float) -> Table:
+    """A table with these profits by option, and no pairs."""
+    options: Records = table.options.copy()
+    options.profit[:] = profits
+    return table._replace(options=options, pairs=None)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssap.jit import inner
-from ssap.model.table import ABSENT, Floats, Ints, Records, Table
+from ssap.model.table import ABSENT, Floats, Ints, Table
 from ssap.operators.state import State, gain_of, profit_of, state_of
 
 
@@ -22,13 +22,6 @@ def typical_profits(table: Table, choice: Ints) -> Floats:
     for sums in state.pairs.beginning, state.pairs.passing:
         sums[:] = sums.sum(axis=0) / len(table.lengths)
     return frozen_profits(table, state)
-
-
-def with_profits(table: Table, profits: Floats) -> Table:
-    """A table with these profits by option, and no pairs."""
-    options: Records = table.options.copy()
-    options.profit[:] = profits
-    return table._replace(options=options, pairs=None)
 
 
 @inner

@@ -222,9 +222,3 @@ def profit_of(table: Table, state: State) -> float:
         if option != ABSENT:
             profit += table.options[option].profit
     return profit
-
-
-@kernel
-def descending(keys: Floats) -> Ints:
-    """The indices from the highest key to the lowest, ties in their order."""
-    return np.argsort(-keys, kind="mergesort")

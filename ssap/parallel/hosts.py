@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ssap.errors import InputError, brief
+from ssap.errors import InputError, brief, counted
 from ssap.io.text import read_text
 from ssap.parallel import slurm
 
@@ -60,7 +60,7 @@ def describe_hosts(hosts: list[Host]) -> str:
     names = [platform.node() if host.via == "local" else host.name for host in hosts]
     places = [f"{host.workers} on {name}" for host, name in zip(hosts, names, strict=True)]
     where = f": {', '.join(places)}" if len(hosts) > 1 else f" on {names[0]}"
-    return f"{total} worker{'s' * (total != 1)}{where}"
+    return counted(total, "worker") + where
 
 
 def read_hostfile(path: Path) -> list[Host]:
