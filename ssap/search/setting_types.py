@@ -4,11 +4,7 @@ import re
 from os import PathLike, fspath
 from typing import Annotated, Any
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-)
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from ssap.errors import brief
 from ssap.model.fields import plain
