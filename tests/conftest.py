@@ -1,3 +1,4 @@
+import gc
 import signal
 from typing import NamedTuple
 
@@ -16,6 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# The libraries and Numba keep millions of objects, which each full collection would visit.
+gc.set_threshold(50_000)
 
 # A test run in the background has inherited a SIGINT that is ignored.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -37,3 +41,17 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """Figures are made as ever, but saved blank: to lay out and render them takes seconds.
+
+    It is for tests of words and numbers. Each kind of figure is rendered by a test without it.
+    """
+    from matplotlib.figure import Figure
+
+    save = Figure.savefig
+    monkeypatch.setattr(
+        Figure, "savefig", lambda _, target, **options: save(Figure((1, 1)), target, **options)
+    )

@@ -59,6 +59,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
     sys.modules.pop("mine", None)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_readme_compares_an_own_algorithm(cli, monkeypatch):
     follow(ROOT / "README.md", cli, monkeypatch)
     page = Path("out/mine/report.html").read_text(encoding="utf-8")

@@ -281,7 +281,8 @@ def test_the_second_process_compiles_the_very_refill_that_the_repair_calls():
     compiled = list(fill.for_kernels.signatures)
     nothing = np.empty((0, 7, 10), np.int32), np.empty(0, np.int64), np.empty(0, np.uint64)
     numba.njit(jit.interpreted(_repair))(table, *nothing, True, 0, np.empty(0))  # uncached
-    assert len(compiled) == 1
+    # Other tests may have compiled it for a table with pairs.
+    assert [signature[0] for signature in compiled].count(numba.typeof(table)) == 1
     assert fill.for_kernels.signatures == compiled
 
 

@@ -14,6 +14,8 @@ import pytest
 import ssap
 from ssap.analysis import write_report
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture(autouse=True)
 def _in_a_copy(tmp_path, monkeypatch):

@@ -14,6 +14,8 @@ from ssap.study.experiment.objective import objective_of
 from ssap.study.store.results import iter_runs, stored_plan
 from tests.analysis import own
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 OWN = "tests.analysis.own"
 INSTANCE = "paper:p10_l750"
 SMALL = {"instances": [INSTANCE], "repeats": 7, "base": {"algorithm": "paper", "evaluations": 60}}

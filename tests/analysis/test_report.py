@@ -117,6 +117,7 @@ def test_without_a_proof_gaps_are_to_the_bound_or_the_best_run(folder, tmp_path,
     assert analysis.load_gaps(copy, exact_seconds=60).reference_kind[0] == "optimum"
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_an_unfinished_experiment_is_reported_and_old_files_go(folder, tmp_path, cli):
     shutil.copytree(folder / "report", tmp_path / "report")
     (tmp_path / "report" / "mine.csv").touch()

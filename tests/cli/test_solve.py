@@ -9,6 +9,8 @@ import pytest
 import ssap
 from ssap.search.catalog import ENTRIES, GROUPS
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 CASE = "paper:p10_l250"
 ROUGH = "--algorithm", "random_search", "--set", "evaluations=1"
 

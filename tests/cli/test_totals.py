@@ -7,6 +7,8 @@ import pytest
 from ssap import Instance, load_plan, save_instance
 from tests.builders import product, shelf
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 SHOP = Instance(
     shelves=[shelf("S1", length=20), shelf("S2", length=30)],
     products=[product("A", profit=3), product("B", profit=2)],

@@ -7,6 +7,8 @@ from ssap.algorithms.proof import is_plain_request
 from ssap.errors import InputError
 from tests.builders import instance, product
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 CASE = "paper:p20_l375"
 WEAK = {"algorithm": "paper", "generations": 0, "population_size": 2}
 

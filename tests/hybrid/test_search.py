@@ -107,7 +107,8 @@ def test_operators_mix_across_the_algorithms(algorithm, also, used):
 def test_it_comes_close_where_the_best_plan_needs_options_that_prices_scorn(seed, size, optimum):
     case = random_instance(seed, *size)
     assert ssap.solve(case, algorithm="exact").profit == pytest.approx(optimum)
-    assert ssap.solve(case, generations=100, stall_generations=0).profit > 0.97 * optimum
+    close, budget = 0.97 * optimum, {"generations": 100, "stall_generations": 0}
+    assert ssap.solve(case, budget, callback=lambda run: run.best > close).profit > close
 
 
 def test_prices_are_sought_on_one_thread_and_the_callers_threads_come_back(monkeypatch):

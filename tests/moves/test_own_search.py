@@ -40,12 +40,13 @@ def test_as_the_hybrids_local_search_it_makes_the_same_run_on_workers():
     assert (here.plan, here.moves) == (there.plan, there.moves)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_report_names_unequal_moves(tmp_path):
     variants = [{"name": name, "algorithm": name} for name in ("paper", "hybrid")]
     experiment = {"instances": ["store:breakfast"], "base": {"evaluations": 8}, "repeats": 1}
     results = ssap.run_experiment(experiment | {"variant": variants}, tmp_path, workers=1)
     assert (results.moves > 0).tolist() == [False, True]
-    page = write_report(tmp_path).path.read_text(encoding="utf-8")
+    page = write_report(tmp_path, exact_seconds=0).path.read_text(encoding="utf-8")
     assert f"“hybrid” tried {results.moves.max():,.0f} moves, and “paper” tried 0 moves" in page
 
 

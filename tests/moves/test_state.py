@@ -1,5 +1,7 @@
 """After any moves, a state agrees with the plain checker."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -45,7 +47,8 @@ def wander(case, seed, steps=60):
 @pytest.mark.parametrize("has_totals", [False, True])
 def test_profit_and_violation_agree_with_the_checker_and_delta_with_assign(layout, has_totals):
     cases = map(tiny_instance, range(600))
-    cases = [one for one in cases if (one.layout, bool(one.totals)) == (layout, has_totals)][:25]
+    suitable = (one for one in cases if (one.layout, bool(one.totals)) == (layout, has_totals))
+    cases = list(islice(suitable, 25))
     assert sum(bool(one.pairs) for one in cases) >= 5
     if not has_totals:
         cases += [random_store(seed, layout, products=5) for seed in range(10)]

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from ssap import Individual, check, make_toolbox, plan_profit
+from ssap import Individual, check, make_toolbox, plan_profit, solve
 from ssap.operators.filling import RULES
 from ssap.paper.moves import Job
 from ssap.search.catalog import GROUPS
@@ -13,6 +13,12 @@ from tests.operators.helpers import individual, paper_toolbox, spots
 
 SHELVES = [shelf("S1"), shelf("S2")]
 seeds = st.integers(0, 10**6)
+
+
+def solvable(case):
+    """Passes over an instance with no plan, on which an initializer would search long in vain."""
+    assume(solve(case, algorithm="exact").plan is not None)
+    return case
 
 
 def repaired(goods, shelves=None, shares=None, **start):
@@ -77,7 +83,7 @@ def test_whatever_repair_makes_of_any_genes_passes_the_checker():
 @given(seeds)
 def test_evaluation_agrees_with_the_checker_near_valid_plans(seed):
     case, rng = random_instance(seed, 5, 3, 60, elastic=True), np.random.default_rng(seed)
-    toolbox = paper_toolbox(case)
+    toolbox = paper_toolbox(solvable(case))
     assume((valid := toolbox.individual()) is not None)
     for _ in range(30):
         near = toolbox.clone(valid)
@@ -91,7 +97,7 @@ def test_evaluation_agrees_with_the_checker_near_valid_plans(seed):
 
 @given(seeds)
 def test_no_operator_changes_its_parents(seed):
-    toolbox = make_toolbox(random_instance(seed, 7, 3, 60), also=list(GROUPS), seed=seed)
+    toolbox = make_toolbox(solvable(random_instance(seed, 7, 3, 60)), also=list(GROUPS), seed=seed)
     parents = toolbox.population(2)
     assume(len(parents) == 2)
     for parent in parents:

@@ -17,6 +17,7 @@ BOTH = pytest.mark.parametrize("algorithm", ["paper", "hybrid"])
 
 def make(algorithm="paper", **settings):
     usual = {"generations": 3, "mutation_rate": 0.5, "population_size": 8, "anneal_steps": 5}
+    usual |= {"beam_search.steps": 100_000} if algorithm == "hybrid" else {}
     return ssap.make_toolbox(CASE, usual | settings, algorithm=algorithm)
 
 

@@ -13,6 +13,8 @@ import ssap
 from ssap.search.algorithm import Algorithm
 from ssap.search.checkpoint import unpickled
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 FOLDER = Path(__file__).with_name("checkpoints_0_2")
 SAVED = json.loads((FOLDER / "expected.json").read_text())
 COMMANDS = [name for name in SAVED if "arguments" in SAVED[name]]

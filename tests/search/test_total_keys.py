@@ -9,6 +9,8 @@ from ssap import InputError, Instance
 from ssap.algorithms.proof import is_plain_request
 from tests.builders import product, shelf
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 # Ten facings fit. B has the one that it must, so n facings earn 3 n - 1.
 SHOP = Instance(
     name="shop",

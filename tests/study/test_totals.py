@@ -107,6 +107,7 @@ def test_a_bad_override_stops_an_experiment_before_its_first_run(tmp_path, keys,
 @pytest.mark.parametrize(
     "search", ["[space]\nfew.max = { low = 5, high = 8 }", "[grid]\nfew.max = [5, 8]"]
 )
+@pytest.mark.usefixtures("blank_figures")
 def test_a_looser_limit_wins_a_race_but_is_credited_with_no_lead(cli, tmp_path, search):
     ssap.save_instance(SHOP, tmp_path / "shop.json")
     file, out = tmp_path / "race.toml", tmp_path / "out"

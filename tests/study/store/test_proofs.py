@@ -12,6 +12,8 @@ import ssap
 from ssap import analysis, solving
 from tests.builders import product, shelf
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 FALSE, TRUE = pytest.approx(36.606348), pytest.approx(38.443392)
 CASE = "paper:p10_l500"
 WEAK = {"name": "weak", "algorithm": "random_search", "evaluations": 1}

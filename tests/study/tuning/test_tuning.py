@@ -32,6 +32,7 @@ def file(tmp_path):
     return path
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_the_winner_is_confirmed_on_fresh_seeds_and_solve_takes_its_file(file, tmp_path, cli):
     # A population that never evolves is the planted loser.
     file.write_text(TOML.replace("seed = 7", "seed = 7\ngenerations = 0"))
@@ -50,6 +51,7 @@ def test_the_winner_is_confirmed_on_fresh_seeds_and_solve_takes_its_file(file, t
     assert "seeds that the race never saw" in cli("report", out, "--exact-seconds", 0).out
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_an_interrupted_race_resumes_to_the_same_result_without_repeating_a_run(
     file, tmp_path, cli
 ):
@@ -144,6 +146,7 @@ def released(tmp_path):
     return tmp_path
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_finished_race_of_the_first_release_keeps_its_winner(released, cli):
     folder, states = released / "finished", []
     assert "seeds that the race never saw" in cli("report", folder, "--exact-seconds", 0).out
