@@ -31,7 +31,7 @@ def simple(toolbox: ssap.Toolbox) -> None:
 
 
 EXPERIMENT = {
-    "instances": ["paper:p20_l500"],
+    "instances": ["paper:p30_l500"],
     "repeats": 6,
     "base": {"evaluations": 200, "stall_generations": 0},
     "variant": [
