@@ -47,7 +47,7 @@ def cli(capsys):
 def blank_figures(monkeypatch):
     """Figures are made as ever, but saved blank: to lay out and render them takes seconds.
 
-    It is for tests of words and numbers. Each kind of figure is rendered by a test without it.
+    It is for tests of words and numbers. A test of how a figure comes out must not use it.
     """
     from matplotlib.figure import Figure
 

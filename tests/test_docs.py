@@ -80,6 +80,7 @@ def test_the_examples_in_python_run(page, cli, monkeypatch):
     assert ssap.check(names["result"].instance, names["result"].plan) == []
 
 
+@pytest.mark.slow
 def test_the_annealer_of_the_manual_is_the_example_and_runs_on_two_workers(cli, monkeypatch):
     monkeypatch.syspath_prepend(Path.cwd())
     _, names = follow(ROOT / "docs/moves.md", cli, monkeypatch)

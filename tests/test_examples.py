@@ -20,6 +20,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.usefixtures("blank_figures")
+@pytest.mark.slow
 def test_own_algorithms_meet_the_built_in_ones_in_one_report(run):
     names, _ = run("own_algorithm.py")
     results, page = names["results"], names["report"].path.read_text(encoding="utf-8")

@@ -7,6 +7,8 @@ from experiments import ablations, command, error_rate, interactions, racing, tu
 from ssap import load_results
 from ssap.study.experiment.loading import load_experiment
 
+pytestmark = pytest.mark.usefixtures("blank_figures")
+
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):

@@ -55,6 +55,7 @@ def test_annealing_finds_the_groups_that_belong_together(layout):
 
 
 @pytest.mark.parametrize("algorithm", ["paper", "random_search", "simulated_annealing"])
+@pytest.mark.slow
 def test_every_algorithm_rates_plans_with_their_pairs(algorithm):
     case, _, _ = cliques()
     found = ssap.solve(case, algorithm=algorithm, evaluations=100)

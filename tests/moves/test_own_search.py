@@ -30,6 +30,7 @@ def test_the_example_improves_a_plan_whatever_its_rules(name):
     assert toolbox.profit(cool(start, toolbox, toolbox.rng, fine=1)) > toolbox.profit(start)
 
 
+@pytest.mark.slow
 def test_as_the_hybrids_local_search_it_makes_the_same_run_on_workers():
     settings = {"operators": {"local_search.cool": cool}, "cool.sweeps": 10, "generations": 1}
     here = ssap.solve("paper:p40_l500", settings)
@@ -65,6 +66,7 @@ print(cloudpickle.loads(cloudpickle.dumps(number)) is number)
 """
 
 
+@pytest.mark.slow
 def test_an_own_kernel_is_compiled_once_and_again_when_what_it_reads_changes(tmp_path):
     def run(number):
         command = [sys.executable, "-c", SCRIPT.format(number)]

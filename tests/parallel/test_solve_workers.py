@@ -12,6 +12,7 @@ from tests.parallel.processes import ROOT, in_namespaces
 
 
 @pytest.mark.parametrize("algorithm", ["paper", "hybrid"])
+@pytest.mark.slow
 def test_solve_finds_the_same_with_1_2_and_3_workers(cli, tmp_path, algorithm):
     def outcome(workers):
         out = tmp_path / str(workers)
@@ -28,6 +29,7 @@ def test_the_example_of_own_workers(capsys):
     assert capsys.readouterr().out.splitlines()[-1] == f"700 cm: {script['best_profit'](700)}"
 
 
+@pytest.mark.slow
 def test_the_example_of_the_stock_launcher():
     # It listens on every interface, so it is only ever started in a network of its own.
     example = ROOT / "examples" / "classic_scoop.py"

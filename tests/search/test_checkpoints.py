@@ -51,6 +51,7 @@ def watch(run):
 
 
 @BOTH
+@pytest.mark.slow
 def test_the_same_command_resumes_a_killed_run(algorithm, tmp_path, cli, monkeypatch):
     (tmp_path / "killer.py").write_text(KILLER)
     monkeypatch.chdir(tmp_path)

@@ -38,6 +38,7 @@ def test_a_seed_fixes_the_run_whatever_the_global_random_state(algorithm):
     assert run(5, 1) == run(5, 2) != run(6, 1)
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_run_whatever_the_hash_seed(algorithm):
     script = (
         f"import ssap; r = ssap.solve('paper:p20_l500', algorithm='{algorithm}', generations=3);"

@@ -135,6 +135,7 @@ def test_a_mistake_is_named(settings, message):
         ssap.solve(CASE, settings)
 
 
+@pytest.mark.slow
 def test_all_algorithms_meet_in_one_experiment_on_any_number_of_workers(tmp_path):
     names = [*OWN[:2], "random_search", "simulated_annealing", "paper", "hybrid"]
     experiment = {

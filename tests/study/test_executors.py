@@ -49,6 +49,7 @@ def expected(tmp_path_factory):
     return records(folder / "out")
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_runs_even_if_a_worker_is_killed(expected, tmp_path):
     pytest.importorskip("distributed")
     (tmp_path / "kill").touch()
@@ -60,6 +61,7 @@ def test_dask_gives_the_same_runs_even_if_a_worker_is_killed(expected, tmp_path)
     assert len(stored_lines(tmp_path / "out")) == SIZE
 
 
+@pytest.mark.slow
 def test_mpi_gives_the_same_runs(expected, tmp_path):
     pytest.importorskip("mpi4py")
     launch = "mpiexec.openmpi", "--allow-run-as-root", "--oversubscribe", "-n", "3"

@@ -165,6 +165,7 @@ ssap.run_experiment(experiment, "out", workers=int(sys.argv[1]))
 """
 
 
+@pytest.mark.slow
 def test_a_scripts_own_nsga2_survives_a_kill_and_gets_a_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "script.py").write_text(SCRIPT)

@@ -50,6 +50,7 @@ def forget_module():
 
 
 @pytest.mark.parametrize("options", [[], ["--workers", 2]])
+@pytest.mark.slow
 def test_only_the_runs_that_hang_fail_and_no_process_is_left(tmp_path, options):
     path = experiment(tmp_path, ["sleeps", "spins", "keep"], run_timeout=2)
     with python("-m", "ssap", "run", path, "--out", tmp_path / "out", *options) as sweep:
@@ -64,6 +65,7 @@ def test_only_the_runs_that_hang_fail_and_no_process_is_left(tmp_path, options):
     assert log.index("in solve") < log.rindex("line 11 in sleeps")
 
 
+@pytest.mark.slow
 def test_an_executors_run_is_stopped_too(tmp_path):
     before = set(psutil.Process().children(recursive=True))
     path = experiment(tmp_path, ["spins", "keep"], run_timeout=2)

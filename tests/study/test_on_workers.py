@@ -176,6 +176,7 @@ def test_a_full_disk_tears_one_record_and_damages_no_other(cli, expected, tmp_pa
     assert records(tmp_path / "out") == expected
 
 
+@pytest.mark.slow
 def test_a_sweep_across_two_hosts(expected, tmp_path):
     arguments = "run", write(tmp_path), "--out", tmp_path / "out", "--hostfile"
     hostfile = ROOT / "cluster" / "test_hosts.txt"
@@ -188,6 +189,7 @@ def test_a_sweep_across_two_hosts(expected, tmp_path):
 @pytest.mark.parametrize(
     ("template", "size"), [("sweep", "--ntasks-per-node=1"), ("array", "--array=0-1")]
 )
+@pytest.mark.slow
 def test_the_sbatch_templates(expected, tmp_path, template, size):
     (tmp_path / "ssap").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m ssap "$@"\n')
     (tmp_path / "ssap").chmod(0o755)

@@ -82,6 +82,7 @@ def test_a_stored_run_has_its_own_limit(swept):
     assert (run.instance.totals[0].max, run.replay().profit) == (6, 17)
 
 
+@pytest.mark.slow
 def test_the_report_keeps_the_problems_apart(swept):
     conclusion = " ".join(write_report(swept).conclusion)
     assert "Each value of few.max makes a different problem" in conclusion

@@ -52,6 +52,7 @@ def test_the_winner_is_confirmed_on_fresh_seeds_and_solve_takes_its_file(file, t
 
 
 @pytest.mark.usefixtures("blank_figures")
+@pytest.mark.slow
 def test_an_interrupted_race_resumes_to_the_same_result_without_repeating_a_run(
     file, tmp_path, cli
 ):
