@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from ssap.analysis.charts.common import COLOURS, axes, label, log_beyond, tidy
@@ -236,6 +237,7 @@ def _finish(ax: Axes, rows: pd.DataFrame, clock: str, measure: str, styles: Styl
     if ends.max() > _WIDE_CLOCK * min(ends.min(), usual) > 0:
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
+        ax.xaxis.set_minor_formatter(NullFormatter())  # over a short span they would overprint
     add_legend(ax.legend, styles)
     return ax
 
