@@ -128,5 +128,8 @@ def _chart(trends: Trends, alpha: float) -> Chart:
 
     caption = f"A point is one instance. Below the line, “{trends.against}” is beaten."
     if len(drawn) < trends.behind.shape[1]:
-        caption += f" These are {len(drawn)} configurations: any with a trend, and then the best."
+        caption += (
+            f" These are {len(drawn)} of {trends.behind.shape[1]}: any with a trend, then external "
+            "results, and then the best configurations."
+        )
     return Chart("trends", caption, 0.7 + 2.1 * rows, draw)
