@@ -15,7 +15,7 @@ DESIGNS ?= 500
 INSTALL := -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test test-proofs test-designs lint docs test-lowest test-newest clean
+.PHONY: demo install test test-proofs test-designs lint docs notebooks test-lowest test-newest clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/ssap solve store:breakfast --out out/demo
@@ -43,6 +43,10 @@ lint: $(VENV)/.tools
 docs: $(VENV)/.tools
 	$(BIN)/python docs/generate.py
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --keep-going docs docs/_build
+
+# Runs the notebooks again and stores their output, which the manual shows.
+notebooks: $(VENV)/.tools
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python notebooks/execute.py notebooks/*.ipynb
 
 # The tests on the oldest Python, with the lowest version of each direct dependency.
 test-lowest: $(VENV)-lowest/.tools

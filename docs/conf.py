@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import shutil
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,11 @@ DOCS = Path(__file__).parent
 
 project = "ssap"
 release = ssap.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-exclude_patterns = ["_build"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+exclude_patterns = ["_build", "jupyter_execute"]  # myst-nb unpacks the pictures into the latter
 default_role = "py:obj"  # `name` in a docstring links to that name, if it is public
 myst_heading_anchors = 4
+nb_execution_mode = "off"  # `make notebooks` stores their output
 autodoc_default_options = {"members": True, "exclude-members": "model_config, model_post_init"}
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
@@ -29,6 +31,8 @@ napoleon_use_ivar = True
 napoleon_use_rtype = False
 html_theme = "furo"
 html_title = f"ssap {release}"
+html_static_path = ["notebooks.css"]
+html_css_files = ["notebooks.css"]
 html_show_copyright = False
 
 _API_MARK = re.compile(r"<!-- the public names of ([\w.]+) -->")
@@ -58,7 +62,7 @@ def _relinked(text: str, folder: Path) -> str:
     def relink(link: re.Match[str]) -> str:
         words, target, anchor = link[1], (folder / link[2]).resolve(), link[3] or ""
         path = target.relative_to(DOCS.parent.resolve()).as_posix()
-        if path in _IN_THE_MANUAL or path.startswith("docs/"):
+        if path in _IN_THE_MANUAL or path.startswith("docs/") or target.suffix == ".ipynb":
             return f"[{words}]({_IN_THE_MANUAL.get(path, path.removeprefix('docs/'))}{anchor})"
         # Sphinx offers a file from outside for download, but not a folder or another page.
         if target.is_dir() or target.suffix == ".md":
@@ -74,8 +78,19 @@ def _expand(app: Sphinx, name: str, source: list[str]) -> None:
     def included(mark: re.Match[str]) -> str:
         return _relinked((DOCS / mark[1]).read_text(encoding="utf-8"), DOCS.parent)
 
+    if name.startswith("notebooks/"):
+        return
     text = _INCLUDE_MARK.sub(included, _relinked(source[0], DOCS))
     source[0] = _API_MARK.sub(_api, text)
+
+
+def _copy_notebooks(app: Sphinx) -> None:
+    """Bring the notebooks into the one folder that Sphinx reads."""
+    shutil.rmtree(copies := DOCS / "notebooks", ignore_errors=True)
+    copies.mkdir()
+    for path in DOCS.parent.glob("notebooks/*.ipynb"):
+        text = path.read_text(encoding="utf-8").replace("](../docs/", "](../")
+        (copies / path.name).write_text(text, encoding="utf-8")
 
 
 def _keep_summary(
@@ -88,5 +103,6 @@ def _keep_summary(
 
 def setup(app: Sphinx) -> None:
     """Connect the hooks above."""
+    app.connect("builder-inited", _copy_notebooks)
     app.connect("source-read", _expand)
     app.connect("autodoc-process-docstring", _keep_summary, priority=400)  # before Napoleon
