@@ -74,12 +74,13 @@ def test_a_box_spans_the_quartiles_of_its_configuration(ax):
     assert [box.get_x(), box.get_x() + box.get_width()] == pytest.approx(list(quartiles))
 
 
-def test_a_short_logarithmic_clock_has_no_labels_between_the_powers_of_ten(ax):
+def test_a_short_logarithmic_clock_has_a_few_round_labels(ax):
     steps = [(0, 0.02, 30), (1, 0.02, 30), (2, 0.02, 30), (2, 0.6, 10)]
     traces = pd.DataFrame(steps, columns=["repeat", "seconds", "gap"])
     analysis.plot_convergence(traces.assign(configuration="a", instance="store"), ax)
     assert ax.get_xscale() == "log"
     assert {label.get_text() for label in ax.get_xticklabels(minor=True)} == {""}
+    assert {"0.05", "0.1", "0.2"} < {label.get_text() for label in ax.get_xticklabels()}
 
 
 def test_one_late_plan_hides_no_other_run_and_the_chart_counts_those_with_a_plan(ax):

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from ssap.analysis.charts.common import COLOURS, axes, label, log_beyond, tidy
@@ -238,6 +238,9 @@ def _finish(ax: Axes, rows: pd.DataFrame, clock: str, measure: str, styles: Styl
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
         ax.xaxis.set_minor_formatter(NullFormatter())  # over a short span they would overprint
+        low, high = ax.get_xlim()
+        if high < 100 * low:  # the powers of ten alone may give a single label
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     add_legend(ax.legend, styles)
     return ax
 
