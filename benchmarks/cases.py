@@ -1,7 +1,10 @@
-"""The instances of the solver benchmarks, each with an upper bound on its profit."""
+"""The instances of the benchmarks: generated ones, and those of a folder."""
 
 import csv
+import math
 from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,8 +17,19 @@ class Case(NamedTuple):
     group: str
     name: str
     instance: ssap.Instance
-    seconds: float
-    bound: float
+    reference: float  # the optimum, an upper bound, or the best profit known
+    is_optimum: bool
+
+    def gap(self, profit: float | None) -> float:
+        """Percent below the reference. A negative profit is a cost, of which less is better."""
+        if profit is None:
+            return math.inf
+        return 100 * (self.reference - profit) / max(self.reference, -profit)
+
+    def profit_at(self, gap: float) -> float:
+        """The least profit that has this gap, allowing for rounding."""
+        share = 1 - gap / 100 - 1e-9
+        return self.reference * share if self.reference > 0 else self.reference / share
 
 
 def _edited(
@@ -96,43 +110,64 @@ def coarse(seed: int) -> ssap.Instance:
     )
 
 
-# The hybrid was tuned on other seeds than these.
-OWN = {
-    "small": {f"p{n}": lambda n=n: ssap.load(f"paper:p{n}_l625") for n in (20, 30, 40, 50)},
+def _built_in(*names: str) -> dict[str, Callable[[], ssap.Instance]]:
+    return {name: partial(ssap.load, name) for name in names}
+
+
+# The hybrid was tuned on other seeds than 11.
+GENERATED = {
+    "small": _built_in(*(f"paper:p{products}_l625" for products in (20, 30, 40, 50))),
     "large": {
         "p200": lambda: ssap.generate(200, 6, 1500, 11),
         "p500": lambda: ssap.generate(500, 7, 3000, 11),
         "p2000": lambda: ssap.generate(2000, 8, 10_000, 11),
     },
-    "special": {
-        "plain190": lambda: plain(190, 10, 400, 11),
+    "hard": {
         "elastic80": lambda: ssap.generate(80, 6, 625, 11, elastic=True),
         "tight100": lambda: tight(100, 6, 11),
         "blocked120": lambda: blocked(120, 6, 900, 0.15, 11),
-        "blocked300": lambda: blocked(300, 8, 1700, 0.08, 11),
         "short150": lambda: short(150, 30, 11),
     },
+    "totals": {
+        "totals80": lambda: ssap.generate(80, 6, 625, 11, totals=True),
+        "totals250": lambda: ssap.generate(
+            250, 6, seed=11, store=True, bays=3, layout="free", totals=True
+        ),
+    },
+    "pairs": _built_in("coupled:affinity", "coupled:substitution"),
+    "stores": _built_in("store:breakfast", "store:columns", "store:aisle"),
 }
+COMPARED = list(GENERATED)  # the groups on which the solvers are compared
+GENERATED["coarse"] = {f"coarse{seed}": partial(coarse, seed) for seed in range(23_000, 23_060)}
 
 
-def own_cases(seconds: float | None = None, only: Collection[str] | None = None) -> Iterator[Case]:
-    """A small instance's bound is its optimum. The others' is the relaxation's."""
-    for group, makers in OWN.items():
-        for name, make in makers.items():
-            if not only or name in only or group in only:
-                case, small = make(), group == "small"
-                bound = (
-                    ssap.solve(case, algorithm="exact").bound if small else ssap.upper_bound(case)
-                )
-                yield Case(group, name, case, seconds or (2 if small else 10), bound)
+def cases(sources: Collection[str]) -> Iterator[Case]:
+    """A source is a group of ``GENERATED``, one of its instances, or a folder."""
+    for source in sources:
+        named = [(group, name) for group, names in GENERATED.items() for name in names]
+        if chosen := [one for one in named if source in one]:
+            yield from filter(None, starmap(_generated, chosen))
+        else:
+            yield from _listed(Path(source))
 
 
-def folder_cases(
-    folder: str | Path, seconds: float, only: Collection[str] | None = None
-) -> Iterator[Case]:
-    """The JSON files of a folder that its reference.csv gives an `instance` and a `bound` for."""
-    folder = Path(folder)
-    for row in csv.DictReader((folder / "reference.csv").read_text().splitlines()):
-        if row["bound"] and (not only or row["instance"] in only):
-            instance = ssap.load(folder / f"{row['instance']}.json")
-            yield Case(folder.name, row["instance"], instance, seconds, float(row["bound"]))
+def _generated(group: str, name: str) -> Case | None:
+    """None if it has no plan with a profit."""
+    instance, is_proven = GENERATED[group][name](), group in ("small", "coarse")
+    if is_proven:
+        start = ssap.solve(instance, generations=5, seed=0).plan  # shortens the proof
+        bound = ssap.solve(instance, algorithm="exact", start=start).profit
+    else:
+        bound = ssap.upper_bound(instance)
+    return Case(group, name, instance, bound, is_proven) if bound and bound > 0 else None
+
+
+def _listed(folder: Path) -> Iterator[Case]:
+    """The JSON files for which reference.csv gives a ``profit``, or else a ``bound``."""
+    if not (file := folder / "reference.csv").is_file():
+        raise SystemExit(f"{folder} is no group, no instance and no folder with a reference.csv")
+    for row in csv.DictReader(file.read_text("utf-8-sig").splitlines()):
+        if reference := row.get("profit") or row.get("bound"):
+            name, is_optimum = row["instance"], row.get("status") == "optimal"
+            instance = ssap.load(folder / f"{name}.json")
+            yield Case(folder.name, name, instance, float(reference), is_optimum)

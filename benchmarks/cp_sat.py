@@ -13,58 +13,68 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from ssap.exact.branching import Best
 from ssap.exact.formulation import Formulation, Solution, formulate, radix
+from ssap.exact.pair_rows import FRACTIONAL_COLUMNS
 from ssap.exact.rectangles import layout_rules
-from ssap.exact.reductions import dominated
-from ssap.model.arrangement import positioned
+from ssap.exact.solver import plan_of
+from ssap.model.dominance import dominated
 from ssap.model.instance import Instance
 from ssap.model.problem import Problem
 from ssap.model.rules import require_valid
 
-Trace = list[tuple[float, float]]  # seconds and profit
 _SHARE_FOR_COLUMNS = 0.25
 _LARGE = 2**50
+_STEPS = 1000  # that a fractional column takes from 0 to 1
+_MAGNIFIED = 10**7  # a row with fractions is multiplied by this, and rounded
 
 
-def solve(
-    instance: Instance, seconds: float, seed: int, enough: float | None = None
-) -> tuple[Trace, float]:
-    """Each better plan's time and profit, and the seconds spent. The best plan is checked.
+class Peer:
+    """The models of an instance. Building them is left off the clock."""
 
-    Building a model in Python is slow, and is left off the clock.
-    """
-    problem, rules = Problem(instance), layout_rules(instance)
-    phases = [(rules and rules._replace(with_positions=False), 1.0)]
-    if rules is not None and not rules.as_columns:
-        phases.insert(0, (rules._replace(as_columns=True), _SHARE_FOR_COLUMNS))
-    trace: Trace = []
-    options = np.flatnonzero(~dominated(problem.table))
-    best, spent = None, 0.0
+    def __init__(self, instance: Instance) -> None:
+        self._problem, self._rules = problem, rules = Problem(instance), layout_rules(instance)
+        layouts = [(rules and rules._replace(with_positions=False), 1.0)]
+        if rules is not None and not rules.as_columns:
+            layouts.insert(0, (rules._replace(as_columns=True), _SHARE_FOR_COLUMNS))
+        options = np.flatnonzero(~dominated(problem.table))
+        self._phases = [
+            (_Model(formulate(problem.table, options, layout)), share) for layout, share in layouts
+        ]
 
-    def note(elapsed: float, solution: Solution) -> bool:
-        nonlocal best
-        profit = float(problem.table.options.profit[solution.choice[solution.choice >= 0]].sum())
-        if not trace or profit > trace[-1][1]:
-            best = solution
-            trace.append((spent + elapsed, profit))
-        return enough is not None and profit >= enough
+    def solve(
+        self, seconds: float, seed: int, enough: float, setup: dict[str, Any]
+    ) -> tuple[list[tuple[float, float]], float]:
+        """Each better plan's time and profit, and the seconds spent. The best plan is checked."""
+        problem, began = self._problem, time.perf_counter()
+        trace: list[tuple[float, float]] = []
 
-    for layout, share in phases:
-        model = _Model(formulate(problem.table, options, layout))
-        if best is not None:
-            spent += model.start_from(best)
-        spent += model.search(max(share * seconds - spent, 0), seed, note)
-    if best is not None:
-        order = [] if rules is None or best.order is None else [rules.names[n] for n in best.order]
-        require_valid(instance, positioned(instance, problem.plan(best.choice), order))
-    return trace, spent
+        def note(_: object) -> None:
+            trace.append((time.perf_counter() - began, problem.table.base_profit + best.profit))
+
+        def is_enough(solution: Solution) -> bool:
+            best.offer(solution)
+            return problem.table.base_profit + best.profit >= enough
+
+        best = Best(problem.table, note, self._rules)
+        for model, share in self._phases:
+            model.start_from(best.solution)
+            left = max(share * seconds - (time.perf_counter() - began), 0)
+            model.search(setup | {"max_time_in_seconds": left, "random_seed": seed}, is_enough)
+        spent = time.perf_counter() - began
+        if best.solution is not None:
+            require_valid(problem.instance, plan_of(problem, best.solution))
+        return trace, spent
 
 
 class _Model:
     def __init__(self, formulation: Formulation) -> None:
         self._formulation, program = formulation, formulation.program
         self._model: Any = cp_model.CpModel()
-        self._columns = [self._model.new_int_var(0, int(most), "") for most in program.most]
+        steps = np.ones(len(program.most))
+        for kind in program.columns.keys() & FRACTIONAL_COLUMNS:
+            steps[program.columns[kind].span] = _STEPS
+        self._columns = [self._model.new_int_var(0, int(most), "") for most in program.most * steps]
         # These rows only tighten the linear relaxation, and their coefficients are not whole.
         kept = np.ones(len(program.upper), bool)
         for kind in {"earns", "tangent"} & set(program.rows):
@@ -73,10 +83,15 @@ class _Model:
         for row in np.flatnonzero(kept):
             part = slice(rows.indptr[row], rows.indptr[row + 1])
             columns = [self._columns[index] for index in rows.indices[part]]
-            total = cp_model.LinearExpr.weighted_sum(columns, rows.data[part].astype(int).tolist())
-            limits = np.clip([program.lower[row], program.upper[row]], -_LARGE, _LARGE)
-            self._model.add_linear_constraint(total, *limits.astype(int).tolist())
-        gains = (program.gain / formulation.scale).tolist()
+            weights = rows.data[part] / steps[rows.indices[part]]
+            factor = _MAGNIFIED if (weights % 1).any() else 1
+            whole = np.rint(weights * factor).astype(int).tolist()
+            limits = np.array([program.lower[row], program.upper[row]]) * factor
+            self._model.add_linear_constraint(
+                cp_model.LinearExpr.weighted_sum(columns, whole),
+                *np.rint(limits.clip(-_LARGE, _LARGE)).astype(int).tolist(),
+            )
+        gains = (program.gain / formulation.scale / steps).tolist()
         self._model.maximize(cp_model.LinearExpr.weighted_sum(self._columns, gains))
         self._edges: dict[int, Any] = {}
         if formulation.layout is not None and not formulation.layout.as_columns:
@@ -120,9 +135,12 @@ class _Model:
         for intervals in on_shelf:  # redundant, but they propagate sooner
             model.add_no_overlap(intervals)
 
-    def start_from(self, solution: Solution) -> float:
-        """Hint every variable, since CP-SAT does little with a part. Returns the seconds taken."""
-        began, options = time.perf_counter(), self._formulation.options
+    def start_from(self, solution: Solution | None) -> None:
+        """Hint every variable, since CP-SAT does little with a part."""
+        self._model.clear_hints()
+        if solution is None:
+            return
+        options = self._formulation.options
         for column, taken in zip(self._columns, np.isin(options, solution.choice), strict=False):
             self._model.add_hint(column, int(taken))
         solver = cp_model.CpSolver()
@@ -132,26 +150,22 @@ class _Model:
             self._model.clear_hints()
             for index, value in enumerate(solver.response_proto.solution):
                 self._model.add_hint(self._model.get_int_var_from_proto_index(index), value)
-        return time.perf_counter() - began
 
-    def search(
-        self, seconds: float, seed: int, on_plan: Callable[[float, Solution], bool]
-    ) -> float:
-        """Returns the seconds taken. The search ends early when ``on_plan`` returns true."""
-        formulation, edges, began = self._formulation, self._edges, time.perf_counter()
+    def search(self, parameters: dict[str, Any], on_plan: Callable[[Solution], bool]) -> None:
+        """The search ends early when ``on_plan`` returns true."""
+        formulation, edges = self._formulation, self._edges
 
         class Tracer(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
-                elapsed = time.perf_counter() - began
                 found = formulation.solution(np.array(self.response_proto.solution))
                 if edges:
                     order = sorted(edges, key=lambda category: self.value(edges[category]))
                     found = found._replace(order=np.array(order))
-                if on_plan(elapsed, found):
+                if on_plan(found):
                     self.stop_search()
 
         solver = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
-        solver.parameters.num_workers = 8  # its portfolio does better on one core than one worker
-        solver.solve(self._model, Tracer())
-        return time.perf_counter() - began
+        for name, value in parameters.items():
+            setattr(solver.parameters, name, value)
+        if solver.solve(self._model, Tracer()) == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refused the model or a parameter: {solver.solution_info()}")

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 import ssap
-from benchmarks.paper_speed import INSTANCES
 
+INSTANCES = [f"paper:p{cell}" for cell in ["10_l250", "20_l375", "30_l375", "40_l375", "50_l500"]]
 DECORATED = "mutate", "mate"
 
 

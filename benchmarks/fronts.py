@@ -1,13 +1,18 @@
-"""Fronts of profit against changes, beside the exact ones of a folder.
+"""Fronts of profit against changes, beside the exact ones.
 
-The folder has instances with a `current`, and fronts.csv with the columns instance, changes and
-profit. A share is of the exact front's hypervolume, up to a point that lies a tenth of that
-front's span beyond its worst values. pymoo's NSGA-II is a check of ours: it gets the same first
-population, operators, rates and evaluations. It needs `pip install pymoo`.
+    python -m benchmarks.fronts [FOLDER] [--seeds 5] [--seconds 5] [--evaluations 5000]
+
+By default the stores are generated, and the exact solver proves their fronts. A folder has
+instances with a `current`, and fronts.csv with the columns instance, changes and profit.
+
+A share is of the exact front's hypervolume, up to a point that lies a tenth of that front's span
+beyond its worst values. pymoo's NSGA-II is a check of ours: it gets the same first population,
+operators, rates and evaluations. It needs the `benchmark` extra.
 """
 
 import argparse
 import statistics
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +21,11 @@ import numpy as np
 import pandas as pd
 
 import ssap
+from benchmarks.tables import median_and_range, show
 
 OBJECTIVES = {"profit": "max", "changes": "min"}
-CONTENDERS = ("exact", "hybrid", "nsga2", "pymoo")
+CONTENDERS = ("hybrid", "nsga2", "pymoo")
+_PRODUCTS = 14, 20, 26
 
 
 def pymoo_nsga2(toolbox: ssap.Toolbox, rng: np.random.Generator) -> None:
@@ -78,8 +85,8 @@ def pymoo_nsga2(toolbox: ssap.Toolbox, rng: np.random.Generator) -> None:
 
 
 def settings_of(name: str, instance: ssap.Instance, arguments: Any) -> dict[str, Any]:
-    if name in ("exact", "hybrid"):
-        return {"algorithm": name, "time_limit": arguments.seconds if name == "hybrid" else None}
+    if name == "hybrid":
+        return {"algorithm": name, "time_limit": arguments.seconds}
     ours = {"algorithm": "nsga2", "evaluations": arguments.evaluations}
     if name == "nsga2":
         return ours
@@ -96,7 +103,7 @@ def row(name: str, instance: ssap.Instance, exact: np.ndarray, arguments: Any) -
     whole = moocore.hypervolume(exact, reference, maximise=[True, False])
     settings = settings_of(name, instance, arguments) | {"objectives": OBJECTIVES}
     ssap.solve(instance, settings, time_limit=0.5)  # loads the kernels
-    seeds = range(1, 2 if name == "exact" else arguments.seeds + 1)
+    seeds = range(1, arguments.seeds + 1)
     results = [ssap.solve(instance, settings, seed=seed) for seed in seeds]
     shares = [result.front.hypervolume(reference) / whole for result in results]
     # The reference has four decimals.
@@ -107,33 +114,52 @@ def row(name: str, instance: ssap.Instance, exact: np.ndarray, arguments: Any) -
         )
         for result in results
     ]
-    points = [point for result in results for point in result.front]
-    valid = sum(not ssap.check(instance, point.plan) for point in points)
+    for point in (point for result in results for point in result.front):
+        if broken := ssap.check(instance, point.plan):
+            raise SystemExit(f"a point of {name} on {instance.name} breaks {broken[0]}")
     return [
-        *(instance.name, name + " (proven)" * results[0].front.complete),
-        *(f"{statistics.mean(shares):.2%}", f"{min(shares):.2%}"),
-        f"{statistics.mean(found):.3g} of {len(exact)}",
-        f"{valid} of {len(points)}",
-        f"{statistics.mean(result.evaluations for result in results):.0f}",
-        f"{statistics.mean(result.seconds for result in results):.1f}",
+        *(instance.name, name, median_and_range(100 * share for share in shares)),
+        f"{median_and_range(found, 'g')} of {len(exact)}",
+        f"{statistics.median(result.evaluations for result in results):,.0f}",
+        f"{statistics.median(result.seconds for result in results):.1f}",
     ]
+
+
+def generated() -> Iterator[tuple[ssap.Instance, np.ndarray]]:
+    """Stores whose profits have moved by up to half since today's plan was made."""
+    for products in _PRODUCTS:
+        store = ssap.generate(products, 3, 6 * products, 11, store=True, layout="free")
+        today, rng = ssap.solve(store, generations=10, seed=0).plan, np.random.default_rng(11)
+        assert today is not None
+        moved = tuple(
+            one.model_copy(update={"profit": round(one.profit * rng.uniform(0.5, 1.5), 2)})
+            for one in store.products
+        )
+        season = store.model_copy(update={"products": moved, "name": f"season{products}"})
+        season = season.with_current(today)
+        front = ssap.solve(season, algorithm="exact", objectives=OBJECTIVES).front
+        assert front.complete
+        yield season, np.array(front.values)
+
+
+def listed(folder: Path) -> Iterator[tuple[ssap.Instance, np.ndarray]]:
+    for name, points in pd.read_csv(folder / "fronts.csv").groupby("instance"):
+        yield ssap.load(folder / f"{name}.json"), points[list(OBJECTIVES)].to_numpy()
 
 
 def main(words: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--seconds", type=float, default=5, help="for the hybrid")
-    parser.add_argument("--evaluations", type=int, default=10_000, help="for both NSGA-II")
+    parser.add_argument("--evaluations", type=int, default=5000, help="for both NSGA-II")
     parser.add_argument("--only", nargs="+", choices=CONTENDERS, default=CONTENDERS)
-    arguments = parser.parse_args(words)
-    columns = "Mean share | Least share | Exact points found | Valid points | Evaluations | Seconds"
-    print(f"| Instance | Algorithm | {columns} |\n{'|---' * 8}|")
-    for name, points in pd.read_csv(arguments.folder / "fronts.csv").groupby("instance"):
-        instance = ssap.load(arguments.folder / f"{name}.json")
-        for contender in arguments.only:
-            cells = row(contender, instance, points[list(OBJECTIVES)].to_numpy(), arguments)
-            print(f"| {' | '.join(cells)} |", flush=True)
+    given = parser.parse_args(words)
+    stores = listed(given.folder) if given.folder else generated()
+    show(
+        ["Instance", "Algorithm", "Hypervolume, %", "Exact points", "Evaluations", "Seconds"],
+        (row(contender, *store, given) for store in stores for contender in given.only),
+    )
 
 
 if __name__ == "__main__":

@@ -6,11 +6,13 @@ the moves a second. A second run is the example's own algorithm, for the same ti
 
 import argparse
 import runpy
-import statistics
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 import ssap
+from benchmarks.tables import median_and_range, show
 
 EXAMPLE = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "own_moves.py"))
 
@@ -37,18 +39,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     if not reference:
         parser.error("the instance has no bound; give --reference")
 
-    print("| Seed | Example, million moves/s | Built in | Ratio | Share of the reference |")
-    print("|---|---|---|---|---|")
-    rows = []
-    for seed in range(1, arguments.seeds + 1):
-        own, built_in, profit = measure(instance, seed, arguments.seconds)
-        rows.append((own / 1e6, built_in / 1e6, own / built_in, profit / reference))
-        _print(seed, rows[-1])
-    _print("mean", [statistics.mean(column) for column in zip(*rows, strict=True)])
-
-
-def _print(label: object, row: Sequence[float]) -> None:
-    print("| {} | {:.1f} | {:.1f} | {:.2f} | {:.2%} |".format(label, *row), flush=True)
+    seeds = range(1, arguments.seeds + 1)
+    own, built_in, profit = np.array([measure(instance, n, arguments.seconds) for n in seeds]).T
+    columns = own / 1e6, built_in / 1e6, own / built_in, 100 * profit / reference
+    show(
+        ["Instance", "Million moves a second", "Those of `anneal`", "Ratio", "% of the reference"],
+        [[f"`{arguments.instance}`", *map(median_and_range, columns)]],
+    )
 
 
 if __name__ == "__main__":

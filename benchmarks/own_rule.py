@@ -6,13 +6,13 @@ exact solver's bound after at most 20 s, with the limit as a total.
 
 import argparse
 import runpy
-import statistics
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
 import ssap
+from benchmarks.tables import median_and_range
 
 EXAMPLE = runpy.run_path(str(Path(__file__).parents[1] / "examples" / "shelf_load.py"))
 # With the most kilograms on a shelf. Much lower limits leave no plan.
@@ -34,12 +34,12 @@ def without_the_total(instance: ssap.Instance, max_kg: float) -> ssap.Instance:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=5)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--instances", type=int, default=len(CASES))
     arguments = parser.parse_args()
-    print("| Instance | Algorithm | First plans that keep it | Mean share | Least share |")
-    print("|---|---|---|---|---|")
+    print("| Instance | Algorithm | First plans that keep it | % of the bound |")
+    print("|---|---|---|---|")
     for name, max_kg in list(CASES.items())[: arguments.instances]:
         declared = EXAMPLE["with_loads"](ssap.load(name), np.random.default_rng(0))
         best = ssap.solve(declared, {"load.max": max_kg}, algorithm="exact", time_limit=20).bound
@@ -50,11 +50,11 @@ def main() -> None:
             first = [rule(instance, toolbox.plan(one)) == 0 for one in toolbox.population()]
             settings = {"algorithm": algorithm, "time_limit": arguments.seconds, "rules": [rule]}
             shares = [
-                (ssap.solve(instance, settings, seed=seed).profit or 0) / best
+                100 * (ssap.solve(instance, settings, seed=seed).profit or 0) / best
                 for seed in range(1, arguments.seeds + 1)
             ]
-            kept, mean = f"{sum(first)} of {len(first)}", statistics.mean(shares)
-            print(f"| {name} | {algorithm} | {kept} | {mean:.1%} | {min(shares):.1%} |", flush=True)
+            kept, share = f"{sum(first)} of {len(first)}", median_and_range(shares, ".1f")
+            print(f"| `{name}` | {algorithm} | {kept} | {share} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Times each step for a full matrix of pairs: reading, writing, the checker and the bound.
 
-python benchmarks/pair_files.py [PRODUCTS]
+python -m benchmarks.pair_files [PRODUCTS]
 """
 
 import resource

@@ -1,6 +1,6 @@
 """How the time to read an instance grows with its products.
 
-python benchmarks/reading.py [--products 2000 20000] [--repeats 3]
+python -m benchmarks.reading [--products 2000 20000] [--repeats 3]
 """
 
 import argparse

@@ -6,19 +6,21 @@ Today's plan is the best that a search of twice that time finds. Each seed repla
 the products by newcomers of their size, whose profit is from 70% to 130% of their forerunner's
 (``--spread 0`` makes it the same). The rival puts each newcomer in its forerunner's place.
 
-``Shifted`` counts the products that stay on a shelf and move along it by more than 50 cm. The last
-table plans the unchanged store again from today's plan, with no limit on changes.
+``Shifted`` counts the products that stay on a shelf and move along it by more than 50 cm. The
+second row plans the unchanged store again, with no limit on changes, against today's plan.
 """
 
 import argparse
 import logging
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 
 import ssap
-from benchmarks.hybrid import show
+from benchmarks.tables import median_and_range, show
 
 _FAR = 50  # cm
 
@@ -46,15 +48,28 @@ def next_season(
     return season.with_current(today), ssap.Plan(tuple(rival))
 
 
-def measured(result: ssap.Result, today: ssap.Plan, rival: ssap.Plan) -> list[object]:
+def measured(result: ssap.Result, today: ssap.Plan, rival: ssap.Plan) -> tuple[float, float, float]:
     if result.profit is None:
-        return ["no plan", "", "", "", ""]
+        return -math.inf, math.inf, math.inf
     plan, edges = saved_plan(result), {one[:2]: one.x or 0 for one in today.placements}
     stayers = [one for one in plan.placements if one[:2] in edges]
     far = {one.product for one in stayers if abs((one.x or 0) - edges[one[:2]]) > _FAR}
     changes = sum(one.kind != "delisted" for one in ssap.diff(result.instance, today, plan).changes)
-    gain = result.profit - ssap.plan_profit(result.instance, rival)
-    return [f"{result.profit:.4f}", f"{gain:+.4f}", changes, len(far), f"{result.seconds:.2f}"]
+    return 100 * (result.profit / ssap.plan_profit(result.instance, rival) - 1), changes, len(far)
+
+
+def rows(store: ssap.Instance, given: argparse.Namespace) -> Iterator[list[str]]:
+    today = saved_plan(ssap.solve(store, time_limit=2 * given.seconds, seed=0))
+    seasons, again = [], []
+    for seed in range(1, given.seeds + 1):
+        season, rival = next_season(store, today, seed, given.spread)
+        settings = {"time_limit": given.seconds, "seed": seed}
+        result = ssap.solve(season, settings | {"changes.max": given.changes})
+        seasons.append(measured(result, today, rival))
+        again.append(measured(ssap.solve(store.with_current(today), settings), today, today))
+    for title, runs in ("A tenth replaced", seasons), ("Unchanged", again):
+        cells = map(median_and_range, zip(*runs, strict=True), ("+.2f", "g", "g"))
+        yield [f"{store.name} ({store.layout})", title, *cells]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -65,21 +80,10 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--changes", type=int, default=25)
     parser.add_argument("--spread", type=float, default=0.3)
     given = parser.parse_args(arguments)
-    head = ["Instance", "Seed", "Profit", "Over the rival", "Changes", "Shifted", "Seconds"]
-    seasons, again = [], []
-    for path in given.instances:
-        store = ssap.load(path)
-        name = f"{store.name} ({store.layout})"
-        today = saved_plan(ssap.solve(store, time_limit=2 * given.seconds, seed=0))
-        for seed in range(1, given.seeds + 1):
-            season, rival = next_season(store, today, seed, given.spread)
-            settings = {"time_limit": given.seconds, "seed": seed}
-            result = ssap.solve(season, settings | {"changes.max": given.changes})
-            seasons.append([name, seed, *measured(result, today, rival)])
-            result = ssap.solve(store.with_current(today), settings)
-            again.append([name, seed, *measured(result, today, today)])
-    show(head, seasons)
-    show([*head[:3], "Over today's", *head[4:]], again)
+    show(
+        ["Instance", "Assortment", "Over the rival, %", "Changes", "Shifted"],
+        (row for path in given.instances for row in rows(ssap.load(path), given)),
+    )
 
 
 if __name__ == "__main__":

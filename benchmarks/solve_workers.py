@@ -10,10 +10,10 @@ their median.
 import argparse
 import time
 from collections.abc import Callable, Iterator
-from statistics import median
 from typing import Any
 
 import ssap
+from benchmarks.tables import median_and_range
 from ssap.solving import precompile
 
 CASES: dict[str, dict[str, Any]] = {
@@ -58,11 +58,6 @@ def speed_up(
     return on_one / on_two
 
 
-def cell(ratios: list[float]) -> str:
-    spread = f" ({min(ratios):.2f} to {max(ratios):.2f})" if len(ratios) > 1 else ""
-    return f"{median(ratios):.2f}{spread}"
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--products", type=int, nargs="+", default=[50, 200, 500, 1000, 2000])
@@ -85,7 +80,7 @@ def main() -> None:
                 ]
                 for seed in range(1, options.turns + 1)
             ]
-            cells = [cell(list(ratios)) for ratios in zip(*turns, strict=True)]
+            cells = [median_and_range(ratios) for ratios in zip(*turns, strict=True)]
             print(f"| {products:,} | {shelves} | {' | '.join(cells)} |", flush=True)
 
 

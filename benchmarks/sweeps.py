@@ -1,6 +1,6 @@
 """What `ssap run` costs over a bare loop, and how it scales. Needs two idle cores and psutil.
 
-python benchmarks/sweeps.py [speed] [growth] [throughput] [--scale 0.1]
+python -m benchmarks.sweeps [speed] [growth] [throughput] [--scale 0.1]
 """
 
 import argparse

@@ -26,6 +26,7 @@ scenario <- defaultScenario(list(
   configurationsFile = defaults,
   maxExperiments = as.integer(arguments[[4]]),
   seed = as.integer(arguments[[5]]),
+  testType = "t-test",
   logFile = ""
 ))
 say("WINNER", irace(scenario, parameters)[1, ])

@@ -69,7 +69,10 @@ def optuna_tpe(scenario: Scenario, run: Runner, budgets: list[int], seed: int) -
 
 
 def irace(scenario: Scenario, run: Runner, budgets: list[int], seed: int) -> Winners:
-    """irace's defaults: elitist races with Friedman's test. It plans for its budget."""
+    """Elitist races with the t-test, which irace's guide advises for a mean cost on one scale.
+
+    It plans for its budget, so each budget is a search of its own.
+    """
     return {budget: _irace(scenario, run, budget, seed) for budget in budgets}
 
 
