@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssap.analysis.gaps import gap_scale, generator, is_external, require_one_objective
+from ssap.analysis.gaps import EXTERNAL, gap_scale, generator, is_external, require_one_objective
 from ssap.analysis.wording import count, decimal, p_value, quoted
 from ssap.errors import InputError
 from ssap.stats.rank_tests import stratified_rank_sum
@@ -145,7 +145,9 @@ def sentences(found: Rivalry, alpha: float) -> Iterator[str]:
     rest = closest[_MOST_TOLD:]
     for side, rows in rest.groupby(np.sign(rest["lead"]), sort=False):
         stands = {1: "ahead of", 0: "level with", -1: "behind"}[side]
-        yield f"In the mean, {stands} the best configuration: {quoted(rows['algorithm'])}."
+        # A long list is cut short, and other people's results must not be what is left out.
+        names = sorted(rows["algorithm"], key=lambda name: not name.endswith(EXTERNAL.format("")))
+        yield f"In the mean, {stands} the best configuration: {quoted(names)}."
 
 
 def _tests(row: Any, family: int, alpha: float) -> str:

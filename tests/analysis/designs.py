@@ -27,7 +27,8 @@ from tests.builders import instance, product, shelf
 
 HERE = "tests.analysis.designs"
 MOST_RUNS = 48
-UNREADABLE = re.compile(r"\b(nan|NaN|inf|None|NaT)\b|<NA>|\d{13}")
+# After an equals sign, None is a value that the design gave.
+UNREADABLE = re.compile(r"\b(nan|NaN|inf|(?<!=)None|NaT)\b|<NA>|\d{13}")
 
 
 def sampler(
@@ -194,8 +195,9 @@ def perform(experiment, folder, draws):
     tunable = len(experiment["variant"]) == 1 and "sampler.logs" in experiment["base"]
     if tunable and "seed" not in experiment["grid"] and draws.chance(0.15):
         space = {} if "sampler.tries" in experiment["grid"] else {"sampler.tries": [1, 2, 5]}
-        ssap.tune(experiment | {"space": space}, folder, budget=90)
-        return True
+        if space or math.prod(map(len, experiment["grid"].values())) > 1:
+            ssap.tune(experiment | {"space": space}, folder, budget=90)
+            return True
     with open_study(experiment, folder) as study:
         runs = list(study.design.runs())
         kept = max(1, int(len(runs) * draws.one(1, 1, 1, 1, 0.9, 0.4)))

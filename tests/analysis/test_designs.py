@@ -7,7 +7,7 @@ from ssap import analysis
 from tests.analysis import designs
 
 
-@pytest.mark.parametrize("seed", [1, 13, 60])
+@pytest.mark.parametrize("seed", [1, 13, 60, 189])
 def test_a_drawn_design_gets_a_report(seed, tmp_path):
     designs.check(seed, tmp_path, figures=False)
 
