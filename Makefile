@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.13
 # Arguments for pytest, such as TESTS="tests/exact -x".
-TESTS ?= -n 2 --dist worksteal
+TESTS ?= -n 2 --dist worksteal -m 'not slow'
 # For test-proofs. Two thirds of them are under the layout blocks.
 INSTANCES ?= 5000
 DESIGNS ?= 500
@@ -15,7 +15,8 @@ DESIGNS ?= 500
 INSTALL := -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo install test test-proofs test-designs lint docs notebooks test-lowest test-newest clean
+.PHONY: demo install test test-slow test-proofs test-designs lint docs notebooks
+.PHONY: test-lowest test-newest clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/ssap solve store:breakfast --out out/demo
@@ -24,6 +25,10 @@ install: $(VENV)/.tools
 
 test: $(VENV)/.tools
 	$(BIN)/python -m pytest $(TESTS)
+
+# What `test` leaves out to end within minutes: Dask, MPI, sbatch, killed runs, studies, notebooks.
+test-slow: $(VENV)/.tools
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m slow
 
 # Proofs and bounds against enumeration, on far more instances than the tests have time for.
 test-proofs: $(VENV)/.tools

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 import ssap
+from benchmarks.tables import show
 
 INSTANCES = [f"paper:p{cell}" for cell in ["10_l250", "20_l375", "30_l375", "40_l375", "50_l500"]]
 DECORATED = "mutate", "mate"
@@ -33,13 +34,18 @@ def seconds(instance: ssap.Instance, seed: int, decorated: str | None) -> float:
     return time.process_time() - began
 
 
-def ratios(instance: ssap.Instance, rounds: int, seeds: int) -> list[float]:
+def figures(instance: ssap.Instance, rounds: int, seeds: int) -> list[float]:
+    """The microseconds of a plain evaluation, and the ratio with each decorator."""
     timings = [
         [[seconds(instance, seed, name) for name in (None, *DECORATED)] for seed in range(seeds)]
         for _ in range(rounds)
     ]
     plain, *others = np.min(timings, axis=0).sum(axis=0).tolist()
-    return [other / plain for other in others]
+    runs = (ssap.solve(instance, algorithm="paper", seed=seed) for seed in range(seeds))
+    return [
+        1e6 * plain / sum(run.evaluations for run in runs),
+        *(other / plain for other in others),
+    ]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -48,11 +54,15 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--seeds", type=int, default=5, help="runs on each instance")
     given = parser.parse_args(arguments)
     seconds(ssap.load(INSTANCES[0]), 0, "mate")  # loads the kernels
-    rows = {f"`{name}`": ratios(ssap.load(name), given.rounds, given.seeds) for name in INSTANCES}
+    rows = {f"`{name}`": figures(ssap.load(name), given.rounds, given.seeds) for name in INSTANCES}
     rows["Geometric mean"] = list(map(geometric_mean, zip(*rows.values(), strict=True)))
-    print("| Instance |", " | ".join(f"On `{name}`" for name in DECORATED), "|\n|---|---:|---:|")
-    for name, row in rows.items():
-        print(f"| {name} |", " | ".join(f"{ratio:.2f}" for ratio in row), "|")
+    show(
+        ["Instance", "An evaluation, µs", *(f"On `{name}`" for name in DECORATED)],
+        (
+            [name, f"{each:.0f}", *(f"{one:.2f}" for one in ratios)]
+            for name, (each, *ratios) in rows.items()
+        ),
+    )
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ from benchmarks.tables import median_and_range, show
 
 OBJECTIVES = {"profit": "max", "changes": "min"}
 CONTENDERS = ("hybrid", "nsga2", "pymoo")
-_PRODUCTS = 14, 20, 26
+_PRODUCTS = 20, 30, 40
 
 
 def pymoo_nsga2(toolbox: ssap.Toolbox, rng: np.random.Generator) -> None:

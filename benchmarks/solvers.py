@@ -1,4 +1,4 @@
-"""The hybrid beside the paper's algorithm, the exact solver, plain HiGHS and OR-Tools CP-SAT.
+"""The hybrid beside the exact solver, plain HiGHS, OR-Tools CP-SAT or the paper's algorithm.
 
     python -m benchmarks.solvers [SOURCE...] [--seeds 5] [--out out/solvers]
 
@@ -24,6 +24,7 @@ from benchmarks.peers import SETUPS, TARGET, WINNERS, best_setup, limit_of
 from benchmarks.tables import median_and_range, show
 
 SOLVERS = (*OURS, *PEERS)
+_RIVALS = "hybrid", "exact", *PEERS
 _KEY = ["instance", "solver", "seed", "limit", "setup"]
 
 
@@ -125,7 +126,7 @@ def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sources", nargs="*", default=COMPARED)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--solvers", nargs="+", default=SOLVERS, choices=SOLVERS)
+    parser.add_argument("--solvers", nargs="+", default=_RIVALS, choices=SOLVERS)
     parser.add_argument("--seconds", type=float, help="the limit of each run")
     parser.add_argument("--setups", type=Path, default=WINNERS, help="from benchmarks.peers")
     parser.add_argument("--out", type=Path, default=Path("out/solvers"))

@@ -100,7 +100,7 @@ def test_an_ablations_loss_has_an_interval_over_the_seeds():
 
 def test_the_cost_of_decorators_has_a_row_for_each_instance_and_their_mean(capsys):
     decorators.main(["--rounds", "1", "--seeds", "1"])
-    assert len(capsys.readouterr().out.splitlines()) == 2 + len(decorators.INSTANCES) + 1
+    assert len(capsys.readouterr().out.strip().splitlines()) == 2 + len(decorators.INSTANCES) + 1
 
 
 def test_the_overrun_has_a_row_with_a_plan_for_each_algorithm(capsys):

@@ -30,7 +30,6 @@ def bowl(name, **fields):
 
 
 @pytest.mark.filterwarnings("ignore:.*totals")
-@pytest.mark.slow
 def test_enumeration_refutes_no_claim_for_any_kind_of_total_in_any_layout():
     kinds = ("facings", "items", "stock", "length", "products")
     wanted, cases = set(crossed(("free", "columns", "blocks"), kinds, ("min", "max", "cost"))), []

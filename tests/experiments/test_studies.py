@@ -25,6 +25,7 @@ def test_the_tuning_study_has_the_papers_design():
     assert (len(design.configurations), design.size) == (300, 15_000)
 
 
+@pytest.mark.slow
 def test_table_3_names_the_setting_of_highest_mean_profit(out):
     table = quickly(tuning, out, "tuning_table_3.csv")
     means = load_results(out / "quick" / "tuning").groupby(tuning.AXES).profit.mean()
@@ -33,12 +34,14 @@ def test_table_3_names_the_setting_of_highest_mean_profit(out):
     assert table.published[0] == "0.4 / 0.09 / roulette"
 
 
+@pytest.mark.slow
 def test_the_winners_meet_on_seeds_that_chose_neither(out):
     assert len(quickly(racing, out, "winners_gaps.csv")) == 3
     seeds = {n: set(load_results(out / "quick" / n).seed) for n in ("tuning", "racing", "winners")}
     assert not seeds["winners"] & (seeds["tuning"] | seeds["racing"])
 
 
+@pytest.mark.slow
 def test_ablations_spend_equal_budgets_and_cover_every_part(out):
     table = quickly(ablations, out, "ablation.csv")
     assert set(load_results(out / "quick" / "ablation").evaluations) == {100}
