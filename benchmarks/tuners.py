@@ -17,6 +17,7 @@ from typing import Any
 import pandas as pd
 
 import ssap
+from benchmarks.tables import median_and_range, show
 from benchmarks.tuning_peers import Runner, Winners, irace, optuna_tpe, random_search
 from benchmarks.tuning_target import (
     BASE,
@@ -28,7 +29,7 @@ from benchmarks.tuning_target import (
     forest_target,
 )
 from ssap.io.atomic import write_text
-from ssap.stats.wilcoxon import signed_rank
+from ssap.stats.wilcoxon import holm, signed_rank
 from ssap.study.experiment.design import Run
 from ssap.study.experiment.loading import load_experiment
 from ssap.study.tuning.checkpoint import Checkpoint
@@ -39,7 +40,6 @@ Row = dict[str, Any]
 
 OURS = "ssap"
 BUDGETS = [300, 1000]
-SMALLER = [150, 500]  # further budgets for ssap, to see where it reaches irace
 
 
 def ssap_race(scenario: Scenario, run: Runner, budgets: list[int], seed: int) -> Winners:
@@ -87,10 +87,9 @@ def find_winners(name: str, rows: list[Row], chosen: argparse.Namespace) -> Iter
     for seed, tuner in product(seeds, ["defaults", *chosen.tuners]):
         if (tuner, seed) in done:
             continue
-        budgets = sorted({*chosen.budgets, *(chosen.smaller if tuner == OURS else ())})
         winners = {0: real.scenario.defaults}
         if tuner in TUNERS:
-            winners = TUNERS[tuner](real.scenario, (forest or real).gap, budgets, seed)
+            winners = TUNERS[tuner](real.scenario, (forest or real).gap, chosen.budgets, seed)
         for budget, winner in winners.items():
             row = {"scenario": name, "tuner": tuner, "seed": seed, "budget": budget}
             scored = {"forest_gap": forest.test_gap(winner)} if forest else {}
@@ -101,30 +100,33 @@ def find_winners(name: str, rows: list[Row], chosen: argparse.Namespace) -> Iter
 def score_by_real_runs(rows: list[Row], test_seeds: int) -> Iterator[None]:
     """Score each winner that lacks it, the largest budget first, and yield after each."""
     targets = {name: RealTarget(name) for name in SCENARIOS}
-    for row in sorted(rows, key=lambda row: (row["budget"] not in BUDGETS, -row["budget"])):
+    for row in sorted(rows, key=lambda row: -row["budget"]):
         if "real_gap" not in row and test_seeds:
             seeds = fresh_seeds(row["seed"], test_seeds)
             row["real_gap"] = targets[row["scenario"]].test_gap(row["winner"], seeds)
             yield
 
 
-def summary(rows: pd.DataFrame, column: str, budgets: list[int]) -> str:
-    """Mean gaps and ranks. A peer's p is that of Wilcoxon's test against ssap, uncorrected."""
+def summary(rows: pd.DataFrame, column: str, budgets: list[int]) -> Iterator[list[str]]:
+    """Gaps and mean ranks. A p is Wilcoxon's against ssap, corrected by Holm for the whole table."""
     gaps = rows.pivot_table(column, ["budget", "scenario", "seed"], "tuner", sort=False)
     tuners = [tuner for tuner in TUNERS if tuner in gaps]
-    lines = [f"| Budget | Scenario | {' | '.join(tuners)} |", "|---" * (2 + len(tuners)) + "|"]
+    cells = dict(list(gaps.loc[budgets, tuners].dropna().groupby(["budget", "scenario"])))
+    tests = {
+        (key, peer): signed_rank((seeds[peer] - seeds[OURS]).values).p
+        for key, seeds in cells.items()
+        for peer in tuners[1:]
+    }
+    corrected = dict(zip(tests, holm(list(tests.values()), len(tests)), strict=True))
+    for key, seeds in cells.items():
+        peers = (
+            f"{median_and_range(seeds[one], '.1f')}, p = {corrected[key, one]:.2f}"
+            for one in tuners[1:]
+        )
+        yield [f"{key[0]:,}", f"`{key[1]}`", median_and_range(seeds[OURS], ".1f"), *peers]
     for budget in budgets:
-        own = gaps.xs(budget)[tuners].dropna()
-        for name, seeds in own.groupby("scenario", sort=False):
-            cells = [f"{seeds[tuner].mean():.2f}" for tuner in tuners]
-            for place, peer in enumerate(tuners[1:], start=1):
-                cells[place] += f" (p = {signed_rank((seeds[peer] - seeds[OURS]).values)[0]:.3f})"
-            lines.append(f"| {budget:,} | {name} | {' | '.join(cells)} |")
-        ranks = (f"{rank:.2f}" for rank in own.rank(axis=1).mean())
-        lines.append(f"| {budget:,} | mean rank | {' | '.join(ranks)} |")
-    curves = rows[rows["tuner"].isin(["defaults", OURS, "irace"])]
-    by_budget = curves.pivot_table(column, "scenario", ["tuner", "budget"]).round(2)
-    return "\n".join([column, *lines, "", by_budget.to_string(), ""])
+        ranks = gaps.xs(budget)[tuners].dropna().rank(axis=1).mean()
+        yield [f"{budget:,}", "Mean rank", *(f"{rank:.2f}" for rank in ranks)]
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -134,7 +136,6 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--only", nargs="+", choices=SCENARIOS, default=list(SCENARIOS))
     parser.add_argument("--tuners", nargs="+", choices=TUNERS, default=list(TUNERS))
     parser.add_argument("--budgets", nargs="+", type=int, default=BUDGETS)
-    parser.add_argument("--smaller", nargs="*", type=int, default=SMALLER, help="for ssap alone")
     parser.add_argument("--seeds", type=int, default=10, help="of each tuner")
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--test-seeds", type=int, default=1, help="real runs on a test instance")
@@ -150,7 +151,9 @@ def main(arguments: list[str] | None = None) -> None:
     table = pd.DataFrame(rows)
     table.to_csv(state.with_suffix(".csv"), index=False, float_format="%.4f")
     for column in table.columns.intersection(["forest_gap", "real_gap"]):
-        print(summary(table, column, chosen.budgets))
+        print(table[table.tuner == "defaults"].groupby("scenario")[column].median(), end="\n\n")
+        tuners = [tuner for tuner in TUNERS if tuner in set(table.tuner)]
+        show(["Budget", "Scenario", *tuners], summary(table, column, chosen.budgets))
 
 
 if __name__ == "__main__":

@@ -262,4 +262,6 @@ def _change(key: str, old: Any, new: Any) -> str:
 
 def shown(value: Any) -> str:
     """Return a value as text, with true and false as an experiment file has them."""
+    if value is None:
+        return "unset"
     return canonical(value) if isinstance(value, bool) else str(grid_cell(value))

@@ -28,7 +28,7 @@ from tests.builders import instance, product, shelf
 HERE = "tests.analysis.designs"
 MOST_RUNS = 48
 # After an equals sign, None is a value that the design gave.
-UNREADABLE = re.compile(r"\b(nan|NaN|inf|(?<!=)(?<!= )None|NaT)\b|<NA>|\d{13}")
+UNREADABLE = re.compile(r"\b(nan|NaN|inf|(?<!=)None|NaT)\b|<NA>|\d{13}")
 
 
 def sampler(
