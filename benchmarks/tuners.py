@@ -108,7 +108,7 @@ def score_by_real_runs(rows: list[Row], test_seeds: int) -> Iterator[None]:
 
 
 def summary(rows: pd.DataFrame, column: str, budgets: list[int]) -> Iterator[list[str]]:
-    """Gaps and mean ranks. A p is Wilcoxon's against ssap, corrected by Holm for the whole table."""
+    """Gaps and mean ranks. A p is from Wilcoxon's test against ssap, corrected by Holm."""
     gaps = rows.pivot_table(column, ["budget", "scenario", "seed"], "tuner", sort=False)
     tuners = [tuner for tuner in TUNERS if tuner in gaps]
     cells = dict(list(gaps.loc[budgets, tuners].dropna().groupby(["budget", "scenario"])))
