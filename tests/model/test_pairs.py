@@ -75,7 +75,7 @@ def test_the_plan_shows_whose_demand_went_where_and_the_profits_parts():
 
 
 def test_the_command_writes_and_prints_them(tmp_path):
-    result = ssap.solve("coupled:kiosk", algorithm="paper", generations=1, population_size=4)
+    result = ssap.solve("coupled:kiosk", generations=1, population_size=4)
     ssap.save(result, tmp_path, planogram=False)
     written = json.loads((tmp_path / "plan.json").read_text())
     parts, moved = written["profit_parts"], written["moved_demand"]

@@ -202,11 +202,16 @@ def test_filling_keeps_every_rule_and_loses_nothing():
         slow_sellers(totals=totals), SHORT, start=least, fill_shelves=True, rules=[few_of_c]
     )
     assert facings(found) == {"A": 1, "B": 2, "C": 2}
+    with pytest.raises(ssap.InputError, match="fill_shelves knows"):
+        ssap.solve(slow_sellers(), fill_shelves=True, operators={"evaluate": len})
+
+
+@pytest.mark.slow  # it compiles kernels that no other test needs
+def test_filling_loses_nothing_through_pairs():
+    least = Plan([at(name, 1, 1) for name in "ABC"])
     rivals = [ssap.Pair(product="A", other=name, cross_elasticity=-0.5) for name in "BC"]
     found = ssap.solve(slow_sellers(pairs=rivals), SHORT, start=least, fill_shelves=True)
     assert facings(found) == {"A": 5, "B": 1, "C": 1}
-    with pytest.raises(ssap.InputError, match="fill_shelves knows"):
-        ssap.solve(slow_sellers(), fill_shelves=True, operators={"evaluate": len})
 
 
 def test_much_empty_length_gets_a_note(cli, tmp_path, monkeypatch):
