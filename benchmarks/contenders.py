@@ -47,7 +47,7 @@ class Contender:
         enough: float = math.inf,
         setup: dict[str, Any] | None = None,
     ) -> list[Run]:
-        """A run for each seed. It ends early once its profit is ``enough``."""
+        """A run for each seed. It ends early at a profit of ``enough``. A peer takes a setup."""
         arguments = self._solver, instance, seconds, list(seeds), enough, setup or {}
         return self._pool.submit(_runs, *arguments).result()
 
@@ -80,16 +80,14 @@ def _runs(
         peer = importlib.import_module(PEERS[solver]).Peer(instance)
         return [Run(*peer.solve(seconds, seed, enough, setup), peak_megabytes()) for seed in seeds]
 
+    # The exact solver has no generations, so it would never call back.
+    stop = None if solver == "exact" else lambda state: state.best >= enough
+
     def run(limit: float, seed: int) -> Run:
-        settings = {"algorithm": solver, "time_limit": limit, "seed": seed}
-        stop = (
-            None if solver == "exact" else lambda run: run.best >= enough
-        )  # it has no generations
-        result = ssap.solve(instance, settings | setup, callback=stop)
-        trace = [(row["seconds"], row["best"]) for row in result.history]
-        return Run(
-            [one for one in trace if math.isfinite(one[1])], result.seconds, peak_megabytes()
-        )
+        result = ssap.solve(instance, algorithm=solver, time_limit=limit, seed=seed, callback=stop)
+        rows = (row for row in result.history if math.isfinite(row["best"]))
+        trace = [(row["seconds"], row["best"]) for row in rows]
+        return Run(trace, result.seconds, peak_megabytes())
 
     run(min(seconds, 0.3), 0)
     return [run(seconds, seed) for seed in seeds]
